@@ -1,0 +1,1 @@
+"""Acquisition reads anything, and knows no standard."""

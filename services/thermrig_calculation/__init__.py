@@ -1,0 +1,1 @@
+"""Calculation hosts a standard's plugin. No other service loads one."""

@@ -1,0 +1,76 @@
+"""The calculation stage: a dataset as a result."""
+
+from collections.abc import Iterable
+from importlib.metadata import version
+from typing import Any
+
+import msgspec
+
+from thermrig.dataset import Dataset
+from thermrig.errors import InputError
+from thermrig.plugin import Evaluation, Note, Period, Plugin, RigTest
+from thermrig.result import PeriodResult, Provenance, Result
+from thermrig_calculation.judging import judged_checks, verdict_of
+from thermrig_calculation.well_formed import well_formed
+
+
+def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
+    try:
+        test = rig_test(dataset, plugin)
+        if not test.periods:
+            raise InputError("give at least one period, with its start and end.", "[[periods]]")
+        return well_formed(_result(dataset, plugin, plugin.evaluate(test)))
+    except InputError as error:
+        raise error.within(dataset.plan.name) from None
+
+
+def rig_test(dataset: Dataset, plugin: Plugin[Any, Any]) -> RigTest[Any, Any]:
+    try:
+        settings = msgspec.convert(dataset.plan.settings, plugin.settings)
+        periods = [
+            Period(dataset, span, msgspec.convert(span.settings, plugin.period_settings)) for span in dataset.periods
+        ]
+    except msgspec.ValidationError as error:
+        raise InputError(str(error)) from error
+    return RigTest(dataset, settings, tuple(periods))
+
+
+def _result(dataset: Dataset, plugin: Plugin[Any, Any], evaluation: Evaluation) -> Result:
+    plan, wall = dataset.plan, dataset.clock.wall
+    checks = judged_checks(evaluation.checks, plan, plugin.declarables)
+    values_in = evaluation.period_values
+    return Result(
+        standard=plugin.standard,
+        plugin_version=plugin.version,
+        reference=plugin.reference,
+        standard_title=plugin.title,
+        title=plan.title or f"Test to {plugin.reference}",
+        verdict=verdict_of(checks),
+        conclusion=evaluation.conclusion,
+        decision_rule=evaluation.decision_rule,
+        values=dict(evaluation.values),
+        periods=tuple(
+            PeriodResult(
+                name=span.name, start=wall(span.start), end=wall(span.end), values=dict(values_in.get(span.name, {}))
+            )
+            for span in dataset.periods
+        ),
+        checks=checks,
+        tables=dict(evaluation.tables),
+        charts=dict(evaluation.charts),
+        details=tuple(evaluation.details),
+        assumptions=_once([*(Note(text=text) for text in dataset.assumptions), *evaluation.assumptions]),
+        departures=_once(evaluation.departures),
+        deviations=plan.deviations,
+        findings=dataset.findings,
+        channels=dataset.sources,
+        report=plan.report,
+        clock=dataset.clock,
+        provenance=Provenance(
+            thermrig_version=version("thermrig"), plan=plan.name, plan_sha256=plan.sha256, files=dataset.file_hashes
+        ),
+    )
+
+
+def _once(notes: Iterable[Note]) -> tuple[Note, ...]:
+    return tuple(dict.fromkeys(notes))

@@ -1,0 +1,40 @@
+"""Refuses a plugin's result that others could not read, or that holds a number that is none."""
+
+import math
+from typing import Any
+
+import msgspec
+import numpy as np
+
+from thermrig.result import Result
+
+
+class MalformedResultError(Exception):
+    """A fault in a plugin, not in its input."""
+
+
+def well_formed(result: Result) -> Result:
+    """The result as every reader will see it, with plain Python numbers."""
+    try:
+        plain = msgspec.to_builtins(result, enc_hook=_plain)
+        _refuse_non_finite(plain, "result")
+        return msgspec.convert(plain, Result)
+    except (TypeError, msgspec.ValidationError) as error:
+        raise MalformedResultError(f"the plugin's result is malformed: {error}") from error
+
+
+def _plain(value: object) -> Any:
+    if isinstance(value, np.generic | np.ndarray):
+        return value.tolist()
+    raise TypeError(f"a result cannot hold a {type(value).__name__}")
+
+
+def _refuse_non_finite(node: Any, path: str) -> None:
+    if isinstance(node, dict):
+        for name, item in node.items():
+            _refuse_non_finite(item, f"{path}.{name}")
+    elif isinstance(node, list | tuple):
+        for item in node:
+            _refuse_non_finite(item, path)
+    elif isinstance(node, float) and not math.isfinite(node):
+        raise MalformedResultError(f"the plugin gave {node} for {path}")

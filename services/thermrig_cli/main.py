@@ -1,0 +1,55 @@
+"""The `thermrig` command."""
+
+import io
+import sys
+from importlib.metadata import version
+
+from cyclopts import App, CycloptsError, Parameter
+
+from thermrig.errors import InputError, UnavailableError
+from thermrig_cli.outcome import NO_VERDICT
+
+_COMMANDS = {
+    "evaluate": ("evaluate:evaluate", "Evaluate a test in this process, with no server."),
+    "new": ("new:new", "Print a commented plan to start from."),
+    "demo": ("demo:demo", "Send the examples through the services, and write their reports."),
+    "up": ("up:up", "Start the NATS server and every service."),
+    "status": ("status:status", "Say whether the services are ready."),
+    "submit": ("submit:submit", "Evaluate a test through the services, and keep the run."),
+    "runs": ("runs:app", "List and show stored runs."),
+    "serve": ("serve:app", "Run one service, as a container does."),
+}
+_INTERRUPTED = 130
+
+
+def build_app() -> App:
+    app = App(
+        name="thermrig",
+        help="From a rig's readings to a verdict and a report, under a published thermal test standard.",
+        version=lambda: version("thermrig"),
+        default_parameter=Parameter(negative=()),
+        result_action="return_value",
+    )
+    for name, (target, summary) in _COMMANDS.items():
+        app.command(f"thermrig_cli.commands.{target}", name=name, help=summary)
+    return app
+
+
+def main(arguments: list[str] | None = None) -> int:
+    for stream in (sys.stdout, sys.stderr):
+        if isinstance(stream, io.TextIOWrapper):
+            # Windows would write a redirected plan or result in a code page that lacks most symbols.
+            stream.reconfigure(encoding="utf-8", errors="backslashreplace")
+    try:
+        return int(build_app()(arguments, exit_on_error=False, suppress_keyboard_interrupt=False) or 0)
+    except CycloptsError:
+        return NO_VERDICT
+    except (InputError, UnavailableError) as error:
+        print(error, file=sys.stderr)
+        return NO_VERDICT
+    except KeyboardInterrupt:
+        return _INTERRUPTED
+    except Exception:
+        # Python's own status for a crash is 1, which a script would take for the verdict "fail".
+        sys.excepthook(*sys.exc_info())
+        return NO_VERDICT

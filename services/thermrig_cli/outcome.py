@@ -1,0 +1,33 @@
+"""What a command does with a result: print it, write its files, and exit by its verdict."""
+
+import sys
+from collections.abc import Mapping
+from pathlib import Path
+
+from thermrig.codec import to_json
+from thermrig.errors import UnavailableError
+from thermrig.result import Result, Verdict
+
+EXIT_STATUS: dict[Verdict, int] = {"pass": 0, "rated": 0, "fail": 1, "invalid": 3}
+NO_VERDICT = 2
+
+
+def print_result(result: Result, *, as_json: bool) -> None:
+    if as_json:
+        sys.stdout.write(to_json(result).decode())
+    else:
+        from thermrig_cli.summary import print_summary
+
+        print_summary(result)
+
+
+def write_files(folder: Path, files: Mapping[str, bytes], *, quiet: bool = False) -> None:
+    for name, content in files.items():
+        path = folder / name
+        try:
+            folder.mkdir(parents=True, exist_ok=True)
+            path.write_bytes(content)
+        except OSError as error:
+            raise UnavailableError(f"{path}: cannot be written: {error.strerror}.") from error
+        if not quiet:
+            print(f"Wrote {path}")

@@ -1,0 +1,56 @@
+"""The stages in one process, with no server."""
+
+from collections.abc import Mapping
+from os import PathLike
+from pathlib import Path
+from typing import TYPE_CHECKING, TypeAlias
+
+from thermrig.plan.parse import PlanText, parse_plan
+from thermrig.result import Result
+from thermrig_cli.frames import FRAME_NAME, frame_as_log
+from thermrig_cli.plan_files import read_file, read_named_files, read_plan
+
+if TYPE_CHECKING:
+    import pandas as pd
+    import polars as pl
+
+ReadingsArgument: TypeAlias = "str | PathLike[str] | pl.DataFrame | pd.DataFrame | None"
+
+
+def evaluate(plan: str | PathLike[str], readings: ReadingsArgument = None) -> Result:
+    """Evaluate the test that the `plan` file describes.
+
+    `readings` replaces the plan's log: a path, or a polars or pandas frame with a time column (or a time index) and
+    columns named as in a log. Raises `InputError` if the plan or the readings cannot be used.
+    """
+    return run_stages(*load(Path(plan), readings))
+
+
+def load(path: Path, readings: ReadingsArgument = None) -> tuple[PlanText, dict[str, bytes]]:
+    from thermrig_calculation.installed import installed_standards, load_plugin
+
+    given = replacement_log(readings)
+    plan = read_plan(path, next(iter(given), None))
+    declaration = load_plugin(plan.standard(installed_standards())).declaration
+    return plan, read_named_files(plan, path.parent, declaration, given)
+
+
+def run_stages(plan: PlanText, files: Mapping[str, bytes]) -> Result:
+    # Imported here, so that commands that only talk to the bus start without them.
+    from thermrig_acquisition.acquire import acquire
+    from thermrig_calculation.calculate import calculate
+    from thermrig_calculation.installed import installed_standards, load_plugin
+    from thermrig_validation.validate import validate
+
+    plugin = load_plugin(plan.standard(installed_standards()))
+    dataset = validate(acquire(parse_plan(plan, plugin.declaration), files), plugin.declaration)
+    return calculate(dataset, plugin)
+
+
+def replacement_log(readings: ReadingsArgument) -> dict[str, bytes]:
+    """The log that takes the place of the plan's own, by name; empty if there is none."""
+    if readings is None:
+        return {}
+    if isinstance(readings, str | PathLike):
+        return {Path(readings).name: read_file(Path(readings))}
+    return {FRAME_NAME: frame_as_log(readings)}

@@ -1,0 +1,34 @@
+"""A plan and the files that it names, read from the user's own disk."""
+
+from collections.abc import Mapping
+from pathlib import Path
+
+from thermrig.declaration import Declaration
+from thermrig.errors import InputError
+from thermrig.plan.parse import PlanText
+
+
+def read_plan(path: Path, readings_name: str | None = None) -> PlanText:
+    return PlanText(path.name, read_file(path), readings_name)
+
+
+def read_named_files(
+    plan: PlanText, folder: Path, declaration: Declaration, given: Mapping[str, bytes]
+) -> dict[str, bytes]:
+    """Every file that the plan names, by that name. Those that are `given` are not looked for."""
+    files = dict(given)
+    for name, key in plan.named_files(declaration).items():
+        if name not in files:
+            try:
+                # A plan written on Windows must open everywhere.
+                files[name] = read_file(folder / name.replace("\\", "/"))
+            except InputError as error:
+                raise InputError(f"{error.file}: {error.cause}", key, plan.name) from error
+    return files
+
+
+def read_file(path: Path) -> bytes:
+    try:
+        return path.read_bytes()
+    except (OSError, ValueError) as error:
+        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}.", file=str(path)) from error

@@ -1,0 +1,54 @@
+"""A result on a terminal: the verdict, the headline figures, and all that was not met or not checked."""
+
+import sys
+
+from rich.console import Console
+from rich.padding import Padding
+from rich.table import Table
+from rich.text import Text
+
+from thermrig.figures import STATUS_WORDS, VERDICT_MEANINGS, check_text, figure_text
+from thermrig.result import Result, Status, Verdict
+
+_COLOURS: dict[Verdict, str] = {"pass": "green", "rated": "blue", "fail": "red", "invalid": "yellow"}
+_LISTED: tuple[Status, ...] = ("fail", "not_checked", "advisory")
+
+
+def terminal() -> Console:
+    # Into a file or a pipe, lines are not folded, so that they can be searched.
+    return Console(highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else 1000)
+
+
+def plain(text: str, style: str = "") -> Text:
+    """Users' text, with nothing left in it that a terminal would obey."""
+    return Text("".join(character if character.isprintable() else " " for character in text), style=style)
+
+
+def print_summary(result: Result) -> None:
+    console = terminal()
+    console.print(plain(result.title, "bold"))
+    console.print(plain(result.reference + (f", run {result.run_id}" if result.run_id else "")), end="\n\n")
+    verdict = plain(result.verdict.upper(), f"bold {_COLOURS[result.verdict]}")
+    console.print(Text.assemble("Verdict: ", verdict, f". {VERDICT_MEANINGS[result.verdict]}."))
+    console.print(plain(result.conclusion))
+    figures = [value for value in result.values.values() if value.headline]
+    _section(console, "Figures", [(value.label, figure_text(value)) for value in figures])
+    if result.periods_found_by:
+        spans = [(each.name, f"{each.start:%Y-%m-%d %H:%M:%S} to {each.end:%H:%M:%S}") for each in result.periods]
+        _section(console, "Periods found in the log", spans)
+    for status in _LISTED:
+        checks = [check for check in result.checks if check.status == status]
+        _section(console, STATUS_WORDS[status], [(check.clause, check_text(check)) for check in checks])
+    for title, left_out in (("Readings left out", True), ("Suspect readings, kept", False)):
+        findings = [finding for finding in result.findings if finding.left_out == left_out]
+        _section(console, title, [(str(each.count), f"{each.subject}: {each.reason}") for each in findings])
+
+
+def _section(console: Console, title: str, rows: list[tuple[str, str]]) -> None:
+    if rows:
+        grid = Table.grid(padding=(0, 2))
+        for row in rows:
+            grid.add_row(*map(plain, row))
+        console.print()
+        console.print(plain(title, "bold"))
+        console.print(Padding.indent(grid, 2))

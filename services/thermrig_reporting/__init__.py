@@ -1,0 +1,1 @@
+"""Reporting renders any result, and knows no standard."""

@@ -1,0 +1,1 @@
+"""Validation binds columns to quantities, converts them, and sets bad readings aside."""

@@ -1,0 +1,33 @@
+"""Quantities that were read once, and written in the plan."""
+
+import math
+from collections.abc import Mapping
+
+from thermrig import units
+from thermrig.dataset import Constant
+from thermrig.declaration import Declaration, Quantity
+from thermrig.errors import InputError
+from thermrig.figures import number, with_unit
+from thermrig.plan.schema import KeyPath, place
+
+
+def read_constants(entries: Mapping[str, float | str], declaration: Declaration, path: KeyPath) -> dict[str, Constant]:
+    quantities = {quantity.name: quantity for quantity in declaration.quantities}
+    constants = {}
+    for name, entry in entries.items():
+        try:
+            constants[name] = _constant(entry, quantities[name])
+        except InputError as error:
+            raise InputError(error.cause, place((*path, name))) from None
+    return constants
+
+
+def _constant(entry: float | str, quantity: Quantity) -> Constant:
+    value, given_unit = units.split_amount(entry) if isinstance(entry, str) else (entry, None)
+    unit = units.fitting_unit(given_unit, quantity.units) if given_unit else quantity.unit
+    value = units.convert(value, given_unit or unit, unit)
+    low, high = quantity.plausible if quantity.plausible and unit == quantity.unit else (-math.inf, math.inf)
+    if not low <= value <= high:
+        shown, plausible = with_unit(number(value), unit), with_unit(f"{number(low)} to {number(high)}", unit)
+        raise InputError(f"{shown} is outside the plausible {plausible}. If it is in another unit, write that too.")
+    return Constant(value=value, unit=None if quantity.other_units and not given_unit else unit)

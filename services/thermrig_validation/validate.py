@@ -1,0 +1,71 @@
+"""The validation stage: readings as a dataset."""
+
+from collections.abc import Iterator
+
+from thermrig.dataset import Dataset
+from thermrig.declaration import Declaration
+from thermrig.errors import InputError
+from thermrig.plan.model import Plan
+from thermrig.readings import Readings
+from thermrig_validation.binding import bind, missing_column
+from thermrig_validation.channels import build_channel
+from thermrig_validation.constants import read_constants
+from thermrig_validation.exclusions import read_exclusions
+from thermrig_validation.periods import read_periods
+from thermrig_validation.remarks import Remarks
+from thermrig_validation.tables import read_table
+
+
+def validate(readings: Readings, declaration: Declaration) -> Dataset:
+    try:
+        return _validate(readings, declaration)
+    except InputError as error:
+        raise error.within(readings.plan.name) from None
+
+
+def _validate(readings: Readings, declaration: Declaration) -> Dataset:
+    plan, remarks = readings.plan, Remarks(readings.clock, assumptions=list(readings.assumptions))
+    constants = read_constants(plan.constants, declaration, ("constants",))
+    bound = {quantity.name: sensors for quantity in declaration.quantities if (sensors := bind(quantity, readings))}
+    _require_quantities(declaration, readings, given={*bound, *constants})
+    periods = read_periods(readings, declaration)
+    exclusions = read_exclusions(readings, remarks)
+    remarks.assumptions += _overridden(plan, set(bound))
+    channels = {
+        quantity.name: build_channel(quantity, bound[quantity.name], exclusions, remarks)
+        for quantity in declaration.quantities
+        if quantity.name in bound and quantity.name not in constants
+    }
+    tables = {
+        table.key: read_table(table, readings.tables[table.key], remarks)
+        for table in declaration.table_files
+        if table.key in readings.tables
+    }
+    return Dataset(
+        plan=plan,
+        clock=readings.clock,
+        channels=channels,
+        constants=constants,
+        periods=periods,
+        tables=tables,
+        sources=tuple(remarks.sources),
+        findings=tuple(remarks.findings),
+        assumptions=tuple(remarks.assumptions),
+        file_hashes=readings.file_hashes,
+    )
+
+
+def _require_quantities(declaration: Declaration, readings: Readings, given: set[str]) -> None:
+    in_periods = {name for period in readings.plan.periods for name in period.constants}
+    for quantity in declaration.quantities:
+        if quantity.required and quantity.name not in given | in_periods:
+            raise missing_column(quantity, quantity.name, readings)
+
+
+def _overridden(plan: Plan, logged: set[str]) -> Iterator[str]:
+    for name in sorted(logged):
+        periods = [period.name for period in plan.periods if name in period.constants]
+        if name in plan.constants:
+            yield f"The constant for {name} overrides its column, which was not used."
+        elif periods:
+            yield f"The constant for {name} overrides its column in {', '.join(periods)}."

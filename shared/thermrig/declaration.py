@@ -1,0 +1,57 @@
+"""What a plugin tells the rest of the system about itself, as plain data."""
+
+from typing import Any, Literal
+
+from thermrig.codec import Message, Record
+
+
+class Quantity(Record, frozen=True, kw_only=True):
+    """Something that a test measures.
+
+    `plausible` is what a working sensor can show, in `unit`; it is no limit of the standard. `other_units` are units
+    of another kind that the plugin also takes, such as kg for a meter listed in m³.
+    """
+
+    name: str
+    label: str
+    unit: str
+    other_units: tuple[str, ...] = ()
+    symbol: str = ""
+    plausible: tuple[float, float] | None = None
+    combine: Literal["mean", "sum"] = "mean"
+    totaliser: bool = False
+    required: bool = False
+    help: str = ""
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return (self.unit, *self.other_units)
+
+
+class TableFile(Record, frozen=True, kw_only=True):
+    """A key of the plan, such as `curves.file`, that names a table with some of these columns."""
+
+    key: str
+    columns: tuple[Quantity, ...]
+
+
+class Declarable(Record, frozen=True, kw_only=True):
+    """A condition that no reading can show, so the engineer confirms it in `[declarations]`."""
+
+    clause: str
+    statement: str
+
+
+class Declaration(Message, frozen=True, kw_only=True):
+    """One version of one standard's plugin. The schemas are JSON Schema, with a `unit` on each amount."""
+
+    standard: str
+    version: str
+    reference: str
+    title: str
+    quantities: tuple[Quantity, ...]
+    settings_schema: dict[str, Any]
+    period_schema: dict[str, Any]
+    table_files: tuple[TableFile, ...] = ()
+    declarables: tuple[Declarable, ...] = ()
+    template: str = ""

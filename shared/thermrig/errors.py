@@ -1,0 +1,39 @@
+"""The errors that a user can mend, and the wording that helps them."""
+
+from collections.abc import Iterable
+from difflib import get_close_matches
+
+
+class InputError(ValueError):
+    """The plan or the readings cannot be used. Prints as `file: place: cause`.
+
+    `place` is a key as the plan spells it, such as `[channels] wet_bulb`, or a line such as `line 12`.
+    """
+
+    def __init__(self, cause: str, place: str = "", file: str = "") -> None:
+        super().__init__(cause, place, file)
+        self.cause = cause
+        self.place = place
+        self.file = file
+
+    def __str__(self) -> str:
+        return ": ".join(part for part in (self.file, self.place, self.cause) if part)
+
+    def within(self, file: str, place: str = "") -> "InputError":
+        """The same error, with the file and place filled in where the code that raised it knew none."""
+        return InputError(self.cause, self.place or place, self.file or file)
+
+
+class UnavailableError(Exception):
+    """thermrig cannot do this now, through no fault of the input: a server is away, or a folder cannot be written."""
+
+
+def suggest(name: str, known: Iterable[str]) -> str:
+    """A sentence that offers the nearest known name, or lists them when none is near."""
+    by_folded = {candidate.casefold(): candidate for candidate in known}
+    if nearest := get_close_matches(name.casefold(), by_folded, n=1, cutoff=0.5):
+        return f'Did you mean "{by_folded[nearest[0]]}"?'
+    if not by_folded:
+        return "There is none to choose from."
+    names = list(by_folded.values())
+    return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."

@@ -1,0 +1,56 @@
+"""Numbers and verdicts in words, the same on a terminal, a page and a screen."""
+
+import math
+from decimal import ROUND_HALF_UP, Context, Decimal
+
+from thermrig.result import Check, Status, Value, Verdict
+
+VERDICT_MEANINGS: dict[Verdict, str] = {
+    "pass": "A valid test; the requirement is met",
+    "rated": "A valid test; no requirement was judged",
+    "fail": "A valid test; the requirement is not met",
+    "invalid": "A condition of the test is not met; the figures are not valid results",
+}
+STATUS_WORDS: dict[Status, str] = {
+    "pass": "Met",
+    "fail": "Not met",
+    "advisory": "Advisory",
+    "not_checked": "Not checked",
+}
+
+
+def number(value: float, decimals: int | None = None, *, digits: int = 4) -> str:
+    """To so many `decimals`; without them, to so many significant `digits` with no trailing zeros."""
+    places = _decimals_for(value, digits) if decimals is None else decimals
+    # Through 12 digits first, so that 0.285 rounds as the half that it was meant to be.
+    rounded = Decimal(f"{value:.12g}").quantize(Decimal(1).scaleb(-places), ROUND_HALF_UP, Context(prec=700))
+    text = f"{abs(rounded) if rounded == 0 else rounded:f}"
+    return text.rstrip("0").rstrip(".") if decimals is None and "." in text else text
+
+
+def with_unit(text: str, unit: str) -> str:
+    return f"{text} {unit}" if unit else text
+
+
+def rounded(figure: Value) -> tuple[str, str | None]:
+    """The value and its expanded uncertainty: that to two digits, and the value to the same place (GUM 7.2.6)."""
+    if figure.uncertainty is None or figure.uncertainty.expanded <= 0:
+        return number(figure.value, figure.decimals), None
+    decimals = _decimals_for(float(f"{figure.uncertainty.expanded:.1e}"), 2, whole=False)
+    return number(figure.value, decimals), number(figure.uncertainty.expanded, decimals)
+
+
+def figure_text(figure: Value) -> str:
+    value, uncertainty = rounded(figure)
+    return with_unit(f"{value} ± {uncertainty}" if uncertainty else value, figure.unit)
+
+
+def check_text(check: Check) -> str:
+    return f"{check.message} ({check.period})" if check.period else check.message
+
+
+def _decimals_for(value: float, digits: int, *, whole: bool = True) -> int:
+    if value == 0:
+        return 0
+    decimals = min(digits - 1 - math.floor(math.log10(abs(value))), 12)
+    return max(decimals, 0) if whole else decimals

@@ -1,0 +1,1 @@
+"""The test plan: its keys, and how its text is read and checked."""

@@ -1,0 +1,17 @@
+"""How a plan's key says what it holds: `Annotated[float, key("Rated output", unit="kW", gt=0)]`."""
+
+import msgspec
+
+
+def key(
+    description: str,
+    *,
+    unit: str | None = None,
+    gt: float | None = None,
+    ge: float | None = None,
+    lt: float | None = None,
+    le: float | None = None,
+) -> msgspec.Meta:
+    """With a `unit`, a bare number is in that unit, and a string such as `"200000 W"` is converted to it."""
+    extra = None if unit is None else {"unit": unit}
+    return msgspec.Meta(description=description, extra_json_schema=extra, gt=gt, ge=ge, lt=lt, le=le)

@@ -1,0 +1,88 @@
+"""The keys that every plan has, whatever its standard."""
+
+from datetime import datetime
+from typing import Annotated, Any
+
+from thermrig.codec import Record
+from thermrig.plan.keys import key
+
+
+class ReportDetails(Record, frozen=True, kw_only=True):
+    laboratory: Annotated[str, key("Who carried out the test")] = ""
+    customer: Annotated[str, key("Who ordered the test")] = ""
+    tested_by: Annotated[str, key("The engineer in charge")] = ""
+    on_behalf_of: Annotated[str, key("For whom the engineer acted")] = ""
+    witnessed_by: Annotated[str, key("Who witnessed the test")] = ""
+    place: Annotated[str, key("Where the test was made")] = ""
+    item: Annotated[str, key("What was tested")] = ""
+    manufacturer: Annotated[str, key("Who made it")] = ""
+    model: Annotated[str, key("Its type or model")] = ""
+    serial_number: Annotated[str, key("Its serial number")] = ""
+    reference: Annotated[str, key("An order or job number")] = ""
+    method: Annotated[str, key("How the measurements were made")] = ""
+    remarks: Annotated[str, key("Anything else for the report")] = ""
+
+
+class ReadingsSource(Record, frozen=True, kw_only=True):
+    file: Annotated[str, key("The log, relative to the plan")] | None = None
+    files: Annotated[tuple[str, ...], key("Several logs of one test")] = ()
+    time: Annotated[str, key("The column that holds the time")] | None = None
+    timezone: Annotated[str, key("The zone of the wall clock, such as Europe/London")] | None = None
+
+    @property
+    def file_names(self) -> tuple[str, ...]:
+        return (*([self.file] if self.file else []), *self.files)
+
+
+class ChannelSource(Record, frozen=True, kw_only=True):
+    column: Annotated[str | tuple[str, ...], key("The column's name, without its unit")]
+    unit: Annotated[str, key("The column's unit, where the log gives none or a wrong one")] | None = None
+    on_change: Annotated[bool, key("A reading holds until the next, as in a report-on-change log")] | None = None
+    falling: Annotated[bool, key("A totaliser that counts down, such as a fuel tank on scales")] = False
+    resets: Annotated[bool, key("A totaliser that is emptied or refilled during the test")] = False
+    rollover: Annotated[float, key("The count at which a totaliser starts again from zero", gt=0)] | None = None
+
+
+class PeriodEntry(Record, frozen=True, kw_only=True):
+    name: Annotated[str, key("The period's name in the report")] = ""
+    start: Annotated[datetime, key("Its first moment")]
+    end: Annotated[datetime, key("Its last moment")]
+    constants: Annotated[dict[str, float | str], key("Quantities read once for this period")] = {}
+
+
+class Exclusion(Record, frozen=True, kw_only=True):
+    time: Annotated[datetime, key("The time of one reading to leave out")] | None = None
+    start: Annotated[datetime, key("The first moment to leave out")] | None = None
+    end: Annotated[datetime, key("The last moment to leave out")] | None = None
+    quantities: Annotated[tuple[str, ...], key("Leave out only these quantities")] = ()
+    reason: Annotated[str, key("Why; the report prints it")]
+
+
+class Deviation(Record, frozen=True, kw_only=True):
+    clause: Annotated[str, key("The clause that the parties agreed to depart from")]
+    condition: Annotated[str, key("Only the conditions of that clause whose name holds this text")] = ""
+    reason: Annotated[str, key("What was agreed; the report prints it")]
+
+
+class CommonKeys(Record, frozen=True, kw_only=True):
+    standard: Annotated[str, key("The standard's plugin")]
+    plugin_version: Annotated[str, key("Use this version of the plugin, not the active one")] | None = None
+    title: Annotated[str, key("The report's title")] = ""
+    report: ReportDetails = ReportDetails()
+    declarations: Annotated[dict[str, bool], key("Conditions that only a person can confirm, by clause")] = {}
+    deviations: tuple[Deviation, ...] = ()
+    readings: ReadingsSource = ReadingsSource()
+    channels: dict[str, str | ChannelSource | tuple[str | ChannelSource, ...]] = {}
+    constants: Annotated[dict[str, float | str], key("Quantities read once for the whole test")] = {}
+    periods: tuple[PeriodEntry, ...] = ()
+    exclusions: tuple[Exclusion, ...] = ()
+
+
+class Plan(CommonKeys, frozen=True, kw_only=True):
+    """A checked plan. `settings` and `period_settings` hold the standard's own keys, in the standard's units."""
+
+    name: str
+    sha256: str
+    settings: dict[str, Any]
+    period_settings: tuple[dict[str, Any], ...]
+    table_files: dict[str, str]

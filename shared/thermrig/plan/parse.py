@@ -1,0 +1,137 @@
+"""From a plan's bytes to a checked `Plan`."""
+
+import tomllib
+from collections.abc import Iterable, Iterator
+from copy import deepcopy
+from functools import cache
+from typing import Any
+
+import msgspec
+
+from thermrig.codec import sha256
+from thermrig.declaration import Declaration
+from thermrig.errors import InputError, suggest
+from thermrig.plan.model import CommonKeys, PeriodEntry, Plan
+from thermrig.plan.schema import KeyPath, Schema, conform, place, schema_of
+
+
+class PlanText(msgspec.Struct, frozen=True):
+    """A plan as its author wrote it. `readings` names a log that replaces the plan's own."""
+
+    name: str
+    content: bytes
+    readings: str | None = None
+
+    def document(self) -> dict[str, Any]:
+        """The TOML, unchecked."""
+        try:
+            document = tomllib.loads(self.content.decode("utf-8-sig"))
+        except UnicodeDecodeError as error:
+            line = self.content.count(b"\n", 0, error.start) + 1
+            raise InputError("this is not UTF-8 text. Save the plan as UTF-8.", f"line {line}", self.name) from error
+        except (ValueError, RecursionError) as error:
+            raise InputError(f"this is not valid TOML: {error}.", file=self.name) from error
+        source = document.get("readings", {})
+        if self.readings is not None and isinstance(source, dict):
+            options = {name: item for name, item in source.items() if name not in ("file", "files", "rig")}
+            document["readings"] = options | {"file": self.readings}
+        return document
+
+    def standard(self, known: Iterable[str]) -> str:
+        """The standard that the plan names, if it is among the `known`."""
+        standard, known = self.document().get("standard"), sorted(known)
+        if standard is None:
+            raise InputError(f"this key is missing. Choose from: {', '.join(known)}.", "standard", self.name)
+        if standard not in known:
+            cause = f'there is no plugin for "{standard}". {suggest(str(standard), known)}'
+            raise InputError(cause, "standard", self.name)
+        return str(standard)
+
+    def named_files(self, declaration: Declaration) -> dict[str, str]:
+        """Each file that the plan names, and the key that does. Faults in the plan are left for `parse_plan`."""
+        document = self.document()
+        keys = ["readings.file", "readings.files", *(table.key for table in declaration.table_files)]
+        return {name: place(tuple(key.split("."))) for key in keys for name in _texts_at(document, key.split("."))}
+
+
+def parse_plan(text: PlanText, declaration: Declaration) -> Plan:
+    try:
+        document = conform(text.document(), plan_schema(declaration))
+        plan = _assemble(document, text, declaration)
+        _check_quantity_names(plan, declaration)
+        _check_periods_and_exclusions(plan)
+    except InputError as error:
+        raise error.within(text.name) from None
+    return plan
+
+
+def plan_schema(declaration: Declaration) -> Schema:
+    """Every key of a plan for this standard: the common ones and its own."""
+    schema = _merged(_common_schema(), declaration.settings_schema)
+    periods = schema["properties"]["periods"]
+    periods["items"] = _merged(periods["items"], declaration.period_schema)
+    return schema
+
+
+@cache
+def _common_schema() -> Schema:
+    return schema_of(CommonKeys)
+
+
+def _merged(common: Schema, own: Schema) -> Schema:
+    properties = deepcopy(own["properties"] | common["properties"])
+    return {"type": "object", "properties": properties, "required": [*common["required"], *own.get("required", ())]}
+
+
+def _texts_at(node: Any, steps: list[str]) -> Iterator[str]:
+    if isinstance(node, list):
+        for item in node:
+            yield from _texts_at(item, steps)
+    elif steps and isinstance(node, dict):
+        yield from _texts_at(node.get(steps[0]), steps[1:])
+    elif not steps and isinstance(node, str):
+        yield node
+
+
+def _assemble(document: dict[str, Any], text: PlanText, declaration: Declaration) -> Plan:
+    periods = document.get("periods", [])
+    tables = {
+        table.key: name for table in declaration.table_files for name in _texts_at(document, table.key.split("."))
+    }
+    derived = {
+        "name": text.name,
+        "sha256": sha256(text.content),
+        "periods": [{"name": f"period-{number}"} | period for number, period in enumerate(periods, start=1)],
+        "settings": _own_keys(document, CommonKeys),
+        "period_settings": [_own_keys(period, PeriodEntry) for period in periods],
+        "table_files": tables,
+    }
+    return msgspec.convert(document | derived, Plan)
+
+
+def _own_keys(table: dict[str, Any], common: type[msgspec.Struct]) -> dict[str, Any]:
+    return {name: item for name, item in table.items() if name not in common.__struct_fields__}
+
+
+def _check_quantity_names(plan: Plan, declaration: Declaration) -> None:
+    known = [quantity.name for quantity in declaration.quantities]
+    tables: list[tuple[KeyPath, Iterable[str]]] = [(("channels",), plan.channels), (("constants",), plan.constants)]
+    tables += [(("periods", index, "constants"), period.constants) for index, period in enumerate(plan.periods)]
+    tables += [(("exclusions", index, "quantities"), each.quantities) for index, each in enumerate(plan.exclusions)]
+    for path, names in tables:
+        for name in names:
+            if name not in known:
+                raise InputError(f"{plan.standard} has no such quantity. {suggest(name, known)}", place((*path, name)))
+
+
+def _check_periods_and_exclusions(plan: Plan) -> None:
+    names = [period.name for period in plan.periods]
+    for index, name in enumerate(names):
+        if name in names[:index]:
+            raise InputError(f'an earlier period is also called "{name}".', place(("periods", index, "name")))
+    for index, exclusion in enumerate(plan.exclusions):
+        given = (exclusion.time is not None, exclusion.start is not None, exclusion.end is not None)
+        if given not in ((True, False, False), (False, True, True)):
+            raise InputError("give either time, or both start and end.", place(("exclusions", index)))
+        if not exclusion.reason.strip():
+            raise InputError("say why these readings are left out.", place(("exclusions", index, "reason")))

@@ -1,0 +1,58 @@
+"""The plugin interface: all that a standard's plugin needs to import."""
+
+from thermrig.dataset import DataTable
+from thermrig.declaration import Declarable, Quantity, TableFile
+from thermrig.engineering.series import Series
+from thermrig.errors import InputError
+from thermrig.plan.keys import key
+from thermrig.plugin.checks import (
+    advisory,
+    at_least,
+    at_most,
+    between,
+    holds,
+    in_period,
+    not_checked,
+    recommended,
+    requirement,
+)
+from thermrig.plugin.interface import Evaluation, NoSettings, Plugin, Settings
+from thermrig.plugin.period import Period
+from thermrig.plugin.rig_test import RigTest
+from thermrig.result import Axis, Band, Chart, Check, Detail, Heading, Level, Note, Table, Trace, Value
+
+__all__ = [
+    "Axis",
+    "Band",
+    "Chart",
+    "Check",
+    "DataTable",
+    "Declarable",
+    "Detail",
+    "Evaluation",
+    "Heading",
+    "InputError",
+    "Level",
+    "NoSettings",
+    "Note",
+    "Period",
+    "Plugin",
+    "Quantity",
+    "RigTest",
+    "Series",
+    "Settings",
+    "Table",
+    "TableFile",
+    "Trace",
+    "Value",
+    "advisory",
+    "at_least",
+    "at_most",
+    "between",
+    "holds",
+    "in_period",
+    "key",
+    "not_checked",
+    "recommended",
+    "requirement",
+]

@@ -1,0 +1,78 @@
+"""What a plugin is, and what it gives back."""
+
+from collections.abc import Callable, Iterable, Mapping
+from dataclasses import dataclass, field
+from functools import cached_property
+from typing import Generic
+
+import msgspec
+
+from thermrig.declaration import Declarable, Declaration, Quantity, TableFile
+from thermrig.plan.schema import schema_of
+from thermrig.plugin.period import PeriodSettingsT
+from thermrig.plugin.rig_test import RigTest, SettingsT
+from thermrig.result import Chart, Check, Detail, Note, Table, Value
+
+
+class Settings(msgspec.Struct, frozen=True, kw_only=True):
+    """A table of the plan. Describe each key with `key`."""
+
+
+class NoSettings(Settings, frozen=True):
+    """For a standard whose periods have no keys of their own."""
+
+
+@dataclass(frozen=True, kw_only=True)
+class Evaluation:
+    """A plugin's findings. The verdict follows from the `checks`, so a plugin cannot contradict them.
+
+    `conclusion` is a sentence on what the figures show. `period_values` are by the period's name. `departures` say
+    where the calculation leaves the printed standard.
+    """
+
+    values: Mapping[str, Value]
+    checks: Iterable[Check]
+    conclusion: str
+    decision_rule: str
+    period_values: Mapping[str, Mapping[str, Value]] = field(default_factory=dict)
+    tables: Mapping[str, Table] = field(default_factory=dict)
+    charts: Mapping[str, Chart] = field(default_factory=dict)
+    details: Iterable[Detail] = ()
+    assumptions: Iterable[Note] = ()
+    departures: Iterable[Note] = ()
+
+
+@dataclass(frozen=True, kw_only=True)
+class Plugin(Generic[SettingsT, PeriodSettingsT]):
+    """A standard, as the entry point group `thermrig.standards` offers it.
+
+    `evaluate` is pure, and raises `InputError` for a plan or readings that it cannot use. `template` is the
+    commented plan that `thermrig new` prints.
+    """
+
+    standard: str
+    version: str
+    reference: str
+    title: str
+    settings: type[SettingsT]
+    period_settings: type[PeriodSettingsT]
+    quantities: tuple[Quantity, ...]
+    evaluate: Callable[[RigTest[SettingsT, PeriodSettingsT]], Evaluation]
+    template: str
+    table_files: tuple[TableFile, ...] = ()
+    declarables: tuple[Declarable, ...] = ()
+
+    @cached_property
+    def declaration(self) -> Declaration:
+        return Declaration(
+            standard=self.standard,
+            version=self.version,
+            reference=self.reference,
+            title=self.title,
+            quantities=self.quantities,
+            settings_schema=schema_of(self.settings),
+            period_schema=schema_of(self.period_settings),
+            table_files=self.table_files,
+            declarables=self.declarables,
+            template=self.template,
+        )

@@ -1,0 +1,43 @@
+"""A plugin's view of a whole test."""
+
+from dataclasses import dataclass
+from typing import Generic, TypeVar
+
+from thermrig.clock import Clock
+from thermrig.dataset import Dataset, DataTable
+from thermrig.declaration import Declarable
+from thermrig.plan.model import ReportDetails
+from thermrig.plugin.checks import holds, not_checked
+from thermrig.plugin.period import Period, PeriodSettingsT
+from thermrig.result import Check
+
+SettingsT = TypeVar("SettingsT")
+
+
+@dataclass(frozen=True)
+class RigTest(Generic[SettingsT, PeriodSettingsT]):
+    """`settings` are the plan's own tables for this standard. `periods` are in order of time."""
+
+    _dataset: Dataset
+    settings: SettingsT
+    periods: tuple[Period[PeriodSettingsT], ...]
+
+    @property
+    def clock(self) -> Clock:
+        return self._dataset.clock
+
+    @property
+    def report(self) -> ReportDetails:
+        return self._dataset.plan.report
+
+    def table(self, key: str) -> DataTable:
+        """The table in the file that the plan names at `key`, such as `curves.file`."""
+        return self._dataset.tables[key]
+
+    def declared(self, condition: Declarable) -> Check:
+        """What the engineer said of a condition in `[declarations]`."""
+        answer = self._dataset.plan.declarations.get(condition.clause)
+        if answer is None:
+            return not_checked(condition.clause, condition.statement, "not confirmed in [declarations]")
+        finding = "confirmed by the engineer" if answer else "not so, the engineer declares"
+        return holds(condition.clause, condition.statement, answer, finding)
