@@ -60,7 +60,7 @@ def sha256(data: bytes) -> str:
 def _refuse_newer(header: Message, kind: type[Message]) -> None:
     if header.format > FORMAT:
         raise UnreadableMessageError(
-            f"this {kind.__name__} has format {header.format}, and this thermrig reads up to {FORMAT}. Upgrade thermrig."
+            f"this {kind.__name__} has format {header.format}, but we read only up to {FORMAT}. Upgrade thermrig."
         )
 
 

@@ -1,5 +1,7 @@
 """Readings over time, and their means."""
 
+from itertools import pairwise
+
 import numpy as np
 from msgspec.structs import replace
 
@@ -76,7 +78,7 @@ class Series(Record, frozen=True, kw_only=True):
         if len(self) <= most:
             return self
         edges = np.linspace(0, len(self), most // 2 + 1).astype(int)
-        stretches = [(low, self.values[low:high]) for low, high in zip(edges[:-1], edges[1:], strict=True)]
+        stretches = [(low, self.values[low:high]) for low, high in pairwise(edges)]
         extremes = [low + pick(values) for low, values in stretches for pick in (np.argmin, np.argmax)]
         kept = np.unique([0, *extremes, len(self) - 1])
         return replace(self, times=self.times[kept], values=self.values[kept])
