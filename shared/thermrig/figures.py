@@ -49,6 +49,20 @@ def check_text(check: Check) -> str:
     return f"{check.message} ({check.period})" if check.period else check.message
 
 
+def comparison_text(name: str, value: float, lower: float | None, upper: float | None, unit: str, digits: int) -> str:
+    limits = " to ".join(number(limit, digits=digits) for limit in (lower, upper) if limit is not None)
+    bound = "at most" if lower is None else "at least" if upper is None else "allowed"
+    return f"{name} {with_unit(number(value, digits=digits), unit)}, {bound} {with_unit(limits, unit)}"
+
+
+def digits_that_differ(value: float, limits: list[float]) -> int:
+    """So that a failure never reads "3.5, at most 3.5"."""
+    for digits in range(4, 12):
+        if all(number(value, digits=digits) != number(limit, digits=digits) for limit in limits):
+            return digits
+    return 12
+
+
 def _decimals_for(value: float, digits: int, *, whole: bool = True) -> int:
     if value == 0:
         return 0

@@ -7,9 +7,15 @@ from thermrig.codec import Record
 from thermrig.plan.keys import key
 
 
+class Attachment(Record, frozen=True, kw_only=True):
+    file: Annotated[str, key("A photograph or drawing, relative to the plan")]
+    caption: Annotated[str, key("What it shows")] = ""
+
+
 class ReportDetails(Record, frozen=True, kw_only=True):
     laboratory: Annotated[str, key("Who carried out the test")] = ""
     customer: Annotated[str, key("Who ordered the test")] = ""
+    customer_address: Annotated[str, key("How to reach the customer")] = ""
     tested_by: Annotated[str, key("The engineer in charge")] = ""
     on_behalf_of: Annotated[str, key("For whom the engineer acted")] = ""
     witnessed_by: Annotated[str, key("Who witnessed the test")] = ""
@@ -18,9 +24,13 @@ class ReportDetails(Record, frozen=True, kw_only=True):
     manufacturer: Annotated[str, key("Who made it")] = ""
     model: Annotated[str, key("Its type or model")] = ""
     serial_number: Annotated[str, key("Its serial number")] = ""
+    received: Annotated[str, key("When it reached the laboratory")] = ""
+    condition: Annotated[str, key("The state that it was in")] = ""
+    sampling: Annotated[str, key("How, when and by whom it was chosen")] = ""
     reference: Annotated[str, key("An order or job number")] = ""
     method: Annotated[str, key("How the measurements were made")] = ""
     remarks: Annotated[str, key("Anything else for the report")] = ""
+    attachments: tuple[Attachment, ...] = ()
 
 
 class ReadingsSource(Record, frozen=True, kw_only=True):

@@ -50,7 +50,8 @@ class PlanText(msgspec.Struct, frozen=True):
     def named_files(self, declaration: Declaration) -> dict[str, str]:
         """Each file that the plan names, and the key that does. Faults in the plan are left for `parse_plan`."""
         document = self.document()
-        keys = ["readings.file", "readings.files", *(table.key for table in declaration.table_files)]
+        keys = ["readings.file", "readings.files", "report.attachments.file"]
+        keys += [table.key for table in declaration.table_files]
         return {name: place(tuple(key.split("."))) for key in keys for name in _texts_at(document, key.split("."))}
 
 

@@ -5,7 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
-from thermrig.figures import number, with_unit
+from thermrig.figures import comparison_text, digits_that_differ
 from thermrig.result import Check
 
 
@@ -57,24 +57,14 @@ def _compare(clause: str, name: str, value: float, lower: float | None, upper: f
     if not all(map(math.isfinite, (value, *limits))):
         raise ArithmeticError(f"{name} is {value}, against {limits}")
     met = (lower is None or no_more_than(lower, value)) and (upper is None or no_more_than(value, upper))
-    digits = 4 if met else _digits_that_differ(value, limits)
-    shown = " to ".join(number(limit, digits=digits) for limit in limits)
-    bound = "at most" if lower is None else "at least" if upper is None else "allowed"
+    digits = 4 if met else digits_that_differ(value, limits)
     return Check(
         clause=clause,
         name=name,
         status="pass" if met else "fail",
-        message=f"{name} {with_unit(number(value, digits=digits), unit)}, {bound} {with_unit(shown, unit)}",
+        message=comparison_text(name, value, lower, upper, unit, digits),
         value=float(value),
         lower=None if lower is None else limits[0],
         upper=None if upper is None else limits[-1],
         unit=unit,
     )
-
-
-def _digits_that_differ(value: float, limits: list[float]) -> int:
-    """So that a failure never reads "3.5, at most 3.5"."""
-    for digits in range(4, 12):
-        if all(number(value, digits=digits) != number(limit, digits=digits) for limit in limits):
-            return digits
-    return 12

@@ -1,0 +1,63 @@
+"""From a result to the document that every format shows."""
+
+from collections.abc import Iterable, Iterator
+from datetime import UTC, datetime, time
+
+from thermrig.codec import sha256, to_json
+from thermrig.letterhead import Letterhead
+from thermrig.report_issue import ReportIssue
+from thermrig.result import Result
+from thermrig_reporting.document import Block, Document, Plot, Section, filled
+from thermrig_reporting.sections import evidence, particulars
+from thermrig_reporting.sections.checks import checks
+from thermrig_reporting.sections.front_page import front_page
+from thermrig_reporting.sections.results import budgets, results
+
+
+def compose(result: Result, letterhead: Letterhead | None, issue: ReportIssue | None) -> Document:
+    digest = sha256(to_json(result))
+    head = letterhead or Letterhead(name=result.report.laboratory)
+    identifier = issue.number if issue else f"D-{digest[:4]}-{digest[4:8]}-{digest[8:12]}".upper()
+    parts: list[tuple[str, Iterable[Block], str]] = [
+        ("Amendment", particulars.amendment(issue), "Report"),
+        ("Customer and item", particulars.item_and_parties(result, head.name), "Report"),
+        ("Method", particulars.method(result), "Report"),
+        ("Results", results(result), "Results"),
+        ("Charts", map(Plot, result.charts.values()), ""),
+        ("Checks", checks(result), "Checks"),
+        ("Uncertainty budget", budgets(result), "Uncertainty"),
+        ("Instruments and calibrations", evidence.instruments(result), "Instruments"),
+        ("Assumptions", particulars.notes(result.assumptions, "Assumption"), "Notes"),
+        ("Excluded and suspect readings", evidence.findings(result), "Exclusions"),
+        ("Departures from the printed standard", particulars.notes(result.departures, "Departure"), "Notes"),
+        ("Traceability", evidence.traceability(result, digest), "Report"),
+        ("Authorisation", particulars.authorisation(issue), "Report"),
+    ]
+    sections = (Section(title, filled(blocks), sheet) for title, blocks, sheet in parts)
+    return Document(
+        identifier=identifier,
+        marks=tuple(_marks(result, issue)),
+        heading="Amended test report" if issue and issue.amendment else "Test report",
+        title=result.title,
+        subtitle=f"{result.reference}, {result.standard_title}",
+        laboratory=head.name,
+        laboratory_lines=tuple(line for line in (head.address, head.contact, head.accreditation) if line),
+        logo=None,
+        dated=_date_of(result, issue),
+        front=filled(front_page(result, issue)),
+        sections=tuple(section for section in sections if section.blocks),
+        ending=f"End of report {identifier}",
+    )
+
+
+def _marks(result: Result, issue: ReportIssue | None) -> Iterator[str]:
+    if result.verdict == "invalid":
+        yield "INVALID TEST"
+    if issue is None:
+        yield "DRAFT"
+
+
+def _date_of(result: Result, issue: ReportIssue | None) -> datetime:
+    """For the files' properties. It is never today's, so that the same result gives the same bytes."""
+    days = [issue.date] if issue else [period.end.date() for period in result.periods]
+    return datetime.combine(max(days), time(12), UTC) if days else datetime(2000, 1, 1, tzinfo=UTC)

@@ -1,0 +1,28 @@
+"""The reporting stage: a result as the files of its report."""
+
+from collections.abc import Mapping
+
+from thermrig.dataset import Dataset
+from thermrig.letterhead import Letterhead
+from thermrig.report_issue import ReportIssue
+from thermrig.result import Result
+from thermrig_reporting.compose import compose
+from thermrig_reporting.html_report import as_html
+from thermrig_reporting.pages import on_pages
+
+
+def render(
+    result: Result,
+    *,
+    dataset: Dataset | None = None,
+    attachments: Mapping[str, bytes] | None = None,
+    letterhead: Letterhead | None = None,
+    issue: ReportIssue | None = None,
+) -> dict[str, bytes]:
+    """Each file's content by its name. The same arguments give the same bytes; any thread may call this.
+
+    The `dataset` gives the workbook its readings. `attachments` holds the files of `result.report.attachments`, by the
+    names that the plan uses. Without an `issue`, the report is a draft.
+    """
+    document = compose(result, letterhead, issue)
+    return {"report.html": as_html(on_pages(document, result.clock))}

@@ -1,0 +1,45 @@
+"""Every check, with its clause, value and limits."""
+
+from collections.abc import Iterator
+
+from thermrig.figures import STATUS_WORDS, comparison_text, digits_that_differ
+from thermrig.result import Check, Result
+from thermrig_reporting.document import Block, Column, Entry, Grid, Row, amount
+
+_KINDS = (
+    ("requirement", "Requirements on the item", "Requirement"),
+    ("condition", "Conditions for a valid test", "Condition"),
+)
+_COMPARISON = (Column("Value", "number"), Column("At least", "number"), Column("At most", "number"), Column("Unit"))
+
+
+def checks(result: Result) -> Iterator[Block]:
+    for kind, title, heading in _KINDS:
+        listed = _like_with_like([check for check in result.checks if check.kind == kind])
+        by_period = any(check.period for check in listed)
+        period = [Column("Period")] if by_period else []
+        yield Grid(
+            title=title,
+            columns=(Column("Clause"), Column(heading, "prose"), *period, *_COMPARISON, Column("Status")),
+            rows=tuple(_row(check, by_period) for check in listed),
+        )
+
+
+def _like_with_like(listed: list[Check]) -> list[Check]:
+    order = {key: index for index, key in enumerate(dict.fromkeys((check.clause, check.name) for check in listed))}
+    return sorted(listed, key=lambda check: order[check.clause, check.name])
+
+
+def _row(check: Check, by_period: bool) -> Row:
+    period = [Entry(check.period or "")] if by_period else []
+    status = Entry(STATUS_WORDS[check.status], status=check.status)
+    if check.value is None:
+        finding = Entry(check.message.removeprefix(f"{check.name}: "), span=len(_COMPARISON))
+        return Entry(check.clause), Entry(check.name), *period, finding, status
+    limits = [limit for limit in (check.lower, check.upper) if limit is not None]
+    digits = 4 if check.status == "pass" else digits_that_differ(check.value, limits)
+    figures = [amount(each, digits=digits) for each in (check.value, check.lower, check.upper)]
+    # What the message says beyond the comparison, such as what the parties agreed.
+    comparison = comparison_text(check.name, check.value, check.lower, check.upper, check.unit, digits)
+    remark = check.message.removeprefix(comparison).lstrip(".,;: ")
+    return Entry(check.clause), Entry(check.name, note=remark), *period, *figures, Entry(check.unit), status

@@ -1,0 +1,46 @@
+"""Where the readings came from, which were left out, and how to trace the result."""
+
+from collections.abc import Iterator
+
+from thermrig.result import Finding, Result
+from thermrig_reporting.document import Block, Column, Entry, Paragraph, amount, facts, grid, moment
+
+_MOST_TIMES = 6
+
+
+def instruments(result: Result) -> Iterator[Block]:
+    columns = [Column("Quantity", "prose"), Column("Column", "prose"), Column("File", "prose"), Column("Unit")]
+    yield grid(
+        [*columns, Column("Readings", "number")],
+        [
+            (Entry(each.label), Entry(each.column), Entry(each.file), Entry(each.unit), amount(each.count, 0))
+            for each in result.channels
+        ],
+    )
+
+
+def findings(result: Result) -> Iterator[Block]:
+    if not any(finding.left_out for finding in result.findings):
+        yield Paragraph("No reading was left out.")
+    columns = [Column("Readings of", "prose"), Column("Reason", "prose"), Column("Count", "number")]
+    for title, left_out in (("Left out", True), ("Suspect, but kept", False)):
+        rows = [
+            (Entry(each.subject), _reason(each), amount(each.count, 0), moment(each.first), moment(each.last))
+            for each in result.findings
+            if each.left_out == left_out
+        ]
+        yield grid([*columns, Column("First"), Column("Last")], rows, title=title)
+
+
+def traceability(result: Result, result_sha256: str) -> Iterator[Block]:
+    origin = result.provenance
+    software = f"thermrig {origin.thermrig_version}, with plugin {result.plugin_version} for {result.reference}"
+    yield facts([("Calculated by", software), ("Run", result.run_id or "")])
+    files = [(origin.plan, origin.plan_sha256), *origin.files.items(), ("result.json", result_sha256)]
+    yield grid([Column("File", "prose"), Column("SHA-256")], [(Entry(name), Entry(digest)) for name, digest in files])
+
+
+def _reason(finding: Finding) -> Entry:
+    times = [f"{time:%H:%M:%S}" for time in finding.times[:_MOST_TIMES]]
+    listed = f"At {', '.join(times)}{' and later' * (finding.count > len(times))}" if len(times) > 2 else ""
+    return Entry(finding.reason, note=listed)

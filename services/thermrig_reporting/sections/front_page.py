@@ -1,0 +1,88 @@
+"""Page one: what was tested, the verdict, the headline figures, and all that was not met or not checked."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from thermrig.figures import STATUS_WORDS, VERDICT_MEANINGS, check_text
+from thermrig.report_issue import ReportIssue
+from thermrig.result import Check, Result, Status, Value
+from thermrig_reporting.document import Block, Column, Entry, Grid, Headline, Outcome, Paragraph, Row, facts
+from thermrig_reporting.sections.particulars import test_dates
+from thermrig_reporting.sections.results import coverage_statement, figure_entries
+
+_LISTED: tuple[Status, ...] = ("fail", "not_checked", "advisory")
+_MOST_PERIODS_NAMED = 4
+
+
+def front_page(result: Result, issue: ReportIssue | None) -> Iterator[Block]:
+    report = result.report
+    yield facts(
+        [
+            ("Customer", report.customer),
+            ("Item tested", ", ".join(part for part in (report.item, report.manufacturer, report.model) if part)),
+            ("Date of test", test_dates(result)),
+            ("Issued", f"{issue.date}, authorised by {issue.authoriser}" if issue else ""),
+            ("Replaces", f"Report {issue.amendment.replaces}" if issue and issue.amendment else ""),
+        ]
+    )
+    headlines = list(_headline_figures(result))
+    yield Outcome(
+        verdict=result.verdict,
+        word=result.verdict.upper(),
+        meaning=f"{VERDICT_MEANINGS[result.verdict]}.",
+        conclusion=result.conclusion,
+        headlines=tuple(Headline(label, *figure_entries(figure), figure.unit) for label, figure in headlines),
+    )
+    yield Paragraph(coverage_statement(figure for _, figure in headlines), small=True)
+    yield Grid(
+        title="Not met, not checked or advisory",
+        columns=(Column("Status"), Column("Clause"), Column("Finding", "prose")),
+        rows=tuple(row for status in _LISTED for row in _open_points(result.checks, status)),
+    )
+    yield Paragraph(_tally(result), small=True)
+
+
+def _headline_figures(result: Result) -> Iterator[tuple[str, Value]]:
+    """The test's own; or its periods', where it has none."""
+    own = [(figure.label, figure) for figure in result.values.values() if figure.headline]
+    yield from own
+    for period in () if own else result.periods:
+        yield from ((f"{each.label}, {period.name}", each) for each in period.values.values() if each.headline)
+
+
+def _open_points(checks: tuple[Check, ...], status: Status) -> Iterator[Row]:
+    alike: dict[tuple[str, str], list[Check]] = defaultdict(list)
+    for check in checks:
+        if check.status == status:
+            alike[check.clause, check.name if check.period else check.message].append(check)
+    for (clause, _), group in alike.items():
+        yield Entry(STATUS_WORDS[status], status=status), Entry(clause), Entry(_one_line_for(group))
+
+
+def _one_line_for(group: list[Check]) -> str:
+    """One check that came out alike in several periods."""
+    first, periods = group[0], [check.period for check in group if check.period]
+    if len(periods) < 2:
+        return check_text(first)
+    if all(check.message == first.message for check in group):
+        return f"{first.message} ({_named(periods)})"
+    return f"{check_text(first)}; likewise in {_named(periods[1:])}"
+
+
+def _named(periods: list[str]) -> str:
+    return ", ".join(periods) if len(periods) <= _MOST_PERIODS_NAMED else f"{len(periods)} periods"
+
+
+def _tally(result: Result) -> str:
+    statuses = [check.status for check in result.checks]
+    counts = [f"{statuses.count(each)} {word.lower()}" for each, word in STATUS_WORDS.items() if each in statuses]
+    sentences = [f"Checks: {', '.join(counts) or 'none'}."]
+    if "not_checked" in statuses:
+        sentences.append("What was not checked does not count as met.")
+    if result.deviations:
+        sentences.append("The parties agreed to deviate from the method.")
+    if any(finding.left_out for finding in result.findings):
+        sentences.append("Some readings were left out.")
+    if not all(finding.left_out for finding in result.findings):
+        sentences.append("Some readings are suspect.")
+    return " ".join([*sentences, "The results apply only to the item tested."])

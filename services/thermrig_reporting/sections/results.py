@@ -1,0 +1,169 @@
+"""The figures: the test's, each period's, the standard's own tables, and their uncertainty."""
+
+from collections.abc import Iterable, Iterator, Sequence
+
+from msgspec.structs import replace
+
+from thermrig.figures import figure_text, number, rounded, with_unit
+from thermrig.result import Cell, Heading, PeriodResult, Result, Table, Uncertainty, Value
+from thermrig_reporting.document import Block, Column, Entry, Grid, Row, amount, grid
+
+# A table with a row for each reading of a long log is cut here; result.json keeps it whole.
+_MOST_ROWS = 20_000
+
+
+def figure_entries(figure: Value) -> tuple[Entry, Entry]:
+    """The value, and its expanded uncertainty."""
+    value, uncertainty = rounded(figure)
+    spread = Entry(uncertainty, figure.uncertainty.expanded) if uncertainty and figure.uncertainty else Entry()
+    return Entry(value, figure.value), spread
+
+
+def coverage_statement(figures: Iterable[Value]) -> str:
+    factors = {each.uncertainty.coverage_factor for each in figures if each.uncertainty and each.uncertainty.expanded}
+    if not factors:
+        return ""
+    listed = " or ".join(number(factor) for factor in sorted(factors))
+    return f"± is the expanded uncertainty, with coverage factor k = {listed}{' (about 95 %)' * (factors == {2})}."
+
+
+def results(result: Result) -> Iterator[Block]:
+    yield _test_values(list(result.values.values()))
+    for periods in _of_one_kind(result.periods):
+        yield _period_values(periods)
+    yield from map(_table, result.tables.values())
+
+
+def budgets(result: Result) -> Iterator[Block]:
+    """Each budget once: a figure of the test is often that of one period."""
+    figures = [(figure.label, figure) for figure in result.values.values()]
+    figures += [(f"{each.label}, {period.name}", each) for period in result.periods for each in period.values.values()]
+    seen: set[Uncertainty] = set()
+    for label, figure in figures:
+        uncertainty = figure.uncertainty
+        if uncertainty and (uncertainty.budget or uncertainty.left_out) and uncertainty not in seen:
+            seen.add(uncertainty)
+            yield _budget(label, figure, uncertainty)
+
+
+def _test_values(figures: list[Value]) -> Grid:
+    columns = [Column("Quantity", "prose"), Column("Symbol"), Column("Value", "number"), Column("±", "number")]
+    return grid(
+        [*columns, Column("Unit"), Column("Clause")],
+        [
+            (Entry(each.label), Entry(each.symbol), *figure_entries(each), Entry(each.unit), Entry(each.clause))
+            for each in figures
+        ],
+        title="Results of the test",
+        note=coverage_statement(figures),
+    )
+
+
+def _of_one_kind(periods: Iterable[PeriodResult]) -> list[list[PeriodResult]]:
+    """Periods that have most of their quantities in common share a table."""
+    kinds: list[list[PeriodResult]] = []
+    for period in (each for each in periods if each.values):
+        for kind in kinds:
+            ours, theirs = period.values.keys(), kind[0].values.keys()
+            if len(ours & theirs) >= 0.7 * len(ours | theirs):
+                kind.append(period)
+                break
+        else:
+            kinds.append([period])
+    return kinds
+
+
+def _period_values(periods: list[PeriodResult]) -> Grid:
+    # A quantity that has another unit or meaning in another period gets a row of its own.
+    lines: dict[tuple[str, str, str], dict[str, Value]] = {}
+    for period in periods:
+        for name, figure in period.values.items():
+            lines.setdefault((name, figure.label, figure.unit), {})[period.name] = figure
+    keys = [Column("Quantity", "prose"), Column("Symbol"), Column("Clause"), Column("Unit")]
+    table = grid(
+        [*keys, *(Column(period.name, "number") for period in periods)],
+        [row for line in lines.values() for row in _period_rows([line.get(period.name) for period in periods])],
+        title="Results of each period",
+        note=coverage_statement(figure for line in lines.values() for figure in line.values()),
+    )
+    return replace(table, key_columns=len(table.columns) - len(periods))
+
+
+def _period_rows(figures: list[Value | None]) -> Iterator[Row]:
+    first = next(figure for figure in figures if figure)
+    values, spreads = zip(*(figure_entries(each) if each else (Entry(), Entry()) for each in figures), strict=True)
+    yield Entry(first.label), Entry(first.symbol), Entry(first.clause), Entry(first.unit), *values
+    if any(spread.text for spread in spreads):
+        yield Entry(f"{first.label}, uncertainty"), Entry("±"), Entry(), Entry(first.unit), *spreads
+
+
+def _table(table: Table) -> Grid:
+    rows = table.rows[:_MOST_ROWS]
+    cells = [[row.get(heading.name) for row in rows] for heading in table.columns]
+    cut = f"This table has {len(table.rows):,} rows in result.json." if len(rows) < len(table.rows) else ""
+    return Grid(
+        title=f"{table.title} ({table.clause})" if table.clause else table.title,
+        columns=tuple(map(_column, table.columns, cells)),
+        rows=tuple(zip(*map(_entries, table.columns, cells), strict=True)),
+        note=f"{table.note} {cut}".strip(),
+        listing=True,
+        sheet=table.title,
+    )
+
+
+def _column(heading: Heading, cells: Sequence[Cell]) -> Column:
+    if any(map(_is_number, cells)):
+        return Column(heading.label, "number", heading.unit)
+    longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
+    return Column(heading.label, "prose" if longest > 20 else "word", heading.unit)
+
+
+def _entries(heading: Heading, cells: Sequence[Cell]) -> list[Entry]:
+    decimals = heading.decimals
+    if decimals is None:
+        decimals = _common_decimals([float(cell or 0) for cell in cells if _is_number(cell)])
+    return [_entry(cell, decimals) for cell in cells]
+
+
+def _common_decimals(values: list[float]) -> int | None:
+    """Numbers of like size line up on the point; others each keep their significant digits."""
+    sizes = [abs(value) for value in values if value]
+    if not sizes or max(sizes) > 30 * min(sizes):
+        return None
+    return max(len(number(size).partition(".")[2]) for size in sizes)
+
+
+def _entry(cell: Cell, decimals: int | None) -> Entry:
+    if isinstance(cell, bool):
+        return Entry("Yes" if cell else "No")
+    return Entry(cell) if isinstance(cell, str) else amount(cell, decimals)
+
+
+def _is_number(cell: Cell) -> bool:
+    return isinstance(cell, int | float) and not isinstance(cell, bool)
+
+
+def _budget(label: str, figure: Value, uncertainty: Uncertainty) -> Grid:
+    rows: list[Row] = [
+        (
+            Entry(each.label),
+            amount(each.tolerance),
+            Entry(each.unit),
+            Entry(each.source),
+            amount(each.standard_uncertainty, digits=2),
+            amount(each.share, 1),
+        )
+        for each in uncertainty.budget
+    ]
+    rows += [
+        (Entry(name), Entry(), Entry(), Entry("None given: left out"), Entry(), Entry())
+        for name in uncertainty.left_out
+    ]
+    combined = with_unit(number(uncertainty.expanded / uncertainty.coverage_factor, digits=2), figure.unit)
+    columns = [Column("Input", "prose"), Column("Tolerance ±", "number"), Column("Unit"), Column("Source", "prose")]
+    return grid(
+        [*columns, Column("Standard uncertainty", "number", figure.unit), Column("Share of variance", "number", "%")],
+        rows,
+        title=f"{label}: {figure_text(figure)}",
+        note=f"Combined standard uncertainty {combined}; coverage factor k = {number(uncertainty.coverage_factor)}.",
+    )

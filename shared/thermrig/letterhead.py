@@ -1,0 +1,13 @@
+"""What a laboratory sets once, for the head of every report."""
+
+from thermrig.codec import Message
+
+
+class Letterhead(Message, frozen=True, kw_only=True):
+    """`address` and `contact` may have several lines. `logo` is the content of an image file."""
+
+    name: str
+    address: str = ""
+    contact: str = ""
+    accreditation: str = ""
+    logo: bytes | None = None
