@@ -29,6 +29,7 @@ def build_app() -> App:
         version=lambda: version("thermrig"),
         default_parameter=Parameter(negative=()),
         result_action="return_value",
+        suppress_keyboard_interrupt=False,
     )
     for name, (target, summary) in _COMMANDS.items():
         app.command(f"thermrig_cli.commands.{target}", name=name, help=summary)
@@ -41,7 +42,7 @@ def main(arguments: list[str] | None = None) -> int:
             # Windows would write a redirected plan or result in a code page that lacks most symbols.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
-        return int(build_app()(arguments, exit_on_error=False, suppress_keyboard_interrupt=False) or 0)
+        return int(build_app()(arguments, exit_on_error=False) or 0)
     except CycloptsError:
         return NO_VERDICT
     except (InputError, UnavailableError) as error:

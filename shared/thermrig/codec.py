@@ -23,7 +23,11 @@ class Message(Record, frozen=True, kw_only=True):
 
 
 class UnreadableMessageError(Exception):
-    """The bytes are not a message of the expected kind, or are of a newer format."""
+    """The bytes are not a message of the expected kind."""
+
+
+class NewerFormatError(UnreadableMessageError):
+    """A later release wrote this."""
 
 
 MessageT = TypeVar("MessageT", bound=Message)
@@ -59,7 +63,7 @@ def sha256(data: bytes) -> str:
 
 def _refuse_newer(header: Message, kind: type[Message]) -> None:
     if header.format > FORMAT:
-        raise UnreadableMessageError(
+        raise NewerFormatError(
             f"this {kind.__name__} has format {header.format}, but we read only up to {FORMAT}. Upgrade thermrig."
         )
 

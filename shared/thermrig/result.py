@@ -3,6 +3,8 @@
 from datetime import datetime
 from typing import Literal, TypeAlias
 
+from msgspec import UNSET, UnsetType
+
 from thermrig.clock import Clock
 from thermrig.codec import Message, Record
 from thermrig.plan.model import Deviation, ReportDetails
@@ -207,4 +209,4 @@ class Result(Message, frozen=True, kw_only=True):
     report: ReportDetails = ReportDetails()
     clock: Clock = Clock()
     provenance: Provenance
-    run_id: str | None = None
+    run_id: str | UnsetType = UNSET

@@ -1,5 +1,7 @@
 """How a plan's key says what it holds: `Annotated[float, key("Rated output", unit="kW", gt=0)]`."""
 
+from typing import Any
+
 import msgspec
 
 
@@ -14,4 +16,5 @@ def key(
 ) -> msgspec.Meta:
     """With a `unit`, a bare number is in that unit, and a string such as `"200000 W"` is converted to it."""
     extra = None if unit is None else {"unit": unit}
-    return msgspec.Meta(description=description, extra_json_schema=extra, gt=gt, ge=ge, lt=lt, le=le)
+    bounds: dict[str, Any] = {"gt": gt, "ge": ge, "lt": lt, "le": le}
+    return msgspec.Meta(description=description, extra_json_schema=extra, **bounds)

@@ -123,7 +123,7 @@ class Period(Generic[PeriodSettingsT]):
     def _refuse_falls(self, quantity: Quantity, channel: Channel) -> None:
         times = channel.series.times
         for fall in channel.falls:
-            before = times[max(np.searchsorted(times, fall) - 1, 0)]
+            before = times[max(int(np.searchsorted(times, fall)) - 1, 0)]
             if fall > self.start and before < self.end:
                 raise InputError(
                     f'this totaliser runs backwards at {self._dataset.clock.text(fall)}, in period "{self.name}". '
