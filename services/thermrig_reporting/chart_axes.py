@@ -11,6 +11,7 @@ from thermrig.clock import Clock
 from thermrig.figures import number
 from thermrig.result import Axis
 from thermrig_reporting.characters import showable
+from thermrig_reporting.document import titled
 
 _HOUR, _DAY = 3600, 86400
 _TIME_STEPS = (1, 2, 5, 10, 15, 30, 60, 120, 300, 600, 900, 1800, _HOUR, 2 * _HOUR, 3 * _HOUR, 6 * _HOUR, 12 * _HOUR)
@@ -32,7 +33,7 @@ def mark_axis(axes: Axes, drawn: DrawnAxis, axis: Axis, clock: Clock) -> None:
         plain = ScalarFormatter(useOffset=False)
         plain.set_scientific(False)
         drawn.set_major_formatter(plain)
-    title = showable(f"{axis.label} ({unit})" if unit else axis.label)
+    title = showable(titled(axis.label, unit))
     drawn.set_label_text(textwrap.fill(title, 100 if across else 36))
 
 

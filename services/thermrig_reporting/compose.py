@@ -1,6 +1,6 @@
 """From a result to the document that every format shows."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime, time
 
 from thermrig.codec import sha256, to_json
@@ -8,13 +8,16 @@ from thermrig.letterhead import Letterhead
 from thermrig.report_issue import ReportIssue
 from thermrig.result import Result
 from thermrig_reporting.document import Block, Document, Plot, Section, filled
+from thermrig_reporting.pictures import pictures
 from thermrig_reporting.sections import evidence, particulars
 from thermrig_reporting.sections.checks import checks
 from thermrig_reporting.sections.front_page import front_page
 from thermrig_reporting.sections.results import budgets, results
 
 
-def compose(result: Result, letterhead: Letterhead | None, issue: ReportIssue | None) -> Document:
+def compose(
+    result: Result, attachments: Mapping[str, bytes], letterhead: Letterhead | None, issue: ReportIssue | None
+) -> Document:
     digest = sha256(to_json(result))
     head = letterhead or Letterhead(name=result.report.laboratory)
     identifier = issue.number if issue else f"D-{digest[:4]}-{digest[4:8]}-{digest[8:12]}".upper()
@@ -30,6 +33,7 @@ def compose(result: Result, letterhead: Letterhead | None, issue: ReportIssue | 
         ("Assumptions", particulars.notes(result.assumptions, "Assumption"), "Notes"),
         ("Excluded and suspect readings", evidence.findings(result), "Exclusions"),
         ("Departures from the printed standard", particulars.notes(result.departures, "Departure"), "Notes"),
+        ("Photographs and drawings", evidence.attached(result, attachments), "Pictures"),
         ("Traceability", evidence.traceability(result, digest), "Report"),
         ("Authorisation", particulars.authorisation(issue), "Report"),
     ]
@@ -42,7 +46,7 @@ def compose(result: Result, letterhead: Letterhead | None, issue: ReportIssue | 
         subtitle=f"{result.reference}, {result.standard_title}",
         laboratory=head.name,
         laboratory_lines=tuple(line for line in (head.address, head.contact, head.accreditation) if line),
-        logo=None,
+        logo=pictures("The logo", head.logo, head.name)[0] if head.logo else None,
         dated=_date_of(result, issue),
         front=filled(front_page(result, issue)),
         sections=tuple(section for section in sections if section.blocks),

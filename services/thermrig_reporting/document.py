@@ -27,11 +27,15 @@ Row: TypeAlias = tuple[Entry, ...]
 
 
 class Column(Struct, frozen=True):
-    """`prose` wraps and takes the spare width; `number` is set to the right; a `word` is short."""
+    """`prose` wraps and takes the spare width; `number` is set to the right; a `word` is short.
+
+    `share` is its % of the page's width, once it is on a page.
+    """
 
     label: str
     kind: Literal["prose", "number", "word"] = "word"
     unit: str = ""
+    share: float = 0
 
 
 class Block(Struct, frozen=True, tag=True, tag_field="block"):
@@ -51,7 +55,7 @@ class Facts(Block, frozen=True):
 
 
 class Grid(Block, frozen=True, kw_only=True):
-    """A table. If it is too wide for a page, each part repeats its first `key_columns`.
+    """A table. One with `key_columns` may be divided to fit a page, and each part repeats those first columns.
 
     A `listing` has as many rows as the log gives, so a page may show only its start. With a `sheet`, it has a
     worksheet of that name to itself.
@@ -61,7 +65,7 @@ class Grid(Block, frozen=True, kw_only=True):
     columns: tuple[Column, ...]
     rows: tuple[Row, ...]
     note: str = ""
-    key_columns: int = 1
+    key_columns: int = 0
     listing: bool = False
     sheet: str = ""
 
@@ -125,6 +129,10 @@ def amount(value: float | None, decimals: int | None = None, *, digits: int = 4)
 
 def moment(time: datetime | None) -> Entry:
     return Entry() if time is None else Entry(f"{time:%Y-%m-%d %H:%M:%S}", time)
+
+
+def titled(label: str, unit: str) -> str:
+    return f"{label} ({unit})" if unit else label
 
 
 def facts(lines: Iterable[tuple[str, str]], title: str = "") -> Facts:

@@ -9,6 +9,8 @@ from thermrig.result import Result
 from thermrig_reporting.compose import compose
 from thermrig_reporting.html_report import as_html
 from thermrig_reporting.pages import on_pages
+from thermrig_reporting.pdf_report import as_pdf
+from thermrig_reporting.workbook import as_workbook
 
 
 def render(
@@ -24,5 +26,10 @@ def render(
     The `dataset` gives the workbook its readings. `attachments` holds the files of `result.report.attachments`, by the
     names that the plan uses. Without an `issue`, the report is a draft.
     """
-    document = compose(result, letterhead, issue)
-    return {"report.html": as_html(on_pages(document, result.clock))}
+    document = compose(result, attachments or {}, letterhead, issue)
+    pages = on_pages(document, result.clock)
+    return {
+        "report.html": as_html(pages),
+        "report.pdf": as_pdf(pages),
+        "report.xlsx": as_workbook(document, result, dataset),
+    }

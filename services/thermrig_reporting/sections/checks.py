@@ -14,13 +14,13 @@ _COMPARISON = (Column("Value", "number"), Column("At least", "number"), Column("
 
 
 def checks(result: Result) -> Iterator[Block]:
+    by_period = any(check.period for check in result.checks)
+    period = [Column("Period")] if by_period else []
     for kind, title, heading in _KINDS:
         listed = _like_with_like([check for check in result.checks if check.kind == kind])
-        by_period = any(check.period for check in listed)
-        period = [Column("Period")] if by_period else []
         yield Grid(
             title=title,
-            columns=(Column("Clause"), Column(heading, "prose"), *period, *_COMPARISON, Column("Status")),
+            columns=(Column("Clause"), *period, Column(heading, "prose"), *_COMPARISON, Column("Status")),
             rows=tuple(_row(check, by_period) for check in listed),
         )
 
@@ -34,12 +34,11 @@ def _row(check: Check, by_period: bool) -> Row:
     period = [Entry(check.period or "")] if by_period else []
     status = Entry(STATUS_WORDS[check.status], status=check.status)
     if check.value is None:
-        finding = Entry(check.message.removeprefix(f"{check.name}: "), span=len(_COMPARISON))
-        return Entry(check.clause), Entry(check.name), *period, finding, status
+        return Entry(check.clause), *period, Entry(check.message, span=1 + len(_COMPARISON)), status
     limits = [limit for limit in (check.lower, check.upper) if limit is not None]
     digits = 4 if check.status == "pass" else digits_that_differ(check.value, limits)
     figures = [amount(each, digits=digits) for each in (check.value, check.lower, check.upper)]
     # What the message says beyond the comparison, such as what the parties agreed.
     comparison = comparison_text(check.name, check.value, check.lower, check.upper, check.unit, digits)
     remark = check.message.removeprefix(comparison).lstrip(".,;: ")
-    return Entry(check.clause), Entry(check.name, note=remark), *period, *figures, Entry(check.unit), status
+    return Entry(check.clause), *period, Entry(check.name, note=remark), *figures, Entry(check.unit), status

@@ -1,9 +1,11 @@
 """Where the readings came from, which were left out, and how to trace the result."""
 
-from collections.abc import Iterator
+from collections.abc import Iterator, Mapping
 
+from thermrig.codec import sha256
 from thermrig.result import Finding, Result
 from thermrig_reporting.document import Block, Column, Entry, Paragraph, amount, facts, grid, moment
+from thermrig_reporting.pictures import pictures, unshown
 
 _MOST_TIMES = 6
 
@@ -30,6 +32,17 @@ def findings(result: Result) -> Iterator[Block]:
             if each.left_out == left_out
         ]
         yield grid([*columns, Column("First"), Column("Last")], rows, title=title)
+
+
+def attached(result: Result, attachments: Mapping[str, bytes]) -> Iterator[Block]:
+    for each in result.report.attachments:
+        caption, content = each.caption or each.file, attachments.get(each.file)
+        if content is None:
+            yield unshown(each.file, caption, "it was not sent with the plan")
+        elif result.provenance.files.get(each.file, sha256(content)) != sha256(content):
+            yield unshown(each.file, caption, "it has changed since the result was calculated")
+        else:
+            yield from pictures(each.file, content, caption)
 
 
 def traceability(result: Result, result_sha256: str) -> Iterator[Block]:

@@ -106,6 +106,7 @@ def _table(table: Table) -> Grid:
         columns=tuple(map(_column, table.columns, cells)),
         rows=tuple(zip(*map(_entries, table.columns, cells), strict=True)),
         note=f"{table.note} {cut}".strip(),
+        key_columns=1,
         listing=True,
         sheet=table.title,
     )

@@ -1,0 +1,31 @@
+"""For the workbook: what the calculation took from the plan and its tables, rather than from the log."""
+
+from thermrig.dataset import Dataset, DataTable
+from thermrig_reporting.document import Column, Entry, Grid, Section, amount, filled, grid
+
+_DIGITS = 8
+
+
+def inputs(dataset: Dataset) -> Section:
+    scopes = [("Whole test", dataset.constants), *((period.name, period.constants) for period in dataset.periods)]
+    constants = grid(
+        [
+            Column("Quantity, as the plan names it", "prose"),
+            Column("Period"),
+            Column("Value", "number"),
+            Column("Unit"),
+        ],
+        [
+            (Entry(name), Entry(scope), amount(constant.value, digits=_DIGITS), Entry(constant.unit or ""))
+            for scope, given in scopes
+            for name, constant in given.items()
+        ],
+        title="Read once",
+    )
+    return Section("Inputs besides the log", filled([constants, *map(_table, dataset.tables.values())]), "Inputs")
+
+
+def _table(table: DataTable) -> Grid:
+    cells = [[amount(value, digits=_DIGITS) for value in column.values.tolist()] for column in table.columns.values()]
+    columns = [Column(name, "number", column.unit or "") for name, column in table.columns.items()]
+    return grid(columns, zip(*cells, strict=True), title=table.file)
