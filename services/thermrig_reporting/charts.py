@@ -1,6 +1,7 @@
 """A chart as SVG. Traces differ by dash, marker or hatching as well as by colour, for print in black and white."""
 
 import io
+import re
 import textwrap
 import threading
 import warnings
@@ -28,6 +29,7 @@ _MOST_POINTS = 800
 _STYLE = {
     "svg.fonttype": "none",
     "text.parse_math": False,
+    "font.sans-serif": ["DejaVu Sans"],
     "font.size": 8.5,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -50,7 +52,8 @@ def draw(chart: Chart, clock: Clock, name: str) -> bytes:
         warnings.filterwarnings("ignore", "Glyph .* missing from")
         svg = io.BytesIO()
         _figure(chart, clock).savefig(svg, format="svg", metadata=dict.fromkeys(("Date", "Creator", "Format", "Type")))
-    drawn = svg.getvalue()
+    # Laid out in matplotlib's own wide font, the text has room in the report's font, and in any browser's.
+    drawn = re.sub(rb'(<text style="[^"]*font-family: )', rb"\1'Source Sans Pro', ", svg.getvalue())
     return drawn[drawn.index(b"<svg") :]
 
 

@@ -5,7 +5,6 @@ from pathlib import Path
 
 import font_source_sans_pro
 import matplotlib
-import typst
 from fontTools.ttLib import TTFont
 
 from thermrig_reporting.characters import spelt_out
@@ -13,15 +12,12 @@ from thermrig_reporting.characters import spelt_out
 _TEXT = [Path(font_source_sans_pro.font_directory, f"SourceSansPro-{face}.ttf") for face in ("Semibold", "Regular")]
 # DejaVu adds mathematical signs, Arabic, Hebrew and more.
 _FALLBACK = [Path(matplotlib.get_data_path(), "fonts", "ttf", f"DejaVuSans{face}.ttf") for face in ("", "-Bold")]
-
-
-def typst_fonts() -> typst.Fonts:
-    return typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=[*_TEXT, *_FALLBACK])
+FONT_FILES = (*_TEXT, *_FALLBACK)
 
 
 def lacking(text: str) -> set[str]:
     """The characters that no font has."""
-    return set(text) - _widths().keys() - set("\t\r\n")
+    return {each for each in set(text) if each not in _widths() and each not in "\t\r\n"}
 
 
 def text_width(text: str) -> float:

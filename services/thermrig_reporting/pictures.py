@@ -2,19 +2,17 @@
 
 import io
 from collections.abc import Iterator
-from pathlib import Path
-from tempfile import TemporaryDirectory
 
 import typst
 from PIL import Image, ImageOps
 
 from thermrig_reporting.document import Picture
-from thermrig_reporting.fonts import typst_fonts
+from thermrig_reporting.typesetting import typeset
 
 _LONGEST_SIDE = 2000
 _MOST_PAGES = 20
 # Its longer side is 10 inches, whatever size the drawing claims.
-_DRAWING = """
+_DRAWING = b"""
 #set page(width: auto, height: auto, margin: 0pt)
 #let drawing = image.with("drawing", format: sys.inputs.format, page: int(sys.inputs.page))
 #context if measure(drawing(width: 10in)).height > 10in { drawing(height: 10in) } else { drawing(width: 10in) }
@@ -60,20 +58,8 @@ def _pages(content: bytes) -> Iterator[Image.Image]:
 
 
 def _drawing(content: bytes, kind: str, page: int) -> Image.Image:
-    # Typst reads nothing outside this folder, whatever the drawing links to.
-    with TemporaryDirectory(prefix="thermrig-") as name:
-        folder = Path(name)
-        (folder / "drawing").write_bytes(content)
-        (folder / "drawing.typ").write_text(_DRAWING)
-        inputs = {"format": kind, "page": str(page)}
-        png = typst.compile(
-            folder / "drawing.typ",
-            root=folder,
-            font_paths=typst_fonts(),
-            format="png",
-            ppi=_LONGEST_SIDE / 10,
-            sys_inputs=inputs,
-        )
+    inputs = {"format": kind, "page": str(page)}
+    png = typeset(_DRAWING, {"drawing": content}, inputs, format="png", ppi=_LONGEST_SIDE / 10)
     return Image.open(io.BytesIO(png))
 
 

@@ -1,0 +1,24 @@
+"""Runs Typst in a folder of its own, outside which it can read nothing."""
+
+import shutil
+from collections.abc import Mapping
+from pathlib import Path
+from tempfile import TemporaryDirectory
+from typing import Any
+
+import typst
+
+from thermrig_reporting.fonts import FONT_FILES
+
+
+def typeset(source: bytes, files: Mapping[str, bytes], inputs: dict[str, str], **options: Any) -> bytes:
+    with TemporaryDirectory(prefix="thermrig-") as temporary:
+        folder = Path(temporary)
+        for name, content in {**files, "main.typ": source}.items():
+            (folder / name).write_bytes(content)
+        # Typst takes fonts only by the folder, and the packages' folders hold many more.
+        for path in FONT_FILES:
+            shutil.copyfile(path, folder / path.name)
+        fonts = typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=[folder])
+        output: bytes = typst.compile(folder / "main.typ", root=folder, font_paths=fonts, sys_inputs=inputs, **options)
+    return output
