@@ -5,6 +5,7 @@ from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, TypeAlias
 
+from thermrig.dataset import Dataset
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig.result import Result
 from thermrig_cli.frames import FRAME_NAME, frame_as_log
@@ -36,6 +37,10 @@ def load(path: Path, readings: ReadingsArgument = None) -> tuple[PlanText, dict[
 
 
 def run_stages(plan: PlanText, files: Mapping[str, bytes]) -> Result:
+    return dataset_and_result(plan, files)[1]
+
+
+def dataset_and_result(plan: PlanText, files: Mapping[str, bytes]) -> tuple[Dataset, Result]:
     # Imported here, so that commands that only talk to the bus start without them.
     from thermrig_acquisition.acquire import acquire
     from thermrig_calculation.calculate import calculate
@@ -44,7 +49,7 @@ def run_stages(plan: PlanText, files: Mapping[str, bytes]) -> Result:
 
     plugin = load_plugin(plan.standard(installed_standards()))
     dataset = validate(acquire(parse_plan(plan, plugin.declaration), files), plugin.declaration)
-    return calculate(dataset, plugin)
+    return dataset, calculate(dataset, plugin)
 
 
 def replacement_log(readings: ReadingsArgument) -> dict[str, bytes]:

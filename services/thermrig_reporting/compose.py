@@ -8,7 +8,7 @@ from thermrig.letterhead import Letterhead
 from thermrig.report_issue import ReportIssue
 from thermrig.result import Result
 from thermrig_reporting.document import Block, Document, Plot, Section, filled
-from thermrig_reporting.pictures import pictures
+from thermrig_reporting.pictures import logo_picture
 from thermrig_reporting.sections import evidence, particulars
 from thermrig_reporting.sections.checks import checks
 from thermrig_reporting.sections.front_page import front_page
@@ -46,7 +46,7 @@ def compose(
         subtitle=f"{result.reference}, {result.standard_title}",
         laboratory=head.name,
         laboratory_lines=tuple(line for line in (head.address, head.contact, head.accreditation) if line),
-        logo=pictures("The logo", head.logo, head.name)[0] if head.logo else None,
+        logo=logo_picture("The logo", head.logo) if head.logo else None,
         dated=_date_of(result, issue),
         front=filled(front_page(result, issue)),
         sections=tuple(section for section in sections if section.blocks),

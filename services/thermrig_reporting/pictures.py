@@ -10,6 +10,7 @@ from thermrig_reporting.document import Picture
 from thermrig_reporting.typesetting import typeset
 
 _LONGEST_SIDE = 2000
+_LONGEST_SIDE_OF_LOGO = 700
 _MOST_PAGES = 20
 # Its longer side is 10 inches, whatever size the drawing claims.
 _DRAWING = b"""
@@ -20,10 +21,10 @@ _DRAWING = b"""
 _UNREADABLE = "it is damaged, or is not a PNG, JPEG, TIFF, WebP, GIF, BMP, SVG or PDF file"
 
 
-def pictures(name: str, content: bytes, caption: str) -> list[Picture]:
+def pictures(name: str, content: bytes, caption: str, longest_side: int = _LONGEST_SIDE) -> list[Picture]:
     """One for each page of the file. A file that cannot be shown gives one that says so."""
     try:
-        pages = [_picture(page, caption) for page in _pages(content)]
+        pages = [_picture(page, caption, longest_side) for page in _pages(content)]
     except Exception:  # Pillow's decoders raise many kinds, and no picture may cost the report.
         return [unshown(name, caption, _UNREADABLE)]
     if len(pages) == 1:
@@ -32,6 +33,10 @@ def pictures(name: str, content: bytes, caption: str) -> list[Picture]:
     if len(pages) > _MOST_PAGES:
         numbered[-1] = unshown(f"The rest of {name}", caption, f"a report takes {_MOST_PAGES} pages of a file")
     return numbered
+
+
+def logo_picture(name: str, content: bytes) -> Picture:
+    return pictures(name, content, "The laboratory's logo", _LONGEST_SIDE_OF_LOGO)[0]
 
 
 def unshown(name: str, caption: str, why: str) -> Picture:
@@ -63,13 +68,13 @@ def _drawing(content: bytes, kind: str, page: int) -> Image.Image:
     return Image.open(io.BytesIO(png))
 
 
-def _picture(image: Image.Image, caption: str) -> Picture:
+def _picture(image: Image.Image, caption: str, longest_side: int) -> Picture:
     """Upright, on white, no larger than print needs, and without the camera's data, such as where it stood."""
     upright = ImageOps.exif_transpose(image)
     if upright.mode.startswith("I;16"):
         upright = upright.point(lambda level: level / 256)
     upright = upright.convert("RGBA")
-    upright.thumbnail((_LONGEST_SIDE, _LONGEST_SIDE))
+    upright.thumbnail((longest_side, longest_side))
     flat = Image.new("RGB", upright.size, "white")
     flat.paste(upright, mask=upright)
     stream = io.BytesIO()

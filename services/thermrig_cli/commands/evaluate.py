@@ -1,11 +1,25 @@
+from collections.abc import Mapping
 from pathlib import Path
 
 from thermrig.codec import to_json
+from thermrig.dataset import Dataset
+from thermrig.errors import UnavailableError
+from thermrig.letterhead import Letterhead
+from thermrig.result import Result
 from thermrig_cli import pipeline
+from thermrig_cli.letterhead_file import chosen_letterhead
 from thermrig_cli.outcome import EXIT_STATUS, print_result, write_files
 
 
-def evaluate(plan: Path, /, *, readings: Path | None = None, json: bool = False, out: Path | None = None) -> int:
+def evaluate(
+    plan: Path,
+    /,
+    *,
+    readings: Path | None = None,
+    json: bool = False,
+    out: Path | None = None,
+    letterhead: Path | None = None,
+) -> int:
     """Evaluate a test in this process, with no server.
 
     Exits 0 for pass or rated, 1 for fail, 3 for invalid, and 2 without a verdict.
@@ -20,12 +34,26 @@ def evaluate(plan: Path, /, *, readings: Path | None = None, json: bool = False,
         Print only the result, as JSON.
     out
         A folder for the result and its reports.
+    letterhead
+        A TOML file with the laboratory's name, address and logo, for the reports. Also THERMRIG_LETTERHEAD.
     """
-    result = pipeline.evaluate(plan, readings)
+    head = chosen_letterhead(letterhead) if out else None
+    text, files = pipeline.load(plan, readings)
+    dataset, result = pipeline.dataset_and_result(text, files)
     print_result(result, as_json=json)
     if out:
-        from thermrig_reporting.render import render
-
         write_files(out, {"result.json": to_json(result)}, quiet=json)
-        write_files(out, render(result), quiet=json)
+        write_files(out, _reports(result, dataset, files, head), quiet=json)
     return EXIT_STATUS[result.verdict]
+
+
+def _reports(result: Result, dataset: Dataset, files: Mapping[str, bytes], head: Letterhead | None) -> dict[str, bytes]:
+    from thermrig_reporting.render import render
+
+    try:
+        return render(result, dataset=dataset, attachments=files, letterhead=head)
+    except Exception as error:
+        raise UnavailableError(
+            f"result.json is written, but no report of it could be made ({type(error).__name__}: {error}). "
+            "Any report in that folder is an older one."
+        ) from error

@@ -52,8 +52,8 @@
       table.header(..it.columns.map(head)),
       ..it.rows.flatten().map(cell),
     )
+    if it.note != "" { block(above: 5pt, small(it.note)) }
   })
-  if it.note != "" { block(above: 5pt, small(it.note)) }
 }
 
 #let picture(it) = block(breakable: false, above: 13pt, width: 100%, {

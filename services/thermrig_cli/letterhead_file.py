@@ -1,0 +1,56 @@
+"""A letterhead from the TOML file that a laboratory writes."""
+
+import os
+from pathlib import Path
+from typing import Annotated
+
+from thermrig.codec import Record
+from thermrig.errors import InputError
+from thermrig.letterhead import Letterhead
+from thermrig.plan.keys import key
+from thermrig.plan.schema import conform, schema_of
+from thermrig_cli.plan_files import read_file, read_plan
+
+
+class _Keys(Record, frozen=True, kw_only=True):
+    name: Annotated[str, key("The laboratory's name")]
+    address: Annotated[str, key("Its address")] = ""
+    contact: Annotated[str, key("Its telephone, e-mail or web site")] = ""
+    accreditation: Annotated[str, key("Its accreditation, as it may be cited")] = ""
+    logo: Annotated[str, key("An image file, relative to this one")] = ""
+
+
+def chosen_letterhead(path: Path | None) -> Letterhead | None:
+    """The one in this file, or else in the file that THERMRIG_LETTERHEAD names."""
+    chosen = path or os.environ.get("THERMRIG_LETTERHEAD")
+    return read_letterhead(Path(chosen)) if chosen else None
+
+
+def read_letterhead(path: Path) -> Letterhead:
+    try:
+        keys = _Keys(**conform(read_plan(path).document(), schema_of(_Keys)))
+        if not keys.name.strip():
+            raise InputError("give the laboratory's name.", "name")
+        logo = _logo(path.parent / keys.logo.replace("\\", "/")) if keys.logo else None
+    except InputError as error:
+        raise error.within(path.name) from None
+    return Letterhead(
+        name=keys.name.strip(),
+        address=keys.address.strip(),
+        contact=keys.contact.strip(),
+        accreditation=keys.accreditation.strip(),
+        logo=logo,
+    )
+
+
+def _logo(path: Path) -> bytes:
+    """As the reports will show it, so that a faulty one is refused now and a huge one is stored small."""
+    from thermrig_reporting.pictures import logo_picture
+
+    try:
+        logo = logo_picture(path.name, read_file(path))
+    except InputError as error:
+        raise InputError(f"{error.file}: {error.cause}", "logo") from error
+    if logo.fault:
+        raise InputError(logo.fault, "logo")
+    return logo.content
