@@ -12,9 +12,13 @@ EXIT_STATUS: dict[Verdict, int] = {"pass": 0, "rated": 0, "fail": 1, "invalid": 
 NO_VERDICT = 2
 
 
+def print_json(value: object) -> None:
+    sys.stdout.write(to_json(value).decode())
+
+
 def print_result(result: Result, *, as_json: bool) -> None:
     if as_json:
-        sys.stdout.write(to_json(result).decode())
+        print_json(result)
     else:
         from thermrig_cli.summary import print_summary
 

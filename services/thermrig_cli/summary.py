@@ -1,27 +1,14 @@
 """A result on a terminal: the verdict, the headline figures, and all that was not met or not checked."""
 
-import sys
-
 from rich.console import Console
-from rich.padding import Padding
-from rich.table import Table
 from rich.text import Text
 
 from thermrig.figures import STATUS_WORDS, VERDICT_MEANINGS, check_text, figure_text
 from thermrig.result import Result, Status, Verdict
+from thermrig_cli.terminal import plain, print_table, terminal
 
 _COLOURS: dict[Verdict, str] = {"pass": "green", "rated": "blue", "fail": "red", "invalid": "yellow"}
 _LISTED: tuple[Status, ...] = ("fail", "not_checked", "advisory")
-
-
-def terminal() -> Console:
-    # Into a file or a pipe, lines are not folded, so that they can be searched.
-    return Console(highlight=False, markup=False, emoji=False, width=None if sys.stdout.isatty() else 1000)
-
-
-def plain(text: str, style: str = "") -> Text:
-    """Users' text, with nothing left in it that a terminal would obey."""
-    return Text("".join(character if character.isprintable() else " " for character in text), style=style)
 
 
 def print_summary(result: Result) -> None:
@@ -46,9 +33,6 @@ def print_summary(result: Result) -> None:
 
 def _section(console: Console, title: str, rows: list[tuple[str, str]]) -> None:
     if rows:
-        grid = Table.grid(padding=(0, 2))
-        for row in rows:
-            grid.add_row(*map(plain, row))
         console.print()
         console.print(plain(title, "bold"))
-        console.print(Padding.indent(grid, 2))
+        print_table(None, rows, indent=2)

@@ -45,7 +45,7 @@ def decode(data: bytes, kind: type[MessageT]) -> MessageT:
         raise UnreadableMessageError(f"not a readable {kind.__name__}: {error}") from error
 
 
-def to_json(message: Message) -> bytes:
+def to_json(message: object) -> bytes:
     return msgspec.json.format(msgspec.json.encode(message)) + b"\n"
 
 

@@ -1,0 +1,67 @@
+import time
+
+from thermrig.bus.instances import Instance
+from thermrig.bus.lab import Lab, calculation_service
+from thermrig.codec import Message
+from thermrig.errors import UnavailableError
+from thermrig_cli.outcome import print_json
+from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
+
+_NOT_READY = 1
+
+
+class Status(Message, frozen=True, kw_only=True):
+    ready: bool
+    services: list[Instance] = []
+    missing: list[str] = []
+    http_url: str | None = None
+    server: str | None = None
+    problem: str | None = None
+
+
+def status(*, json: bool = False, wait: float = 0, where: Where = DEFAULT_LAB) -> int:
+    """Say whether the services are ready. Exits 0 if all are, and 1 if not.
+
+    Parameters
+    ----------
+    json
+        Print JSON.
+    wait
+        Keep asking for up to this many seconds, until all is ready.
+    """
+    deadline = time.monotonic() + wait
+    while not (found := _look(where)).ready and time.monotonic() < deadline:
+        time.sleep(0.2)
+    if json:
+        print_json(found)
+    else:
+        _print(found)
+    return 0 if found.ready else _NOT_READY
+
+
+def _look(where: Where) -> Status:
+    async def ask(lab: Lab) -> Status:
+        alive, active = await lab.instances.alive(), await lab.plugins.active_versions()
+        stages = ("acquisition", "validation", "reporting", *map(calculation_service, active))
+        expected = where.folder.record().services if where.folder else stages
+        missing = sorted(set(expected) - {instance.name for instance in alive})
+        http_url = next((instance.http_url for instance in alive if instance.http_url), None)
+        return Status(
+            ready=not missing, services=alive, missing=missing, http_url=http_url, server=where.address().server
+        )
+
+    try:
+        return with_lab(where, ask)
+    except UnavailableError as error:
+        return Status(ready=False, problem=str(error))
+
+
+def _print(found: Status) -> None:
+    from thermrig_cli.terminal import print_table
+
+    if found.problem:
+        print(found.problem)
+        return
+    rows = [(each.name, each.version, str(each.pid), each.metrics_url) for each in found.services]
+    print_table(("Service", "Version", "Process", "Metrics"), rows)
+    print(f"Ready on {found.server}." if found.ready else f"Not ready: waiting for {', '.join(found.missing)}.")

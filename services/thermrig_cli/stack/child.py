@@ -1,0 +1,91 @@
+"""A process that is started again whenever it dies."""
+
+import asyncio
+import ctypes
+import signal
+import sys
+import time
+from collections.abc import Callable, Mapping
+from contextlib import suppress
+from dataclasses import dataclass, field
+from functools import partial
+from pathlib import Path
+from typing import Any
+
+_DRAIN_TIME = 20.0
+_LONGEST_PAUSE = 10.0
+_STEADY_AFTER = 5.0
+_LARGEST_LOG = 20 << 20
+_PR_SET_PDEATHSIG = 1
+
+
+@dataclass
+class Child:
+    name: str
+    command: list[str]
+    logs: Path
+    environment: Mapping[str, str] | None = None
+    on_restart: Callable[["Child", int], None] = lambda child, status: None
+    deaths: int = field(default=0, init=False)
+    _process: asyncio.subprocess.Process = field(init=False)
+    _watcher: asyncio.Task[None] = field(init=False)
+
+    @property
+    def pid(self) -> int:
+        return self._process.pid
+
+    @property
+    def log(self) -> Path:
+        return self.logs / f"{self.name}.log"
+
+    async def start(self) -> None:
+        await self._spawn()
+        self._watcher = asyncio.create_task(self._keep_alive())
+
+    async def stop(self) -> None:
+        """Let it finish the work in hand; kill it if that takes too long."""
+        self._watcher.cancel()
+        await asyncio.wait([self._watcher])
+        with suppress(ProcessLookupError):
+            self._process.terminate()
+            try:
+                await asyncio.wait_for(self._process.wait(), _DRAIN_TIME)
+            except TimeoutError:
+                self._process.kill()
+        await self._process.wait()
+
+    async def _keep_alive(self) -> None:
+        pause = 0.0
+        while True:
+            started = time.monotonic()
+            status = await self._process.wait()
+            self.deaths += 1
+            # One that cannot even start must not spin.
+            pause = min(max(2 * pause, 0.1), _LONGEST_PAUSE) if time.monotonic() - started < _STEADY_AFTER else 0.0
+            await asyncio.sleep(pause)
+            with suppress(OSError):
+                await self._spawn()
+                self.on_restart(self, status)
+
+    async def _spawn(self) -> None:
+        if self.log.exists() and self.log.stat().st_size > _LARGEST_LOG:
+            self.log.replace(self.log.with_suffix(".log.old"))
+        with self.log.open("ab") as log:
+            self._process = await asyncio.create_subprocess_exec(
+                *self.command,
+                stdin=asyncio.subprocess.DEVNULL,
+                stdout=log,
+                stderr=log,
+                env=self.environment,
+                **_tied_to_us(),
+            )
+
+
+def _tied_to_us() -> dict[str, Any]:
+    """Ctrl-C reaches only us, so that we stop the children in order. On Linux they also end if we are killed."""
+    if sys.platform == "linux":
+        return {
+            "start_new_session": True,
+            "preexec_fn": partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, signal.SIGKILL),
+        }
+    return {"start_new_session": True}

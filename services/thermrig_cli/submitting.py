@@ -1,0 +1,56 @@
+"""A plan's way through the services, as its submitter sees it."""
+
+import sys
+import time
+from contextlib import aclosing, suppress
+from pathlib import Path
+
+import nats.errors
+
+from thermrig.bus.lab import Lab, failure_of, waiting_for
+from thermrig.codec import to_json
+from thermrig.result import Result
+from thermrig.run import Run
+from thermrig_cli.outcome import write_files
+from thermrig_cli.pipeline import replacement_log
+from thermrig_cli.plan_files import read_named_files, read_plan
+from thermrig_cli.remote import user_name
+
+_PATIENCE = 5.0
+
+
+async def submit_plan(lab: Lab, path: Path, readings: Path | None = None) -> Run:
+    given = replacement_log(readings)
+    plan = read_plan(path, next(iter(given), None))
+    declaration = await lab.plugins.for_plan(plan)
+    return await lab.submit(plan, read_named_files(plan, path.parent, declaration, given), declaration, by=user_name())
+
+
+async def wait_for(lab: Lab, run: Run, *, reports: bool) -> Run:
+    """The run once it has failed, or has its result and, if asked for, its reports. A long wait says for what."""
+    since, said = time.monotonic(), ""
+    async with aclosing(lab.runs.follow(run.id)) as updates:
+        async for update in updates:
+            if update and update.state != run.state:
+                since = time.monotonic()
+            run = update or run
+            if run.ended or (run.result and not reports):
+                break
+            if time.monotonic() - since > _PATIENCE and said != (reason := await _reason(lab, update)):
+                said = reason
+                print(f"Run {run.id} waits for {reason}.", file=sys.stderr, flush=True)
+    return run
+
+
+async def write_run_files(lab: Lab, run: Run, result: Result, folder: Path, *, quiet: bool = False) -> None:
+    write_files(folder, {"result.json": to_json(result)}, quiet=quiet)
+    if run.failure:
+        raise failure_of(run)
+    write_files(folder, await lab.contents(run.reports), quiet=quiet)
+
+
+async def _reason(lab: Lab, run: Run | None) -> str:
+    with suppress(nats.errors.Error, TimeoutError):
+        if run:
+            return str(waiting_for(run, await lab.instances.alive()))
+    return "the NATS server, which does not answer"

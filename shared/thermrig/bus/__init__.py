@@ -1,0 +1,1 @@
+"""NATS JetStream: the only store, and the only way between services."""

@@ -1,0 +1,95 @@
+"""Files, datasets, results and reports in the object store, each named by its SHA-256.
+
+The layout is NATS's own, so its tools read it. nats-py's calls are not used: its `put` can purge the chunks that a
+stored object points to (when two race, or an answer is lost), and its `get` has no time-out and copies quadratically.
+"""
+
+import asyncio
+import base64
+import secrets
+from datetime import UTC, datetime
+
+import msgspec
+from nats.aio.client import Client
+
+from thermrig.bus.layout import BLOBS
+from thermrig.bus.stream import Stream
+from thermrig.codec import sha256
+
+# Half of the server's default largest message, which counts headers too.
+_CHUNK = 512 << 10
+
+
+class DamagedBlobError(Exception):
+    """A stored object is missing, or is not what its name says."""
+
+
+class _ObjectInfo(msgspec.Struct, kw_only=True):
+    name: str
+    bucket: str = BLOBS
+    nuid: str
+    size: int
+    chunks: int
+    digest: str
+    mtime: datetime
+    options: dict[str, int] = {}
+
+
+class Blobs:
+    def __init__(self, client: Client) -> None:
+        self._stream = Stream(client, f"OBJ_{BLOBS}")
+
+    async def put(self, content: bytes) -> str:
+        """Returns the name. Storing the same content again changes nothing."""
+        name = await _hash(content)
+        if await self._stream.last(_info_subject(name)):
+            return name
+        nuid, offsets = secrets.token_hex(11), range(0, len(content), _CHUNK)
+        try:
+            for offset in offsets:
+                await self._stream.append(_chunk_subject(nuid), content[offset : offset + _CHUNK])
+        except Exception:
+            await self._stream.purge(_chunk_subject(nuid))
+            raise
+        digest = "SHA-256=" + base64.urlsafe_b64encode(bytes.fromhex(name)).decode()
+        info = _ObjectInfo(
+            name=name, nuid=nuid, size=len(content), chunks=len(offsets), digest=digest, mtime=datetime.now(UTC)
+        )
+        if not await self._stream.append_after(0, _info_subject(name), msgspec.json.encode(info)):
+            await self._yield_to_winner(name, nuid)
+        return name
+
+    async def get(self, name: str) -> bytes:
+        info = await self._info(name)
+        chunks = [stored async for stored in self._stream.read(_chunk_subject(info.nuid))]
+        if len(chunks) < info.chunks:
+            chunks = await self._stream.read_all(_chunk_subject(info.nuid))
+        content = b"".join(chunk.data for chunk in chunks)
+        if await _hash(content) != name:
+            raise DamagedBlobError(f"the stored object {name} is damaged")
+        return content
+
+    async def _info(self, name: str) -> _ObjectInfo:
+        stored = await self._stream.last(_info_subject(name))
+        if stored is None:
+            raise DamagedBlobError(f"the object {name} is not in the store")
+        return msgspec.json.decode(stored.data, type=_ObjectInfo)
+
+    async def _yield_to_winner(self, name: str, nuid: str) -> None:
+        winner = await self._stream.last(_info_subject(name))
+        if winner is None:
+            raise TimeoutError(f"another writer is still storing {name}")
+        if msgspec.json.decode(winner.data, type=_ObjectInfo).nuid != nuid:
+            await self._stream.purge(_chunk_subject(nuid))
+
+
+def _info_subject(name: str) -> str:
+    return f"$O.{BLOBS}.M.{base64.urlsafe_b64encode(name.encode()).decode()}"
+
+
+def _chunk_subject(nuid: str) -> str:
+    return f"$O.{BLOBS}.C.{nuid}"
+
+
+async def _hash(content: bytes) -> str:
+    return sha256(content) if len(content) < _CHUNK else await asyncio.to_thread(sha256, content)

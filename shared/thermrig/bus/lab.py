@@ -1,0 +1,91 @@
+"""One lab's bus, as services and clients use it."""
+
+from collections.abc import Iterable, Mapping
+from datetime import UTC, datetime
+
+from msgspec.structs import replace
+from nats.aio.client import Client
+
+from thermrig.bus.blobs import Blobs
+from thermrig.bus.instances import Instance, Instances
+from thermrig.bus.plugins import Plugins
+from thermrig.bus.runs import Runs
+from thermrig.codec import from_json
+from thermrig.declaration import Declaration
+from thermrig.errors import InputError, UnavailableError
+from thermrig.plan.parse import PlanText
+from thermrig.result import Result
+from thermrig.run import Run, new_run_id
+
+_LONGEST_TITLE = 300
+
+
+class Lab:
+    def __init__(self, client: Client) -> None:
+        self.client = client
+        self.blobs = Blobs(client)
+        self.runs = Runs(client)
+        self.plugins = Plugins(client)
+        self.instances = Instances(client)
+
+    async def submit(
+        self,
+        plan: PlanText,
+        files: Mapping[str, bytes],
+        declaration: Declaration,
+        *,
+        by: str,
+        run_id: str | None = None,
+    ) -> Run:
+        """Store the plan and its files, and start a run on this version. A `run_id` that exists starts no second."""
+        run = Run(
+            id=run_id or new_run_id(),
+            title=str(plan.document().get("title", ""))[:_LONGEST_TITLE],
+            standard=declaration.standard,
+            plugin_version=declaration.version,
+            submitted_at=datetime.now(UTC),
+            submitted_by=by,
+            plan_name=plan.name,
+            plan=await self.blobs.put(plan.content),
+            files={name: await self.blobs.put(content) for name, content in files.items()},
+            replacement_log=plan.readings,
+        )
+        return run if await self.runs.begin(run) else await self.runs.get(run.id)
+
+    async def plan_of(self, run: Run) -> PlanText:
+        return PlanText(run.plan_name, await self.blobs.get(run.plan), run.replacement_log)
+
+    async def contents(self, names: Mapping[str, str]) -> dict[str, bytes]:
+        """The content of a run's `files` or `reports`."""
+        return {name: await self.blobs.get(blob) for name, blob in names.items()}
+
+    async def result_of(self, run: Run) -> Result:
+        """Raises the failure that ended the run before it had a result."""
+        if not run.result:
+            raise failure_of(run) if run.failure else UnavailableError(f"Run {run.id} has no result yet.")
+        return replace(from_json(await self.blobs.get(run.result), Result), run_id=run.id)
+
+
+def failure_of(run: Run) -> Exception:
+    failure = run.failure
+    if failure and failure.bad_input:
+        return InputError(failure.cause, failure.place, failure.file)
+    return UnavailableError(f"Run {run.id} ended with an error: {failure}")
+
+
+def calculation_service(standard: str) -> str:
+    return f"calculation-{standard}"
+
+
+def waiting_for(run: Run, alive: Iterable[Instance]) -> str | None:
+    """In words, what a run that has not ended waits for."""
+    if run.ended:
+        return None
+    if run.state == "validated":
+        service = calculation_service(run.standard)
+        running = any((each.name, each.version) == (service, run.plugin_version) for each in alive)
+        service = f"{service} {run.plugin_version}"
+    else:
+        service = {"submitted": "acquisition", "acquired": "validation", "calculated": "reporting"}[run.state]
+        running = any(each.name == service for each in alive)
+    return service if running else f"{service}, which is not running"

@@ -1,0 +1,67 @@
+"""The streams and buckets of one lab. Their names are the same in every lab."""
+
+from nats.js import JetStreamContext
+from nats.js.api import DiscardPolicy, RePublish, RetentionPolicy, StreamConfig, StreamSource, SubjectTransform
+from nats.js.errors import NotFoundError
+
+RUNS = "RUNS"
+CALCULATIONS = "CALCULATIONS"
+BLOBS = "blobs"
+RUN_INDEX = "runs"
+DECLARATIONS = "plugins"
+ACTIVE_VERSIONS = "active"
+INSTANCES = "instances"
+
+INSTANCE_LIFETIME = 60.0
+
+
+def bucket_stream(bucket: str) -> str:
+    return f"KV_{bucket}"
+
+
+def _bucket(name: str, *, max_age: float | None = None) -> StreamConfig:
+    return StreamConfig(
+        name=bucket_stream(name),
+        subjects=[f"$KV.{name}.>"],
+        max_msgs_per_subject=1,
+        max_age=max_age,
+        duplicate_window=1,
+        allow_rollup_hdrs=True,
+    )
+
+
+STREAMS = (
+    StreamConfig(
+        name=RUNS,
+        subjects=["runs.*.*"],
+        deny_delete=True,
+        deny_purge=True,
+        # An event is announced only once it is stored.
+        republish=RePublish(src="runs.>", dest="stored.runs.>"),
+    ),
+    StreamConfig(name=CALCULATIONS, subjects=["calc.*.*"], retention=RetentionPolicy.WORK_QUEUE),
+    StreamConfig(name=f"OBJ_{BLOBS}", subjects=[f"$O.{BLOBS}.C.>", f"$O.{BLOBS}.M.>"], allow_rollup_hdrs=True),
+    # The server itself keeps each run's last event here, so no crash of ours can leave the index behind.
+    StreamConfig(
+        name=bucket_stream(RUN_INDEX),
+        max_msgs_per_subject=1,
+        sources=[
+            StreamSource(
+                name=RUNS,
+                subject_transforms=[SubjectTransform(src="runs.*.*", dest=f"$KV.{RUN_INDEX}.{{{{wildcard(1)}}}}")],
+            )
+        ],
+    ),
+    _bucket(DECLARATIONS),
+    _bucket(ACTIVE_VERSIONS),
+    _bucket(INSTANCES, max_age=INSTANCE_LIFETIME),
+)
+
+
+async def provide(js: JetStreamContext, replicas: int = 1) -> None:
+    """Create whatever is missing. A full stream refuses new data, and never drops old."""
+    for stream in STREAMS:
+        try:
+            await js.stream_info(str(stream.name))
+        except NotFoundError:
+            await js.add_stream(stream, num_replicas=replicas, discard=DiscardPolicy.NEW, allow_direct=True)

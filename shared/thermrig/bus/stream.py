@@ -1,0 +1,107 @@
+"""Reading and writing one stream without a consumer. Every call has a time-out."""
+
+import asyncio
+from collections.abc import AsyncIterator, Iterable
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import msgspec
+from nats.aio.client import Client
+from nats.errors import NoRespondersError
+from nats.js.errors import APIError, NotFoundError
+
+from thermrig.codec import MessageT, NewerFormatError, UnreadableMessageError, decode
+
+TIMEOUT = 10.0
+_WRONG_LAST_SEQUENCE = (10071, 10164)
+_BATCH = {"batch": 1000, "max_bytes": 8 << 20}
+
+
+class Stored(NamedTuple):
+    sequence: int
+    subject: str
+    data: bytes
+    headers: dict[str, str]
+
+
+def readable(stored: Iterable[Stored], kind: type[MessageT]) -> list[MessageT]:
+    """One malformed message must not hide the others. One of a newer format is refused, not passed over."""
+    messages = []
+    for each in stored:
+        try:
+            messages.append(decode(each.data, kind))
+        except NewerFormatError:
+            raise
+        except UnreadableMessageError:
+            continue
+    return messages
+
+
+@dataclass(frozen=True)
+class Stream:
+    client: Client
+    name: str
+
+    async def append(self, subject: str, data: bytes) -> int:
+        """Returns the message's sequence number, once it is stored."""
+        return (await self.client.jetstream(timeout=TIMEOUT).publish(subject, data)).seq
+
+    async def append_after(self, sequence: int, subject: str, data: bytes, *, among: str | None = None) -> bool:
+        """Store the message only if the last on its subject, or `among` a wildcard's, is `sequence`; 0 is none."""
+        headers = {"Nats-Expected-Last-Subject-Sequence": str(sequence)}
+        if among:
+            headers["Nats-Expected-Last-Subject-Sequence-Subject"] = among
+        try:
+            await self.client.jetstream(timeout=TIMEOUT).publish(subject, data, headers=headers)
+        except APIError as error:
+            if error.err_code in _WRONG_LAST_SEQUENCE:
+                return False
+            raise
+        return True
+
+    async def last(self, subject: str) -> Stored | None:
+        """From the stream's leader, so it is never stale."""
+        try:
+            found = await self.client.jetstream(timeout=TIMEOUT).get_last_msg(self.name, subject)
+        except NotFoundError:
+            return None
+        return Stored(found.seq or 0, found.subject or "", found.data or b"", dict(found.headers or {}))
+
+    async def purge(self, subject: str) -> None:
+        await self.client.jetstream(timeout=TIMEOUT).purge_stream(self.name, subject=subject)
+
+    async def read(self, subject: str, after: int = 0) -> AsyncIterator[Stored]:
+        """What is stored on `subject`, oldest first. In a cluster, the replica that answers may be a moment behind."""
+        more = True
+        while more:
+            batch, more = await self._batch(subject, after)
+            for stored in batch:
+                after = stored.sequence
+                yield stored
+
+    async def read_all(self, subject: str, after: int = 0) -> list[Stored]:
+        """As `read`, up to at least what the leader held when it was called."""
+        found: list[Stored] = []
+        while last := await self.last(subject):
+            found += [stored async for stored in self.read(subject, after)]
+            after = found[-1].sequence if found else after
+            if after >= last.sequence:
+                break
+            await asyncio.sleep(0.05)
+        return found
+
+    async def _batch(self, subject: str, after: int) -> tuple[list[Stored], bool]:
+        inbox, batch = await self.client.subscribe(self.client.new_inbox()), list[Stored]()
+        try:
+            request = msgspec.json.encode(_BATCH | {"seq": after + 1, "next_by_subj": subject})
+            await self.client.publish(f"$JS.API.DIRECT.GET.{self.name}", request, reply=inbox.subject)
+            while True:
+                reply = await inbox.next_msg(TIMEOUT)
+                headers = reply.headers or {}
+                if status := headers.get("Status"):
+                    if status not in ("204", "404"):
+                        raise NoRespondersError
+                    return batch, int(headers.get("Nats-Num-Pending", 0)) > 0
+                batch.append(Stored(int(headers["Nats-Sequence"]), headers["Nats-Subject"], reply.data, headers))
+        finally:
+            await inbox.unsubscribe()

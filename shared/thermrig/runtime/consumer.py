@@ -1,0 +1,112 @@
+"""Durable pull consumers. A message is acknowledged only after its handler has stored what it made."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from contextlib import suppress
+from dataclasses import dataclass
+
+import nats.errors
+import structlog
+from nats.aio.msg import Msg
+from nats.js import JetStreamContext
+from nats.js.api import AckPolicy, ConsumerConfig
+from prometheus_client import Counter
+
+from thermrig.bus.connection import is_outage
+from thermrig.codec import NewerFormatError, UnreadableMessageError
+from thermrig.runtime.service import Runtime
+from thermrig.runtime.signals import unless_stopped
+
+log = structlog.get_logger()
+REDELIVERIES = Counter("thermrig_redeliveries", "Messages that were delivered again", ["queue"])
+MALFORMED = Counter("thermrig_malformed_messages", "Messages that were set aside as unreadable", ["queue"])
+
+# A dead worker's message goes to another after this long; a live one keeps saying that it is busy.
+ACK_WAIT = 8.0
+_RETRY_DELAY = 0.25
+_LONGEST_DELAY = 30.0
+_FETCH_WAIT = 2.0
+
+
+@dataclass(frozen=True)
+class Queue:
+    """Workers that name the same queue share its messages."""
+
+    name: str
+    stream: str
+    subject: str
+
+
+Handler = Callable[[bytes, int], Awaitable[None]]
+
+
+async def open_queue(runtime: Runtime, queue: Queue) -> JetStreamContext.PullSubscription:
+    js = runtime.lab.client.jetstream()
+    config = ConsumerConfig(
+        name=queue.name,
+        durable_name=queue.name,
+        filter_subject=queue.subject,
+        ack_policy=AckPolicy.EXPLICIT,
+        ack_wait=ACK_WAIT,
+    )
+    await runtime.through_outages(lambda: js.add_consumer(queue.stream, config))
+    for counter in (REDELIVERIES, MALFORMED):
+        counter.labels(queue.name)
+    return await js.pull_subscribe_bind(queue.name, queue.stream)
+
+
+async def consume(runtime: Runtime, queue: Queue, handle: Handler) -> None:
+    """Pass each message and the number of its delivery to `handle`, one at a time, until the service stops.
+
+    The handler must be idempotent. If it raises, the message comes again later, and others go first.
+    """
+    subscription = await open_queue(runtime, queue)
+    await runtime.ready()
+    while not runtime.stopping.is_set():
+        for message in await unless_stopped(_fetch(subscription), runtime.stopping) or ():
+            busy = asyncio.create_task(_say_busy(message))
+            try:
+                await _settle(runtime, queue, message, handle)
+            finally:
+                busy.cancel()
+    with suppress(nats.errors.Error):
+        await subscription.unsubscribe()
+
+
+async def _fetch(subscription: JetStreamContext.PullSubscription) -> list[Msg]:
+    try:
+        return await subscription.fetch(1, timeout=_FETCH_WAIT)
+    except TimeoutError:
+        return []
+    except nats.errors.Error as error:
+        if not is_outage(error):
+            log.warning("cannot fetch work", error=repr(error))
+        await asyncio.sleep(_RETRY_DELAY)
+        return []
+
+
+async def _say_busy(message: Msg) -> None:
+    while True:
+        await asyncio.sleep(ACK_WAIT / 4)
+        with suppress(nats.errors.Error):
+            await message.in_progress()
+
+
+async def _settle(runtime: Runtime, queue: Queue, message: Msg, handle: Handler) -> None:
+    delivery = message.metadata.num_delivered
+    if delivery > 1:
+        REDELIVERIES.labels(queue.name).inc()
+    try:
+        await runtime.through_outages(lambda: handle(message.data, delivery))
+        answer = message.ack()
+    except Exception as error:
+        if isinstance(error, UnreadableMessageError) and not isinstance(error, NewerFormatError):
+            MALFORMED.labels(queue.name).inc()
+            log.error("malformed message", subject=message.subject, error=str(error))
+            answer = message.term()
+        else:
+            log.exception("will try again", subject=message.subject, delivery=delivery)
+            answer = message.nak(min(_RETRY_DELAY * delivery, _LONGEST_DELAY))
+    # An answer that is lost costs one more delivery, which changes nothing.
+    with suppress(nats.errors.Error):
+        await answer

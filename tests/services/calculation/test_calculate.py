@@ -1,0 +1,56 @@
+from dataclasses import replace
+
+import pytest
+
+from tests.support import kettle
+from tests.support.kettle import plan
+from thermrig.errors import InputError
+from thermrig.plugin import Value, not_checked, requirement
+from thermrig_calculation.well_formed import MalformedResultError
+
+LID_OPEN = '[declarations]\n"2.1" = false'
+
+
+def giving(**fields):
+    return replace(kettle.PLUGIN, evaluate=lambda test: replace(kettle.PLUGIN.evaluate(test), **fields))
+
+
+@pytest.mark.parametrize(
+    ("case", "verdict"),
+    [
+        (plan(), "pass"),
+        (plan(period="target = 85"), "fail"),
+        (plan(LID_OPEN), "invalid"),
+        (plan(LID_OPEN, period="target = 85"), "invalid"),
+        (plan('[declarations]\n"9.9" = false'), "invalid"),
+    ],
+)
+def test_the_verdict_follows_from_the_checks(case, verdict):
+    assert kettle.result(case).verdict == verdict
+
+
+def test_a_requirement_that_was_not_checked_is_no_pass():
+    plugin = giving(checks=[requirement(not_checked("1", "Spillage", "no readings"))])
+    assert kettle.result(plan(), plugin=plugin).verdict == "rated"
+
+
+def test_checks_stand_in_the_standards_order_and_an_undeclared_one_is_not_checked():
+    checks = [(check.clause, check.status) for check in kettle.result(plan()).checks]
+    assert checks == [("2.1", "not_checked"), ("2.2", "pass"), ("10.1", "pass")]
+
+
+def test_an_agreed_deviation_is_advisory_and_printed():
+    result = kettle.result(plan(LID_OPEN + '\n[[deviations]]\nclause = "2.1"\nreason = "The kettle has no lid"'))
+    assert (result.verdict, result.checks[0].status) == ("pass", "advisory")
+    assert "The kettle has no lid" in result.checks[0].message
+
+
+def test_the_requirement_cannot_be_agreed_away():
+    with pytest.raises(InputError, match=r"10\.1 is not a condition"):
+        kettle.result(plan('[[deviations]]\nclause = "10.1"\nreason = "x"', period="target = 85"))
+
+
+@pytest.mark.parametrize("value", [float("nan"), float("inf"), "12", None, 1j])
+def test_a_figure_that_is_no_number_never_becomes_a_result(value):
+    with pytest.raises(MalformedResultError):
+        kettle.result(plan(), plugin=giving(values={"x": Value(value=value, unit="", label="x")}))
