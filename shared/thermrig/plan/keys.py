@@ -1,8 +1,12 @@
 """How a plan's key says what it holds: `Annotated[float, key("Rated output", unit="kW", gt=0)]`."""
 
-from typing import Any
+from datetime import datetime
+from typing import Annotated, Any, TypeAlias
 
 import msgspec
+
+# A date and time, with or without a zone. A bare `datetime` would be plain text in the schema.
+Moment: TypeAlias = Annotated[datetime, msgspec.Meta(extra_json_schema={"format": "date-time"})]
 
 
 def key(

@@ -1,10 +1,9 @@
 """The keys that every plan has, whatever its standard."""
 
-from datetime import datetime
 from typing import Annotated, Any
 
 from thermrig.codec import Record
-from thermrig.plan.keys import key
+from thermrig.plan.keys import Moment, key
 
 
 class Attachment(Record, frozen=True, kw_only=True):
@@ -55,15 +54,15 @@ class ChannelSource(Record, frozen=True, kw_only=True):
 
 class PeriodEntry(Record, frozen=True, kw_only=True):
     name: Annotated[str, key("The period's name in the report")] = ""
-    start: Annotated[datetime, key("Its first moment")]
-    end: Annotated[datetime, key("Its last moment")]
+    start: Annotated[Moment, key("Its first moment")]
+    end: Annotated[Moment, key("Its last moment")]
     constants: Annotated[dict[str, float | str], key("Quantities read once for this period")] = {}
 
 
 class Exclusion(Record, frozen=True, kw_only=True):
-    time: Annotated[datetime, key("The time of one reading to leave out")] | None = None
-    start: Annotated[datetime, key("The first moment to leave out")] | None = None
-    end: Annotated[datetime, key("The last moment to leave out")] | None = None
+    time: Annotated[Moment, key("The time of one reading to leave out")] | None = None
+    start: Annotated[Moment, key("The first moment to leave out")] | None = None
+    end: Annotated[Moment, key("The last moment to leave out")] | None = None
     quantities: Annotated[tuple[str, ...], key("Leave out only these quantities")] = ()
     reason: Annotated[str, key("Why; the report prints it")]
 

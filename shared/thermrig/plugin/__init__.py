@@ -4,7 +4,7 @@ from thermrig.dataset import DataTable
 from thermrig.declaration import Declarable, Quantity, TableFile
 from thermrig.engineering.series import Series
 from thermrig.errors import InputError
-from thermrig.plan.keys import key
+from thermrig.plan.keys import Moment, key
 from thermrig.plugin.checks import (
     advisory,
     at_least,
@@ -33,6 +33,7 @@ __all__ = [
     "Heading",
     "InputError",
     "Level",
+    "Moment",
     "NoSettings",
     "Note",
     "Period",
