@@ -160,7 +160,7 @@ def _pint_unit(spelling: str) -> Any:
     name = re.sub(r"(?<=[a-z])(?:\^|\*\*)?(-?[1-4])\b", r"**\1", name)
     unknown = InputError(f'"{spelling}" is not a unit that thermrig knows.')
     # Pint evaluates its argument as an expression, so it is given no number but a small power.
-    if len(name) > 40 or re.search(r"\*\*(?!-?[1-4](?![\d*]))|(?<![\w*-])\d", name):
+    if len(name) > 40 or re.search(r"\^|\*\*(?!-?[1-4](?!\w|\s*\*\*))|(?<!\w)(?<!\*\*)(?<!\*\*-)\d", name):
         raise unknown
     try:
         return _registry().parse_units(name)
