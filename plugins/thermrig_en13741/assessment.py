@@ -1,0 +1,117 @@
+"""The readings against the curves (clause 7), and the test tolerance (clause 8)."""
+
+from dataclasses import dataclass, replace
+from itertools import pairwise
+
+import numpy as np
+
+from thermrig.codec import Floats
+from thermrig.plugin import InputError
+from thermrig_en13741.curves.polynomial import curves_from_polynomial
+from thermrig_en13741.curves.surface import Curves, Duty
+from thermrig_en13741.curves.table import curves_from_table
+from thermrig_en13741.plan import Guarantee, TowerPeriod, TowerTest
+from thermrig_en13741.quantities import CURVES_FILE, FACE_VALUE
+from thermrig_en13741.readings import Readings, refuse_where, take_readings
+from thermrig_en13741.tolerance import Tolerance, influence_of, tolerance_of
+
+
+@dataclass(frozen=True, kw_only=True)
+class Comparison:
+    """One period's readings beside their face values (7.2)."""
+
+    readings: Readings
+    duty: Duty
+    face_value: Floats
+    first_counted: int = 0
+
+    @property
+    def deviation(self) -> Floats:
+        """Δtk (7.3)."""
+        return self.readings.cold_water - self.face_value
+
+    def counted(self, values: Floats) -> Floats:
+        """A reading that ends one period and starts the next counts once in the test."""
+        return values[self.first_counted :]
+
+
+@dataclass(frozen=True, kw_only=True)
+class Assessment:
+    """The whole test. It has no `curves` where the engineer read the face values off paper."""
+
+    curves: Curves | None
+    comparisons: tuple[Comparison, ...]
+    deviations: Floats
+    mean_wet_bulb: float
+    tolerance: Tolerance
+
+    @property
+    def mean_deviation(self) -> float:
+        """Δta, over the readings of all periods (7.3)."""
+        return float(self.deviations.mean())
+
+    @property
+    def pump_head(self) -> float | None:
+        heads = [each.readings.pump_head for each in self.comparisons if each.readings.pump_head is not None]
+        return float(np.mean(heads)) if heads else None
+
+
+def assess(test: TowerTest) -> Assessment:
+    plan = test.settings
+    _refuse_impossible(plan.guarantee)
+    curves = _curves(test)
+    comparisons = _each_reading_once([_compare(test, period, curves) for period in test.periods])
+    deviations = np.concatenate([each.counted(each.deviation) for each in comparisons])
+    wet_bulb = float(np.concatenate([each.counted(each.readings.wet_bulb) for each in comparisons]).mean())
+    return Assessment(
+        curves=curves,
+        comparisons=comparisons,
+        deviations=deviations,
+        mean_wet_bulb=wet_bulb,
+        tolerance=tolerance_of(influence_of(curves, plan, wet_bulb), plan.instruments, deviations),
+    )
+
+
+def _refuse_impossible(guarantee: Guarantee) -> None:
+    if guarantee.cold_water <= guarantee.wet_bulb:
+        cause = f"must be above the wet bulb of {guarantee.wet_bulb:g} °C, not {guarantee.cold_water:g}."
+        raise InputError(cause, "[guarantee] cold_water")
+
+
+def _curves(test: TowerTest) -> Curves | None:
+    source = test.settings.curves
+    if sum(map(bool, (source.file, source.polynomial, source.influence))) != 1:
+        raise InputError("give exactly one of file, polynomial and influence.", "[curves]")
+    if source.file:
+        return curves_from_table(test.table(CURVES_FILE.key), test.settings)
+    return curves_from_polynomial(test.settings) if source.polynomial else None
+
+
+def _compare(test: TowerTest, period: TowerPeriod, curves: Curves | None) -> Comparison:
+    readings, guarantee = take_readings(test, period), test.settings.guarantee
+    duty = Duty(
+        wet_bulb=readings.wet_bulb,
+        range=readings.range,
+        water_flow=100 * readings.water_flow / guarantee.water_flow,
+        fan_power=100 * readings.fan_power / guarantee.fan_power,
+    )
+    face_value = _read_off_paper(test, readings) if curves is None else curves.cold_water(duty)
+    return Comparison(readings=readings, duty=duty, face_value=face_value)
+
+
+def _read_off_paper(test: TowerTest, readings: Readings) -> Floats:
+    sampling = readings.sampling
+    face_value = sampling.held(FACE_VALUE)
+    if readings.period.constant(FACE_VALUE) is None:
+        refuse_where(~sampling.was_read(FACE_VALUE), "there is no face_value", test, sampling)
+    return face_value
+
+
+def _each_reading_once(comparisons: list[Comparison]) -> tuple[Comparison, ...]:
+    once = comparisons[:1]
+    for earlier, later in pairwise(comparisons):
+        before, period = earlier.readings.period, later.readings.period
+        if period.start < before.end:
+            raise period.error(f'it overlaps "{before.name}", so readings would count twice (7.3).')
+        once.append(replace(later, first_counted=int(later.readings.times[0] == earlier.readings.times[-1])))
+    return tuple(once)

@@ -1,0 +1,30 @@
+"""An acceptance test, from its readings to its findings."""
+
+from thermrig.plugin import Evaluation
+from thermrig_en13741 import notes, presentation
+from thermrig_en13741.assessment import assess
+from thermrig_en13741.charts import charts
+from thermrig_en13741.conditions import conditions
+from thermrig_en13741.guarantee import conclusion, decision_rule, requirements
+from thermrig_en13741.plan import TowerTest
+from thermrig_en13741.recommendations import recommendations
+
+
+def evaluate(test: TowerTest) -> Evaluation:
+    guarantee, assessment = test.settings.guarantee, assess(test)
+    return Evaluation(
+        values=presentation.values(assessment),
+        period_values={each.readings.period.name: presentation.period_values(each) for each in assessment.comparisons},
+        checks=(
+            *requirements(guarantee, assessment),
+            *conditions(test, assessment),
+            *recommendations(test, assessment),
+        ),
+        conclusion=conclusion(guarantee, assessment),
+        decision_rule=decision_rule(guarantee),
+        tables=presentation.tables(test, assessment),
+        charts=charts(guarantee, assessment),
+        details=tuple(presentation.details(test, assessment)),
+        assumptions=tuple(notes.assumptions(test, assessment)),
+        departures=tuple(notes.departures(test, assessment)),
+    )
