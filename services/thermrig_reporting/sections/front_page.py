@@ -60,13 +60,22 @@ def _open_points(checks: tuple[Check, ...], status: Status) -> Iterator[Row]:
 
 
 def _one_line_for(group: list[Check]) -> str:
-    """One check that came out alike in several periods."""
+    """One check that came out alike in several periods, at its worst."""
+    group = sorted(group, key=_excess, reverse=True)
     first, periods = group[0], [check.period for check in group if check.period]
     if len(periods) < 2:
         return check_text(first)
     if all(check.message == first.message for check in group):
         return f"{first.message} ({_named(periods)})"
     return f"{check_text(first)}; likewise in {_named(periods[1:])}"
+
+
+def _excess(check: Check) -> float:
+    """How far the value lies outside its limits."""
+    if check.value is None:
+        return 0
+    below = 0 if check.lower is None else check.lower - check.value
+    return max(below, 0 if check.upper is None else check.value - check.upper)
 
 
 def _named(periods: list[str]) -> str:
