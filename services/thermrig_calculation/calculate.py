@@ -5,8 +5,9 @@ from importlib.metadata import version
 from typing import Any
 
 import msgspec
+from msgspec.structs import replace
 
-from thermrig.dataset import Dataset
+from thermrig.dataset import Dataset, Span
 from thermrig.errors import InputError
 from thermrig.plugin import Evaluation, Note, Period, Plugin, RigTest
 from thermrig.result import PeriodResult, Provenance, Result
@@ -16,12 +17,35 @@ from thermrig_calculation.well_formed import well_formed
 
 def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
     try:
-        test = rig_test(dataset, plugin)
-        if not test.periods:
-            raise InputError("give at least one period, with its start and end.", "[[periods]]")
-        return well_formed(_result(dataset, plugin, plugin.evaluate(test)))
+        rule = None
+        if not dataset.periods:
+            if plugin.proposes_only:
+                raise InputError("none is given. `thermrig periods PLAN` proposes them from the log.", "[[periods]]")
+            rule, periods = find_periods(dataset, plugin)
+            dataset = replace(dataset, periods=periods)
+        result = _result(dataset, plugin, plugin.evaluate(rig_test(dataset, plugin)))
     except InputError as error:
         raise error.within(dataset.plan.name) from None
+    return well_formed(replace(result, periods_found_by=rule))
+
+
+def find_periods(dataset: Dataset, plugin: Plugin[Any, Any]) -> tuple[str, tuple[Span, ...]]:
+    """The plugin's rule, and the periods that it finds in the log."""
+    try:
+        if plugin.find_periods is None:
+            raise InputError("give at least one period, with its start and end.", "[[periods]]")
+        found = plugin.find_periods(rig_test(replace(dataset, periods=()), plugin))
+    except InputError as error:
+        raise error.within(dataset.plan.name) from None
+    periods = (
+        Span(name=each.name, start=each.start, end=each.end, settings=_given_keys(each.settings))
+        for each in found.periods
+    )
+    return found.rule, tuple(sorted(periods, key=lambda span: span.start))
+
+
+def _given_keys(settings: msgspec.Struct) -> dict[str, Any]:
+    return {name: value for name, value in msgspec.to_builtins(settings).items() if value is not None}
 
 
 def rig_test(dataset: Dataset, plugin: Plugin[Any, Any]) -> RigTest[Any, Any]:

@@ -48,8 +48,7 @@ def _unasked_declarations(plan: Plan, asked: list[str]) -> Iterator[Check]:
 
 
 def _covers(deviation: Deviation, check: Check) -> bool:
-    named = deviation.condition.casefold() in check.name.casefold()
-    return check.kind == "condition" and check.clause == deviation.clause and named
+    return check.kind == "condition" and deviation.covers(check.clause, check.name)
 
 
 def _agreed(check: Check, deviation: Deviation) -> Check:

@@ -12,6 +12,7 @@ from thermrig_cli.outcome import NO_VERDICT
 _COMMANDS = {
     "evaluate": ("evaluate:evaluate", "Evaluate a test in this process, with no server."),
     "new": ("new:new", "Print a commented plan to start from."),
+    "periods": ("periods:periods", "Propose a plan's periods from its log, as TOML to paste."),
     "demo": ("demo:demo", "Send the examples through the services, and write their reports."),
     "up": ("up:up", "Start the NATS server and every service."),
     "status": ("status:status", "Say whether the services are ready."),

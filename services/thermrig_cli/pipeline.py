@@ -3,7 +3,7 @@
 from collections.abc import Mapping
 from os import PathLike
 from pathlib import Path
-from typing import TYPE_CHECKING, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 from thermrig.dataset import Dataset
 from thermrig.plan.parse import PlanText, parse_plan
@@ -14,6 +14,8 @@ from thermrig_cli.plan_files import read_file, read_named_files, read_plan
 if TYPE_CHECKING:
     import pandas as pd
     import polars as pl
+
+    from thermrig.plugin import Plugin
 
 ReadingsArgument: TypeAlias = "str | PathLike[str] | pl.DataFrame | pd.DataFrame | None"
 
@@ -41,15 +43,20 @@ def run_stages(plan: PlanText, files: Mapping[str, bytes]) -> Result:
 
 
 def dataset_and_result(plan: PlanText, files: Mapping[str, bytes]) -> tuple[Dataset, Result]:
+    from thermrig_calculation.calculate import calculate
+
+    dataset, plugin = dataset_and_plugin(plan, files)
+    return dataset, calculate(dataset, plugin)
+
+
+def dataset_and_plugin(plan: PlanText, files: Mapping[str, bytes]) -> tuple[Dataset, "Plugin[Any, Any]"]:
     # Imported here, so that commands that only talk to the bus start without them.
     from thermrig_acquisition.acquire import acquire
-    from thermrig_calculation.calculate import calculate
     from thermrig_calculation.installed import installed_standards, load_plugin
     from thermrig_validation.validate import validate
 
     plugin = load_plugin(plan.standard(installed_standards()))
-    dataset = validate(acquire(parse_plan(plan, plugin.declaration), files), plugin.declaration)
-    return dataset, calculate(dataset, plugin)
+    return validate(acquire(parse_plan(plan, plugin.declaration), files), plugin.declaration), plugin
 
 
 def replacement_log(readings: ReadingsArgument) -> dict[str, bytes]:

@@ -7,14 +7,17 @@ from thermrig.plan.parse import PlanText, parse_plan
 from thermrig.plugin import (
     Declarable,
     Evaluation,
+    FoundPeriods,
     Plugin,
     Quantity,
     Settings,
     Value,
     at_least,
     at_most,
+    first_meeting,
     key,
     requirement,
+    spans,
 )
 from thermrig_acquisition.acquire import acquire
 from thermrig_calculation.calculate import calculate, rig_test
@@ -57,6 +60,18 @@ def _evaluate(test):
     )
 
 
+def _steady(period):
+    readings = period.readings(TEMPERATURE).values
+    yield at_most("2.3", "Temperature spread", readings.max() - readings.min(), limit=1, unit="K")
+
+
+def _find_periods(test):
+    ends = spans(test.log(TEMPERATURE).times, duration=120)
+    candidates = (test.period("boil", start, end, KettlePeriod()) for start, end in ends)
+    period = first_meeting(test, candidates, _steady, wanted="2 steady minutes")
+    return FoundPeriods(rule="The first 2 steady minutes.", periods=(period,))
+
+
 PLUGIN = Plugin(
     standard="kettle",
     version="1.0.0",
@@ -67,6 +82,7 @@ PLUGIN = Plugin(
     quantities=(TEMPERATURE, POWER, METER),
     declarables=(LID,),
     evaluate=_evaluate,
+    find_periods=_find_periods,
     template="",
 )
 

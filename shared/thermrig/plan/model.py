@@ -72,6 +72,9 @@ class Deviation(Record, frozen=True, kw_only=True):
     condition: Annotated[str, key("Only the conditions of that clause whose name holds this text")] = ""
     reason: Annotated[str, key("What was agreed; the report prints it")]
 
+    def covers(self, clause: str, condition: str) -> bool:
+        return clause == self.clause and self.condition.casefold() in condition.casefold()
+
 
 class CommonKeys(Record, frozen=True, kw_only=True):
     standard: Annotated[str, key("The standard's plugin")]

@@ -19,6 +19,7 @@ from thermrig.plugin.checks import (
 from thermrig.plugin.interface import Evaluation, NoSettings, Plugin, Settings
 from thermrig.plugin.period import Period
 from thermrig.plugin.rig_test import RigTest
+from thermrig.plugin.search import FoundPeriods, NoPeriodError, first_meeting, spans
 from thermrig.result import Axis, Band, Chart, Check, Detail, Heading, Level, Note, Table, Trace, Value
 
 __all__ = [
@@ -30,10 +31,12 @@ __all__ = [
     "Declarable",
     "Detail",
     "Evaluation",
+    "FoundPeriods",
     "Heading",
     "InputError",
     "Level",
     "Moment",
+    "NoPeriodError",
     "NoSettings",
     "Note",
     "Period",
@@ -50,10 +53,12 @@ __all__ = [
     "at_least",
     "at_most",
     "between",
+    "first_meeting",
     "holds",
     "in_period",
     "key",
     "not_checked",
     "recommended",
     "requirement",
+    "spans",
 ]

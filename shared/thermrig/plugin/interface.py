@@ -11,6 +11,7 @@ from thermrig.declaration import Declarable, Declaration, Quantity, TableFile
 from thermrig.plan.schema import schema_of
 from thermrig.plugin.period import PeriodSettingsT
 from thermrig.plugin.rig_test import RigTest, SettingsT
+from thermrig.plugin.search import FoundPeriods
 from thermrig.result import Chart, Check, Detail, Note, Table, Value
 
 
@@ -47,7 +48,8 @@ class Plugin(Generic[SettingsT, PeriodSettingsT]):
     """A standard, as the entry point group `thermrig.standards` offers it.
 
     `evaluate` is pure, and raises `InputError` for a plan or readings that it cannot use. `template` is the
-    commented plan that `thermrig new` prints.
+    commented plan that `thermrig new` prints. `find_periods` serves a plan that gives none; with `proposes_only`, an
+    engineer must first look them over and put them in the plan.
     """
 
     standard: str
@@ -61,6 +63,8 @@ class Plugin(Generic[SettingsT, PeriodSettingsT]):
     template: str
     table_files: tuple[TableFile, ...] = ()
     declarables: tuple[Declarable, ...] = ()
+    find_periods: Callable[[RigTest[SettingsT, PeriodSettingsT]], FoundPeriods[PeriodSettingsT]] | None = None
+    proposes_only: bool = False
 
     @cached_property
     def declaration(self) -> Declaration:

@@ -4,8 +4,9 @@ from dataclasses import dataclass
 from typing import Generic, TypeVar
 
 from thermrig.clock import Clock
-from thermrig.dataset import Dataset, DataTable
-from thermrig.declaration import Declarable
+from thermrig.dataset import Dataset, DataTable, Span
+from thermrig.declaration import Declarable, Quantity
+from thermrig.engineering.series import Series
 from thermrig.plan.model import ReportDetails
 from thermrig.plugin.checks import holds, not_checked
 from thermrig.plugin.period import Period, PeriodSettingsT
@@ -29,6 +30,20 @@ class RigTest(Generic[SettingsT, PeriodSettingsT]):
     @property
     def report(self) -> ReportDetails:
         return self._dataset.plan.report
+
+    def period(self, name: str, start: float, end: float, settings: PeriodSettingsT) -> Period[PeriodSettingsT]:
+        """A period that the plan does not give."""
+        return Period(self._dataset, Span(name=name, start=start, end=end), settings)
+
+    def log(self, quantity: Quantity) -> Series | None:
+        """The quantity's whole log. None if it is a constant of the test, or not given."""
+        channel = self._dataset.channels.get(quantity.name)
+        return None if channel is None else channel.series
+
+    def is_unmet(self, check: Check) -> bool:
+        """Whether this would make the test invalid: a failed condition that the parties have not agreed to waive."""
+        waived = any(deviation.covers(check.clause, check.name) for deviation in self._dataset.plan.deviations)
+        return check.kind == "condition" and check.status == "fail" and not waived
 
     def table(self, key: str) -> DataTable:
         """The table in the file that the plan names at `key`, such as `curves.file`."""

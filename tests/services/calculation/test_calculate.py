@@ -5,6 +5,7 @@ import pytest
 from tests.support import kettle
 from tests.support.kettle import plan
 from thermrig.errors import InputError
+from thermrig.plan.parse import PlanText
 from thermrig.plugin import Value, not_checked, requirement
 from thermrig_calculation.well_formed import MalformedResultError
 
@@ -54,3 +55,18 @@ def test_the_requirement_cannot_be_agreed_away():
 def test_a_figure_that_is_no_number_never_becomes_a_result(value):
     with pytest.raises(MalformedResultError):
         kettle.result(plan(), plugin=giving(values={"x": Value(value=value, unit="", label="x")}))
+
+
+def without_periods():
+    return PlanText("plan.toml", plan().content.partition(b"[[periods]]")[0])
+
+
+def test_a_plan_without_periods_gets_the_first_that_meets_the_conditions():
+    result = kettle.result(without_periods(), kettle.log({"temperature": [20, 60, 70, 70, 71, 90, 90, 90]}))
+    assert [(f"{each.start:%H:%M}", f"{each.end:%H:%M}") for each in result.periods] == [("09:02", "09:04")]
+    assert (result.verdict, result.periods_found_by) == ("fail", "The first 2 steady minutes.")
+
+
+def test_without_a_steady_span_the_closest_is_named():
+    with pytest.raises(InputError, match=r"closest is 2026-03-02 09:02:00 to .*Temperature spread 3 K, at most 1 K"):
+        kettle.result(without_periods(), kettle.log({"temperature": [20, 60, 70, 72, 73, 90]}))
