@@ -124,7 +124,7 @@ def _lag_covered(readings: Readings, clock: Clock) -> Check:
     if log is None or log.on_change:
         return not_checked("6.3.6", name, "the cold water is not read at intervals, so its log shows no end")
     needed, last = readings.sampling.rows[-1] + readings.delay, log.times[-1]
-    finding = f"a lag of {number(readings.delay / 60)} min needs it until {clock.text(np.ceil(needed - TIME_SLACK))}"
+    finding = f"it is needed for {number(readings.delay / 60)} min after {clock.text(readings.sampling.rows[-1])}"
     if needed <= last + TIME_SLACK:
         return holds("6.3.6", name, True, finding)
     return holds("6.3.6", name, False, f"{finding}, but it ends at {clock.text(last)}; its last value stands in")

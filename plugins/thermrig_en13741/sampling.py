@@ -66,12 +66,16 @@ class Sampling:
         return self.period.has(quantity) if log is None else len(log.between(-np.inf, self.period.end)) > 0
 
     def was_read(self, quantity: Quantity) -> NDArray[np.bool_]:
-        """The readings at which the quantity was really read: within the block, or in the 5 minutes up to the row."""
+        """Where the quantity was really read: in the block, or since the last row and under 5 minutes ago."""
         log = self.period.log(quantity)
         if log is None or log.on_change:
             return np.full(len(self.times), log is not None)
-        edges = self.times - TIME_SLACK if self.in_blocks else self.times - BLOCK + 2 * TIME_SLACK
-        return np.searchsorted(log.times, edges + BLOCK) > np.searchsorted(log.times, edges)
+        if self.in_blocks:
+            starts, ends = self.times - TIME_SLACK, self.times + BLOCK - TIME_SLACK
+        else:
+            ends = self.times + TIME_SLACK
+            starts = np.maximum(ends - BLOCK, np.r_[-np.inf, ends[:-1]])
+        return np.searchsorted(log.times, ends) > np.searchsorted(log.times, starts)
 
     def log_until(self, quantity: Quantity, delay: float) -> Series | None:
         """The log as far as a delayed reading needs it. Rows after a break in the log belong to another test."""

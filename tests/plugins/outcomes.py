@@ -1,0 +1,30 @@
+"""Short ways to ask what a result says."""
+
+
+def failed(result):
+    """The clauses with a failed check."""
+    return {check.clause for check in result.checks if check.status == "fail"}
+
+
+def failures(result):
+    """The clause and name of each failed check."""
+    return {(check.clause, check.name) for check in result.checks if check.status == "fail"}
+
+
+def check(result, name):
+    """The one check whose name starts so."""
+    (found,) = (each for each in result.checks if each.name.startswith(name))
+    return found
+
+
+def value(result, name):
+    return result.values[name].value
+
+
+def column(result, table, name):
+    return [row[name] for row in result.tables[table].rows]
+
+
+def notes(result):
+    """All assumptions and departures, as one text."""
+    return "\n".join(note.text for note in (*result.assumptions, *result.departures))
