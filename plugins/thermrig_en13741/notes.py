@@ -38,6 +38,8 @@ def departures(test: TowerTest, assessment: Assessment) -> Iterator[Note]:
             text=f"The pump's warming uses {PUMP_HEAT_COEFFICIENT} K/kPa, which is 1/(ρc) of water. Our copy of the "
             "standard prints 0.00239, ten times as much. [tower] pump_heat_coefficient sets another value.",
         )
+    if test.settings.tower.air_inlet_area is not None:
+        yield Note(clause="6.2.2", text="Our copy is damaged here. We read the wet bulb stations as 0.5·(A/m²)^0.4.")
     if any(each.readings.delay for each in assessment.comparisons):
         text = "The cold water is shifted for any lag over 2 minutes; the clause names both 2 and 5 minutes."
         yield Note(clause="6.3.6", text=text)

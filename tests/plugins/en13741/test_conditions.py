@@ -2,7 +2,7 @@
 
 import pytest
 
-from tests.plugins.outcomes import check, failed, failures, value
+from tests.plugins.outcomes import check, failed, failures, notes, value
 from tests.plugins.trial import at, every, period
 
 
@@ -218,7 +218,9 @@ def test_table_7_is_advisory(tower, instrument, on, name):
 )
 def test_table_4_is_advisory(tower, keys, needed):
     tower = tower.with_log(second=19).with_plan(channels={"wet_bulb": ["wet_bulb", "second"]}, tower=keys)
-    stations = check(tower.evaluate(), "Wet bulb stations")
+    result = tower.evaluate()
+    stations = check(result, "Wet bulb stations")
+    assert ("0.5·(A/m²)^0.4" in notes(result)) == ("air_inlet_area" in keys)
     assert (stations.value, stations.lower, stations.status) == (2, needed, "pass" if needed == 2 else "advisory")
 
 
