@@ -18,6 +18,7 @@ def _no_outside_lab(monkeypatch, tmp_path):
     """A developer's own stack must never receive a test's runs."""
     monkeypatch.setenv("THERMRIG_DATA", str(tmp_path / "no-stack"))
     monkeypatch.delenv("THERMRIG_SERVER", raising=False)
+    monkeypatch.delenv("THERMRIG_LETTERHEAD", raising=False)
 
 
 @pytest.fixture

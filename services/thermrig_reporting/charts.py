@@ -61,14 +61,23 @@ def _figure(chart: Chart, clock: Clock) -> Figure:
     figure = Figure(figsize=(6.85, 2.6), layout="constrained")
     axes = figure.add_subplot()
     keys = [*_bars(axes, chart), *_lines(axes, chart), *_levels(axes, chart)]
-    for band in chart.bands:
+    bands = () if _fills_chart(chart) else chart.bands
+    for band in bands:
         axes.axvspan(band.start, band.end, facecolor="#ececec", edgecolor="#b5b5b5", linewidth=0.4, zorder=0)
     axes.grid(axis="y" if chart.x.categories else "both")
     mark_axis(axes, axes.xaxis, chart.x, clock)
     mark_axis(axes, axes.yaxis, chart.y, clock)
-    _name_bands(axes, chart.bands)
+    _name_bands(axes, bands)
     _legend(figure, keys)
     return figure
+
+
+def _fills_chart(chart: Chart) -> bool:
+    """A lone band that covers every point marks nothing."""
+    if len(chart.bands) != 1:
+        return False
+    band = chart.bands[0]
+    return all(band.start <= min(each.x) and max(each.x) <= band.end for each in chart.traces if each.x)
 
 
 def _bars(axes: Axes, chart: Chart) -> list[tuple[Artist, str]]:
@@ -112,7 +121,7 @@ def _thinned(trace: Trace) -> Series:
 
 def _levels(axes: Axes, chart: Chart) -> list[tuple[Artist, str]]:
     """Levels of one name, such as both sides of a tolerance, look alike."""
-    dashes = dict(zip(dict.fromkeys(level.label for level in chart.levels), cycle(_DASHES[:0:-1])))
+    dashes = dict(zip(dict.fromkeys(level.label for level in chart.levels), cycle(_DASHES[1:])))
     lines = {
         level.label: axes.axhline(level.y, color="#555555", linewidth=0.8, linestyle=dashes[level.label])
         for level in chart.levels

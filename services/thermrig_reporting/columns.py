@@ -14,6 +14,7 @@ _PAGE = 58.0
 _PADDING = 1.0
 # Longer text wraps, if the page has no room for it.
 _WRAPS_AT = 13.0
+_SPARE_WEIGHTS = {"prose": 6, "number": 2, "word": 1}
 
 
 class _Need(NamedTuple):
@@ -71,7 +72,7 @@ def _shares(columns: Sequence[Column], needs: Sequence[_Need]) -> list[float]:
         granted = min(max(_PAGE - sum(widths), 0) / (sum(wishes) or 1), 1)
         widths = [width + granted * wish for width, wish in zip(widths, wishes, strict=True)]
     spare = max(_PAGE - sum(widths), 0)
-    weights = [4 if column.kind == "prose" else 1 for column in columns]
+    weights = [_SPARE_WEIGHTS[column.kind] for column in columns]
     widths = [width + spare * weight / sum(weights) for width, weight in zip(widths, weights, strict=True)]
     return [round(100 * width / sum(widths), 3) for width in widths]
 

@@ -3,6 +3,8 @@
 from collections.abc import Iterable, Iterator, Mapping
 from datetime import UTC, datetime, time
 
+from msgspec.structs import replace
+
 from thermrig.codec import sha256, to_json
 from thermrig.letterhead import Letterhead
 from thermrig.report_issue import ReportIssue
@@ -19,6 +21,7 @@ def compose(
     result: Result, attachments: Mapping[str, bytes], letterhead: Letterhead | None, issue: ReportIssue | None
 ) -> Document:
     digest = sha256(to_json(result))
+    result = _without_lone_period_name(result)
     head = letterhead or Letterhead(name=result.report.laboratory)
     identifier = issue.number if issue else f"D-{digest[:4]}-{digest[4:8]}-{digest[8:12]}".upper()
     parts: list[tuple[str, Iterable[Block], str]] = [
@@ -52,6 +55,13 @@ def compose(
         sections=tuple(section for section in sections if section.blocks),
         ending=f"End of report {identifier}",
     )
+
+
+def _without_lone_period_name(result: Result) -> Result:
+    """Where a test has one period, a check need not say which."""
+    if len(result.periods) != 1:
+        return result
+    return replace(result, checks=tuple(replace(check, period=None) for check in result.checks))
 
 
 def _marks(result: Result, issue: ReportIssue | None) -> Iterator[str]:

@@ -10,7 +10,8 @@ from thermrig_reporting.document import Picture
 from thermrig_reporting.typesetting import typeset
 
 _LONGEST_SIDE = 2000
-_LONGEST_SIDE_OF_LOGO = 700
+# Enough for print, and at worst still within one message on the bus.
+_LONGEST_SIDE_OF_LOGO = 560
 _MOST_PAGES = 20
 # Its longer side is 10 inches, whatever size the drawing claims.
 _DRAWING = b"""

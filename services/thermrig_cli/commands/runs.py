@@ -10,6 +10,7 @@ from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
 from thermrig_cli.submitting import wait_for, write_run_files
 
 app = App(name="runs", help="List and show stored runs.")
+app.command("thermrig_cli.commands.render:render", name="render", help="Render a run's draft reports again.")
 
 
 @app.command(name="list")

@@ -33,7 +33,8 @@ def front_page(result: Result, issue: ReportIssue | None) -> Iterator[Block]:
         conclusion=result.conclusion,
         headlines=tuple(Headline(label, *figure_entries(figure), figure.unit) for label, figure in headlines),
     )
-    yield Paragraph(coverage_statement(figure for _, figure in headlines), small=True)
+    coverage = coverage_statement(figure for _, figure in headlines)
+    yield Paragraph(f"{coverage} Decision rule: {result.decision_rule}".strip(), small=True)
     yield Grid(
         title="Not met, not checked or advisory",
         columns=(Column("Status"), Column("Clause"), Column("Finding", "prose")),

@@ -1,6 +1,8 @@
 """The figures: the test's, each period's, the standard's own tables, and their uncertainty."""
 
+import re
 from collections.abc import Iterable, Iterator, Sequence
+from datetime import datetime
 
 from msgspec.structs import replace
 
@@ -10,6 +12,7 @@ from thermrig_reporting.document import Block, Column, Entry, Grid, Row, amount,
 
 # A table with a row for each reading of a long log is cut here; result.json keeps it whole.
 _MOST_ROWS = 20_000
+_TIME = re.compile(r"\d{4}-\d\d-\d\d \d\d:\d\d:\d\d")
 
 
 def figure_entries(figure: Value) -> tuple[Entry, Entry]:
@@ -28,9 +31,12 @@ def coverage_statement(figures: Iterable[Value]) -> str:
 
 
 def results(result: Result) -> Iterator[Block]:
-    yield _test_values(list(result.values.values()))
-    for periods in _of_one_kind(result.periods):
-        yield _period_values(periods)
+    yield _values("Results of the test", list(result.values.values()))
+    for first, *others in _of_one_kind(result.periods):
+        if others:
+            yield _period_values([first, *others])
+        else:
+            yield _values(f"Results of the period “{first.name}”", list(first.values.values()))
     yield from map(_table, result.tables.values())
 
 
@@ -46,7 +52,7 @@ def budgets(result: Result) -> Iterator[Block]:
             yield _budget(label, figure, uncertainty)
 
 
-def _test_values(figures: list[Value]) -> Grid:
+def _values(title: str, figures: list[Value]) -> Grid:
     columns = [Column("Quantity", "prose"), Column("Symbol"), Column("Value", "number"), Column("±", "number")]
     return grid(
         [*columns, Column("Unit"), Column("Clause")],
@@ -54,7 +60,7 @@ def _test_values(figures: list[Value]) -> Grid:
             (Entry(each.label), Entry(each.symbol), *figure_entries(each), Entry(each.unit), Entry(each.clause))
             for each in figures
         ],
-        title="Results of the test",
+        title=title,
         note=coverage_statement(figures),
     )
 
@@ -137,7 +143,15 @@ def _common_decimals(values: list[float]) -> int | None:
 def _entry(cell: Cell, decimals: int | None) -> Entry:
     if isinstance(cell, bool):
         return Entry("Yes" if cell else "No")
-    return Entry(cell) if isinstance(cell, str) else amount(cell, decimals)
+    return Entry(cell, _time_in(cell)) if isinstance(cell, str) else amount(cell, decimals)
+
+
+def _time_in(text: str) -> datetime | None:
+    """A table holds a time as text, but a spreadsheet should have it as a time."""
+    try:
+        return datetime.fromisoformat(text) if _TIME.fullmatch(text) else None
+    except ValueError:
+        return None
 
 
 def _is_number(cell: Cell) -> bool:

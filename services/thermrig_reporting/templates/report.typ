@@ -11,7 +11,7 @@
 #let subheading(title) = if title != "" { block(above: 13pt, below: 6pt, sticky: true, heavy(title)) }
 #let missing(why) = block(width: 100%, inset: 10pt, stroke: (paint: red, dash: "dashed"), text(fill: red, why))
 
-#let paragraph(it) = block(above: 7pt, if it.small { small(it.text) } else { it.text })
+#let paragraph(it) = block(above: 10pt, if it.small { small(it.text) } else { it.text })
 
 #let facts(it) = {
   subheading(it.title)
@@ -76,6 +76,7 @@
 #let headline(it) = block(stroke: (left: 1.5pt + rule), inset: (left: 7pt, y: 2pt), breakable: false, {
   block(below: 6pt, small(it.label))
   heavy(size: 15pt, it.figure.text)
+  set text(size: 11pt)
   if it.uncertainty.text != "" [ ± #it.uncertainty.text]
   [ #it.unit]
 })
@@ -117,7 +118,7 @@
     block(stroke: (top: 0.3pt + rule), inset: (top: 5pt), grid(columns: (1fr, auto), name, count))
   },
 )
-#set heading(numbering: "1")
+#set heading(numbering: (index, ..) => [#index#h(4pt)])
 #show heading: set text(size: 12.5pt, weight: "semibold", fill: accent)
 #show heading: set block(above: 20pt, below: 9pt)
 // A very long word stays whole if a line can hold it, and otherwise breaks where it must.

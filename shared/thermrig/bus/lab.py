@@ -10,6 +10,7 @@ from thermrig.bus.blobs import Blobs
 from thermrig.bus.instances import Instance, Instances
 from thermrig.bus.plugins import Plugins
 from thermrig.bus.runs import Runs
+from thermrig.bus.stored_letterhead import StoredLetterhead
 from thermrig.codec import from_json
 from thermrig.declaration import Declaration
 from thermrig.errors import InputError, UnavailableError
@@ -27,6 +28,7 @@ class Lab:
         self.runs = Runs(client)
         self.plugins = Plugins(client)
         self.instances = Instances(client)
+        self.letterhead = StoredLetterhead(client)
 
     async def submit(
         self,
@@ -70,7 +72,8 @@ def failure_of(run: Run) -> Exception:
     failure = run.failure
     if failure and failure.bad_input:
         return InputError(failure.cause, failure.place, failure.file)
-    return UnavailableError(f"Run {run.id} ended with an error: {failure}")
+    again = f" Its result is kept, and `thermrig runs render {run.id}` tries again." if run.result else ""
+    return UnavailableError(f"Run {run.id} ended with an error: {failure}{again}")
 
 
 def calculation_service(standard: str) -> str:

@@ -11,6 +11,7 @@ RUN_INDEX = "runs"
 DECLARATIONS = "plugins"
 ACTIVE_VERSIONS = "active"
 INSTANCES = "instances"
+SETTINGS = "settings"
 
 INSTANCE_LIFETIME = 60.0
 
@@ -54,6 +55,7 @@ STREAMS = (
     ),
     _bucket(DECLARATIONS),
     _bucket(ACTIVE_VERSIONS),
+    _bucket(SETTINGS),
     _bucket(INSTANCES, max_age=INSTANCE_LIFETIME),
 )
 
