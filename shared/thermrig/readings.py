@@ -1,8 +1,22 @@
 """What acquisition hands to validation: columns as they came, knowing no standard."""
 
+from typing import Literal
+
 from thermrig.clock import Clock
 from thermrig.codec import Floats, Message, Record
 from thermrig.plan.model import Plan
+
+
+class Dropped(Record, frozen=True, kw_only=True):
+    """Cells of one column that held something other than a reading, and are NaN among its values.
+
+    `rows` count from 0 within the sheet, as floats so that they pack like any array: `times[rows.astype(int)]`.
+    `reason` is for the report, such as `The logger marked it as an overload (9.9E+37)`.
+    """
+
+    kind: Literal["overload", "no_reading", "bad_quality", "not_a_number"]
+    reason: str
+    rows: Floats
 
 
 class Column(Record, frozen=True, kw_only=True):
@@ -16,6 +30,7 @@ class Column(Record, frozen=True, kw_only=True):
     values: Floats
     on_change: bool = False
     unreadable: str | None = None
+    dropped: tuple[Dropped, ...] = ()
 
 
 class Sheet(Record, frozen=True, kw_only=True):
