@@ -8,6 +8,7 @@ import sys
 import pytest
 from msgspec.structs import replace
 from PIL import Image
+from structlog.testing import capture_logs
 
 from tests.services.reporting.reading_back import Report
 from tests.support.processes import ANNEX_C, thermrig
@@ -127,7 +128,7 @@ async def test_a_failed_rendering_is_repeated_under_the_stored_letterhead(
 
     monkeypatch.setattr(stage, "ATTEMPTS", 1)
     async with serving(lab, service.STAGE.serve, "reporting"):
-        with monkeypatch.context() as broken:
+        with monkeypatch.context() as broken, capture_logs():
             break_typst(broken)
             run = await ended(lab, await calculated_run(lab))
         failed = await command("runs", "show", run.id, "--out", tmp_path / "out")

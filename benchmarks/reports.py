@@ -1,0 +1,112 @@
+"""How long a report takes, and how large a million-row log makes it. Exits 1 if a target is missed.
+
+    python benchmarks/reports.py [PLAN]
+
+The plan is the boiler example unless another is given. Its log must be a clean CSV with the time first.
+"""
+
+import io
+import sys
+import time
+from collections.abc import Callable
+from pathlib import Path
+
+import numpy as np
+import polars as pl
+import pypdfium2
+import typst
+from matplotlib.figure import Figure
+from xlsxwriter import Workbook
+
+from thermrig.dataset import Dataset
+from thermrig.result import Result
+from thermrig_cli import pipeline
+from thermrig_reporting.render import render
+from thermrig_reporting.workbook_readings import MOST_CELLS
+
+BOILER = Path(__file__).parents[1] / "examples" / "bs7190" / "plan.toml"
+ROWS = 1_000_000
+MOST_SECONDS = 2.0
+MOST_MEGABYTES = 3.0
+
+
+def seconds(work: Callable[[], object]) -> np.ndarray:
+    """On the clock, and of the processor. The second tells more on a busy machine."""
+    clock, processor = time.perf_counter(), time.process_time()
+    work()
+    return np.array([time.perf_counter() - clock, time.process_time() - processor])
+
+
+def bare_libraries(charts: int, pages: int, cells: int) -> None:
+    """The baseline: as many plain charts, pages of filler text and cells, with nothing of ours."""
+    for _ in range(charts):
+        figure = Figure(layout="constrained")
+        figure.add_subplot().plot(range(100))
+        figure.savefig(io.BytesIO(), format="svg")
+    source = f"{time.time()} #for page in range({pages}) {{ pagebreak(weak: true); str(page); lorem(500) }}"
+    typst.compile(source.encode(), ignore_system_fonts=True, pdf_standards=["a-2b"], timestamp=0)
+    with Workbook(io.BytesIO(), {"constant_memory": True}) as book:
+        sheet = book.add_worksheet()
+        for row, values in enumerate(np.random.default_rng(0).random((cells // 10, 10)).tolist()):
+            sheet.write_row(row, 0, values)
+
+
+def evaluated(plan: Path, readings: pl.DataFrame | None = None) -> tuple[Dataset, Result]:
+    return pipeline.dataset_and_result(*pipeline.load(plan, readings))
+
+
+def long_log(path: Path) -> pl.DataFrame:
+    """The same test, simulated as logged a million times, with a little noise on all but the totalisers."""
+    log = pl.read_csv(path, try_parse_dates=True, infer_schema_length=None)
+    clock, *sensors = log.get_columns()
+    logged = clock.dt.epoch("us").to_numpy()
+    times = np.linspace(logged[0], logged[-1], ROWS).astype(np.int64)
+    columns = [pl.from_epoch(pl.Series(clock.name, times), "us")]
+    noise = np.random.default_rng(0)
+    for sensor in sensors:
+        values = sensor.drop_nulls().to_numpy()
+        dense = np.interp(times, logged[sensor.is_not_null().to_numpy()], values)
+        steady = (np.diff(values) >= 0).all() or (np.diff(values) <= 0).all()
+        columns.append(pl.Series(sensor.name, dense if steady else dense * noise.normal(1, 1e-4, ROWS)))
+    return pl.DataFrame(columns)
+
+
+def show(what: str, figure: float, baseline: float, target: float | None, unit: str) -> bool:
+    met = target is None or figure <= target
+    goal = "no target" if target is None else f"target {target:g} {unit}: {'met' if met else 'MISSED'}"
+    print(f"{what:<38}{figure:7.2f} {unit:<3} baseline {baseline:6.2f} {unit:<3} {goal}")
+    return met
+
+
+def show_times(what: str, figures: np.ndarray, baselines: np.ndarray, target: float | None) -> bool:
+    met = show(what, figures[0], baselines[0], target, "s")
+    show("  of the processor", figures[1], baselines[1], None, "s")
+    return met
+
+
+def main(plan: Path) -> int:
+    dataset, result = evaluated(plan)
+    short = render(result, dataset=dataset)
+    charts, pages = len(result.charts), len(pypdfium2.PdfDocument(short["report.pdf"]))
+    cells = sum(len(channel.series) for channel in dataset.channels.values())
+    print(f"{result.title}: {pages} pages, {charts} charts, {cells:,} readings")
+    print("Baselines: for a time, the bare libraries on as much; for a size, the test's own short log.")
+
+    # Typst remembers what it has set, so each round gets a result with other figures.
+    log = pl.read_csv(plan.parent / dataset.plan.readings.file_names[0], infer_schema_length=None)
+    rounds = [evaluated(plan, log.with_columns(pl.col(pl.Float64) * (1 + step / 2000))) for step in range(1, 6)]
+    ours = [seconds(lambda each=each: render(each[1], dataset=each[0])) for each in rounds]
+    bare = [seconds(lambda: bare_libraries(charts, pages, cells)) for _ in rounds]
+    met = [show_times("All formats, warm (median of 5)", np.median(ours, 0), np.median(bare, 0), MOST_SECONDS)]
+
+    dataset, result = evaluated(plan, long_log(plan.parent / dataset.plan.readings.file_names[0]))
+    long: dict[str, bytes] = {}
+    took = seconds(lambda: long.update(render(result, dataset=dataset)))
+    show_times("All formats, a million rows", took, seconds(lambda: bare_libraries(charts, pages, MOST_CELLS)), None)
+    for name, target in (("report.pdf", MOST_MEGABYTES), ("report.html", MOST_MEGABYTES), ("report.xlsx", None)):
+        met.append(show(f"{name}, a million rows", len(long[name]) / 1e6, len(short[name]) / 1e6, target, "MB"))
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main(Path(sys.argv[1]) if sys.argv[1:] else BOILER))
