@@ -1,11 +1,14 @@
 """The plugins of this environment, found by entry point."""
 
 from functools import cache
+from importlib import import_module
 from importlib.metadata import entry_points
+from importlib.resources import files
 from typing import Any
 
 from thermrig.errors import InputError, suggest
 from thermrig.plugin import Plugin
+from thermrig.reference_cases import ReferenceCase
 
 GROUP = "thermrig.standards"
 
@@ -23,3 +26,17 @@ def load_plugin(standard: str) -> Plugin[Any, Any]:
     if not isinstance(plugin, Plugin) or plugin.standard != standard:
         raise TypeError(f'the entry point "{standard}" ({entries[standard].value}) is not a Plugin of that name')
     return plugin
+
+
+def reference_cases(standard: str) -> tuple[ReferenceCase, ...]:
+    """The folders of `reference_cases` in the plugin's package."""
+    load_plugin(standard)
+    package = import_module(entry_points(group=GROUP)[standard].module).__package__
+    folder = files(package) / "reference_cases" if package else None
+    if folder is None or not folder.is_dir():
+        return ()
+    return tuple(
+        ReferenceCase(name=case.name, files={each.name: each.read_bytes() for each in case.iterdir() if each.is_file()})
+        for case in sorted(folder.iterdir(), key=lambda case: case.name)
+        if case.is_dir() and not case.name.startswith(("_", "."))
+    )
