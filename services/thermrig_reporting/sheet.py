@@ -2,6 +2,7 @@
 
 import io
 import math
+import textwrap
 from datetime import datetime
 from typing import Any
 
@@ -12,10 +13,12 @@ from thermrig_reporting.characters import showable
 from thermrig_reporting.document import Document, Entry, Picture
 
 TIME_FORMAT = "yyyy-mm-dd hh:mm:ss"
-HEAD = {"bold": True, "bg_color": "#E9EDF1", "bottom": 1, "text_wrap": True, "valign": "bottom"}
+BLUE, RED, AMBER = "#17456E", "#A01C1C", "#8A5200"
 _LONGEST_TEXT = 32_767
-_WIDEST_COLUMN = 60
-_ROW_POINTS = 15
+# Widths are in characters. A paragraph runs across the first few columns.
+_NARROWEST, _WIDEST, _WIDEST_HEADING = 8, 60, 16
+_PARAGRAPH_COLUMNS = 5
+_LINE_POINTS, _TALLEST_POINTS = 15, 409
 
 
 class Styles:
@@ -33,9 +36,13 @@ class Styles:
 
 
 class Sheet:
+    """Its columns widen to what they hold, unless it is made a form."""
+
     def __init__(self, worksheet: Any, styles: Styles, document: Document) -> None:
         self.worksheet, self.styles, self.row = worksheet, styles, 0
         self._widths: dict[int, int] = {}
+        self._is_form = False
+        self._lines = 1
         name, marks = f"{document.heading} {document.identifier}", " · ".join(document.marks)
         worksheet.set_paper(9)
         worksheet.set_landscape()
@@ -43,66 +50,89 @@ class Sheet:
         worksheet.set_header(f"&R&B{marks}")
         # Excel would take a single & for a code, and leaves out a footer of more than 255 characters.
         worksheet.set_footer(f"&L{showable(name)[:110].replace('&', '&&')}&RPage &P of &N")
-        self.line(f"{name} · {marks}" if marks else name, bold=True, font_color="#A01C1C" if marks else "#17456E")
+        self.line(f"{name} · {marks}" if marks else name, bold=True, font_color=RED if marks else BLUE)
+
+    def make_form(self) -> None:
+        """Fixed columns, in which a row's last text runs on to the margin."""
+        for column, width in enumerate((32, 20, 20, 14, 20)):
+            self.widen(column, width)
+        self._is_form = True
+        self.worksheet.hide_gridlines(2)
+        self.worksheet.set_portrait()
 
     def line(self, text: str, **style: Any) -> None:
         """Short text that runs on across the empty cells beside it."""
-        self._text(0, text, self.styles(**style))
-        self.row += 1
+        self._write_text(0, text, self.styles(**style))
+        self._next_row()
 
     def paragraph(self, text: str, **style: Any) -> None:
-        wrapped = self.styles(text_wrap=True, **style)
-        # Excel does not fit a row's height to a merged cell.
-        lines = sum(math.ceil(len(line) / 95) or 1 for line in text.split("\n"))
-        self.worksheet.set_row(self.row, min(_ROW_POINTS * lines, 409))
-        self.worksheet.merge_range(self.row, 0, self.row, 5, "", wrapped)
-        self._text(0, text, wrapped)
-        self.row += 1
+        self._wrapped(0, _PARAGRAPH_COLUMNS, text, style)
+        self._next_row()
 
     def heads(self, labels: list[str], *, right: list[bool]) -> None:
         for column, (label, is_right) in enumerate(zip(labels, right, strict=True)):
-            self._text(column, label, self.styles(**HEAD, align="right" if is_right else "left"))
-            self.widen(column, min(len(label), 16))
-        self.row += 1
+            self.widen(column, min(len(label), _WIDEST_HEADING))
+            style = {"bold": True, "bg_color": "#E9EDF1", "bottom": 1, "valign": "bottom"}
+            span = self._last_span(column) if column == len(labels) - 1 and not is_right else 1
+            self._wrapped(column, span, label, style | ({"align": "right", "indent": 0} if is_right else {}))
+        self._next_row()
 
     def entries(self, row: tuple[Entry, ...]) -> None:
         column = 0
-        for entry in row:
-            self._entry(column, entry)
+        for index, entry in enumerate(row, start=1):
+            self._entry(column, self._last_span(column) if index == len(row) else entry.span, entry)
             column += entry.span
-        self.row += 1
+        self._next_row()
 
     def picture(self, picture: Picture, most_pixels: tuple[int, int]) -> None:
         width, height = Image.open(io.BytesIO(picture.content)).size
         scale = min(most_pixels[0] / width, most_pixels[1] / height)
-        options = {"image_data": io.BytesIO(picture.content), "x_scale": scale, "y_scale": scale, "object_position": 3}
-        self.worksheet.insert_image(
-            self.row, 0, f"picture.{picture.format}", options | {"description": showable(picture.caption)}
-        )
-        self.row += math.ceil(0.75 * scale * height / _ROW_POINTS)
+        options = {"x_scale": scale, "y_scale": scale, "object_position": 3, "description": showable(picture.caption)}
+        self.worksheet.insert_image(self.row, 0, "picture", options | {"image_data": io.BytesIO(picture.content)})
+        self.row += math.ceil(0.75 * scale * height / _LINE_POINTS)
 
     def widen(self, column: int, characters: int) -> None:
-        if characters > self._widths.get(column, 0):
-            self._widths[column] = characters
-            self.worksheet.set_column(column, column, min(max(characters, 8), _WIDEST_COLUMN) + 2)
+        width = min(max(characters, _NARROWEST), _WIDEST)
+        if not self._is_form and width > self._widths.get(column, 0):
+            self._widths[column] = width
+            self.worksheet.set_column(column, column, width + 3)
 
-    def _entry(self, column: int, entry: Entry) -> None:
+    def _last_span(self, column: int) -> int:
+        return max(_PARAGRAPH_COLUMNS - column, 1) if self._is_form else 1
+
+    def _next_row(self) -> None:
+        # Spreadsheets do not reliably fit a row's height to its text.
+        if self._lines > 1:
+            self.worksheet.set_row(self.row, min(_LINE_POINTS * self._lines, _TALLEST_POINTS))
+        self.row, self._lines = self.row + 1, 1
+
+    def _entry(self, column: int, span: int, entry: Entry) -> None:
         text = f"{entry.text}\n{entry.note}" if entry.note else entry.text
+        if span == 1:
+            self.widen(column, len(text))
         if isinstance(entry.value, datetime):
-            style = self.styles(num_format=TIME_FORMAT, align="left")
+            style = self.styles(num_format=TIME_FORMAT, align="left", indent=min(column, 1))
             self.worksheet.write_datetime(self.row, column, entry.value.replace(tzinfo=None), style)
         elif entry.value is not None:
             decimals = len(entry.text.partition(".")[2])
             self.worksheet.write_number(self.row, column, entry.value, self.styles(num_format=f"{0:.{decimals}f}"))
         elif entry.status and entry.status != "pass":
-            self._text(
-                column, text, self.styles(bold=True, font_color="#A01C1C" if entry.status == "fail" else "#8A5200")
-            )
+            self._wrapped(column, span, text, {"bold": True, "font_color": RED if entry.status == "fail" else AMBER})
         elif text:
-            self._text(column, text, self.styles(text_wrap=True, num_format="@" if len(text) < 256 else "General"))
-        self.widen(column, len(text))
+            self._wrapped(column, span, text, {})
 
-    def _text(self, column: int, text: str, style: Any) -> None:
+    def _wrapped(self, column: int, span: int, text: str, style: dict[str, Any]) -> None:
+        # In the format "@" a cell stays text even when it is edited, but Excel shows no more than 255 characters in it.
+        plain = {"align": "left", "indent": min(column, 1), "num_format": "@" if len(text) < 256 else "General"}
+        wrapped = self.styles(text_wrap=True, **plain | style)
+        if span > 1:
+            self.worksheet.merge_range(self.row, column, self.row, column + span - 1, "", wrapped)
+        self._write_text(column, text, wrapped)
+        width = sum(self._widths.get(each, _NARROWEST) for each in range(column, column + span))
+        if len(text) > width or "\n" in text:
+            self._lines = max(self._lines, sum(len(textwrap.wrap(line, width)) or 1 for line in text.split("\n")))
+
+    def _write_text(self, column: int, text: str, style: Any) -> None:
         text = showable(text)
         if len(text) > _LONGEST_TEXT:
             text = f"{text[: _LONGEST_TEXT - 40]}… (a cell holds no more)"

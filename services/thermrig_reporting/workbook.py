@@ -22,7 +22,7 @@ from thermrig_reporting.document import (
     titled,
 )
 from thermrig_reporting.sections.inputs import inputs
-from thermrig_reporting.sheet import Sheet, Styles
+from thermrig_reporting.sheet import BLUE, Sheet, Styles
 from thermrig_reporting.workbook_readings import write_readings
 
 _SHEET_NAME_LENGTH = 31
@@ -62,12 +62,12 @@ class _Writer:
 
     def front_page(self) -> None:
         document, sheet = self._document, self.sheet("Report")
-        sheet.worksheet.hide_gridlines(2)
+        sheet.make_form()
         if document.logo and document.logo.fault:
             sheet.paragraph(document.logo.fault)
         elif document.logo:
             sheet.picture(document.logo, (220, 70))
-        sheet.line(document.laboratory, bold=True, font_size=13, font_color="#17456E")
+        sheet.line(document.laboratory, bold=True, font_size=13, font_color=BLUE)
         for lines in document.laboratory_lines:
             sheet.paragraph(lines)
         sheet.row += 1
@@ -85,7 +85,7 @@ class _Writer:
                 sheet = self.sheet(section.sheet)
                 if not headed:
                     sheet.row += 1
-                    sheet.line(section.title, bold=True, font_size=13, font_color="#17456E")
+                    sheet.line(section.title, bold=True, font_size=13, font_color=BLUE)
                     headed = True
                 _write(sheet, block)
 

@@ -31,12 +31,14 @@ class _Logged(NamedTuple):
 def write_readings(sheet: Sheet, result: Result, dataset: Dataset) -> None:
     columns = list(_columns(result, dataset))
     times, what_is_listed = _listed_times(columns, result)
+    longest_name = max((len(period.name) for period in result.periods), default=0)
+    for column, width in enumerate([22, longest_name, *[16] * len(columns)]):
+        sheet.widen(column, width)
     sheet.paragraph(f"{what_is_listed} {_EXPLANATION}")
     sheet.heads(["Time", "Period", *(each.heading for each in columns)], right=[False, False, *[True] * len(columns)])
     sheet.worksheet.freeze_panes(sheet.row, 2)
     sheet.worksheet.repeat_rows(sheet.row - 1)
     sheet.worksheet.autofilter(sheet.row - 1, 0, sheet.row - 1 + len(times), len(columns) + 1)
-    sheet.widen(0, 22)
     time_style = sheet.styles(num_format=TIME_FORMAT + (".000" if (times % 1).any() else ""), align="left")
     table = np.column_stack([_read_at(each.series, times) for each in columns])
     write = sheet.worksheet.write_number
