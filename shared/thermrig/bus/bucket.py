@@ -2,6 +2,7 @@
 
 import re
 from typing import Generic
+from urllib.parse import unquote
 
 from nats.aio.client import Client
 
@@ -14,6 +15,11 @@ def token(name: str) -> str:
     """Any text as one token of a subject or a key. Different texts give different tokens."""
     escaped = re.sub(rb"[^A-Za-z0-9_.-]", lambda byte: b"=%02X" % byte[0][0], name.encode(errors="replace"))
     return escaped.decode().replace("_", "=5F").replace(".", "_") or "="
+
+
+def name_of(token: str) -> str:
+    """The text that gave this token."""
+    return "" if token == "=" else unquote(token.replace("_", ".").replace("=", "%"))
 
 
 class Bucket(Generic[MessageT]):

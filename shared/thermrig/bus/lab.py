@@ -9,6 +9,7 @@ from nats.aio.client import Client
 from thermrig.bus.blobs import Blobs
 from thermrig.bus.instances import Instance, Instances
 from thermrig.bus.plugins import Plugins
+from thermrig.bus.readings import RigReadings
 from thermrig.bus.runs import Runs
 from thermrig.bus.stored_letterhead import StoredLetterhead
 from thermrig.codec import from_json
@@ -26,6 +27,7 @@ class Lab:
         self.client = client
         self.blobs = Blobs(client)
         self.runs = Runs(client)
+        self.readings = RigReadings(client)
         self.plugins = Plugins(client)
         self.instances = Instances(client)
         self.letterhead = StoredLetterhead(client)

@@ -6,14 +6,19 @@ from nats.js.errors import NotFoundError
 
 RUNS = "RUNS"
 CALCULATIONS = "CALCULATIONS"
+READINGS = "READINGS"
+READINGS_INDEX = "READINGS_INDEX"
 BLOBS = "blobs"
 RUN_INDEX = "runs"
 DECLARATIONS = "plugins"
 ACTIVE_VERSIONS = "active"
 INSTANCES = "instances"
 SETTINGS = "settings"
+RIGS = "rigs"
+SOURCES = "sources"
 
 INSTANCE_LIFETIME = 60.0
+SOURCE_LIFETIME = 7 * 86400.0
 
 
 def bucket_stream(bucket: str) -> str:
@@ -40,6 +45,14 @@ STREAMS = (
         # An event is announced only once it is stored.
         republish=RePublish(src="runs.>", dest="stored.runs.>"),
     ),
+    StreamConfig(
+        name=READINGS,
+        subjects=["readings.*"],
+        deny_delete=True,
+        deny_purge=True,
+        republish=RePublish(src="readings.>", dest="stored.readings.>"),
+    ),
+    StreamConfig(name=READINGS_INDEX, subjects=["index.*.*"]),
     StreamConfig(name=CALCULATIONS, subjects=["calc.*.*"], retention=RetentionPolicy.WORK_QUEUE),
     StreamConfig(name=f"OBJ_{BLOBS}", subjects=[f"$O.{BLOBS}.C.>", f"$O.{BLOBS}.M.>"], allow_rollup_hdrs=True),
     # The server itself keeps each run's last event here, so no crash of ours can leave the index behind.
@@ -56,6 +69,8 @@ STREAMS = (
     _bucket(DECLARATIONS),
     _bucket(ACTIVE_VERSIONS),
     _bucket(SETTINGS),
+    _bucket(RIGS),
+    _bucket(SOURCES, max_age=SOURCE_LIFETIME),
     _bucket(INSTANCES, max_age=INSTANCE_LIFETIME),
 )
 

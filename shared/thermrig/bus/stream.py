@@ -1,13 +1,14 @@
 """Reading and writing one stream without a consumer. Every call has a time-out."""
 
 import asyncio
-from collections.abc import AsyncIterator, Iterable
+from collections.abc import AsyncIterator, Awaitable, Iterable
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import msgspec
 from nats.aio.client import Client
 from nats.errors import NoRespondersError
+from nats.js.api import RawStreamMsg
 from nats.js.errors import APIError, NotFoundError
 
 from thermrig.codec import MessageT, NewerFormatError, UnreadableMessageError, decode
@@ -61,11 +62,10 @@ class Stream:
 
     async def last(self, subject: str) -> Stored | None:
         """From the stream's leader, so it is never stale."""
-        try:
-            found = await self.client.jetstream(timeout=TIMEOUT).get_last_msg(self.name, subject)
-        except NotFoundError:
-            return None
-        return Stored(found.seq or 0, found.subject or "", found.data or b"", dict(found.headers or {}))
+        return await _found(self.client.jetstream(timeout=TIMEOUT).get_last_msg(self.name, subject))
+
+    async def at(self, sequence: int) -> Stored | None:
+        return await _found(self.client.jetstream(timeout=TIMEOUT).get_msg(self.name, sequence))
 
     async def purge(self, subject: str) -> None:
         await self.client.jetstream(timeout=TIMEOUT).purge_stream(self.name, subject=subject)
@@ -105,3 +105,11 @@ class Stream:
                 batch.append(Stored(int(headers["Nats-Sequence"]), headers["Nats-Subject"], reply.data, headers))
         finally:
             await inbox.unsubscribe()
+
+
+async def _found(request: Awaitable[RawStreamMsg]) -> Stored | None:
+    try:
+        found = await request
+    except NotFoundError:
+        return None
+    return Stored(found.seq or 0, found.subject or "", found.data or b"", dict(found.headers or {}))
