@@ -1,0 +1,106 @@
+"""What makes a test valid, and what the specification only recommends."""
+
+from collections.abc import Iterator
+
+import numpy as np
+
+from thermrig.figures import number
+from thermrig.plugin import (
+    Check,
+    Declarable,
+    InputError,
+    Quantity,
+    advisory,
+    at_least,
+    at_most,
+    between,
+    holds,
+    not_checked,
+    recommended,
+)
+from thermrig_gasfire import quantities as q
+from thermrig_gasfire.assessment import assess
+from thermrig_gasfire.gases import SUPPLY_PRESSURE, TABLE_1, THIRD_FAMILY, gas_burnt
+from thermrig_gasfire.measurement import mean_if_read
+from thermrig_gasfire.plan import FirePeriod, FireTest, GasSupply
+
+DECLARABLES = (
+    Declarable(clause="2.4", statement="The fire is a decorative fuel effect fire, open to its flue and without a fan"),
+    Declarable(clause="3", statement="The fire was dried out beforehand, and was at thermal equilibrium"),
+    Declarable(clause="4.2.1", statement="Loose imitation fuel lay at the limit of its movement"),
+    Declarable(clause="4.2.2", statement="The spillage tube spanned the opening, 5 mm above its top edge"),
+    Declarable(clause="5.2", statement="The fire stood in the rig of figure 2, fitted and equipped for its gas"),
+    Declarable(clause="5.5", statement="The flue probe and the room thermometer were placed as specified"),
+)
+
+ANALYSER_TOLERANCE = 0.002
+WARM_UP = 3600.0
+
+
+def plan_conditions(test: FireTest) -> Iterator[Check]:
+    """The conditions that need no reading."""
+    plan = test.settings
+    yield from map(test.declared, DECLARABLES)
+    yield at_most("1", "Nominal heat input", plan.appliance.nominal_input, limit=20, unit="kW")
+    name, tolerance = "Spillage analyser's tolerance", plan.instruments.spillage_co2
+    if tolerance is None:
+        yield not_checked("4.2.2", name, "not stated in [instruments]")
+    else:
+        yield at_most("4.2.2", name, tolerance, limit=ANALYSER_TOLERANCE, unit="%")
+    yield from _gas(plan.gas)
+
+
+def period_conditions(test: FireTest, period: FirePeriod) -> Iterator[Check]:
+    """The conditions of one stretch of the log, on its means. The spillage and the efficiency play no part."""
+    nominal, normal = test.settings.appliance.nominal_input, SUPPLY_PRESSURE[test.settings.gas.reference]
+    heat_input = assess(test, period).heat_input.kilowatts
+    yield between("5.3", "Heat input", heat_input, lower=0.98 * nominal, upper=1.02 * nominal, unit="kW")
+    yield recommended(_mean_between("5.3", period, q.GAS_PRESSURE, normal - 1, normal + 1))
+    yield clearance(period)
+    burning = round(period.start - lit_at(test), 5)
+    yield at_least("5.5", "Time at nominal input before the period", burning / 60, limit=WARM_UP / 60, unit="min")
+    yield _mean_between("5.5", period, q.SAMPLE_FLOW, 9, 11)
+    yield recommended(_mean_between("5.5", period, q.ROOM_TEMPERATURE, 15, 25))
+
+
+def clearance(period: FirePeriod) -> Check:
+    """No tolerance is printed for the tenth by which the valve's last opening lowers the CO2."""
+    name, before = "Flue CO2 as a part of that at clearance", clearance_co2(period)
+    if before is None:
+        return not_checked("5.4", name, "there is no reading of clearance_co2")
+    if before <= 0:
+        raise period.error(f"clearance_co2 is {number(before)} %, so the flue's CO2 cannot be a tenth less (5.4).")
+    return recommended(between("5.4", name, period.mean(q.CO2) / before, lower=0.88, upper=0.92))
+
+
+def clearance_co2(period: FirePeriod) -> float | None:
+    """It is read before the test, so in a log the last reading holds."""
+    log = period.log(q.CLEARANCE_CO2)
+    if log is None or period.has(q.CLEARANCE_CO2):
+        return mean_if_read(period, q.CLEARANCE_CO2)
+    held = float(log.held_at(np.array([period.start]))[0])
+    return None if np.isnan(held) else held
+
+
+def lit_at(test: FireTest) -> float:
+    try:
+        return test.clock.seconds(test.settings.appliance.lit_at)
+    except InputError as error:
+        raise InputError(error.cause, "[appliance] lit_at") from None
+
+
+def _mean_between(clause: str, period: FirePeriod, quantity: Quantity, lower: float, upper: float) -> Check:
+    if not period.has(quantity):
+        return not_checked(clause, quantity.label, f"the period has no reading of {quantity.name}")
+    return between(clause, quantity.label, period.mean(quantity), lower=lower, upper=upper, unit=quantity.unit)
+
+
+def _gas(supply: GasSupply) -> Iterator[Check]:
+    gas = gas_burnt(supply)
+    if gas == TABLE_1[supply.reference]:
+        yield holds("5.5", "Gas burnt", True, f"the reference gas, {supply.reference}")
+    else:
+        other = f"gas of relative density {gas.relative_density:g}" if gas.name == supply.reference else gas.name
+        yield advisory("5.5", "Gas burnt", f"{other}, not the reference gas, {supply.reference}")
+    if supply.meter == "wet" and (supply.reference in THIRD_FAMILY or supply.test_gas in THIRD_FAMILY):
+        yield advisory("3", "Gas meter", "wet, where a third family gas should have a dry one")

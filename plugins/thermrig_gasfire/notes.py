@@ -1,0 +1,66 @@
+"""What this calculation assumed, and where it left the printed specification. Only what was used is said."""
+
+from collections.abc import Iterator
+
+from thermrig.figures import number
+from thermrig.plugin import Note
+from thermrig_gasfire import quantities as q
+from thermrig_gasfire.assessment import Assessment
+from thermrig_gasfire.conditions import clearance_co2
+from thermrig_gasfire.plan import FireTest, GasSupply
+
+_USUALLY_LOGGED = (q.GAS_PRESSURE, q.GAS_TEMPERATURE, q.FLUE_TEMPERATURE, q.AIR_TEMPERATURE, q.CO2, q.SAMPLE_FLOW)
+
+
+def assumptions(test: FireTest, assessment: Assessment) -> Iterator[Note]:
+    period, measured = assessment.period, assessment.measured
+    if len(test.periods) > 1:
+        yield Note(
+            clause="5.5", text=f'Of the {len(test.periods)} periods, the last, "{period.name}", gives the result.'
+        )
+    if period.has(q.GAS_METER) and period.has(q.GAS_MASS):
+        text = f"The gas was both metered and weighed; the heat input is from {measured.meter.name}."
+        yield Note(clause="3", text=text)
+    yield from _gas(test.settings.gas)
+    if by_hand := [each.name for each in _USUALLY_LOGGED if period.constant(each) is not None]:
+        yield Note(text=f"These were entered by hand, not logged: {', '.join(by_hand)}.")
+    yield Note(clause="5.3", text="No tolerance is printed for the supply pressure; more than 1 mbar off is advisory.")
+    if clearance_co2(period) is not None:
+        text = "No tolerance is printed for the fall in CO2; outside 0.88 to 0.92 of that at clearance is advisory."
+        yield Note(clause="5.4", text=text)
+    yield Note(clause="5.6", text="The ambient CO2 is not subtracted from the flue's.")
+    if measured.specific_heat is not None:
+        yield Note(clause="5.6", text=f"C1 is the plan's. {_weight_of_c1(assessment)}")
+
+
+def departures(assessment: Assessment) -> Iterator[Note]:
+    measured = assessment.measured
+    misprint = "" if measured.by_mass else ", and its 228 as 288"
+    yield Note(
+        clause="3",
+        text="Our copy is damaged here. We read every bar as mbar, the root in the corrected gas rate as spanning "
+        f"the whole product{misprint}.",
+    )
+    if measured.wet:
+        yield Note(clause="3", text="W is taken as the saturation pressure of water at the gas temperature.")
+    if measured.specific_heat is None:
+        yield Note(
+            clause="5.6",
+            text="Our copy lacks figure 4, so C1 was calculated: the mean ideal-gas heat capacity of the dry products "
+            f"from t1 to t2, per m³ at 15 °C and 1013.25 mbar. {_weight_of_c1(assessment)} "
+            "[gas] dry_products_specific_heat sets the value from your own copy.",
+        )
+
+
+def _gas(supply: GasSupply) -> Iterator[Note]:
+    table_gas = supply.test_gas or supply.reference
+    if supply.net_cv is None:
+        yield Note(clause="5.6", text=f"The losses use Table 1's Hi and Hs for {table_gas}, and its VCO2.")
+    else:
+        yield Note(clause="5.6", text="The losses use the plan's analysis of the gas.")
+    if supply.relative_density is None:
+        yield Note(clause="3", text=f"The relative density of the gas burnt is taken as Table 1's for {table_gas}.")
+
+
+def _weight_of_c1(assessment: Assessment) -> str:
+    return f"The efficiency moves by {number(assessment.losses.dry_gas / 100, 2)} points for each 1 % of C1."

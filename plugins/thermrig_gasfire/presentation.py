@@ -1,0 +1,114 @@
+"""The figures and details of the report."""
+
+from collections.abc import Iterator
+
+from msgspec.structs import replace
+
+from thermrig.figures import number
+from thermrig.plugin import Detail, Value
+from thermrig_gasfire import quantities as q
+from thermrig_gasfire.assessment import Assessment
+from thermrig_gasfire.conditions import clearance_co2, lit_at
+from thermrig_gasfire.gases import Gas
+from thermrig_gasfire.measurement import mean_if_read
+from thermrig_gasfire.plan import FireTest
+from thermrig_gasfire.uncertainty import uncertainties
+
+_MEANS = (
+    (q.GAS_PRESSURE, "3", 2),
+    (q.ATMOSPHERIC_PRESSURE, "3", 1),
+    (q.GAS_TEMPERATURE, "3", 1),
+    (q.FLUE_TEMPERATURE, "5.6", 1),
+    (q.AIR_TEMPERATURE, "5.6", 1),
+    (q.CO2, "5.6", 3),
+    (q.CLEARANCE_CO2, "5.4", 3),
+    (q.SPILLAGE_CO2, "4.2.2", 4),
+    (q.AMBIENT_CO2, "4.2.2", 4),
+    (q.SAMPLE_FLOW, "5.5", 2),
+    (q.ROOM_TEMPERATURE, "5.5", 1),
+)
+
+
+def values(test: FireTest, assessment: Assessment) -> dict[str, Value]:
+    """The figures with an uncertainty are the ones that lead the report."""
+    return {name: replace(each, headline=bool(each.uncertainty)) for name, each in _results(test, assessment).items()}
+
+
+def period_values(test: FireTest, assessment: Assessment) -> dict[str, Value]:
+    return _means(assessment) | _gas_rates(assessment) | _results(test, assessment)
+
+
+def details(test: FireTest, assessment: Assessment) -> Iterator[Detail]:
+    appliance, measured = test.settings.appliance, assessment.measured
+    meter = "wet" if measured.wet else "dry"
+    lines = {
+        "Nominal heat input": f"{number(appliance.nominal_input)} kW net",
+        "At nominal input from": test.clock.text(lit_at(test)),
+        "Fuel bed": appliance.fuel_bed,
+        "Installation": appliance.installation,
+        "Reference gas": _described(measured.reference),
+        "Gas burnt": "" if measured.gas == measured.reference else _described(measured.gas),
+        "Gas rate": f"By mass, {meter} gas" if measured.by_mass else f"By volume, with a {meter} meter",
+    }
+    return (Detail(label=label, text=text) for label, text in lines.items() if text)
+
+
+def _results(test: FireTest, assessment: Assessment) -> dict[str, Value]:
+    losses, heat_input = assessment.losses, assessment.heat_input.kilowatts
+    off_nominal = 100 * (heat_input / test.settings.appliance.nominal_input - 1)
+    rows = {
+        "efficiency_net": (losses.efficiency, "%", "Net efficiency", "5.6", "η", 1),
+        "heat_input": (heat_input, "kW", "Net heat input", "3", "Q", 3),
+        "spillage": (assessment.spillage, "%", "CO2 spilt, above ambient", "4.1", "", 4),
+        "heat_input_deviation": (off_nominal, "%", "Heat input, off nominal by", "5.3", "", 2),
+        "loss_dry_gas": (losses.dry_gas, "%", "Heat in the dry products", "5.6", "q1", 2),
+        "loss_vapour": (losses.vapour, "%", "Heat in the water vapour", "5.6", "q2", 2),
+        "dry_products_volume": (losses.products, "m³/m³", "Dry products per volume of gas", "5.6", "Vf", 2),
+        "dry_products_specific_heat": (
+            losses.specific_heat,
+            "MJ/(m³·K)",
+            "Specific heat of dry products",
+            "5.6",
+            "C1",
+            6,
+        ),
+    }
+    spreads = uncertainties(assessment.measured, test.settings.instruments)
+    return {name: replace(each, uncertainty=spreads.get(name)) for name, each in _figures(rows).items()}
+
+
+def _means(assessment: Assessment) -> dict[str, Value]:
+    period, rows = assessment.period, {}
+    for quantity, clause, decimals in _MEANS:
+        mean = clearance_co2(period) if quantity is q.CLEARANCE_CO2 else mean_if_read(period, quantity)
+        rows[quantity.name] = (mean, quantity.unit, quantity.label, clause, quantity.symbol, decimals)
+    return _figures(rows)
+
+
+def _gas_rates(assessment: Assessment) -> dict[str, Value]:
+    measured, heat_input = assessment.measured, assessment.heat_input
+    unit, symbol = measured.meter.unit, "M" if measured.by_mass else "V"
+    wet_density = heat_input.density if measured.wet else None
+    rows = {
+        "gas_used": (measured.gas_used, unit, "Gas used", "3", "", 5),
+        "gas_rate": (heat_input.rate, f"{unit}/h", "Gas rate", "3", symbol, 4),
+        "vapour_pressure": (heat_input.vapour_pressure, "mbar", "Saturation pressure of water", "3", "W", 2),
+        "wet_relative_density": (wet_density, "", "Relative density of the wet gas", "3", "dh", 4),
+        "corrected_gas_rate": (heat_input.corrected_rate, f"{unit}/h", "Corrected gas rate", "3", f"{symbol}0", 4),
+    }
+    return _figures(rows)
+
+
+def _figures(rows: dict[str, tuple[float | None, str, str, str, str, int]]) -> dict[str, Value]:
+    return {
+        name: Value(value=value, unit=unit, label=label, clause=clause, symbol=symbol, decimals=decimals)
+        for name, (value, unit, label, clause, symbol, decimals) in rows.items()
+        if value is not None
+    }
+
+
+def _described(gas: Gas) -> str:
+    return (
+        f"{gas.name[0].upper()}{gas.name[1:]}: Hi {gas.net_cv:g} MJ/m³, Hs {gas.gross_cv:g} MJ/m³, "
+        f"relative density {gas.relative_density:g}, VCO2 {gas.co2_volume:g}"
+    )
