@@ -5,6 +5,7 @@ import re
 import textwrap
 import threading
 import warnings
+from collections.abc import Iterator
 from itertools import cycle
 from typing import Any
 
@@ -21,7 +22,15 @@ from thermrig_reporting.characters import showable
 from thermrig_reporting.chart_axes import mark_axis
 
 _COLOURS = ("#17456e", "#c2571a", "#2b7a4b", "#6b4c9a", "#222222", "#a3283c", "#1d8a99")
-_DASHES = ("-", (0, (5, 2)), (0, (1, 1.3)), (0, (6, 1.5, 1, 1.5)), (0, (2.5, 1.5)))
+_DASHES = (
+    "-",
+    (0, (5, 2)),
+    (0, (1, 1.3)),
+    (0, (6, 1.5, 1, 1.5)),
+    (0, (11, 2.5)),
+    (0, (5, 1.5, 1, 1.5, 1, 1.5)),
+    (0, (2.5, 2.5)),
+)
 _MARKERS = "os^Dv<>P"
 _FILLS = ("#c9d8e6", "#f0c9a8", "#ffffff", "#7f9fbd", "#d9d9d9", "#b5d6bf", "#f5e6a8")
 _HATCHES = ("", "////", "", "", "xxxx", "\\\\\\\\", "----", "++")
@@ -60,7 +69,8 @@ def draw(chart: Chart, clock: Clock, name: str) -> bytes:
 def _figure(chart: Chart, clock: Clock) -> Figure:
     figure = Figure(figsize=(6.85, 2.6), layout="constrained")
     axes = figure.add_subplot()
-    keys = [*_bars(axes, chart), *_lines(axes, chart), *_levels(axes, chart)]
+    dashes = cycle(_DASHES)
+    keys = [*_bars(axes, chart), *_lines(axes, chart, dashes), *_levels(axes, chart, dashes)]
     bands = () if _fills_chart(chart) else chart.bands
     for band in bands:
         axes.axvspan(band.start, band.end, facecolor="#ececec", edgecolor="#b5b5b5", linewidth=0.4, zorder=0)
@@ -96,9 +106,9 @@ def _bars(axes: Axes, chart: Chart) -> list[tuple[Artist, str]]:
     return keys
 
 
-def _lines(axes: Axes, chart: Chart) -> list[tuple[Artist, str]]:
+def _lines(axes: Axes, chart: Chart, dashes: Iterator[Any]) -> list[tuple[Artist, str]]:
     traces = [trace for trace in chart.traces if trace.style != "bars"]
-    dashes, markers = cycle(_DASHES), cycle(_MARKERS)
+    markers = cycle(_MARKERS)
     keys: list[tuple[Artist, str]] = []
     for trace, colour in zip(traces, cycle(_COLOURS)):
         points = _thinned(trace)
@@ -119,11 +129,11 @@ def _thinned(trace: Trace) -> Series:
     return Series(times=np.array(trace.x), values=np.array(trace.y)).thinned(_MOST_POINTS)
 
 
-def _levels(axes: Axes, chart: Chart) -> list[tuple[Artist, str]]:
+def _levels(axes: Axes, chart: Chart, dashes: Iterator[Any]) -> list[tuple[Artist, str]]:
     """Levels of one name, such as both sides of a tolerance, look alike."""
-    dashes = dict(zip(dict.fromkeys(level.label for level in chart.levels), cycle(_DASHES[1:])))
+    styles = {label: next(dashes) for label in dict.fromkeys(level.label for level in chart.levels)}
     lines = {
-        level.label: axes.axhline(level.y, color="#555555", linewidth=0.8, linestyle=dashes[level.label])
+        level.label: axes.axhline(level.y, color="#555555", linewidth=0.8, linestyle=styles[level.label])
         for level in chart.levels
     }
     return [(line, label) for label, line in lines.items()]

@@ -30,7 +30,7 @@ def front_page(result: Result, issue: ReportIssue | None) -> Iterator[Block]:
         verdict=result.verdict,
         word=result.verdict.upper(),
         meaning=f"{VERDICT_MEANINGS[result.verdict]}.",
-        conclusion=result.conclusion,
+        conclusion=f"For information only. {result.conclusion}" if result.verdict == "invalid" else result.conclusion,
         headlines=tuple(Headline(label, *figure_entries(figure), figure.unit) for label, figure in headlines),
     )
     coverage = coverage_statement(figure for _, figure in headlines)

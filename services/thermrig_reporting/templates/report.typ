@@ -36,10 +36,12 @@
     heavy(column.label)
     if has-units [\ #small(column.unit)#sym.space.nobreak.narrow#h(-0.125em)]
   })
-  // A row stays on one page, unless it may be taller than that.
-  let tall = it.rows.any(row => row.any(entry => entry.text.len() + entry.note.len() > 400))
+  // A row, and a short table, stay on one page, unless they may be taller than that.
+  let lines(entry) = calc.ceil((entry.text + entry.note).len() / 25) + entry.text.matches("\n").len()
+  let heights = it.rows.map(row => calc.max(1, ..row.map(lines)))
+  let tall = heights.any(height => height > 20)
   subheading(it.title)
-  block(above: 6pt, below: 9pt, breakable: tall or it.rows.len() > 8, {
+  block(above: 6pt, below: 9pt, breakable: it.rows.len() > 8 or heights.sum(default: 0) > 20, {
     set text(size: 8.5pt)
     set par(leading: 0.5em)
     set table.cell(breakable: tall)

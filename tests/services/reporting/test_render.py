@@ -115,6 +115,7 @@ def test_an_invalid_test_is_marked_on_every_page_and_sheet(long_and_invalid):
     for sheet in long_and_invalid.book:
         assert "INVALID TEST" in sheet["A1"].value
         assert "INVALID TEST" in sheet.oddHeader.right.text
+    assert long_and_invalid.says("For information only. The heater is efficient enough.")
     assert "html" in long_and_invalid.formats_with("INVALID TEST")
 
 
