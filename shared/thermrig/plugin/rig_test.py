@@ -53,6 +53,6 @@ class RigTest(Generic[SettingsT, PeriodSettingsT]):
         """What the engineer said of a condition in `[declarations]`."""
         answer = self._dataset.plan.declarations.get(condition.clause)
         if answer is None:
-            return not_checked(condition.clause, condition.statement, "not confirmed in [declarations]")
+            return not_checked(condition.clause, condition.statement, "not among the plan's declarations")
         finding = "confirmed by the engineer" if answer else "not so, the engineer declares"
         return holds(condition.clause, condition.statement, answer, finding)
