@@ -67,7 +67,7 @@ def draw(chart: Chart, clock: Clock, name: str) -> bytes:
 
 
 def _figure(chart: Chart, clock: Clock) -> Figure:
-    figure = Figure(figsize=(6.85, 2.6), layout="constrained")
+    figure = Figure(figsize=(6.85, 2.5), layout="constrained")
     axes = figure.add_subplot()
     dashes = cycle(_DASHES)
     keys = [*_bars(axes, chart), *_lines(axes, chart, dashes), *_levels(axes, chart, dashes)]
@@ -78,7 +78,9 @@ def _figure(chart: Chart, clock: Clock) -> Figure:
     mark_axis(axes, axes.xaxis, chart.x, clock)
     mark_axis(axes, axes.yaxis, chart.y, clock)
     _name_bands(axes, bands)
-    _legend(figure, keys)
+    # One set of bars is named by its categories.
+    if len(keys) > 1 or not chart.x.categories:
+        _legend(figure, keys)
     return figure
 
 

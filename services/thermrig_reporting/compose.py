@@ -14,7 +14,8 @@ from thermrig_reporting.pictures import logo_picture
 from thermrig_reporting.sections import evidence, particulars
 from thermrig_reporting.sections.checks import checks
 from thermrig_reporting.sections.front_page import front_page
-from thermrig_reporting.sections.results import budgets, results
+from thermrig_reporting.sections.results import results
+from thermrig_reporting.sections.uncertainty import budgets
 
 
 def compose(

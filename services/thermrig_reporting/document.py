@@ -68,6 +68,7 @@ class Grid(Block, frozen=True, kw_only=True):
     key_columns: int = 0
     listing: bool = False
     sheet: str = ""
+    workbook_only: bool = False
 
 
 class Plot(Block, frozen=True):

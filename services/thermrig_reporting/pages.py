@@ -22,7 +22,7 @@ def _set_out(blocks: Iterable[Block], clock: Clock) -> Iterator[Block]:
         if isinstance(block, Plot):
             yield Picture(block.chart.title, draw(block.chart, clock, f"chart-{index}"), "svg")
         elif isinstance(block, Grid):
-            yield from fitted(_shortened(block))
+            yield from () if block.workbook_only else fitted(_shortened(block))
         else:
             yield block
 

@@ -36,8 +36,12 @@ def rounded(figure: Value) -> tuple[str, str | None]:
     """The value and its expanded uncertainty: that to two digits, and the value to the same place (GUM 7.2.6)."""
     if figure.uncertainty is None or figure.uncertainty.expanded <= 0:
         return number(figure.value, figure.decimals), None
-    decimals = _decimals_for(float(f"{figure.uncertainty.expanded:.1e}"), 2, whole=False)
-    return number(figure.value, decimals), number(figure.uncertainty.expanded, decimals)
+    uncertainty = figure.uncertainty.expanded
+    return number(figure.value, _place_of_second_digit(uncertainty)), two_digits(uncertainty)
+
+
+def two_digits(uncertainty: float) -> str:
+    return number(uncertainty, _place_of_second_digit(uncertainty))
 
 
 def figure_text(figure: Value) -> str:
@@ -61,6 +65,11 @@ def digits_that_differ(value: float, limits: list[float]) -> int:
         if all(number(value, digits=digits) != number(limit, digits=digits) for limit in limits):
             return digits
     return 12
+
+
+def _place_of_second_digit(value: float) -> int:
+    """Once rounded, so that 0.0996 is 0.10."""
+    return _decimals_for(float(f"{value:.1e}"), 2, whole=False)
 
 
 def _decimals_for(value: float, digits: int, *, whole: bool = True) -> int:

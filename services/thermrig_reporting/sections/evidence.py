@@ -4,7 +4,7 @@ from collections.abc import Iterator, Mapping
 
 from thermrig.codec import sha256
 from thermrig.result import Finding, Result
-from thermrig_reporting.document import Block, Column, Entry, Paragraph, amount, facts, grid, moment
+from thermrig_reporting.document import Block, Column, Entry, Paragraph, amount, grid, moment
 from thermrig_reporting.pictures import pictures, unshown
 
 _MOST_TIMES = 6
@@ -48,9 +48,13 @@ def attached(result: Result, attachments: Mapping[str, bytes]) -> Iterator[Block
 def traceability(result: Result, result_sha256: str) -> Iterator[Block]:
     origin = result.provenance
     software = f"thermrig {origin.thermrig_version}, with plugin {result.plugin_version} for {result.reference}"
-    yield facts([("Calculated by", software), ("Run", result.run_id or "")])
+    note = f"Calculated by {software}{f', in run {result.run_id}' if result.run_id else ''}."
     files = [(origin.plan, origin.plan_sha256), *origin.files.items(), ("result.json", result_sha256)]
-    yield grid([Column("File", "prose"), Column("SHA-256")], [(Entry(name), Entry(digest)) for name, digest in files])
+    yield grid(
+        [Column("File", "prose"), Column("SHA-256")],
+        [(Entry(name), Entry(digest)) for name, digest in files],
+        note=note,
+    )
 
 
 def _reason(finding: Finding) -> Entry:

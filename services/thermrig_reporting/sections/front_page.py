@@ -8,7 +8,8 @@ from thermrig.report_issue import ReportIssue
 from thermrig.result import Check, Result, Status, Value
 from thermrig_reporting.document import Block, Column, Entry, Grid, Headline, Outcome, Paragraph, Row, facts
 from thermrig_reporting.sections.particulars import test_dates
-from thermrig_reporting.sections.results import coverage_statement, figure_entries
+from thermrig_reporting.sections.results import figure_entries
+from thermrig_reporting.sections.uncertainty import coverage_statement
 
 _LISTED: tuple[Status, ...] = ("fail", "not_checked", "advisory")
 _MOST_PERIODS_NAMED = 4

@@ -1,4 +1,4 @@
-"""The figures: the test's, each period's, the standard's own tables, and their uncertainty."""
+"""The figures: the test's, each period's, and the standard's own tables."""
 
 import re
 from collections.abc import Iterable, Iterator, Sequence
@@ -6,9 +6,10 @@ from datetime import datetime
 
 from msgspec.structs import replace
 
-from thermrig.figures import figure_text, number, rounded, with_unit
-from thermrig.result import Cell, Heading, PeriodResult, Result, Table, Uncertainty, Value
+from thermrig.figures import number, rounded
+from thermrig.result import Cell, Heading, PeriodResult, Result, Table, Value
 from thermrig_reporting.document import Block, Column, Entry, Grid, Row, amount, grid
+from thermrig_reporting.sections.uncertainty import coverage_statement
 
 # A table with a row for each reading of a long log is cut here; result.json keeps it whole.
 _MOST_ROWS = 20_000
@@ -22,34 +23,16 @@ def figure_entries(figure: Value) -> tuple[Entry, Entry]:
     return Entry(value, figure.value), spread
 
 
-def coverage_statement(figures: Iterable[Value]) -> str:
-    factors = {each.uncertainty.coverage_factor for each in figures if each.uncertainty and each.uncertainty.expanded}
-    if not factors:
-        return ""
-    listed = " or ".join(number(factor) for factor in sorted(factors))
-    return f"± is the expanded uncertainty, with coverage factor k = {listed}{' (about 95 %)' * (factors == {2})}."
-
-
 def results(result: Result) -> Iterator[Block]:
     yield _values("Results of the test", list(result.values.values()))
     for first, *others in _of_one_kind(result.periods):
         if others:
             yield _period_values([first, *others])
         else:
-            yield _values(f"Results of the period “{first.name}”", list(first.values.values()))
+            repeated = result.values.values() if len(result.periods) == 1 else ()
+            figures = [figure for figure in first.values.values() if figure not in repeated]
+            yield _values(f"Results of the period “{first.name}”", figures)
     yield from map(_table, result.tables.values())
-
-
-def budgets(result: Result) -> Iterator[Block]:
-    """Each budget once: a figure of the test is often that of one period."""
-    figures = [(figure.label, figure) for figure in result.values.values()]
-    figures += [(f"{each.label}, {period.name}", each) for period in result.periods for each in period.values.values()]
-    seen: set[Uncertainty] = set()
-    for label, figure in figures:
-        uncertainty = figure.uncertainty
-        if uncertainty and (uncertainty.budget or uncertainty.left_out) and uncertainty not in seen:
-            seen.add(uncertainty)
-            yield _budget(label, figure, uncertainty)
 
 
 def _values(title: str, figures: list[Value]) -> Grid:
@@ -156,29 +139,3 @@ def _time_in(text: str) -> datetime | None:
 
 def _is_number(cell: Cell) -> bool:
     return isinstance(cell, int | float) and not isinstance(cell, bool)
-
-
-def _budget(label: str, figure: Value, uncertainty: Uncertainty) -> Grid:
-    rows: list[Row] = [
-        (
-            Entry(each.label),
-            amount(each.tolerance),
-            Entry(each.unit),
-            Entry(each.source),
-            amount(each.standard_uncertainty, digits=2),
-            amount(each.share, 1),
-        )
-        for each in uncertainty.budget
-    ]
-    rows += [
-        (Entry(name), Entry(), Entry(), Entry("None given: left out"), Entry(), Entry())
-        for name in uncertainty.left_out
-    ]
-    combined = with_unit(number(uncertainty.expanded / uncertainty.coverage_factor, digits=2), figure.unit)
-    columns = [Column("Input", "prose"), Column("Tolerance ±", "number"), Column("Unit"), Column("Source", "prose")]
-    return grid(
-        [*columns, Column("Standard uncertainty", "number", figure.unit), Column("Share of variance", "number", "%")],
-        rows,
-        title=f"{label}: {figure_text(figure)}",
-        note=f"Combined standard uncertainty {combined}; coverage factor k = {number(uncertainty.coverage_factor)}.",
-    )

@@ -8,12 +8,13 @@ import matplotlib
 import pytest
 from msgspec.structs import replace
 
-from tests.services.reporting.made_up import made_up_result, wide_table
+from tests.services.reporting.made_up import efficiency, made_up_result, wide_table
 from tests.services.reporting.reading_back import Report
 from thermrig.codec import to_json
 from thermrig.letterhead import Letterhead
 from thermrig.plugin import at_most, in_period
 from thermrig.report_issue import Amendment, ReportIssue
+from thermrig.result import Uncertainty
 from thermrig_reporting.render import render
 
 LETTERHEAD = Letterhead(
@@ -74,7 +75,8 @@ def test_page_one_has_the_verdict_the_figures_and_what_is_open(draft, text):
         "The fuel was dry.",
         "A door was opened.",
         "A misprinted constant is corrected.",
-        "Barometer None given: left out",
+        "Left out, because no tolerance was given: Barometer.",
+        "It leaves out inputs that have no tolerance",
         "b" * 64,
     ],
 )
@@ -128,6 +130,20 @@ def test_wide_tables_are_divided_and_lose_nothing(long_and_invalid):
     sensors = [f"{5200 + index}.1" for index in range(24)]
     assert all({"pdf", "html"} <= long_and_invalid.formats_with(text) for text in outputs + sensors)
     assert long_and_invalid.misplaced_text() == []
+
+
+def test_of_many_budgets_only_the_tests_own_are_printed(long_and_invalid):
+    assert long_and_invalid.says("Efficiency: 81.3 ± 1.3 %")
+    assert long_and_invalid.says("The workbook has all 33 budgets")
+    assert long_and_invalid.formats_with("Efficiency, run-32: 111.0 ± 1.5 %") == {"xlsx"}
+
+
+def test_an_uncertainty_without_any_tolerance_is_not_shown_as_zero():
+    figure = replace(efficiency(51.64, 1), decimals=1, uncertainty=Uncertainty(expanded=0, left_out=("Meter", "Clock")))
+    report = report_of(values={"efficiency": figure}, periods=0)
+    assert report.page_says(0, "Efficiency 51.6 % Where no ± is shown, the uncertainty was not evaluated.")
+    assert report.says("no tolerance was given for these inputs Efficiency Meter, Clock")
+    assert not report.formats_with("Combined standard uncertainty")
 
 
 def test_a_long_table_is_cut_on_the_pages_and_says_so():
