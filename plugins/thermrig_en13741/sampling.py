@@ -68,8 +68,10 @@ class Sampling:
     def was_read(self, quantity: Quantity) -> NDArray[np.bool_]:
         """Where the quantity was really read: in the block, or since the last row and under 5 minutes ago."""
         log = self.period.log(quantity)
-        if log is None or log.on_change:
-            return np.full(len(self.times), log is not None)
+        if log is None:
+            return np.full(len(self.times), False)
+        if log.on_change:
+            return np.isfinite(log.held_at(self.times))
         if self.in_blocks:
             starts, ends = self.times - TIME_SLACK, self.times + BLOCK - TIME_SLACK
         else:
@@ -125,7 +127,7 @@ def _rows(period: TowerPeriod, temperatures: Iterable[Quantity]) -> tuple[Floats
 def _known_in_all(rows: Floats, logs: list[Series]) -> Floats:
     for log in logs:
         if log.on_change:
-            rows = rows[rows >= log.times[0] - TIME_SLACK]
+            rows = rows[np.isfinite(log.held_at(rows))]
         else:
             after = np.searchsorted(log.times, rows + BLOCK - 2 * TIME_SLACK)
             rows = rows[after > np.searchsorted(log.times, rows - BLOCK + 2 * TIME_SLACK)]
@@ -135,5 +137,6 @@ def _known_in_all(rows: Floats, logs: list[Series]) -> Floats:
 
 
 def _held(log: Series, times: Floats) -> Floats:
-    """Before the first reading there is no last value, so the first stands in."""
-    return np.nan_to_num(log.held_at(times), nan=log.values[0])
+    """Before the first reading and in an outage there is no last value, so the readings on either side stand in."""
+    held = log.held_at(times)
+    return np.where(np.isnan(held), np.interp(times, log.times, log.values), held)

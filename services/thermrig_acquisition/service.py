@@ -1,20 +1,56 @@
 """Acquisition on the bus."""
 
 import asyncio
+from typing import Any
+
+from msgspec.structs import replace
 
 from thermrig.bus.lab import Lab
 from thermrig.codec import encode
+from thermrig.errors import InputError
+from thermrig.plan.model import Plan
 from thermrig.plan.parse import parse_plan
 from thermrig.run import Run
+from thermrig.runtime.service import Runtime
 from thermrig.runtime.stage import Stage
 from thermrig_acquisition.acquire import acquire
+from thermrig_acquisition.rig_file import FileFormat
+from thermrig_acquisition.rig_indexing import keep_indexed
+from thermrig_acquisition.rig_span import span_of
+
+_KEPT_AS: FileFormat = "csv"
 
 
-async def _acquire(lab: Lab, run: Run) -> dict[str, str]:
+async def _acquire(lab: Lab, run: Run) -> dict[str, Any]:
     declaration = await lab.plugins.declaration(run.standard, run.plugin_version)
-    plan, files = await lab.plan_of(run), await lab.contents(run.files)
-    readings = await asyncio.to_thread(lambda: encode(acquire(parse_plan(plan, declaration), files)))
-    return {"readings": await lab.blobs.put(readings)}
+    plan = await asyncio.to_thread(parse_plan, await lab.plan_of(run), declaration)
+    if plan.readings.rig is not None:
+        run = await _with_span_as_file(lab, run, plan)
+        plan = await asyncio.to_thread(parse_plan, await lab.plan_of(run), declaration)
+    files = await lab.contents(run.files)
+    readings = await asyncio.to_thread(lambda: encode(acquire(plan, files)))
+    return {"readings": await lab.blobs.put(readings), "files": run.files, "replacement_log": run.replacement_log}
+
+
+async def _with_span_as_file(lab: Lab, run: Run, plan: Plan) -> Run:
+    """From here on the run is like any other, and can be calculated again from its own files."""
+    span = span_of(plan)
+    try:
+        content = await span.file(lab, _KEPT_AS)
+    except InputError as error:
+        raise error.within(plan.name, "[readings] rig") from None
+    name = span.file_name(_KEPT_AS)
+    while name in run.files:
+        name = f"rig-{name}"
+    return replace(run, files=run.files | {name: await lab.blobs.put(content)}, replacement_log=name)
 
 
 STAGE = Stage(name="acquisition", takes="submitted", gives="acquired", work=_acquire)
+
+
+async def serve(runtime: Runtime) -> None:
+    indexing = asyncio.create_task(keep_indexed(runtime))
+    try:
+        await STAGE.serve(runtime)
+    finally:
+        indexing.cancel()

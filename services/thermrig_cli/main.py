@@ -18,6 +18,7 @@ _COMMANDS = {
     "status": ("status:status", "Say whether the services are ready."),
     "submit": ("submit:submit", "Evaluate a test through the services, and keep the run."),
     "runs": ("runs:app", "List and show stored runs."),
+    "readings": ("readings:app", "List the rigs, and export their readings."),
     "letterhead": ("letterhead:app", "Set and show the lab's name, address and logo for its reports."),
     "serve": ("serve:app", "Run one service, as a container does."),
 }

@@ -6,6 +6,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
 
 from thermrig.dataset import Dataset
+from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig.result import Result
 from thermrig_cli.frames import FRAME_NAME, frame_as_log
@@ -56,7 +57,11 @@ def dataset_and_plugin(plan: PlanText, files: Mapping[str, bytes]) -> tuple[Data
     from thermrig_validation.validate import validate
 
     plugin = load_plugin(plan.standard(installed_standards()))
-    return validate(acquire(parse_plan(plan, plugin.declaration), files), plugin.declaration), plugin
+    parsed = parse_plan(plan, plugin.declaration)
+    if parsed.readings.rig is not None:
+        cause = "a rig's readings are on the bus. Use `thermrig submit`, or export them and give --readings."
+        raise InputError(cause, "[readings] rig", plan.name)
+    return validate(acquire(parsed, files), plugin.declaration), plugin
 
 
 def replacement_log(readings: ReadingsArgument) -> dict[str, bytes]:

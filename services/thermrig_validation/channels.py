@@ -13,6 +13,7 @@ from thermrig_validation.binding import LoggedColumn, Sensor
 from thermrig_validation.combining import combine
 from thermrig_validation.exclusions import ExcludedSpan, without_excluded
 from thermrig_validation.remarks import Remarks
+from thermrig_validation.rig_columns import with_breaks
 from thermrig_validation.screening import in_time_order, within_plausible
 from thermrig_validation.totalisers import counting_up, unexplained_falls
 
@@ -48,6 +49,7 @@ def _sensor_series(
         raise InputError("falling, resets and rollover are for totalisers, and this is none.")
     parts = [_converted(quantity, unit, sensor, part, remarks) for part in sensor.parts]
     series = without_excluded(in_time_order(parts, subject, remarks), quantity.name, exclusions)
+    series = with_breaks(series, sensor.parts, subject, remarks)
     if unit == quantity.unit:
         series = within_plausible(series, quantity, subject, remarks)
     if not quantity.totaliser:

@@ -15,22 +15,31 @@ def combine(quantity: Quantity, sensors: list[Series], remarks: Remarks) -> Seri
     """Flows, powers and totalisers add, and a sum always has all its parts. All else is averaged."""
     if len(sensors) == 1:
         return sensors[0]
-    times = sensors[0].times
-    if all(np.array_equal(times, sensor.times) for sensor in sensors):
+    times, on_change = sensors[0].times, all(sensor.on_change for sensor in sensors)
+    breaks = np.unique([time for sensor in sensors for time in sensor.breaks])
+    # A mean of held values changes when one of them drops out.
+    more_times = breaks if on_change and not quantity.totaliser else np.empty(0)
+    if not len(more_times) and all(np.array_equal(times, sensor.times) for sensor in sensors):
         values = np.array([sensor.values for sensor in sensors])
     else:
-        times = np.unique(np.concatenate([sensor.times for sensor in sensors]))
+        times = np.unique(np.concatenate([more_times, *(sensor.times for sensor in sensors)]))
         values = _aligned(quantity, sensors, times)
     missing = np.isnan(values)
-    on_change = all(sensor.on_change for sensor in sensors)
+    like = replace(sensors[0], on_change=on_change, breaks=tuple(breaks.tolist()))
     if quantity.combine == "sum" or quantity.totaliser:
         whole = ~missing.any(axis=0)
         if len(times) and not whole.any():
             raise InputError("its sensors add up, but one of them has no readings.", f"[channels] {quantity.name}")
-        return replace(sensors[0], times=times[whole], values=values.sum(axis=0)[whole], on_change=on_change)
+        return replace(like, times=times[whole], values=values.sum(axis=0)[whole])
     reason = "A sensor gave no reading, so the mean is of the others"
-    remarks.found(quantity.label, times[missing.any(axis=0)], kind="sensor_missing", reason=reason, left_out=False)
-    return replace(sensors[0], times=times, values=np.nanmean(values, axis=0), on_change=on_change)
+    some = ~missing.all(axis=0)
+    remarks.found(
+        quantity.label, times[some & missing.any(axis=0)], kind="sensor_missing", reason=reason, left_out=False
+    )
+    all_broken = breaks[np.isnan([sensor.held_at(breaks) for sensor in sensors]).all(axis=0)]
+    return replace(
+        like, times=times[some], values=np.nanmean(values[:, some], axis=0), breaks=tuple(all_broken.tolist())
+    )
 
 
 def _aligned(quantity: Quantity, sensors: list[Series], times: Floats) -> Floats:

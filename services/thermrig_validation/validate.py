@@ -13,12 +13,13 @@ from thermrig_validation.constants import read_constants
 from thermrig_validation.exclusions import read_exclusions
 from thermrig_validation.periods import read_periods
 from thermrig_validation.remarks import Remarks
+from thermrig_validation.rig_columns import remark_on_clocks, with_held_columns
 from thermrig_validation.tables import read_table
 
 
 def validate(readings: Readings, declaration: Declaration) -> Dataset:
     try:
-        return _validate(readings, declaration)
+        return _validate(with_held_columns(readings), declaration)
     except InputError as error:
         raise error.within(readings.plan.name) from None
 
@@ -30,6 +31,7 @@ def _validate(readings: Readings, declaration: Declaration) -> Dataset:
     _require_quantities(declaration, readings, given={*bound, *constants})
     periods = read_periods(readings, declaration)
     exclusions = read_exclusions(readings, remarks)
+    remark_on_clocks(readings, remarks)
     remarks.assumptions += _overridden(plan, set(bound))
     channels = {
         quantity.name: build_channel(quantity, bound[quantity.name], exclusions, remarks)

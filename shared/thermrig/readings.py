@@ -23,6 +23,7 @@ class Column(Record, frozen=True, kw_only=True):
     """A value for each row of its sheet; NaN is no reading.
 
     `unreadable` says where and why the column is not numbers. That is an error only if a quantity needs the column.
+    `held` is what a rig's file says of each row: 0 where an outage or bad quality begins.
     """
 
     name: str
@@ -30,6 +31,7 @@ class Column(Record, frozen=True, kw_only=True):
     values: Floats
     on_change: bool = False
     unreadable: str | None = None
+    held: Floats | None = None
     dropped: tuple[Dropped, ...] = ()
 
 

@@ -43,10 +43,10 @@ _DEFAULTS = Serving()
 
 @app.command
 def acquisition(*, serving: Serving = _DEFAULTS) -> None:
-    """Read the files of submitted runs."""
-    from thermrig_acquisition.service import STAGE
+    """Read the files or the rig of submitted runs."""
+    from thermrig_acquisition.service import STAGE, serve
 
-    run_service(STAGE.name, STAGE.serve, serving.options())
+    run_service(STAGE.name, serve, serving.options())
 
 
 @app.command

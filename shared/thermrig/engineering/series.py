@@ -17,12 +17,14 @@ class Series(Record, frozen=True, kw_only=True):
     """Finite `values` at rising `times`, in seconds.
 
     With `on_change`, each reading holds until the next. `excluded` are the spans that the plan left out.
+    `breaks` are the rising times at which an outage or bad quality began: nothing holds until the next reading.
     """
 
     times: Floats
     values: Floats
     on_change: bool = False
     excluded: tuple[tuple[float, float], ...] = ()
+    breaks: tuple[float, ...] = ()
 
     def __len__(self) -> int:
         return len(self.times)
@@ -32,16 +34,17 @@ class Series(Record, frozen=True, kw_only=True):
         first = int(np.searchsorted(self.times, start - TIME_SLACK, side="left"))
         last = int(np.searchsorted(self.times, end + TIME_SLACK, side="right"))
         times, values = self.times[first:last], self.values[first:last]
-        if self.on_change and first > 0 and (not len(times) or times[0] > start + TIME_SLACK):
+        unread = not len(times) or times[0] > start + TIME_SLACK
+        if self.on_change and first > 0 and unread and self._held_until(self.times[first - 1 : first])[0] > start:
             times, values = np.r_[start, times], self.values[first - 1 : last]
         return replace(self, times=times, values=values)
 
     def held_at(self, times: Floats) -> Floats:
-        """The last reading at or before each time; NaN before the first."""
+        """The last reading at or before each time; NaN before the first, and after a break."""
         index = np.searchsorted(self.times, times + TIME_SLACK, side="right") - 1
         if not len(self):
             return np.full(len(times), np.nan)
-        return np.where(index >= 0, self.values[index], np.nan)
+        return np.where((index >= 0) & (times < self._held_until(self.times[index])), self.values[index], np.nan)
 
     def interpolated_at(self, times: Floats) -> Floats:
         """On the straight line between the neighbouring readings; NaN outside the series."""
@@ -61,10 +64,10 @@ class Series(Record, frozen=True, kw_only=True):
         return float(np.average(inside.values, weights=weights))
 
     def longest_gap(self, start: float, end: float) -> float:
-        """The longest time without a reading, counting to both ends. A held value leaves no gap."""
+        """The longest time without a reading, counting to both ends. A value leaves no gap while it holds."""
         times = self.between(start, end).times
         if self.on_change and len(times):
-            return max(float(times[0] - start), 0.0)
+            return max(float((np.r_[times, end] - np.r_[start, self._held_until(times)]).max()), 0.0)
         return float(np.diff(np.r_[start, times, end]).max())
 
     def slope(self) -> float:
@@ -84,11 +87,16 @@ class Series(Record, frozen=True, kw_only=True):
         return replace(self, times=self.times[kept], values=self.values[kept])
 
     def _held_weights(self, end: float) -> Floats:
-        edges = np.r_[self.times, end]
-        weights: Floats = np.diff(edges)
+        ends = np.minimum(np.r_[self.times[1:], end], self._held_until(self.times))
+        weights: Floats = ends - self.times
         for low, high in self.excluded:
-            weights = weights - np.diff(np.clip(edges, low, high))
+            weights = weights - (np.clip(ends, low, high) - np.clip(self.times, low, high))
         return np.maximum(weights, 0.0)
+
+    def _held_until(self, read_at: Floats) -> Floats:
+        """The first break after each of these readings."""
+        breaks = np.array([*self.breaks, np.inf])
+        return breaks[np.searchsorted(breaks, read_at, side="right")]
 
     def _nearest_weights(self, start: float, end: float) -> Floats | None:
         """The time that lies nearest to each reading, or None where the readings are evenly spaced."""

@@ -35,6 +35,9 @@ class ReportDetails(Record, frozen=True, kw_only=True):
 class ReadingsSource(Record, frozen=True, kw_only=True):
     file: Annotated[str, key("The log, relative to the plan")] | None = None
     files: Annotated[tuple[str, ...], key("Several logs of one test")] = ()
+    rig: Annotated[str, key("The rig whose readings are on the bus, instead of a log")] | None = None
+    start: Annotated[Moment, key("The first moment of the rig's readings to use")] | None = None
+    end: Annotated[Moment, key("The last moment of the rig's readings to use")] | None = None
     time: Annotated[str, key("The column that holds the time")] | None = None
     timezone: Annotated[str, key("The zone of the wall clock, such as Europe/London")] | None = None
 

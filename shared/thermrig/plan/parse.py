@@ -33,7 +33,8 @@ class PlanText(msgspec.Struct, frozen=True):
             raise InputError(f"this is not valid TOML: {error}.", file=self.name) from error
         source = document.get("readings", {})
         if self.readings is not None and isinstance(source, dict):
-            options = {name: item for name, item in source.items() if name not in ("file", "files", "rig")}
+            replaced = ("file", "files", "rig", *(("start", "end") if "rig" in source else ()))
+            options = {name: item for name, item in source.items() if name not in replaced}
             document["readings"] = options | {"file": self.readings}
         return document
 
@@ -61,6 +62,7 @@ def parse_plan(text: PlanText, declaration: Declaration) -> Plan:
         plan = _assemble(document, text, declaration)
         _check_quantity_names(plan, declaration)
         _check_periods_and_exclusions(plan)
+        _check_rig(plan)
     except InputError as error:
         raise error.within(text.name) from None
     return plan
@@ -123,6 +125,14 @@ def _check_quantity_names(plan: Plan, declaration: Declaration) -> None:
         for name in names:
             if name not in known:
                 raise InputError(f"{plan.standard} has no such quantity. {suggest(name, known)}", place((*path, name)))
+
+
+def _check_rig(plan: Plan) -> None:
+    source = plan.readings
+    if source.rig is not None and source.file_names:
+        raise InputError("name either a rig or a log, not both.", "[readings]")
+    if source.rig is None and source.end is not None:
+        raise InputError("this is for a rig's readings. In a log, the [[periods]] say what is used.", "[readings] end")
 
 
 def _check_periods_and_exclusions(plan: Plan) -> None:

@@ -1,0 +1,119 @@
+from datetime import datetime
+from pathlib import Path
+from typing import TYPE_CHECKING
+
+from cyclopts import App
+
+from thermrig.bus.lab import Lab
+from thermrig.bus.rig_index import Rig
+from thermrig.clock import Clock
+from thermrig.errors import InputError
+from thermrig.plan.parse import parse_plan
+from thermrig_cli.outcome import print_json, write_files
+from thermrig_cli.plan_files import read_plan
+from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
+
+if TYPE_CHECKING:
+    from thermrig_acquisition.rig_span import RigSpan
+
+app = App(name="readings", help="List the rigs, and export their readings.")
+_UTC = Clock(zone="UTC")
+
+
+@app.command(name="list")
+def list_rigs(rig: str | None = None, /, *, json: bool = False, where: Where = DEFAULT_LAB) -> None:
+    """List each rig's tags, with the times of their first and last readings.
+
+    Parameters
+    ----------
+    rig
+        Only this rig.
+    json
+        Print JSON.
+    """
+
+    async def work(lab: Lab) -> list[Rig]:
+        return await lab.readings.rigs() if rig is None else [await lab.readings.rig(rig)]
+
+    tags = [(each.name, known) for each in with_lab(where, work) for _, known in sorted(each.tags.items())]
+    if json:
+        print_json(
+            [
+                {"rig": name, "tag": known.tag.name, "unit": known.tag.unit, "on_change": known.tag.on_change}
+                | {"first": _UTC.wall(known.first), "last": _UTC.wall(known.last)}
+                for name, known in tags
+            ]
+        )
+        return
+    from thermrig_cli.terminal import print_table
+
+    rows = [
+        (name, each.tag.name, each.tag.unit or "", _UTC.text(each.first), _UTC.text(each.last)) for name, each in tags
+    ]
+    print_table(("Rig", "Tag", "Unit", "First (UTC)", "Last (UTC)"), rows)
+
+
+@app.command
+def export(
+    rig: str | None = None,
+    /,
+    *,
+    out: Path,
+    start: str | None = None,
+    end: str | None = None,
+    timezone: str | None = None,
+    plan: Path | None = None,
+    where: Where = DEFAULT_LAB,
+) -> None:
+    """Write a span of a rig's readings as a file that `evaluate --readings` takes.
+
+    Parameters
+    ----------
+    rig
+        As `readings list` names it.
+    out
+        The file to write, ending in .csv or .parquet.
+    start
+        Such as 2026-03-02T09:00:00Z. By default, the rig's first reading.
+    end
+        By default, the rig's last reading.
+    timezone
+        The zone of the file's times, and of a start or end that has none, such as Europe/London.
+    plan
+        Export exactly what a run of this plan would read, instead of naming a rig and its times.
+    """
+    from thermrig_acquisition.rig_span import span_of
+
+    if out.suffix.lower() not in (".csv", ".parquet"):
+        raise InputError("name a file that ends in .csv or .parquet.", "--out")
+    if (rig is None) == (plan is None) or (plan and (start or end or timezone)):
+        raise InputError("Name either a rig and its times, or a --plan.")
+
+    async def work(lab: Lab) -> bytes:
+        if plan:
+            text = read_plan(plan)
+            span = span_of(parse_plan(text, await lab.plugins.for_plan(text)))
+        else:
+            span = _span(await lab.readings.rig(str(rig)), start, end, timezone)
+        return await span.file(lab, "csv" if out.suffix.lower() == ".csv" else "parquet")
+
+    write_files(out.parent, {out.name: with_lab(where, work)})
+
+
+def _span(rig: Rig, start: str | None, end: str | None, timezone: str | None) -> "RigSpan":
+    from thermrig_acquisition.rig_span import RigSpan, known_zone
+
+    zone = timezone and known_zone(timezone)
+    first = _seconds(start, zone, "--start") if start else rig.first or 0
+    last = _seconds(end, zone, "--end") if end else rig.last or 0
+    return RigSpan(rig.name, first, last, zone or "UTC")
+
+
+def _seconds(text: str, zone: str | None, flag: str) -> float:
+    try:
+        moment = datetime.fromisoformat(text)
+    except ValueError:
+        raise InputError(f'"{text}" is not a time like 2026-03-02T09:00:00.', flag) from None
+    if moment.tzinfo is None and not zone:
+        raise InputError(f"which clock showed {text}? Give --timezone, or end it with Z or an offset.", flag)
+    return Clock(zone=zone or "UTC").seconds(moment)
