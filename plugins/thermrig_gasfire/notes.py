@@ -54,12 +54,12 @@ def departures(assessment: Assessment) -> Iterator[Note]:
 
 def _gas(supply: GasSupply) -> Iterator[Note]:
     table_gas = supply.test_gas or supply.reference
+    if supply.relative_density is None:
+        yield Note(clause="3", text=f"The relative density of the gas burnt is taken as Table 1's for {table_gas}.")
     if supply.net_cv is None:
         yield Note(clause="5.6", text=f"The losses use Table 1's Hi and Hs for {table_gas}, and its VCO2.")
     else:
         yield Note(clause="5.6", text="The losses use the plan's analysis of the gas.")
-    if supply.relative_density is None:
-        yield Note(clause="3", text=f"The relative density of the gas burnt is taken as Table 1's for {table_gas}.")
 
 
 def _weight_of_c1(assessment: Assessment) -> str:
