@@ -1,6 +1,7 @@
 """The calculation stage: a dataset as a result."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from importlib.metadata import version
 from typing import Any
 
@@ -11,12 +12,13 @@ from thermrig.dataset import Dataset, Span
 from thermrig.errors import InputError
 from thermrig.plugin import Evaluation, Note, Period, Plugin, RigTest
 from thermrig.result import PeriodResult, Provenance, Result
+from thermrig_calculation.faults import plugin_faults
 from thermrig_calculation.judging import judged_checks, verdict_of
 from thermrig_calculation.well_formed import well_formed
 
 
 def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
-    try:
+    with plugin_faults(plugin), _in_plan(dataset):
         rule = None
         if not dataset.periods:
             if plugin.proposes_only:
@@ -24,24 +26,28 @@ def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
             rule, periods = find_periods(dataset, plugin)
             dataset = replace(dataset, periods=periods)
         result = _result(dataset, plugin, plugin.evaluate(rig_test(dataset, plugin)))
-    except InputError as error:
-        raise error.within(dataset.plan.name) from None
-    return well_formed(replace(result, periods_found_by=rule))
+        return well_formed(replace(result, periods_found_by=rule))
 
 
 def find_periods(dataset: Dataset, plugin: Plugin[Any, Any]) -> tuple[str, tuple[Span, ...]]:
     """The plugin's rule, and the periods that it finds in the log."""
-    try:
+    with plugin_faults(plugin), _in_plan(dataset):
         if plugin.find_periods is None:
             raise InputError("give at least one period, with its start and end.", "[[periods]]")
         found = plugin.find_periods(rig_test(replace(dataset, periods=()), plugin))
+        periods = (
+            Span(name=each.name, start=each.start, end=each.end, settings=_given_keys(each.settings))
+            for each in found.periods
+        )
+        return found.rule, tuple(sorted(periods, key=lambda span: span.start))
+
+
+@contextmanager
+def _in_plan(dataset: Dataset) -> Iterator[None]:
+    try:
+        yield
     except InputError as error:
         raise error.within(dataset.plan.name) from None
-    periods = (
-        Span(name=each.name, start=each.start, end=each.end, settings=_given_keys(each.settings))
-        for each in found.periods
-    )
-    return found.rule, tuple(sorted(periods, key=lambda span: span.start))
 
 
 def _given_keys(settings: msgspec.Struct) -> dict[str, Any]:

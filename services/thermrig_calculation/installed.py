@@ -6,7 +6,7 @@ from importlib.metadata import entry_points
 from importlib.resources import files
 from typing import Any
 
-from thermrig.errors import InputError, suggest
+from thermrig.errors import InputError, UnavailableError, suggest
 from thermrig.plugin import Plugin
 from thermrig.reference_cases import ReferenceCase
 
@@ -22,9 +22,12 @@ def load_plugin(standard: str) -> Plugin[Any, Any]:
     entries = entry_points(group=GROUP)
     if standard not in entries.names:
         raise InputError(f'there is no plugin for "{standard}". {suggest(standard, sorted(entries.names))}')
-    plugin = entries[standard].load()
+    try:
+        plugin = entries[standard].load()
+    except Exception as error:
+        raise UnavailableError(f"The plugin {standard} cannot be loaded: {type(error).__name__}: {error}") from error
     if not isinstance(plugin, Plugin) or plugin.standard != standard:
-        raise TypeError(f'the entry point "{standard}" ({entries[standard].value}) is not a Plugin of that name')
+        raise UnavailableError(f'The entry point "{standard}" ({entries[standard].value}) is not a Plugin of that name')
     return plugin
 
 
@@ -32,8 +35,12 @@ def reference_cases(standard: str) -> tuple[ReferenceCase, ...]:
     """The folders of `reference_cases` in the plugin's package."""
     load_plugin(standard)
     package = import_module(entry_points(group=GROUP)[standard].module).__package__
-    folder = files(package) / "reference_cases" if package else None
-    if folder is None or not folder.is_dir():
+    return cases_in(package) if package else ()
+
+
+def cases_in(package: str) -> tuple[ReferenceCase, ...]:
+    folder = files(package) / "reference_cases"
+    if not folder.is_dir():
         return ()
     return tuple(
         ReferenceCase(name=case.name, files={each.name: each.read_bytes() for each in case.iterdir() if each.is_file()})

@@ -1,32 +1,76 @@
 """One version of one plugin on the bus."""
 
 import asyncio
-from functools import partial
+from contextlib import AsyncExitStack
+from dataclasses import dataclass
 from typing import Any
 
 from thermrig.bus.bucket import token
 from thermrig.bus.lab import Lab
 from thermrig.bus.layout import CALCULATIONS
+from thermrig.bus.rehearsal import in_scratch, plugin_subject
 from thermrig.bus.runs import calculation_subject
-from thermrig.codec import decode, to_json
+from thermrig.bus.swapping import CasesStored, CasesWanted
+from thermrig.codec import decode, encode, to_json
 from thermrig.dataset import Dataset
 from thermrig.plugin import Plugin
+from thermrig.reference_cases import ReferenceCase, ReferenceCases
 from thermrig.run import Run
+from thermrig.runtime.answering import answering
 from thermrig.runtime.consumer import Queue
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.stage import Stage
 from thermrig_calculation.calculate import calculate
+from thermrig_calculation.host import PluginHost
+from thermrig_calculation.tenure import activate_if_first, until_retired_and_drained
 
 
-async def serve(plugin: Plugin[Any, Any], runtime: Runtime) -> None:
-    name = f"calculation-{token(plugin.standard)}-{token(plugin.version)}"
-    queue = Queue(name, CALCULATIONS, calculation_subject(plugin.standard, plugin.version))
-    stage = Stage(name="calculation", takes="validated", gives="calculated", work=partial(_work, plugin), queue=queue)
-    await runtime.through_outages(lambda: runtime.lab.plugins.publish(plugin.declaration, runtime.instance.name))
-    await stage.serve(runtime)
+@dataclass
+class Worker:
+    """`retired` becomes true when it stops because its version is retired and nothing is left for it."""
+
+    plugin: Plugin[Any, Any]
+    cases: tuple[ReferenceCase, ...] = ()
+    time_limit: float = 60
+    retired: bool = False
+
+    async def serve(self, runtime: Runtime) -> None:
+        declaration, host = self.plugin.declaration, PluginHost(self.plugin, self.time_limit)
+        stage = self._stage(host)
+
+        async def store_cases(wanted: CasesWanted) -> CasesStored:
+            blobs = in_scratch(runtime.lab, wanted.space).blobs
+            return CasesStored(name=await blobs.put(encode(ReferenceCases(cases=self.cases))))
+
+        await runtime.through_outages(lambda: runtime.lab.plugins.publish(declaration))
+        async with AsyncExitStack() as serving:
+            serving.callback(host.stop)
+            await serving.enter_async_context(answering(runtime, self._subject("cases"), CasesWanted, store_cases))
+            await serving.enter_async_context(stage.rehearsing(runtime, self._subject("rehearse")))
+            await activate_if_first(runtime, declaration)
+            host.stop()
+            serving.callback(asyncio.create_task(self._retire_when_told(runtime)).cancel)
+            await stage.take_runs(runtime)
+
+    def _stage(self, host: PluginHost) -> Stage:
+        async def work(lab: Lab, run: Run) -> dict[str, str]:
+            result, verdict = await host.call(_calculated, await lab.blobs.get(run.dataset))
+            return {"result": await lab.blobs.put(result), "verdict": verdict}
+
+        standard, version = self.plugin.standard, self.plugin.version
+        name = f"calculation-{token(standard)}-{token(version)}"
+        queue = Queue(name, CALCULATIONS, calculation_subject(standard, version))
+        return Stage(name="calculation", takes="validated", gives="calculated", work=work, queue=queue)
+
+    def _subject(self, question: str) -> str:
+        return plugin_subject(self.plugin.standard, self.plugin.version, question)
+
+    async def _retire_when_told(self, runtime: Runtime) -> None:
+        await until_retired_and_drained(runtime, self.plugin.declaration)
+        self.retired = True
+        runtime.stopping.set()
 
 
-async def _work(plugin: Plugin[Any, Any], lab: Lab, run: Run) -> dict[str, str]:
-    dataset = await lab.blobs.get(run.dataset)
-    result = await asyncio.to_thread(lambda: calculate(decode(dataset, Dataset), plugin))
-    return {"result": await lab.blobs.put(to_json(result)), "verdict": result.verdict}
+def _calculated(plugin: Plugin[Any, Any], dataset: bytes) -> tuple[bytes, str]:
+    result = calculate(decode(dataset, Dataset), plugin)
+    return to_json(result), result.verdict

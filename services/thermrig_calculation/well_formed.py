@@ -20,7 +20,7 @@ def well_formed(result: Result) -> Result:
         _refuse_non_finite(plain, "result")
         return msgspec.convert(plain, Result)
     except (TypeError, msgspec.ValidationError) as error:
-        raise MalformedResultError(f"the plugin's result is malformed: {error}") from error
+        raise MalformedResultError(f"a malformed result: {error}") from error
 
 
 def _plain(value: object) -> Any:
@@ -37,4 +37,4 @@ def _refuse_non_finite(node: Any, path: str) -> None:
         for item in node:
             _refuse_non_finite(item, path)
     elif isinstance(node, float) and not math.isfinite(node):
-        raise MalformedResultError(f"the plugin gave {node} for {path}")
+        raise MalformedResultError(f"{node} for {path}")

@@ -20,6 +20,7 @@ _COMMANDS = {
     "runs": ("runs:app", "List and show stored runs."),
     "readings": ("readings:app", "List the rigs, and export their readings."),
     "letterhead": ("letterhead:app", "Set and show the lab's name, address and logo for its reports."),
+    "plugins": ("plugins:app", "Run versions of a standard side by side, and swap them."),
     "serve": ("serve:app", "Run one service, as a container does."),
 }
 _INTERRUPTED = 130

@@ -1,5 +1,4 @@
 from dataclasses import dataclass
-from functools import partial
 from typing import Annotated
 
 from cyclopts import App, Parameter
@@ -7,6 +6,7 @@ from cyclopts import App, Parameter
 from thermrig.bus.lab import calculation_service
 from thermrig.runtime.service import ServiceOptions, run_service
 from thermrig_cli.remote import Where
+from thermrig_cli.stack.child import RETIRED
 
 app = App(name="serve", help="Run one service, as a container does.")
 
@@ -58,13 +58,26 @@ def validation(*, serving: Serving = _DEFAULTS) -> None:
 
 
 @app.command
-def calculation(standard: str, /, *, serving: Serving = _DEFAULTS) -> None:
-    """Host the installed plugin of one standard."""
-    from thermrig_calculation.installed import load_plugin
-    from thermrig_calculation.service import serve
+def calculation(
+    standard: str,
+    /,
+    *,
+    time_limit: Annotated[float, Parameter(env_var="THERMRIG_PLUGIN_TIME_LIMIT")] = 60,
+    serving: Serving = _DEFAULTS,
+) -> int:
+    """Host the installed plugin of one standard. Exits 4 when its version is retired.
 
-    plugin, options = load_plugin(standard), serving.options()
-    run_service(calculation_service(standard), partial(serve, plugin), options, version=plugin.version)
+    Parameters
+    ----------
+    time_limit
+        The seconds that the plugin may take for one run.
+    """
+    from thermrig_calculation.installed import load_plugin, reference_cases
+    from thermrig_calculation.service import Worker
+
+    worker = Worker(load_plugin(standard), reference_cases(standard), time_limit)
+    run_service(calculation_service(standard), worker.serve, serving.options(), version=worker.plugin.version)
+    return RETIRED if worker.retired else 0
 
 
 @app.command

@@ -42,9 +42,11 @@ def status(*, json: bool = False, wait: float = 0, where: Where = DEFAULT_LAB) -
 def _look(where: Where) -> Status:
     async def ask(lab: Lab) -> Status:
         alive, active = await lab.instances.alive(), await lab.plugins.active_versions()
-        stages = ("acquisition", "validation", "reporting", *map(calculation_service, active))
+        stages = ("acquisition", "validation", "reporting")
         expected = where.folder.record().services if where.folder else stages
-        missing = sorted(set(expected) - {instance.name for instance in alive})
+        wanted = {calculation_service(standard): version for standard, version in active.items()}
+        serving = {each.name for each in alive if wanted.get(each.name, each.version) == each.version}
+        missing = sorted({*expected, *wanted} - serving)
         http_url = next((instance.http_url for instance in alive if instance.http_url), None)
         return Status(
             ready=not missing, services=alive, missing=missing, http_url=http_url, server=where.address().server

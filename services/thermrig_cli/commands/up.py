@@ -5,6 +5,7 @@ from pathlib import Path
 from thermrig.runtime.signals import stop_event, unless_stopped
 from thermrig_cli.stack.folder import DataFolder
 from thermrig_cli.stack.supervisor import local_stack
+from thermrig_cli.stack.workers import adopt_upgrades
 
 say = partial(print, flush=True)
 
@@ -29,6 +30,7 @@ async def _up(folder: DataFolder, port: int) -> None:
         for child in broken or ():
             say(f"{child.name} does not start. See {child.log}")
         if broken is not None:
+            await adopt_upgrades(folder, stack.address, say)
             say(f"thermrig is {'running without them' if broken else 'ready'}. Ctrl-C stops it.")
             say(f"  Bus   {stack.address.server}\n  Data  {folder.path}\n  Logs  {folder.logs}")
         await stopping.wait()

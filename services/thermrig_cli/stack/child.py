@@ -1,22 +1,22 @@
 """A process that is started again whenever it dies."""
 
 import asyncio
-import ctypes
-import signal
 import sys
 import time
 from collections.abc import Callable, Mapping
 from contextlib import suppress
 from dataclasses import dataclass, field
-from functools import partial
 from pathlib import Path
 from typing import Any
 
+from thermrig.runtime.orphans import end_with_parent
+
+# A worker exits with this when its version is retired, and is then not started again.
+RETIRED = 4
 _DRAIN_TIME = 20.0
 _LONGEST_PAUSE = 10.0
 _STEADY_AFTER = 5.0
 _LARGEST_LOG = 20 << 20
-_PR_SET_PDEATHSIG = 1
 
 
 @dataclass
@@ -33,6 +33,10 @@ class Child:
     @property
     def pid(self) -> int:
         return self._process.pid
+
+    @property
+    def retired(self) -> bool:
+        return self._process.returncode == RETIRED
 
     @property
     def log(self) -> Path:
@@ -59,6 +63,8 @@ class Child:
         while True:
             started = time.monotonic()
             status = await self._process.wait()
+            if status == RETIRED:
+                return
             self.deaths += 1
             # One that cannot even start must not spin.
             pause = min(max(2 * pause, 0.1), _LONGEST_PAUSE) if time.monotonic() - started < _STEADY_AFTER else 0.0
@@ -83,9 +89,4 @@ class Child:
 
 def _tied_to_us() -> dict[str, Any]:
     """Ctrl-C reaches only us, so that we stop the children in order. On Linux they also end if we are killed."""
-    if sys.platform == "linux":
-        return {
-            "start_new_session": True,
-            "preexec_fn": partial(ctypes.CDLL(None).prctl, _PR_SET_PDEATHSIG, signal.SIGKILL),
-        }
-    return {"start_new_session": True}
+    return {"start_new_session": True, "preexec_fn": end_with_parent if sys.platform == "linux" else None}

@@ -17,6 +17,7 @@ from thermrig_calculation.installed import installed_standards
 from thermrig_cli.stack.child import Child
 from thermrig_cli.stack.folder import DataFolder, StackRecord, write_private
 from thermrig_cli.stack.server import LOOPBACK, server_command, usable_port
+from thermrig_cli.stack.workers import ordered_workers
 
 _POLL = 0.05
 _STARTS_BEFORE_GIVING_UP = 3
@@ -34,7 +35,7 @@ class Stack:
         async with connected(self.address, "up", on_error=lambda _: None) as client:
             while True:
                 alive = await _alive_names(Lab(client))
-                absent = [child for child in self.services if child.name not in alive]
+                absent = [child for child in self.services if child.name not in alive and not child.retired]
                 if all(child.deaths >= _STARTS_BEFORE_GIVING_UP for child in absent):
                     return absent
                 await asyncio.sleep(4 * _POLL)
@@ -76,6 +77,7 @@ async def local_stack(
             child = Child(name, _serve_command(own, address), folder.logs, _service_environment(), restarted)
             await child.start()
             services.append(child)
+        await running.enter_async_context(ordered_workers(folder, address.server, restarted))
         yield Stack(folder, address, server, services)
 
 

@@ -17,7 +17,7 @@ from thermrig.bus.stream import Stream
 from thermrig.codec import sha256
 
 # Half of the server's default largest message, which counts headers too.
-_CHUNK = 512 << 10
+CHUNK = 512 << 10
 
 
 class DamagedBlobError(Exception):
@@ -41,13 +41,13 @@ class Blobs:
 
     async def put(self, content: bytes) -> str:
         """Returns the name. Storing the same content again changes nothing."""
-        name = await _hash(content)
+        name = await name_of(content)
         if await self._stream.last(_info_subject(name)):
             return name
-        nuid, offsets = secrets.token_hex(11), range(0, len(content), _CHUNK)
+        nuid, offsets = secrets.token_hex(11), range(0, len(content), CHUNK)
         try:
             for offset in offsets:
-                await self._stream.append(_chunk_subject(nuid), content[offset : offset + _CHUNK])
+                await self._stream.append(_chunk_subject(nuid), content[offset : offset + CHUNK])
         except Exception:
             await self._stream.purge(_chunk_subject(nuid))
             raise
@@ -65,7 +65,7 @@ class Blobs:
         if len(chunks) < info.chunks:
             chunks = await self._stream.read_all(_chunk_subject(info.nuid))
         content = b"".join(chunk.data for chunk in chunks)
-        if await _hash(content) != name:
+        if await name_of(content) != name:
             raise DamagedBlobError(f"the stored object {name} is damaged")
         return content
 
@@ -91,5 +91,5 @@ def _chunk_subject(nuid: str) -> str:
     return f"$O.{BLOBS}.C.{nuid}"
 
 
-async def _hash(content: bytes) -> str:
-    return sha256(content) if len(content) < _CHUNK else await asyncio.to_thread(sha256, content)
+async def name_of(content: bytes) -> str:
+    return sha256(content) if len(content) < CHUNK else await asyncio.to_thread(sha256, content)

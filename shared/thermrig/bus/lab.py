@@ -42,7 +42,23 @@ class Lab:
         run_id: str | None = None,
     ) -> Run:
         """Store the plan and its files, and start a run on this version. A `run_id` that exists starts no second."""
-        run = Run(
+        run = await self.prepare(plan, files, declaration, by=by, run_id=run_id)
+        if run.plugin_version in (await self.plugins.versions(run.standard)).retired:
+            # Storing large files takes long enough for a version to be replaced.
+            run = replace(run, plugin_version=(await self.plugins.for_plan(plan)).version)
+        return run if await self.runs.begin(run) else await self.runs.get(run.id)
+
+    async def prepare(
+        self,
+        plan: PlanText,
+        files: Mapping[str, bytes],
+        declaration: Declaration,
+        *,
+        by: str,
+        run_id: str | None = None,
+    ) -> Run:
+        """Store the plan and its files, and describe their run without starting it."""
+        return Run(
             id=run_id or new_run_id(),
             title=str(plan.document().get("title", ""))[:_LONGEST_TITLE],
             standard=declaration.standard,
@@ -54,7 +70,10 @@ class Lab:
             files={name: await self.blobs.put(content) for name, content in files.items()},
             replacement_log=plan.readings,
         )
-        return run if await self.runs.begin(run) else await self.runs.get(run.id)
+
+    async def versions_in_use(self) -> set[tuple[str, str]]:
+        """Each standard and version that something under way still needs."""
+        return {(run.standard, run.plugin_version) for run in await self.runs.all() if not (run.result or run.ended)}
 
     async def plan_of(self, run: Run) -> PlanText:
         return PlanText(run.plan_name, await self.blobs.get(run.plan), run.replacement_log)

@@ -8,10 +8,11 @@ RUNS = "RUNS"
 CALCULATIONS = "CALCULATIONS"
 READINGS = "READINGS"
 READINGS_INDEX = "READINGS_INDEX"
+VERSIONS = "VERSIONS"
+SCRATCH = "SCRATCH"
 BLOBS = "blobs"
 RUN_INDEX = "runs"
 DECLARATIONS = "plugins"
-ACTIVE_VERSIONS = "active"
 INSTANCES = "instances"
 SETTINGS = "settings"
 RIGS = "rigs"
@@ -19,6 +20,7 @@ SOURCES = "sources"
 
 INSTANCE_LIFETIME = 60.0
 SOURCE_LIFETIME = 7 * 86400.0
+SCRATCH_LIFETIME = 24 * 3600.0
 
 
 def bucket_stream(bucket: str) -> str:
@@ -67,7 +69,8 @@ STREAMS = (
         ],
     ),
     _bucket(DECLARATIONS),
-    _bucket(ACTIVE_VERSIONS),
+    StreamConfig(name=VERSIONS, subjects=["versions.*"], deny_delete=True, deny_purge=True),
+    StreamConfig(name=SCRATCH, subjects=["scratch.*.*"], max_age=SCRATCH_LIFETIME),
     _bucket(SETTINGS),
     _bucket(RIGS),
     _bucket(SOURCES, max_age=SOURCE_LIFETIME),

@@ -1,49 +1,120 @@
 """The declarations that workers have published, and which version of each standard new runs take."""
 
+from collections.abc import Callable, Iterable
+from dataclasses import dataclass, field
 from datetime import UTC, datetime
+from typing import Literal, TypeAlias
 
 from nats.aio.client import Client
 
-from thermrig.bus.bucket import Bucket
-from thermrig.bus.layout import ACTIVE_VERSIONS, DECLARATIONS
-from thermrig.codec import Message
+from thermrig.bus.bucket import Bucket, token
+from thermrig.bus.layout import DECLARATIONS, VERSIONS
+from thermrig.bus.stream import Stream, readable
+from thermrig.codec import Message, encode
 from thermrig.declaration import Declaration
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
 
+Change: TypeAlias = Literal["activated", "rolled_back", "retired", "reinstated"]
 
-class Activation(Message, frozen=True, kw_only=True):
+
+class VersionEvent(Message, frozen=True, kw_only=True):
+    """After `activated` and `rolled_back`, `version` is the active one."""
+
     standard: str
     version: str
+    change: Change
     at: datetime
     by: str
+
+
+@dataclass
+class Versions:
+    """One standard's versions, as its events leave them. `succession` ends with the active one."""
+
+    succession: list[str] = field(default_factory=list)
+    retired: set[str] = field(default_factory=set)
+
+    @classmethod
+    def after(cls, events: Iterable[VersionEvent]) -> "Versions":
+        versions = cls()
+        for event in events:
+            match event.change:
+                case "activated":
+                    versions.succession.append(event.version)
+                case "rolled_back":
+                    versions.succession.pop()
+                case "retired":
+                    versions.retired.add(event.version)
+                case "reinstated":
+                    versions.retired.discard(event.version)
+        return versions
+
+    @property
+    def active(self) -> str | None:
+        return self.succession[-1] if self.succession else None
+
+    @property
+    def previous(self) -> str | None:
+        return self.succession[-2] if len(self.succession) > 1 else None
 
 
 class Plugins:
     def __init__(self, client: Client) -> None:
         self._declarations = Bucket(client, DECLARATIONS, Declaration)
-        self._active = Bucket(client, ACTIVE_VERSIONS, Activation)
+        self._events = Stream(client, VERSIONS)
 
-    async def publish(self, declaration: Declaration, by: str) -> None:
-        """The first version of a standard becomes the active one."""
-        standard, version = declaration.standard, declaration.version
-        await self._declarations.put(declaration, standard, version)
-        await self._active.create(Activation(standard=standard, version=version, at=datetime.now(UTC), by=by), standard)
+    async def publish(self, declaration: Declaration) -> None:
+        await self._declarations.put(declaration, declaration.standard, declaration.version)
+
+    async def declarations(self) -> list[Declaration]:
+        return await self._declarations.values()
 
     async def declaration(self, standard: str, version: str) -> Declaration:
         declaration = await self._declarations.get(standard, version)
         if declaration is None:
-            raise InputError(f"no worker has offered version {version} of {standard}.", "plugin_version")
+            raise InputError(f"no worker has offered version {version} of {standard}.")
         return declaration
 
+    async def history(self, standard: str | None = None) -> list[VersionEvent]:
+        return readable(await self._events.read_all(_subject(standard)), VersionEvent)
+
+    async def versions(self, standard: str) -> Versions:
+        return Versions.after(await self.history(standard))
+
     async def active_versions(self) -> dict[str, str]:
-        return {activation.standard: activation.version for activation in await self._active.values()}
+        activations = (event for event in await self.history() if event.change in ("activated", "rolled_back"))
+        return {event.standard: event.version for event in activations}
+
+    async def record(
+        self, standard: str, version: str, change: Change, by: str, *, wanted: Callable[[Versions], bool]
+    ) -> None:
+        """Record the change if it is `wanted` of the versions as they then stand, so that no two changes cross."""
+        while True:
+            stored = await self._events.read_all(_subject(standard))
+            if not wanted(Versions.after(readable(stored, VersionEvent))):
+                return
+            event = VersionEvent(standard=standard, version=version, change=change, at=datetime.now(UTC), by=by)
+            if await self._events.append_after(stored[-1].sequence if stored else 0, _subject(standard), encode(event)):
+                return
 
     async def for_plan(self, plan: PlanText) -> Declaration:
         """The version that the plan pins, or else the active one."""
-        active = await self.active_versions()
-        standard = plan.standard(active)
+        document = plan.document()
+        standard, pinned = str(document.get("standard")), document.get("plugin_version")
+        versions = await self.versions(standard)
+        version = versions.active if pinned is None else str(pinned)
+        if version is None or versions.active is None:
+            plan.standard(declaration.standard for declaration in await self.declarations())
+            cause = f"no version of {standard} is active. `thermrig plugins list` shows those that there are."
+            raise InputError(cause, "standard", plan.name)
         try:
-            return await self.declaration(standard, str(plan.document().get("plugin_version", active[standard])))
+            if version in versions.retired:
+                raise InputError(f"version {version} of {standard} is retired.")
+            return await self.declaration(standard, version)
         except InputError as error:
-            raise error.within(plan.name) from None
+            raise error.within(plan.name, "plugin_version") from None
+
+
+def _subject(standard: str | None) -> str:
+    return f"versions.{'*' if standard is None else token(standard)}"

@@ -2,6 +2,7 @@
 
 import time
 from collections.abc import Awaitable, Callable, Mapping
+from contextlib import AbstractAsyncContextManager
 from dataclasses import dataclass
 from functools import partial
 from typing import Any
@@ -10,13 +11,15 @@ import structlog
 from msgspec.structs import replace
 from prometheus_client import Counter, Histogram
 
-from thermrig.bus.connection import is_outage, is_storage_full
+from thermrig.bus.connection import is_outage
 from thermrig.bus.lab import Lab
 from thermrig.bus.layout import RUNS
+from thermrig.bus.rehearsal import Rehearsed, in_scratch, stage_subject
 from thermrig.bus.runs import UnknownRunError
 from thermrig.codec import UnreadableMessageError, decode
-from thermrig.errors import InputError
-from thermrig.run import Event, Failure, Run, State
+from thermrig.errors import InputError, UnavailableError
+from thermrig.run import Event, Run, State
+from thermrig.runtime.answering import answering, failure_from
 from thermrig.runtime.consumer import Queue, consume
 from thermrig.runtime.service import Runtime
 
@@ -30,6 +33,10 @@ DURATION = Histogram(
 RUNS_JUDGED = Counter("thermrig_runs", "Runs that came to a verdict, or to an error", ["standard", "verdict"])
 
 ATTEMPTS = 5
+
+
+class HopelessError(UnavailableError):
+    """A fault that another attempt would only repeat, at a cost to the runs behind it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -47,9 +54,22 @@ class Stage:
     queue: Queue | None = None
 
     async def serve(self, runtime: Runtime) -> None:
+        async with self.rehearsing(runtime, stage_subject(self.name)):
+            await self.take_runs(runtime)
+
+    async def take_runs(self, runtime: Runtime) -> None:
         queue = self.queue or Queue(self.name, RUNS, f"runs.*.{self.takes}")
         DURATION.labels(self.name)
         await consume(runtime, queue, partial(self._handle, runtime.lab))
+
+    def rehearsing(self, runtime: Runtime, subject: str) -> AbstractAsyncContextManager[None]:
+        """Do the same work when asked, in scratch space and with no event."""
+
+        async def rehearse(asked: Rehearsed) -> Rehearsed:
+            made = await self.work(in_scratch(runtime.lab, asked.space), asked.run)
+            return replace(asked, run=replace(asked.run, state=self.gives, **made))
+
+        return answering(runtime, subject, Rehearsed, rehearse)
 
     async def _handle(self, lab: Lab, message: bytes, delivery: int) -> None:
         run_id = decode(message, Event).run.id
@@ -64,27 +84,22 @@ class Stage:
                 await self.then(lab, run)
 
     async def _attempt(self, lab: Lab, run: Run, delivery: int) -> Mapping[str, Any]:
-        if delivery > ATTEMPTS:
-            return self._failed(f"{self.name} stopped {ATTEMPTS} times while it worked on this run.")
         started = time.perf_counter()
         try:
+            if delivery > ATTEMPTS:
+                raise HopelessError(f"it stopped {ATTEMPTS} times while it worked on this run.")
             return {"state": self.gives, **await self.work(lab, run)}
-        except InputError as error:
-            failure = Failure(stage=self.name, bad_input=True, cause=error.cause, place=error.place, file=error.file)
-            return {"state": "failed", "failure": failure}
+        except (InputError, HopelessError) as error:
+            return {"state": "failed", "failure": failure_from(error, self.name)}
         except Exception as error:
             if is_outage(error):
                 raise
             if delivery < ATTEMPTS:
                 raise _CrashError(repr(error)) from error
             log.exception("giving up")
-            cause = "the lab's storage is full." if is_storage_full(error) else f"{type(error).__name__}: {error}"
-            return self._failed(f"{self.name} failed: {cause}")
+            return {"state": "failed", "failure": failure_from(error, self.name)}
         finally:
             DURATION.labels(self.name).observe(time.perf_counter() - started)
-
-    def _failed(self, cause: str) -> Mapping[str, Any]:
-        return {"state": "failed", "failure": Failure(stage=self.name, bad_input=False, cause=cause[:2000])}
 
     async def _record(self, lab: Lab, run: Run, changes: Mapping[str, Any]) -> Run:
         def advance(current: Run) -> Run | None:

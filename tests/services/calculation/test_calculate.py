@@ -7,7 +7,7 @@ from tests.support.kettle import plan
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
 from thermrig.plugin import Value, not_checked, requirement
-from thermrig_calculation.well_formed import MalformedResultError
+from thermrig_calculation.faults import PluginFaultError
 
 LID_OPEN = '[declarations]\n"2.1" = false'
 
@@ -53,7 +53,7 @@ def test_the_requirement_cannot_be_agreed_away():
 
 @pytest.mark.parametrize("value", [float("nan"), float("inf"), "12", None, 1j])
 def test_a_figure_that_is_no_number_never_becomes_a_result(value):
-    with pytest.raises(MalformedResultError):
+    with pytest.raises(PluginFaultError, match=r"kettle 1\.0\.0 gave"):
         kettle.result(plan(), plugin=giving(values={"x": Value(value=value, unit="", label="x")}))
 
 

@@ -85,7 +85,8 @@ def test_different_texts_are_different_safe_tokens(one, other):
 
 async def test_a_plan_takes_the_active_version_unless_it_pins_one(lab):
     for version in ("1.0.0", "2.0.0"):
-        await lab.plugins.publish(replace(kettle.PLUGIN.declaration, version=version), "test")
+        await lab.plugins.publish(replace(kettle.PLUGIN.declaration, version=version))
+    await lab.plugins.record("kettle", "1.0.0", "activated", "test", wanted=lambda _: True)
     pinned = PlanText("plan.toml", b'plugin_version = "2.0.0"\n' + kettle.plan().content)
     assert [(await lab.plugins.for_plan(plan)).version for plan in (kettle.plan(), pinned)] == ["1.0.0", "2.0.0"]
 

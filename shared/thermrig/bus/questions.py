@@ -1,0 +1,34 @@
+"""Asking a service something now. Unlike a run, a question is not stored, and nobody retries it but its asker."""
+
+from nats.aio.client import Client
+from nats.errors import NoRespondersError
+
+from thermrig.codec import Message, MessageT, decode, encode
+from thermrig.errors import InputError, UnavailableError
+from thermrig.run import Failure
+
+_PATIENCE = 180.0
+
+
+class Answer(Message, frozen=True, kw_only=True):
+    content: bytes = b""
+    failure: Failure | None = None
+
+
+class NoWorkerError(UnavailableError):
+    """No live process serves the subject."""
+
+
+async def ask(
+    client: Client, subject: str, question: Message, kind: type[MessageT], *, of: str, patience: float = _PATIENCE
+) -> MessageT:
+    """`of` names the service in errors. Its `InputError` is raised here, and any other fault as `UnavailableError`."""
+    try:
+        answer = decode((await client.request(subject, encode(question), timeout=patience)).data, Answer)
+    except NoRespondersError:
+        raise NoWorkerError(f"{of} has no live worker.") from None
+    except TimeoutError:
+        raise UnavailableError(f"{of} did not answer within {patience:g} s.") from None
+    if failure := answer.failure:
+        raise InputError(failure.cause, failure.place, failure.file) if failure.bad_input else UnavailableError(failure)
+    return decode(answer.content, kind)
