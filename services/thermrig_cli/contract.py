@@ -76,7 +76,8 @@ class PluginContract:
         result = calculate(self._dataset(self._cases()[0]), self.plugin)
         assert all((result.conclusion, result.decision_rule))
         assert any(value.headline for value in result.values.values()), "no figure is a headline"
-        assert all(value.label for part in (result, *result.periods) for value in part.values.values())
+        for values in (result.values, *(period.values for period in result.periods)):
+            assert all(value.label for value in values.values())
         assert all(check.clause and check.message for check in result.checks)
         for name, table in result.tables.items():
             headings = {heading.name for heading in table.columns}

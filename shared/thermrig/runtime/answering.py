@@ -42,7 +42,8 @@ async def answering(
         yield
     finally:
         with suppress(nats.errors.Error, TimeoutError):
-            await (subscription.drain() if client.is_connected else subscription.unsubscribe())
+            if client.is_connected:
+                await subscription.drain()  # type: ignore[no-untyped-call]
 
 
 def failure_from(error: Exception, stage: str) -> Failure:

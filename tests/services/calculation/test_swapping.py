@@ -6,6 +6,7 @@ import os
 import time
 from contextlib import AsyncExitStack
 from dataclasses import replace
+from unittest.mock import AsyncMock
 
 import pytest
 
@@ -41,9 +42,21 @@ def version(number, *, adds=0, expects=None):
 
 
 @pytest.fixture
-async def start(lab):
+def validating():
+    """Clear it to hold runs up before they reach a plugin's queue."""
+    event = asyncio.Event()
+    event.set()
+    return event
+
+
+@pytest.fixture
+async def start(lab, validating):
+    async def validate(lab, run):
+        await validating.wait()
+        return await VALIDATION.work(lab, run)
+
     async with AsyncExitStack() as running:
-        for stage in (ACQUISITION, VALIDATION):
+        for stage in (ACQUISITION, replace(VALIDATION, work=validate)):
             await running.enter_async_context(serving(lab, stage.serve, stage.name))
 
         def start(worker):
@@ -105,23 +118,26 @@ async def test_a_version_without_cases_or_without_a_worker_is_not_activated(lab,
         await swapping.activate(lab, "kettle", "2", "test")
 
 
-async def test_a_retiring_worker_finishes_what_was_pinned_to_it_and_stops(lab, start):
-    old = version("1")
+async def test_a_retiring_worker_finishes_what_was_pinned_to_it_and_stops(lab, start, validating):
+    old, pinned = version("1"), PlanText("plan.toml", b'plugin_version = "1"\n' + kettle.plan().content)
     runtime = await start(old)
     await start(version("2"))
     with pytest.raises(InputError, match="is the active version"):
         await swapping.retire(lab, "kettle", "1", "test")
-    # A run that has pinned the version, but has yet to reach its queue.
-    held = await lab.prepare(kettle.plan(), {"log.csv": kettle.LOG}, old.plugin.declaration, by="test")
     await swapping.activate(lab, "kettle", "2", "test")
+    validating.clear()
+    held = await submit(lab, pinned)
+    lab.versions_in_use = looks = AsyncMock(wraps=lab.versions_in_use)
     await swapping.retire(lab, "kettle", "1", "test")
-    await lab.runs.begin(held)
+    await eventually(lambda: looks.await_count > 2 or runtime.stopping.is_set())
+    validating.set()
+    assert not runtime.stopping.is_set()
 
     await eventually(runtime.stopping.is_set)
     assert old.retired
     assert (await lab.result_of(await lab.runs.get(held.id))).plugin_version == "1"
     with pytest.raises(InputError, match="plugin_version: version 1 of kettle is retired"):
-        await submit(lab, PlanText("plan.toml", b'plugin_version = "1"\n' + kettle.plan().content))
+        await submit(lab, pinned)
 
 
 async def test_a_comparison_lists_what_would_change_and_leaves_no_trace(lab, start):
