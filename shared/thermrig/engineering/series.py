@@ -48,10 +48,13 @@ class Series(Record, frozen=True, kw_only=True):
 
     def interpolated_at(self, times: Floats) -> Floats:
         """On the straight line between the neighbouring readings; NaN outside the series."""
-        if not len(self):
+        if not len(self) or not len(times):
             return np.full(len(times), np.nan)
         inside = (times >= self.times[0] - TIME_SLACK) & (times <= self.times[-1] + TIME_SLACK)
-        return np.where(inside, np.interp(times, self.times, self.values), np.nan)
+        # np.interp copies a read-only array, so it gets no more of a long log than it needs.
+        first, last = np.searchsorted(self.times, (times.min(), times.max()))
+        near = slice(max(first - 1, 0), last + 1)
+        return np.where(inside, np.interp(times, self.times[near], self.values[near]), np.nan)
 
     def mean(self, start: float, end: float) -> float:
         """Arithmetic for evenly spaced readings, else weighted by time. NaN without a reading."""

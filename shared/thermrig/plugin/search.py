@@ -56,7 +56,8 @@ def first_meeting(
         try:
             unmet = [check for check in conditions(period) if test.is_unmet(check)]
         except InputError as error:
-            distance, reason = (math.inf, 0.0), error.cause.rstrip(".")
+            elsewhere = error.place and error.place != period.error("").place
+            distance, reason = (math.inf, 0.0), (str(error) if elsewhere else error.cause).rstrip(".")
         else:
             if not unmet:
                 return period
