@@ -59,8 +59,8 @@ class Assessment:
 def assess(test: TowerTest) -> Assessment:
     plan = test.settings
     _refuse_impossible(plan.guarantee)
-    curves = _curves(test)
-    comparisons = _each_reading_once([_compare(test, period, curves) for period in test.periods])
+    curves = curves_of(test)
+    comparisons = _each_reading_once([compare(test, period, curves) for period in test.periods])
     deviations = np.concatenate([each.counted(each.deviation) for each in comparisons])
     wet_bulb = float(np.concatenate([each.counted(each.readings.wet_bulb) for each in comparisons]).mean())
     return Assessment(
@@ -78,7 +78,7 @@ def _refuse_impossible(guarantee: Guarantee) -> None:
         raise InputError(cause, "[guarantee] cold_water")
 
 
-def _curves(test: TowerTest) -> Curves | None:
+def curves_of(test: TowerTest) -> Curves | None:
     source = test.settings.curves
     if sum(map(bool, (source.file, source.polynomial, source.influence))) != 1:
         raise InputError("give exactly one of file, polynomial and influence.", "[curves]")
@@ -87,7 +87,7 @@ def _curves(test: TowerTest) -> Curves | None:
     return curves_from_polynomial(test.settings) if source.polynomial else None
 
 
-def _compare(test: TowerTest, period: TowerPeriod, curves: Curves | None) -> Comparison:
+def compare(test: TowerTest, period: TowerPeriod, curves: Curves | None) -> Comparison:
     readings, guarantee = take_readings(test, period), test.settings.guarantee
     duty = Duty(
         wet_bulb=readings.wet_bulb,

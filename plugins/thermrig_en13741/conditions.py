@@ -28,21 +28,29 @@ DECLARABLES = (
 
 _FAN_POWER_LIMITS = {"adjustable": 5, "fixed": 20}
 _HOUR = 3600
+FEWEST_HOURS, MOST_HOURS, FEWEST_READINGS = 1, 8, 10
 
 
 def conditions(test: TowerTest, assessment: Assessment) -> Iterator[Check]:
     yield from map(test.declared, DECLARABLES)
     yield _flow_meter(test.settings.instruments)
     for comparison in assessment.comparisons:
-        readings = comparison.readings
-        checks = (
-            _within_curves(assessment.curves, comparison, test.clock),
-            *_near_guarantee(readings, test.settings.guarantee, test.clock),
-            *wind_conditions(readings.period),
-            *_steady(readings, test.clock),
-            *_long_enough(readings, test.clock),
-        )
-        yield from in_period(readings.period.name, checks)
+        yield from in_period(comparison.readings.period.name, period_conditions(test, comparison, assessment.curves))
+
+
+def period_conditions(test: TowerTest, comparison: Comparison, curves: Curves | None) -> Iterator[Check]:
+    """The conditions of one stretch of the log. The deviation from the curves plays no part."""
+    readings = comparison.readings
+    yield from reading_conditions(test, comparison, curves)
+    yield from wind_conditions(readings.period)
+    yield from _steady(readings, test.clock)
+    yield from _long_enough(readings, test.clock)
+
+
+def reading_conditions(test: TowerTest, comparison: Comparison, curves: Curves | None) -> Iterator[Check]:
+    """The conditions that each reading must meet by itself."""
+    yield _within_curves(curves, comparison, test.clock)
+    yield from _near_guarantee(comparison.readings, test.settings.guarantee, test.clock)
 
 
 def _within_curves(curves: Curves | None, comparison: Comparison, clock: Clock) -> Check:
@@ -113,8 +121,9 @@ def _wet_bulb_drift(readings: Readings) -> Check:
 
 
 def _long_enough(readings: Readings, clock: Clock) -> Iterator[Check]:
-    yield between("6.3.6", "Duration", readings.period.duration / _HOUR, lower=1, upper=8, unit="h")
-    yield at_least("6.3.6", "Number of readings", len(readings.times), limit=10)
+    hours = round(readings.period.duration, 5) / _HOUR
+    yield between("6.3.6", "Duration", hours, lower=FEWEST_HOURS, upper=MOST_HOURS, unit="h")
+    yield at_least("6.3.6", "Number of readings", len(readings.times), limit=FEWEST_READINGS)
     if readings.delay:
         yield _lag_covered(readings, clock)
 

@@ -56,7 +56,7 @@ class Readings:
 
 
 def take_readings(test: TowerTest, period: TowerPeriod) -> Readings:
-    air = _air_quantities(period)
+    air = air_quantities(period)
     sampling = sample(period, (q.HOT_WATER, q.COLD_WATER, *air))
     flow, fan_power = sampling.held(q.WATER_FLOW), sampling.held(q.FAN_POWER)
     refuse_where(flow <= 0, "water_flow is zero", test, sampling)
@@ -90,7 +90,7 @@ def refuse_where(wrong: NDArray[np.bool_], cause: str, test: TowerTest, sampling
         )
 
 
-def _air_quantities(period: TowerPeriod) -> tuple[Quantity, ...]:
+def air_quantities(period: TowerPeriod) -> tuple[Quantity, ...]:
     ways = ((q.WET_BULB,), (q.DRY_BULB, q.RELATIVE_HUMIDITY), (q.DRY_BULB, q.DEW_POINT))
     for way in ways:
         if all(map(period.has, way)):

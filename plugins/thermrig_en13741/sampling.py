@@ -91,7 +91,7 @@ class Sampling:
 
 
 def sample(period: TowerPeriod, temperatures: Iterable[Quantity]) -> Sampling:
-    rows, in_step = _rows(period, temperatures)
+    rows, in_step = rows_of(period, temperatures)
     steps = np.diff(rows)
     in_blocks = len(steps) > 0 and bool(min(np.median(steps), steps.mean()) < _DENSE_STEP)
     times = rows
@@ -108,7 +108,8 @@ def sample(period: TowerPeriod, temperatures: Iterable[Quantity]) -> Sampling:
     return Sampling(period, rows, times, in_blocks, in_step)
 
 
-def _rows(period: TowerPeriod, temperatures: Iterable[Quantity]) -> tuple[Floats, bool]:
+def rows_of(period: TowerPeriod, temperatures: Iterable[Quantity]) -> tuple[Floats, bool]:
+    """The times at which all these were read, and whether they were logged in step."""
     logs = []
     for quantity in temperatures:
         if not period.has(quantity):
@@ -118,17 +119,21 @@ def _rows(period: TowerPeriod, temperatures: Iterable[Quantity]) -> tuple[Floats
     if not logs:
         raise period.error("its temperatures are all constants, so it has no readings. Log them as columns.")
     timed = [log.times for log in logs if not log.on_change]
-    rows = reduce(np.intersect1d, timed) if timed else np.arange(period.start, period.end, _ON_CHANGE_STEP)
+    rows = reduce(_in_both, timed) if timed else np.arange(period.start, period.end, _ON_CHANGE_STEP)
     sparsest = min(timed, key=len, default=rows)
     in_step = 2 * len(rows) >= len(sparsest)
     return _known_in_all(rows if in_step else sparsest, logs), in_step
+
+
+def _in_both(some: Floats, others: Floats) -> Floats:
+    return some if np.array_equal(some, others) else np.intersect1d(some, others, assume_unique=True)
 
 
 def _known_in_all(rows: Floats, logs: list[Series]) -> Floats:
     for log in logs:
         if log.on_change:
             rows = rows[np.isfinite(log.held_at(rows))]
-        else:
+        elif not np.array_equal(rows, log.times):
             after = np.searchsorted(log.times, rows + BLOCK - 2 * TIME_SLACK)
             rows = rows[after > np.searchsorted(log.times, rows - BLOCK + 2 * TIME_SLACK)]
         for start, end in log.excluded:
@@ -139,4 +144,6 @@ def _known_in_all(rows: Floats, logs: list[Series]) -> Floats:
 def _held(log: Series, times: Floats) -> Floats:
     """Before the first reading and in an outage there is no last value, so the readings on either side stand in."""
     held = log.held_at(times)
-    return np.where(np.isnan(held), np.interp(times, log.times, log.values), held)
+    unknown = np.isnan(held)
+    held[unknown] = log.interpolated_at(np.clip(times[unknown], log.times[0], log.times[-1]))
+    return held
