@@ -17,7 +17,8 @@ settings.load_profile("seeded")
 def _no_outside_lab(monkeypatch, tmp_path):
     """A developer's own stack must never receive a test's runs."""
     monkeypatch.setenv("THERMRIG_DATA", str(tmp_path / "no-stack"))
-    monkeypatch.delenv("THERMRIG_SERVER", raising=False)
+    for name in ("THERMRIG_SERVER", "THERMRIG_CREDENTIALS", "THERMRIG_LAB"):
+        monkeypatch.delenv(name, raising=False)
     monkeypatch.delenv("THERMRIG_LETTERHEAD", raising=False)
 
 

@@ -21,6 +21,7 @@ _COMMANDS = {
     "readings": ("readings:app", "List the rigs, and export their readings."),
     "letterhead": ("letterhead:app", "Set and show the lab's name, address and logo for its reports."),
     "plugins": ("plugins:app", "Run versions of a standard side by side, and swap them."),
+    "labs": ("labs:app", "Add labs, and issue and revoke their credentials."),
     "serve": ("serve:app", "Run one service, as a container does."),
 }
 _INTERRUPTED = 130

@@ -3,20 +3,24 @@
 import asyncio
 import getpass
 import os
-from collections.abc import Awaitable, Callable
+from collections.abc import Awaitable, Callable, Coroutine
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import TypeVar
 
 import nats.errors
 from cyclopts import Parameter
+from nats.aio.client import Client
 
 from thermrig.bus.blobs import DamagedBlobError
-from thermrig.bus.connection import Address, connected, is_outage, is_storage_full
+from thermrig.bus.connection import Address, connected, is_outage, is_storage_full, read_credentials
 from thermrig.bus.lab import Lab
+from thermrig.bus.layout import original_of
 from thermrig.codec import UnreadableMessageError
-from thermrig.errors import UnavailableError
-from thermrig_cli.stack.folder import DataFolder
+from thermrig.errors import InputError, UnavailableError
+from thermrig_cli.labs.register import read_register
+from thermrig_cli.stack.folder import FIRST_LAB, DataFolder
 
 T = TypeVar("T")
 
@@ -32,27 +36,50 @@ class Where:
     server
         The URL of a remote NATS server. Also THERMRIG_SERVER.
     credentials
-        The credentials file for that server. Also THERMRIG_CREDENTIALS.
+        A lab's credentials file, which also names its server. Also THERMRIG_CREDENTIALS.
+    lab
+        A lab of the local stack, other than its first. Also THERMRIG_LAB.
     """
 
     data: Path | None = None
     server: str | None = None
     credentials: Path | None = None
-
-    def _remote_server(self) -> str | None:
-        return self.server or (None if self.data else os.environ.get("THERMRIG_SERVER"))
+    lab: str | None = None
 
     @property
     def folder(self) -> DataFolder | None:
         """None for a remote lab."""
         return None if self._remote_server() else DataFolder.at(self.data)
 
+    @property
+    def lab_name(self) -> str:
+        """Which lab of the local stack."""
+        if self.credentials:
+            return read_credentials(self.credentials).lab or FIRST_LAB
+        return self.lab or os.environ.get("THERMRIG_LAB") or FIRST_LAB
+
     def address(self) -> Address:
-        if server := self._remote_server():
-            credentials = self.credentials or os.environ.get("THERMRIG_CREDENTIALS")
-            return Address(server, Path(credentials) if credentials else None)
-        local = DataFolder.at(self.data).address()
-        return Address(local.server, self.credentials or local.credentials)
+        server = self._remote_server()
+        if self.lab and (server or self.credentials):
+            raise InputError("--lab picks a lab of the local stack. With --server or --credentials, leave it out.")
+        if server:
+            return Address(server, self._credentials())
+        folder = DataFolder.at(self.data)
+        if self.credentials:
+            return Address(folder.record().server, self.credentials)
+        local = folder.address(self.lab_name)
+        read_register(folder).lab(self.lab_name)
+        return local
+
+    def _credentials(self) -> Path | None:
+        named = self.credentials or os.environ.get("THERMRIG_CREDENTIALS")
+        return Path(named) if named else None
+
+    def _remote_server(self) -> str | None:
+        if self.server or self.data or self.lab:
+            return self.server
+        credentials = self._credentials()
+        return os.environ.get("THERMRIG_SERVER") or (read_credentials(credentials).server if credentials else None)
 
 
 DEFAULT_LAB = Where()
@@ -63,14 +90,23 @@ def with_lab(where: Where, work: Callable[[Lab], Awaitable[T]]) -> T:
 
     async def connect_and_work() -> T:
         async with connected(where.address(), "cli") as client:
-            return await work(Lab(client))
+            try:
+                return await work(Lab(client))
+            except (nats.errors.Error, TimeoutError, DamagedBlobError) as error:
+                await _explain_if_a_copy(client, error)
+                raise
 
     try:
-        return asyncio.run(connect_and_work())
+        return on_the_bus(connect_and_work())
     except UnavailableError as error:
-        if where.folder and isinstance(error.__cause__, ConnectionError):
+        if where.folder and isinstance(error.__cause__, ConnectionRefusedError):
             raise where.folder.not_running() from error
         raise
+
+
+def on_the_bus(work: Coroutine[None, None, T]) -> T:
+    try:
+        return asyncio.run(work)
     except (nats.errors.Error, TimeoutError, DamagedBlobError, UnreadableMessageError) as error:
         raise UnavailableError(_in_words(error)) from error
 
@@ -80,6 +116,14 @@ def user_name() -> str:
         return getpass.getuser()
     except (KeyError, OSError):
         return "unknown"
+
+
+async def _explain_if_a_copy(client: Client, error: Exception) -> None:
+    with suppress(nats.errors.Error, TimeoutError):
+        if client.is_connected and await original_of(client.jetstream()):
+            if isinstance(error, DamagedBlobError):
+                raise UnavailableError(f"The hub's copy of this lab has not caught up yet: {error}.") from error
+            raise UnavailableError("This is the hub's copy of a remote lab, and can only be read.") from error
 
 
 def _in_words(error: Exception) -> str:

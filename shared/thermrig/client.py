@@ -20,7 +20,7 @@ import nats.errors
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thermrig.bus.connection import Address, connected, is_storage_full
+from thermrig.bus.connection import Address, connected, is_storage_full, read_credentials
 from thermrig.bus.rig_writer import Parcel, deliver, parcels, readings_subject
 from thermrig.codec import Floats
 from thermrig.errors import InputError, UnavailableError, suggest
@@ -215,6 +215,8 @@ def _address(server: str | None, credentials: str | os.PathLike[str] | None) -> 
         server or os.environ.get("THERMRIG_SERVER"),
         credentials or os.environ.get("THERMRIG_CREDENTIALS"),
     )
+    if credentials and not server:
+        server = read_credentials(Path(credentials)).server
     if not server:
         raise InputError("Name the NATS server, in `server` or THERMRIG_SERVER. `thermrig status` prints it.")
     return Address(server, Path(credentials) if credentials else None)

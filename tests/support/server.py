@@ -6,26 +6,29 @@ import subprocess
 from tests.support.waiting import wait_until
 from thermrig.bus.connection import Address
 from thermrig_cli.stack.folder import DataFolder
-from thermrig_cli.stack.server import LOOPBACK, server_command, usable_port
+from thermrig_cli.stack.server import LOOPBACK, PRIVATE, server_command, usable_port
 
 
-def listens(port):
+def listens(port, host=LOOPBACK):
     with socket.socket() as probe:
-        return probe.connect_ex((LOOPBACK, port)) == 0
+        return probe.connect_ex((host, port)) == 0
 
 
 class NatsServer:
-    def __init__(self, path):
+    def __init__(self, path, network=PRIVATE):
         path.mkdir(parents=True, exist_ok=True)
         self.folder = DataFolder(path)
-        self.port = usable_port(0, "")
-        self.address = Address(f"nats://{LOOPBACK}:{self.port}", self.folder.credentials_file)
+        self.network = network
+        self.port = usable_port(0, "", network.listening_host)
+        self.address = Address(network.own_url(self.port), self.folder.credentials_file)
         self.flags = ["--server", self.address.server, "--credentials", str(self.address.credentials)]
 
     def start(self):
         with (self.folder.path / "nats.log").open("ab") as log:
-            self.process = subprocess.Popen(server_command(self.folder, self.port), stdout=log, stderr=log)
-        wait_until(lambda: listens(self.port))
+            command = server_command(self.folder, self.port, self.network)
+            self.process = subprocess.Popen(command, stdout=log, stderr=log)
+        wait_until(lambda: listens(self.port, self.network.listening_host) or self.process.poll() is not None)
+        assert self.process.poll() is None, (self.folder.path / "nats.log").read_text()
 
     def kill(self):
         self.process.kill()

@@ -44,7 +44,7 @@ def test_each_service_is_a_process_with_metrics_health_and_json_logs(stack):
 def test_the_server_is_private_and_syncs_every_write(stack):
     log = (stack.data / "logs" / "nats-server.log").read_text()
     assert "client connections on 127.0.0.1:" in log
-    assert json.loads((stack.data / "nats.conf").read_text())["jetstream"]["sync_interval"] == "always"
+    assert '"sync_interval": "always"' in (stack.data / "nats.conf").read_text()
     assert {stat.S_IMODE((stack.data / name).stat().st_mode) for name in ("credentials.json", "nats.conf")} == {0o600}
 
 

@@ -4,6 +4,7 @@ from typing import Annotated
 from cyclopts import App, Parameter
 
 from thermrig.bus.lab import calculation_service
+from thermrig.bus.layout import REPLICAS
 from thermrig.runtime.service import ServiceOptions, run_service
 from thermrig_cli.remote import Where
 from thermrig_cli.stack.child import RETIRED
@@ -27,7 +28,7 @@ class Serving(Where):
 
     metrics_host: Annotated[str, Parameter(env_var="THERMRIG_METRICS_HOST")] = "127.0.0.1"
     metrics_port: Annotated[int, Parameter(env_var="THERMRIG_METRICS_PORT")] = 0
-    replicas: Annotated[int, Parameter(env_var="THERMRIG_REPLICAS")] = 1
+    replicas: Annotated[int, Parameter(env_var="THERMRIG_REPLICAS")] = REPLICAS
 
     def options(self) -> ServiceOptions:
         return ServiceOptions(

@@ -1,5 +1,6 @@
 import time
 
+from thermrig.bus import layout
 from thermrig.bus.instances import Instance
 from thermrig.bus.lab import Lab, calculation_service
 from thermrig.codec import Message
@@ -47,6 +48,8 @@ def _look(where: Where) -> Status:
         wanted = {calculation_service(standard): version for standard, version in active.items()}
         serving = {each.name for each in alive if wanted.get(each.name, each.version) == each.version}
         missing = sorted({*expected, *wanted} - serving)
+        if await layout.original_of(lab.client.jetstream()):
+            missing = []
         http_url = next((instance.http_url for instance in alive if instance.http_url), None)
         return Status(
             ready=not missing, services=alive, missing=missing, http_url=http_url, server=where.address().server

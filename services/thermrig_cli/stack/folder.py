@@ -1,19 +1,20 @@
 """What a local stack keeps in its data folder."""
 
 import os
-import secrets
 from dataclasses import dataclass
 from pathlib import Path
 
 import platformdirs
 
-from thermrig.bus.connection import Address, Credentials
-from thermrig.codec import Message, from_json, to_json
+from thermrig.bus.connection import Address
+from thermrig.codec import Message, from_json
 from thermrig.errors import UnavailableError
+
+FIRST_LAB = "local"
 
 
 class StackRecord(Message, frozen=True, kw_only=True):
-    """Written while a stack runs: how to reach it, and which services make it whole."""
+    """Written while a stack runs: how to reach it, and which services make its first lab whole."""
 
     pid: int
     server: str
@@ -47,18 +48,38 @@ class DataFolder:
         return self.path / "nats.conf"
 
     @property
-    def credentials_file(self) -> Path:
-        return self.path / "credentials.json"
+    def server_files(self) -> Path:
+        """What any NATS server needs to serve these labs: the accounts and the certificates."""
+        return self.path / "server"
+
+    @property
+    def register_file(self) -> Path:
+        return self.path / "labs.json"
 
     @property
     def record_file(self) -> Path:
         return self.path / "stack.json"
 
-    def credentials(self) -> Credentials:
-        """Generated the first time, and the same ever after."""
-        if not self.credentials_file.exists():
-            write_private(self.credentials_file, to_json(Credentials(user="local", password=secrets.token_hex(24))))
-        return from_json(self.credentials_file.read_bytes(), Credentials)
+    @property
+    def system_credentials(self) -> Path:
+        return self.path / "system.json"
+
+    @property
+    def credentials_file(self) -> Path:
+        return self.credentials_of(FIRST_LAB)
+
+    def credentials_of(self, lab: str) -> Path:
+        return self.home_of(lab) / "credentials.json"
+
+    def home_of(self, lab: str) -> Path:
+        return self.path if lab == FIRST_LAB else self.path / "labs" / lab
+
+    def create(self) -> None:
+        try:
+            self.path.mkdir(mode=0o700, parents=True, exist_ok=True)
+            self.logs.mkdir(exist_ok=True)
+        except OSError as error:
+            raise UnavailableError(f"{self.path}: cannot be the data folder: {error.strerror}.") from error
 
     def record(self) -> StackRecord:
         try:
@@ -66,8 +87,8 @@ class DataFolder:
         except OSError as error:
             raise self.not_running() from error
 
-    def address(self) -> Address:
-        return Address(self.record().server, self.credentials_file)
+    def address(self, lab: str = FIRST_LAB) -> Address:
+        return Address(self.record().server, self.credentials_of(lab))
 
     def not_running(self) -> UnavailableError:
         return UnavailableError(f"thermrig is not running in {self.path}. Start it with `thermrig up`.")
@@ -76,7 +97,8 @@ class DataFolder:
 def write_private(path: Path, content: bytes) -> None:
     """For the owner alone, and whole or not at all."""
     draft = path.with_name(f"{path.name}.new")
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_TRUNC, 0o600), "wb") as file:
+    draft.unlink(missing_ok=True)
+    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())

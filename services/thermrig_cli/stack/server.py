@@ -1,27 +1,134 @@
-"""The embedded NATS server: on loopback, behind a password, with every write synced to disk."""
+"""The embedded NATS server: behind passwords, with every write synced to disk, and on loopback or under TLS."""
 
+import errno
 import json
 import os
 import shutil
 import socket
 import sysconfig
+from dataclasses import dataclass
+from pathlib import Path
+from typing import Any
+from urllib.parse import quote
 
-from thermrig.errors import UnavailableError
-from thermrig_cli.stack.folder import DataFolder, write_private
+from thermrig.bus.connection import connection_options, read_credentials
+from thermrig.bus.hub_copy import HUB_DOMAIN, leaf_domain
+from thermrig.errors import InputError, UnavailableError
+from thermrig_cli.labs.accounts import ACCOUNTS_FILE, amending
+from thermrig_cli.labs.certificates import OWN_CERTIFICATE, GivenCertificate, ServerCertificate, server_certificate
+from thermrig_cli.labs.register import Site, is_link
+from thermrig_cli.stack.folder import FIRST_LAB, DataFolder, write_private
 
 LOOPBACK = "127.0.0.1"
+_SHARE_OF_FREE_DISK = 0.9
+_EVERY_ADDRESS = ("0.0.0.0", "::")
 
 
-def server_command(folder: DataFolder, port: int) -> list[str]:
-    credentials = folder.credentials()
-    account = {"jetstream": "enabled", "users": [{"user": credentials.user, "password": credentials.password}]}
-    config = {
-        "listen": f"{LOOPBACK}:{port}",
-        "jetstream": {"store_dir": str(folder.store), "sync_interval": "always"},
-        "accounts": {"local": account},
-    }
-    write_private(folder.server_config, json.dumps(config, indent=2, ensure_ascii=False).encode())
+@dataclass(frozen=True, kw_only=True)
+class Network(GivenCertificate):
+    """
+    Parameters
+    ----------
+    host
+        Listen on this name or address, with TLS, and not on loopback. 0.0.0.0 is every address.
+    leaf_port
+        Be a hub: remote labs link to this port.
+    hub
+        Be a remote lab: the link's credentials file, from the hub's `labs add --remote`.
+    """
+
+    host: str | None = None
+    leaf_port: int | None = None
+    hub: Path | None = None
+
+    @property
+    def listening_host(self) -> str:
+        return self.host or LOOPBACK
+
+    def own_url(self, port: int) -> str:
+        """How this machine reaches the server."""
+        return self._url(LOOPBACK if self.host in _EVERY_ADDRESS else self.listening_host, port)
+
+    def public_url(self, port: int) -> str:
+        return self._url(self.public_name, port)
+
+    @property
+    def public_name(self) -> str:
+        return socket.gethostname() if self.host in _EVERY_ADDRESS else self.listening_host
+
+    def _url(self, host: str, port: int) -> str:
+        return f"{'tls' if self.host else 'nats'}://{host_and_port(host, port)}"
+
+
+PRIVATE = Network()
+
+
+def server_command(folder: DataFolder, port: int, network: Network = PRIVATE) -> list[str]:
+    """Writes the server's configuration, and each lab's credentials for where the server now is."""
+    if network.leaf_port is not None and network.hub:
+        raise InputError("A stack is a hub (--leaf-port) or a remote lab (--hub), not both.")
+    if not network.host and network.given != OWN_CERTIFICATE:
+        raise InputError("A certificate is used only with --host.")
+    certificate = server_certificate(folder, [network.public_name], network.given) if network.host else None
+    leaf_port = network.leaf_port
+    if leaf_port is not None:
+        leaf_port = usable_port(leaf_port, "--leaf-port", network.listening_host)
+    config = _config(folder, port, leaf_port, network, certificate)
+    with amending(folder) as register:
+        register.site = Site(
+            server=network.public_url(port),
+            leaf_server=network.public_url(leaf_port) if leaf_port else None,
+            authority=certificate.authority if certificate else None,
+            server_name=certificate.name if certificate else None,
+        )
+    # The server does not start if the labs' limits exceed its own, as they would on a disk that has filled since.
+    config["jetstream"]["max_file_store"] = max(_room_for(folder), register.promised_storage)
+    lines = [f"{key}: {json.dumps(value, indent=2, ensure_ascii=False)}" for key, value in config.items()]
+    lines.append(f'include "{folder.server_files.name}/{ACCOUNTS_FILE}"\n')
+    write_private(folder.server_config, "\n".join(lines).encode())
     return [server_program(), "--config", str(folder.server_config)]
+
+
+def _config(
+    folder: DataFolder, port: int, leaf_port: int | None, network: Network, certificate: ServerCertificate | None
+) -> dict[str, Any]:
+    tls = {"tls": {"cert_file": str(certificate.file), "key_file": str(certificate.key)}} if certificate else {}
+    jetstream = {"store_dir": str(folder.store), "sync_interval": "always"}
+    config = {"listen": host_and_port(network.listening_host, port), "jetstream": jetstream, **tls}
+    if leaf_port:
+        jetstream["domain"] = HUB_DOMAIN
+        config["leafnodes"] = {"listen": host_and_port(network.listening_host, leaf_port), "no_advertise": True, **tls}
+    if network.hub:
+        jetstream["domain"], remote = _link(folder, network.hub)
+        config["leafnodes"] = {"remotes": [remote]}
+    return config
+
+
+def _room_for(folder: DataFolder) -> int:
+    stored = sum(file.stat().st_size for file in folder.store.rglob("*") if file.is_file())
+    return stored + int(_SHARE_OF_FREE_DISK * shutil.disk_usage(folder.path).free)
+
+
+def _link(folder: DataFolder, file: Path) -> tuple[str, dict[str, Any]]:
+    """The leaf's own JetStream domain, and how it dials the hub."""
+    link = read_credentials(file)
+    if not (link.lab and link.server and is_link(link)):
+        raise InputError(
+            "these are not a link's credentials. `labs credentials NAME --link` gives them.", file=str(file)
+        )
+    servers = link.server.split(",")
+    login = f"://{quote(link.user, safe='')}:{quote(link.password, safe='')}@"
+    remote: dict[str, Any] = {"account": FIRST_LAB, "urls": [url.replace("://", login, 1) for url in servers]}
+    if link.authority:
+        write_private(authority := folder.path / "hub-authority.pem", link.authority.encode())
+        remote["tls"] = {"ca_file": str(authority)}
+    elif "tls" in connection_options(servers, link):
+        remote["tls"] = {"timeout": 10}
+    return leaf_domain(link.lab), remote
+
+
+def host_and_port(host: str, port: int) -> str:
+    return f"[{host}]:{port}" if ":" in host else f"{host}:{port}"
 
 
 def server_program() -> str:
@@ -33,11 +140,13 @@ def server_program() -> str:
     return program
 
 
-def usable_port(port: int, flag: str) -> int:
+def usable_port(port: int, flag: str, host: str = LOOPBACK) -> int:
     """`port` if nothing listens there, or a free one for 0. It is fixed here so that a restart keeps it."""
     try:
-        with socket.create_server((LOOPBACK, port)) as probe:
+        with socket.create_server((host, port), family=socket.AF_INET6 if ":" in host else socket.AF_INET) as probe:
             return int(probe.getsockname()[1])
     except (OSError, OverflowError) as error:
+        if isinstance(error, OSError) and error.errno and (error.errno < 0 or error.errno == errno.EADDRNOTAVAIL):
+            raise InputError(f"{host} is not a name or an address of this machine.", "--host") from error
         cause = os.strerror(error.errno) if isinstance(error, OSError) and error.errno else error
         raise UnavailableError(f"Cannot use port {port}: {cause}. Give another with {flag}, or 0 for any.") from error

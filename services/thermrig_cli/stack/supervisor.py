@@ -2,22 +2,27 @@
 
 import asyncio
 import os
+import ssl
 import sys
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
+from pathlib import Path
 
 import filelock
+import nats.errors
 
 from thermrig.bus.connection import Address, connected, is_outage
 from thermrig.bus.lab import Lab, calculation_service
 from thermrig.codec import to_json
-from thermrig.errors import UnavailableError
+from thermrig.errors import InputError, UnavailableError
 from thermrig_calculation.installed import installed_standards
+from thermrig_cli.labs.register import LabEntry
 from thermrig_cli.stack.child import Child
 from thermrig_cli.stack.folder import DataFolder, StackRecord, write_private
-from thermrig_cli.stack.server import LOOPBACK, server_command, usable_port
-from thermrig_cli.stack.workers import ordered_workers
+from thermrig_cli.stack.further_labs import serving_further_labs
+from thermrig_cli.stack.server import PRIVATE, Network, server_command, usable_port
+from thermrig_cli.stack.workers import adopt_upgrades, ordered_workers
 
 _POLL = 0.05
 _STARTS_BEFORE_GIVING_UP = 3
@@ -49,7 +54,7 @@ def service_arguments() -> dict[str, list[str]]:
 
 @asynccontextmanager
 async def local_stack(
-    folder: DataFolder, *, port: int = 0, notify: Callable[[str], None] = lambda _: None
+    folder: DataFolder, *, port: int = 0, network: Network = PRIVATE, notify: Callable[[str], None] = lambda _: None
 ) -> AsyncIterator[Stack]:
     def restarted(child: Child, status: int) -> None:
         write_record()
@@ -59,26 +64,58 @@ async def local_stack(
         record = StackRecord(pid=os.getpid(), server=address.server, server_pid=server.pid, services=tuple(arguments))
         write_private(folder.record_file, to_json(record))
 
+    async def serve_further(lab: LabEntry) -> None:
+        login, logs = Address(address.server, folder.credentials_of(lab.name)), folder.home_of(lab.name) / "logs"
+        logs.mkdir(exist_ok=True)
+        async with _services({} if lab.remote else service_arguments(), login, logs, restarted) as services:
+            with suppress(UnavailableError, nats.errors.Error, TimeoutError):
+                for child in await Stack(folder, login, server, services).until_ready():
+                    notify(f"{child.name} of the lab {lab.name} does not start. See {child.log}")
+                await adopt_upgrades(folder, login, notify)
+            await asyncio.Event().wait()
+
+    async with AsyncExitStack() as running:
+        arguments = service_arguments()
+        server, address = await running.enter_async_context(local_server(folder, port, network))
+        server.on_restart = restarted
+        write_record()
+        services = await running.enter_async_context(_services(arguments, address, folder.logs, restarted))
+        await running.enter_async_context(ordered_workers(folder, address.server, restarted))
+        await running.enter_async_context(serving_further_labs(folder, serve_further))
+        yield Stack(folder, address, server, services)
+
+
+@asynccontextmanager
+async def local_server(
+    folder: DataFolder, port: int = 0, network: Network = PRIVATE
+) -> AsyncIterator[tuple[Child, Address]]:
+    """The folder's NATS server alone, once it answers."""
     async with AsyncExitStack() as running:
         running.enter_context(_sole_use_of(folder))
         await _refuse_orphaned_server(folder)
-        port, arguments = usable_port(port, "--port"), service_arguments()
-        address = Address(f"nats://{LOOPBACK}:{port}", folder.credentials_file)
-        server = Child("nats-server", server_command(folder, port), folder.logs, on_restart=restarted)
+        port = usable_port(port, "--port", network.listening_host)
+        address = Address(network.own_url(port), folder.credentials_file)
+        server = Child("nats-server", server_command(folder, port, network), folder.logs)
         running.callback(folder.record_file.unlink, missing_ok=True)
         await server.start()
         running.push_async_callback(server.stop)
         await _until_it_answers(server, address)
-        write_record()
+        yield server, address
 
-        services: list[Child] = []
-        running.push_async_callback(lambda: asyncio.gather(*(child.stop() for child in services)))
+
+@asynccontextmanager
+async def _services(
+    arguments: dict[str, list[str]], address: Address, logs: Path, on_restart: Callable[[Child, int], None]
+) -> AsyncIterator[list[Child]]:
+    services: list[Child] = []
+    try:
         for name, own in arguments.items():
-            child = Child(name, _serve_command(own, address), folder.logs, _service_environment(), restarted)
+            child = Child(name, _serve_command(own, address), logs, _service_environment(), on_restart)
             await child.start()
             services.append(child)
-        await running.enter_async_context(ordered_workers(folder, address.server, restarted))
-        yield Stack(folder, address, server, services)
+        yield services
+    finally:
+        await asyncio.gather(*(child.stop() for child in services))
 
 
 def _serve_command(arguments: list[str], address: Address) -> list[str]:
@@ -95,9 +132,8 @@ def _service_environment() -> dict[str, str]:
 @contextmanager
 def _sole_use_of(folder: DataFolder) -> Iterator[None]:
     lock = filelock.FileLock(folder.lock)
+    folder.create()
     try:
-        folder.path.mkdir(mode=0o700, parents=True, exist_ok=True)
-        folder.logs.mkdir(exist_ok=True)
         lock.acquire(blocking=False)
     except filelock.Timeout:
         raise UnavailableError(f"thermrig is already running in {folder.path}.") from None
@@ -122,9 +158,13 @@ async def _refuse_orphaned_server(folder: DataFolder) -> None:
 
 async def _until_it_answers(server: Child, address: Address) -> None:
     while server.deaths < _STARTS_BEFORE_GIVING_UP:
-        with suppress(UnavailableError):
+        try:
             async with connected(address, "up"):
                 return
+        except UnavailableError as error:
+            if isinstance(error.__cause__, ssl.SSLCertVerificationError):
+                cause = error.__cause__.verify_message
+                raise InputError(f"clients would refuse it: {cause}. See --authority.", "--certificate") from error
         await asyncio.sleep(_POLL)
     raise UnavailableError(f"The NATS server does not start. See {server.log}")
 

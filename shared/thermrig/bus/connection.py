@@ -1,20 +1,29 @@
 """Reaching a NATS server, and telling a passing outage from a fault."""
 
 import asyncio
+import random
+import ssl
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
+from ipaddress import ip_address
 from pathlib import Path
 from typing import Any
+from urllib.parse import SplitResult, urlsplit
 
 import nats.errors
 import nats.js.errors
-from nats.aio.client import Client
+from nats.aio.client import Client, Server
 
 from thermrig.codec import Message, UnreadableMessageError, from_json
 from thermrig.errors import InputError, UnavailableError
 
-_RECONNECTION: dict[str, Any] = {"max_reconnect_attempts": -1, "reconnect_time_wait": 0.25, "ping_interval": 5}
+_RECONNECT_PAUSE = 0.25
+_RECONNECTION: dict[str, Any] = {
+    "max_reconnect_attempts": -1,
+    "reconnect_time_wait": _RECONNECT_PAUSE,
+    "ping_interval": 5,
+}
 _STORAGE_FULL_CODES = {10002, 10023, 10028, 10047, 10077}
 _OUTAGES = (
     TimeoutError,
@@ -29,8 +38,21 @@ _OUTAGES = (
 
 
 class Credentials(Message, frozen=True, kw_only=True):
+    """`authority` is the certificate (PEM) that the server's must come from, and `server_name` a name on that one.
+
+    `inbox` is where the server lets this user hear replies, if not anywhere.
+    """
+
     user: str
     password: str
+    lab: str | None = None
+    server: str | None = None
+    inbox: str | None = None
+    server_name: str | None = None
+    authority: str | None = None
+
+    def __repr__(self) -> str:
+        return f"Credentials(user={self.user!r})"
 
 
 @dataclass(frozen=True)
@@ -71,13 +93,14 @@ async def connected(
             if len(refusals) >= len(servers):
                 all_refused.set()
 
-    options = _login(address) | _RECONNECTION
+    credentials = read_credentials(address.credentials) if address.credentials else None
+    options = connection_options(servers, credentials) | _RECONNECTION
     connecting = asyncio.create_task(client.connect(servers, name=name, error_cb=heard, **options))
     giving_up = asyncio.create_task(all_refused.wait())
     try:
         await asyncio.wait([connecting, giving_up], return_when=asyncio.FIRST_COMPLETED)
         if failure := connecting.exception() if connecting.done() else refusals[-1]:
-            raise UnavailableError(f"Cannot connect to {address.server}: {str(failure) or 'no answer'}.") from failure
+            raise UnavailableError(f"Cannot connect to {address.server}: {_why(failure)}.") from failure
         yield client
     finally:
         for task in (connecting, giving_up):
@@ -86,13 +109,70 @@ async def connected(
             await client.close()
 
 
-def _login(address: Address) -> dict[str, Any]:
-    if address.credentials is None:
-        return {}
+def _why(failure: BaseException) -> str:
+    if isinstance(failure, ConnectionResetError):
+        # A server that refuses a login may hang up before its reason has been read.
+        return "the server hung up, as it does after an Authorization Violation"
+    return str(failure) or "no answer"
+
+
+def read_credentials(path: Path) -> Credentials:
     try:
-        credentials = from_json(address.credentials.read_bytes(), Credentials)
+        return from_json(path.read_bytes(), Credentials)
     except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}.", file=str(address.credentials)) from error
+        raise InputError(f"cannot be read: {error.strerror}.", file=str(path)) from error
     except UnreadableMessageError:
-        raise InputError("this is not a credentials file.", file=str(address.credentials)) from None
-    return {"user": credentials.user, "password": credentials.password}
+        raise InputError("this is not a credentials file.", file=str(path)) from None
+
+
+def connection_options(servers: list[str], credentials: Credentials | None) -> dict[str, Any]:
+    """How to log in. A password leaves this machine under TLS or not at all."""
+    urls = [_parsed(server) for server in servers]
+    options: dict[str, Any] = {}
+    if credentials:
+        options = {"user": credentials.user, "password": credentials.password}
+        if credentials.inbox:
+            options["inbox_prefix"] = credentials.inbox
+    if (credentials and credentials.authority) or any(url.scheme in ("tls", "wss") for url in urls):
+        return options | _tls(credentials)
+    if not credentials and not any(url.username for url in urls):
+        return options
+    for url in urls:
+        if not is_loopback(url.hostname):
+            raise InputError(
+                f"A password is not sent in clear to {url.hostname}. Use a tls:// address, or credentials that were "
+                "issued while the server had TLS on."
+            )
+    return options | {"reconnect_to_server_handler": _another_on_loopback}
+
+
+def is_loopback(host: str | None) -> bool:
+    try:
+        return host == "localhost" or ip_address(host or "").is_loopback
+    except ValueError:
+        return False
+
+
+def _parsed(server: str) -> SplitResult:
+    try:
+        url = urlsplit(server if "://" in server else f"nats://{server}")
+        if url.hostname and url.port != 0:
+            return url
+    except ValueError:
+        pass
+    raise InputError("The server's address is not a URL such as tls://host:4222.")
+
+
+def _tls(credentials: Credentials | None) -> dict[str, Any]:
+    try:
+        context = ssl.create_default_context(cadata=credentials.authority if credentials else None)
+    except (ssl.SSLError, TypeError, ValueError):
+        raise InputError("The certificate in the credentials file is damaged.") from None
+    # The authority may be an intermediate one, or the server's own certificate.
+    context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    return {"tls": context, "tls_hostname": credentials.server_name if credentials else None}
+
+
+def _another_on_loopback(known: list[Server], _info: dict[str, Any]) -> tuple[Server, float]:
+    """A cluster tells its clients of its other nodes, wherever they are."""
+    return random.choice([each for each in known if is_loopback(each.uri.hostname)]), _RECONNECT_PAUSE

@@ -1,8 +1,12 @@
 """The streams and buckets of one lab. Their names are the same in every lab."""
 
+from dataclasses import replace
+
 from nats.js import JetStreamContext
 from nats.js.api import DiscardPolicy, RePublish, RetentionPolicy, StreamConfig, StreamSource, SubjectTransform
-from nats.js.errors import NotFoundError
+from nats.js.errors import APIError, NotFoundError
+
+from thermrig.bus.hub_copy import mirror_of
 
 RUNS = "RUNS"
 CALCULATIONS = "CALCULATIONS"
@@ -18,6 +22,8 @@ SETTINGS = "settings"
 RIGS = "rigs"
 SOURCES = "sources"
 
+REPLICAS = 3
+_NOT_A_CLUSTER = 10074
 INSTANCE_LIFETIME = 60.0
 SOURCE_LIFETIME = 7 * 86400.0
 SCRATCH_LIFETIME = 24 * 3600.0
@@ -78,10 +84,35 @@ STREAMS = (
 )
 
 
-async def provide(js: JetStreamContext, replicas: int = 1) -> None:
-    """Create whatever is missing. A full stream refuses new data, and never drops old."""
+def is_lasting(stream: StreamConfig) -> bool:
+    """Whether backups and the hub's copy hold it. The others expire, are work to do, or follow from one that lasts."""
+    return not (stream.max_age or stream.sources or stream.retention == RetentionPolicy.WORK_QUEUE)
+
+
+async def provide(js: JetStreamContext, replicas: int = REPLICAS, *, original: str | None = None) -> None:
+    """Create whatever is missing. A full stream refuses new data, and never drops old.
+
+    A single server keeps one replica. With the API of its `original`, the lab is a hub's copy, and stays one.
+    """
+    original = original or await original_of(js)
     for stream in STREAMS:
         try:
             await js.stream_info(str(stream.name))
         except NotFoundError:
-            await js.add_stream(stream, num_replicas=replicas, discard=DiscardPolicy.NEW, allow_direct=True)
+            wanted = mirror_of(stream, original) if original and is_lasting(stream) else stream
+            wanted = replace(wanted, discard=DiscardPolicy.NEW, allow_direct=True)
+            try:
+                await js.add_stream(wanted, num_replicas=replicas)
+            except APIError as error:
+                if error.err_code != _NOT_A_CLUSTER:
+                    raise
+                await js.add_stream(wanted, num_replicas=(replicas := 1))
+
+
+async def original_of(js: JetStreamContext) -> str | None:
+    """The API of the remote lab, if this is its copy at a hub."""
+    try:
+        mirror = (await js.stream_info(RUNS)).config.mirror
+    except NotFoundError:
+        return None
+    return mirror.external.api if mirror and mirror.external else None

@@ -34,7 +34,7 @@ class ServiceOptions:
     address: Address
     metrics_host: str = "127.0.0.1"
     metrics_port: int = 0
-    replicas: int = 1
+    replicas: int = layout.REPLICAS
 
 
 @dataclass

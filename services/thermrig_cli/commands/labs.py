@@ -1,0 +1,226 @@
+import os
+import re
+import sys
+from collections.abc import Callable
+from dataclasses import dataclass
+from pathlib import Path
+from urllib.parse import urlsplit
+
+from cyclopts import App, Parameter
+
+from thermrig.codec import to_json
+from thermrig.errors import InputError, UnavailableError
+from thermrig_cli.labs.accounts import amending
+from thermrig_cli.labs.certificates import OWN_CERTIFICATE, GivenCertificate, server_certificate
+from thermrig_cli.labs.changing import change_labs
+from thermrig_cli.labs.register import THE_LAB, THE_LINK, Holder, LabEntry, Register, Site, read_register
+from thermrig_cli.labs.sizes import parse_size, size_in_words
+from thermrig_cli.outcome import print_json
+from thermrig_cli.remote import on_the_bus
+from thermrig_cli.stack.folder import FIRST_LAB, DataFolder, write_private
+from thermrig_cli.terminal import print_table
+
+app = App(name="labs", help="Add labs, and issue and revoke their credentials.")
+
+
+@Parameter(name="*", group="Which installation")
+@dataclass(frozen=True, kw_only=True)
+class Installation:
+    """
+    Parameters
+    ----------
+    data
+        Its data folder. Also THERMRIG_DATA.
+    server
+        Its NATS server, if `thermrig up` does not run that. Also THERMRIG_SERVER.
+    """
+
+    data: Path | None = None
+    server: str | None = None
+
+    @property
+    def folder(self) -> DataFolder:
+        return DataFolder.at(self.data)
+
+    def change(self, change: Callable[[Register], object]) -> None:
+        server = self.server or (None if self.data else os.environ.get("THERMRIG_SERVER"))
+        reloaded = on_the_bus(change_labs(self.folder, server, change))
+        if not reloaded:
+            print("No server was told. This takes effect when the server next reads its accounts.", file=sys.stderr)
+        elif server:
+            print(f"Servers that took the change: {reloaded}.", file=sys.stderr)
+
+
+@Parameter(name="*", group="Whose")
+@dataclass(frozen=True, kw_only=True)
+class Whose:
+    """
+    Parameters
+    ----------
+    rig
+        A rig's, which can only publish that rig's readings.
+    user
+        A person's or a program's, with the whole lab's rights.
+    link
+        Those with which a remote lab's stack reaches the hub.
+    """
+
+    rig: str | None = None
+    user: str | None = None
+    link: bool = False
+
+    def holder(self) -> Holder:
+        named = [Holder(kind="rig", name=self.rig)] if self.rig is not None else []
+        named += [Holder(kind="user", name=self.user)] if self.user is not None else []
+        named += [THE_LINK] if self.link else []
+        if len(named) > 1:
+            raise InputError("Give only one of --rig, --user and --link.")
+        return named[0] if named else THE_LAB
+
+
+_HERE, _THE_LABS_OWN = Installation(), Whose()
+
+
+@app.command
+def add(name: str, /, *, storage: str = "10GB", remote: bool = False, at: Installation = _HERE) -> None:
+    """Add a lab, with no restart. A running `thermrig up` starts its services.
+
+    Parameters
+    ----------
+    name
+        Small letters, digits and hyphens.
+    storage
+        The most that it may store, such as 500MB or 2TB. Each replica counts.
+    remote
+        It runs a stack of its own, and this hub keeps a copy.
+    """
+    limit = parse_size(storage)
+    at.change(lambda register: register.add(name, limit, remote=remote))
+    print(f"Added {name}, with {size_in_words(limit)}. Its credentials are in {at.folder.credentials_of(name)}")
+    if remote:
+        print(f"`thermrig labs credentials {name} --link --out FILE` gives the file for its `thermrig up --hub FILE`.")
+
+
+@app.command(name="list")
+def list_labs(*, json: bool = False, at: Installation = _HERE) -> None:
+    """List the labs, and who holds credentials for each.
+
+    Parameters
+    ----------
+    json
+        Print JSON.
+    """
+    labs = read_register(at.folder).labs
+    if json:
+        print_json([_listed(lab) for lab in labs])
+        return
+    rows = [
+        (
+            lab.name,
+            "remote" if lab.remote else "here",
+            size_in_words(lab.storage) if lab.storage else "none",
+            ", ".join(str(login.holder) for login in lab.logins if login.holder != THE_LAB),
+        )
+        for lab in labs
+    ]
+    print_table(("Lab", "Runs", "Storage limit", "Credentials issued to"), rows)
+
+
+@app.command
+def limit(name: str, storage: str, /, *, at: Installation = _HERE) -> None:
+    """Change how much a lab may store. Nothing that is stored is dropped."""
+    size = parse_size(storage)
+    at.change(lambda register: setattr(register.lab(name), "storage", size))
+    print(f"{name} may store {size_in_words(size)}.")
+
+
+@app.command
+def credentials(
+    name: str, /, *, whose: Whose = _THE_LABS_OWN, out: Path | None = None, at: Installation = _HERE
+) -> None:
+    """Print a credentials file: by default the lab's own. Asking again gives the same password.
+
+    Parameters
+    ----------
+    name
+        The lab.
+    out
+        Write the file here, for its owner alone.
+    """
+    holder = whose.holder()
+    if all(login.holder != holder for login in read_register(at.folder).lab(name).logins):
+        at.change(lambda register: register.lab(name).login(holder))
+    _hand_out(to_json(read_register(at.folder).credentials(name, holder)), out)
+
+
+@app.command
+def revoke(name: str, /, *, whose: Whose = _THE_LABS_OWN, at: Installation = _HERE) -> None:
+    """Revoke credentials, and end their connections. The lab's own are replaced by new ones.
+
+    Parameters
+    ----------
+    name
+        The lab.
+    """
+    holder = whose.holder()
+    at.change(lambda register: register.lab(name).revoke(holder))
+    if holder == THE_LAB:
+        print(f"Replaced the credentials of {name}. Those of its users and rigs still work.")
+    else:
+        print(f"Revoked the credentials of {holder} in {name}.")
+
+
+@app.command
+def init(
+    url: str,
+    /,
+    *,
+    leaf_url: str | None = None,
+    node: tuple[str, ...] = (),
+    given: GivenCertificate = OWN_CERTIFICATE,
+    out: Path | None = None,
+    data: Path | None = None,
+) -> None:
+    """Write accounts and a certificate for NATS servers that `thermrig up` does not run. Labs that exist stay.
+
+    Parameters
+    ----------
+    url
+        Where clients reach the servers: tls://host:4222, or several with commas between them.
+    leaf_url
+        Where remote labs reach them.
+    node
+        A name by which the servers reach each other, for the certificate. Repeat it for each.
+    out
+        Also write the first lab's credentials here.
+    data
+        The folder to write. Also THERMRIG_DATA.
+    """
+    folder, urls = DataFolder.at(data), ",".join(filter(None, [url, leaf_url])).split(",")
+    if not all(re.fullmatch(r"tls://([\w.-]+|\[[0-9a-fA-F:]+\]):\d+", each) for each in urls):
+        raise InputError("Write each address as tls://host:port.")
+    with amending(folder) as register:
+        certificate = server_certificate(folder, [*(str(urlsplit(each).hostname) for each in urls), *node], given)
+        register.site = Site(
+            server=url, leaf_server=leaf_url, authority=certificate.authority, server_name=certificate.name
+        )
+    print(f"The servers' files are in {folder.server_files}")
+    if out:
+        _hand_out(to_json(register.credentials(FIRST_LAB)), out)
+
+
+def _hand_out(content: bytes, out: Path | None) -> None:
+    if out is None:
+        print(content.decode(), end="")
+        return
+    try:
+        write_private(out, content)
+    except OSError as error:
+        raise UnavailableError(f"{out}: cannot be written: {error.strerror}.") from error
+    print(f"Wrote {out}")
+
+
+def _listed(lab: LabEntry) -> dict[str, object]:
+    holders = [login.holder for login in lab.logins]
+    names = {f"{kind}s": [each.name for each in holders if each.kind == kind] for kind in ("rig", "user")}
+    return {"name": lab.name, "remote": lab.remote, "storage_bytes": lab.storage, **names, "link": THE_LINK in holders}

@@ -1,0 +1,37 @@
+"""A remote lab's copy at the hub: mirrors of its streams, under their own names, which the servers keep up."""
+
+from dataclasses import replace
+
+from nats.js.api import ExternalStream, StreamConfig, StreamSource
+
+HUB_DOMAIN = "hub"
+
+# Nothing but the mirrors' own traffic crosses the link, so nobody at the hub can alter the lab or feed it work.
+FROM_THE_LEAF = ["$JS.M.>", "$JSC.R.>"]
+READING = [
+    "$JS.API.INFO",
+    "$JS.API.STREAM.INFO.*",
+    "$JS.API.STREAM.MSG.GET.*",
+    "$JS.API.DIRECT.GET.>",
+    "$JS.API.STREAM.SNAPSHOT.*",
+    "$JS.SNAPSHOT.ACK.>",
+    "instances.*.ping",
+]
+
+
+def leaf_domain(lab: str) -> str:
+    return f"lab-{lab}"
+
+
+def leaf_api(lab: str) -> str:
+    return f"$JS.{leaf_domain(lab)}.API"
+
+
+def to_the_leaf(lab: str) -> list[str]:
+    return [f"{leaf_api(lab)}.CONSUMER.CREATE.>", f"{leaf_api(lab)}.CONSUMER.DELETE.>", "$JS.FC.>"]
+
+
+def mirror_of(stream: StreamConfig, api: str) -> StreamConfig:
+    """A mirror keeps the original's sequence numbers, so it can neither skip nor repeat a message."""
+    original = StreamSource(name=str(stream.name), external=ExternalStream(api=api))
+    return replace(stream, mirror=original, subjects=None, republish=None, duplicate_window=0)
