@@ -96,10 +96,16 @@ def _result(dataset: Dataset, plugin: Plugin[Any, Any], evaluation: Evaluation) 
         channels=dataset.sources,
         report=plan.report,
         clock=dataset.clock,
+        rating_basis=_as_json(evaluation.rating_basis) if evaluation.rating_basis else msgspec.UNSET,
         provenance=Provenance(
             thermrig_version=version("thermrig"), plan=plan.name, plan_sha256=plan.sha256, files=dataset.file_hashes
         ),
     )
+
+
+def _as_json(struct: msgspec.Struct) -> dict[str, Any]:
+    """With lists for tuples, so that a result equals itself read back."""
+    return msgspec.json.decode(msgspec.json.encode(struct), type=dict[str, Any])
 
 
 def _once(notes: Iterable[Note]) -> tuple[Note, ...]:

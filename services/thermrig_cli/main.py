@@ -13,6 +13,7 @@ _COMMANDS = {
     "evaluate": ("evaluate:evaluate", "Evaluate a test in this process, with no server."),
     "new": ("new:new", "Print a commented plan to start from."),
     "periods": ("periods:periods", "Propose a plan's periods from its log, as TOML to paste."),
+    "rate": ("rate:rate", "Rate a tested unit at a new duty, from its result alone."),
     "demo": ("demo:demo", "Send the examples through the services, and write their reports."),
     "up": ("up:up", "Start the NATS server and every service."),
     "status": ("status:status", "Say whether the services are ready."),

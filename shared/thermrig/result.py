@@ -1,7 +1,7 @@
 """The one record of a test that every output renders. Its numbers are unrounded."""
 
 from datetime import datetime
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from msgspec import UNSET, UnsetType
 
@@ -183,7 +183,8 @@ class Provenance(Record, frozen=True, kw_only=True):
 class Result(Message, frozen=True, kw_only=True):
     """`departures` are from the printed standard, by us; `deviations` are from the method, agreed by the parties.
 
-    `periods_found_by` is the rule that found the periods, where the plan gave none.
+    `periods_found_by` is the rule that found the periods, where the plan gave none. `rating_basis` is the plugin's own
+    record for rating the item at a new duty, where its standard does that.
     """
 
     standard: str
@@ -208,5 +209,6 @@ class Result(Message, frozen=True, kw_only=True):
     channels: tuple[ChannelRecord, ...] = ()
     report: ReportDetails = ReportDetails()
     clock: Clock = Clock()
+    rating_basis: dict[str, Any] | UnsetType = UNSET
     provenance: Provenance
     run_id: str | UnsetType = UNSET

@@ -18,6 +18,7 @@ from thermrig.plugin.checks import (
 )
 from thermrig.plugin.interface import Evaluation, NoSettings, Plugin, Settings
 from thermrig.plugin.period import Period
+from thermrig.plugin.rating import Rater, Rating
 from thermrig.plugin.rig_test import RigTest
 from thermrig.plugin.search import FoundPeriods, NoPeriodError, first_meeting, spans
 from thermrig.result import Axis, Band, Chart, Check, Detail, Heading, Level, Note, Table, Trace, Value
@@ -42,6 +43,8 @@ __all__ = [
     "Period",
     "Plugin",
     "Quantity",
+    "Rater",
+    "Rating",
     "RigTest",
     "Series",
     "Settings",

@@ -3,13 +3,14 @@
 from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
-from typing import Generic
+from typing import Any, Generic
 
 import msgspec
 
 from thermrig.declaration import Declarable, Declaration, Quantity, TableFile
 from thermrig.plan.schema import schema_of
 from thermrig.plugin.period import PeriodSettingsT
+from thermrig.plugin.rating import Rater
 from thermrig.plugin.rig_test import RigTest, SettingsT
 from thermrig.plugin.search import FoundPeriods
 from thermrig.result import Chart, Check, Detail, Note, Table, Value
@@ -28,7 +29,7 @@ class Evaluation:
     """A plugin's findings. The verdict follows from the `checks`, so a plugin cannot contradict them.
 
     `conclusion` is a sentence on what the figures show. `period_values` are by the period's name. `departures` say
-    where the calculation leaves the printed standard.
+    where the calculation leaves the printed standard. `rating_basis` is what the plugin's `rater` will need.
     """
 
     values: Mapping[str, Value]
@@ -41,6 +42,7 @@ class Evaluation:
     details: Iterable[Detail] = ()
     assumptions: Iterable[Note] = ()
     departures: Iterable[Note] = ()
+    rating_basis: msgspec.Struct | None = None
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -49,7 +51,7 @@ class Plugin(Generic[SettingsT, PeriodSettingsT]):
 
     `evaluate` is pure, and raises `InputError` for a plan or readings that it cannot use. `template` is the
     commented plan that `thermrig new` prints. `find_periods` serves a plan that gives none; with `proposes_only`, an
-    engineer must first look them over and put them in the plan.
+    engineer must first look them over and put them in the plan. `rater` serves `thermrig rate`.
     """
 
     standard: str
@@ -65,6 +67,7 @@ class Plugin(Generic[SettingsT, PeriodSettingsT]):
     declarables: tuple[Declarable, ...] = ()
     find_periods: Callable[[RigTest[SettingsT, PeriodSettingsT]], FoundPeriods[PeriodSettingsT]] | None = None
     proposes_only: bool = False
+    rater: Rater[Any] | None = None
 
     @cached_property
     def declaration(self) -> Declaration:
