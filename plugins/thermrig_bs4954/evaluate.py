@@ -1,0 +1,31 @@
+"""A test of an induction unit, from its readings to its findings."""
+
+from thermrig.plugin import Evaluation
+from thermrig_bs4954 import notes, tables
+from thermrig_bs4954.charts import charts
+from thermrig_bs4954.conditions import run_conditions
+from thermrig_bs4954.measurements import measurements
+from thermrig_bs4954.performance import performance_of
+from thermrig_bs4954.plan import UnitTest
+from thermrig_bs4954.rating import rated_at
+from thermrig_bs4954.series_conditions import series_conditions
+from thermrig_bs4954.values import all_values
+
+
+def evaluate(test: UnitTest) -> Evaluation:
+    performance = performance_of(measurements(test))
+    ratings = rated_at(performance, test.settings.ratings, uncertain=["heat"])
+    values, period_values = all_values(performance)
+    return Evaluation(
+        values=values,
+        period_values=period_values,
+        checks=(*run_conditions(test), *series_conditions(performance)),
+        conclusion=notes.conclusion(performance, ratings),
+        decision_rule=notes.DECISION_RULE,
+        tables=tables.tables(performance, ratings),
+        charts=dict(charts(performance)),
+        details=tuple(notes.details(performance)),
+        assumptions=tuple(notes.assumptions(test, performance)),
+        departures=tuple(notes.departures(performance)),
+        rating_basis=performance.measurements,
+    )

@@ -1,0 +1,68 @@
+"""What is kept of the readings: all that the figures need. A result carries it, to rate the unit at a new duty."""
+
+from itertools import pairwise
+
+from thermrig.codec import Record
+from thermrig.engineering.series import TIME_SLACK
+from thermrig.plugin import Quantity
+from thermrig_bs4954 import quantities as q
+from thermrig_bs4954.plan import WITH_WATER, Instruments, Kind, Rig, Unit, UnitPeriod, UnitTest
+from thermrig_bs4954.readings import METER_STATE, air_meter, inlet_air, water_meter
+
+_AVERAGED: dict[Kind, tuple[Quantity, ...]] = {
+    "pressure-loss": (q.INLET_PRESSURE, q.PRIMARY_TEMPERATURE),
+    "nozzle-pressure": (q.NOZZLE_PRESSURE,),
+    "thermal": (q.WATER_IN, q.WATER_OUT),
+    "secondary-air": (q.WATER_IN, q.WATER_OUT, q.CHAMBER_FLOW, q.CHAMBER_PRESSURE, q.CHAMBER_TEMPERATURE),
+}
+
+
+class Measured(Record, frozen=True, kw_only=True):
+    """One period's means by quantity; of a leakage test, its last readings."""
+
+    name: str
+    test: Kind
+    read: dict[str, float]
+    weighed: bool = False
+
+
+class Measurements(Record, frozen=True, kw_only=True):
+    unit: Unit
+    rig: Rig
+    instruments: Instruments
+    periods: tuple[Measured, ...]
+
+
+def measurements(test: UnitTest) -> Measurements:
+    _refuse_overlaps(test)
+    plan = test.settings
+    periods = tuple(_measured(period, plan.unit) for period in test.periods)
+    return Measurements(unit=plan.unit, rig=plan.rig, instruments=plan.instruments, periods=periods)
+
+
+def _refuse_overlaps(test: UnitTest) -> None:
+    """Two kinds of test can share their readings, but one run cannot count twice."""
+    for earlier, later in pairwise(sorted(test.periods, key=lambda period: period.settings.test)):
+        if earlier.settings.test == later.settings.test and later.start < earlier.end - TIME_SLACK:
+            raise later.error(f'it overlaps "{earlier.name}", which is also a {later.settings.test} test.')
+
+
+def _measured(period: UnitPeriod, unit: Unit) -> Measured:
+    kind, meter = period.settings.test, air_meter(period)
+    if kind == "leakage":
+        needed = (meter, q.INLET_PRESSURE, *(METER_STATE if meter is q.METER_PRESSURE_DROP else ()))
+        return Measured(name=period.name, test=kind, read={each.name: _last(period, each) for each in needed})
+    read = {each.name: period.mean(each) for each in (meter, *METER_STATE, *_AVERAGED[kind])}
+    if kind not in WITH_WATER:
+        return Measured(name=period.name, test=kind, read=read)
+    weighed = water_meter(period) is q.WATER_MASS
+    read[q.WATER_FLOW.name] = period.amount(q.WATER_MASS) / period.duration if weighed else period.mean(q.WATER_FLOW)
+    read[q.AIR_TEMPERATURE.name] = inlet_air(period, unit).mean
+    if period.has(q.COIL_PRESSURE_DROP):
+        read[q.COIL_PRESSURE_DROP.name] = period.mean(q.COIL_PRESSURE_DROP)
+    return Measured(name=period.name, test=kind, read=read, weighed=weighed)
+
+
+def _last(period: UnitPeriod, quantity: Quantity) -> float:
+    readings = period.readings(quantity)
+    return float(readings.values[-1]) if readings else period.mean(quantity)

@@ -1,0 +1,65 @@
+"""What the tests measure, with the symbols of clause 3."""
+
+from thermrig.plugin import Quantity
+
+
+def _pressure(name: str, label: str, symbol: str, highest: float = 20_000) -> Quantity:
+    return Quantity(name=name, label=label, unit="Pa", symbol=symbol, plausible=(-5000, highest))
+
+
+def _air(name: str, label: str, symbol: str) -> Quantity:
+    return Quantity(name=name, label=label, unit="°C", symbol=symbol, plausible=(-40, 120))
+
+
+def _water(name: str, label: str, symbol: str) -> Quantity:
+    return Quantity(name=name, label=label, unit="°C", symbol=symbol, plausible=(0, 200))
+
+
+def _flow(name: str, label: str, symbol: str, unit: str) -> Quantity:
+    return Quantity(name=name, label=label, unit=unit, symbol=symbol, plausible=(-0.1, 20), combine="sum")
+
+
+BAROMETRIC_PRESSURE = Quantity(
+    name="barometric_pressure", label="Barometric pressure", unit="Pa", symbol="pb", plausible=(50_000, 115_000)
+)
+METER_PRESSURE = _pressure("meter_pressure", "Static pressure at the air meter", "pF")
+METER_PRESSURE_DROP = _pressure("meter_pressure_drop", "Pressure drop across the air meter", "ΔpF")
+METER_FLOW = _flow("meter_flow", "Flow at the air meter", "VF", "m³/s")
+METER_TEMPERATURE = _air("meter_temperature", "Temperature at the air meter", "tF")
+
+INLET_PRESSURE = _pressure("inlet_pressure", "Inlet static pressure", "pi")
+NOZZLE_PRESSURE = _pressure("nozzle_pressure", "Nozzle pressure", "pR")
+PRIMARY_TEMPERATURE = _air("primary_temperature", "Primary air temperature", "ti")
+AIR_TEMPERATURE = _air("air_temperature", "Secondary air temperature", "ta")
+DEW_POINT = _air("dew_point", "Dew point", "")
+
+WATER_IN = _water("water_in", "Inlet water temperature", "twi")
+WATER_OUT = _water("water_out", "Outlet water temperature", "two")
+WATER_FLOW = _flow("water_flow", "Water flow", "m", "kg/s")
+WATER_MASS = Quantity(name="water_mass", label="Weighed water", unit="kg", combine="sum", totaliser=True)
+COIL_PRESSURE_DROP = _pressure("coil_pressure_drop", "Coil pressure drop", "Δp", highest=1e6)
+
+CHAMBER_PRESSURE = _pressure("chamber_pressure", "Chamber static pressure", "")
+CHAMBER_FLOW = _flow("chamber_flow", "Flow at the chamber's meter", "VT", "m³/s")
+CHAMBER_TEMPERATURE = _air("chamber_temperature", "Temperature at the chamber's meter", "")
+
+QUANTITIES = (
+    BAROMETRIC_PRESSURE,
+    METER_PRESSURE,
+    METER_PRESSURE_DROP,
+    METER_FLOW,
+    METER_TEMPERATURE,
+    INLET_PRESSURE,
+    NOZZLE_PRESSURE,
+    PRIMARY_TEMPERATURE,
+    AIR_TEMPERATURE,
+    DEW_POINT,
+    WATER_IN,
+    WATER_OUT,
+    WATER_FLOW,
+    WATER_MASS,
+    COIL_PRESSURE_DROP,
+    CHAMBER_PRESSURE,
+    CHAMBER_FLOW,
+    CHAMBER_TEMPERATURE,
+)

@@ -1,0 +1,151 @@
+"""The figures of each run, from its means."""
+
+from collections.abc import Iterator, Mapping
+from dataclasses import dataclass, replace
+from math import nan
+from typing import TypeAlias
+
+import numpy as np
+
+from thermrig.figures import number
+from thermrig.plugin import InputError
+from thermrig.plugin.checks import no_more_than
+from thermrig_bs4954 import equations
+from thermrig_bs4954 import quantities as q
+from thermrig_bs4954.measurements import Measured, Measurements
+from thermrig_bs4954.plan import WITH_WATER, Kind, Rig, Unit
+from thermrig_bs4954.readings import meter_flow, primary_flow
+
+
+@dataclass(frozen=True, kw_only=True)
+class Run:
+    """A figure that this kind of test does not give is NaN. The names are those of the period's values."""
+
+    name: str
+    test: Kind
+    primary_flow: float = nan
+    corrected_inlet_pressure: float = nan
+    total_pressure_loss: float = nan
+    nozzle_pressure: float = nan
+    leakage_flow: float = nan
+    leakage_pressure: float = nan
+    water_flow: float = nan
+    water_in: float = nan
+    water_out: float = nan
+    air_temperature: float = nan
+    temperature_difference: float = nan
+    heat: float = nan
+    kw: float = nan
+    corrected_pressure_drop: float = nan
+    chamber_pressure: float = nan
+    total_flow: float = nan
+
+
+Runs: TypeAlias = Mapping[str, Run]
+
+
+def runs_of(measurements: Measurements) -> Runs:
+    return {each.name: _run(each, measurements.unit, measurements.rig) for each in measurements.periods}
+
+
+def refuse_meaningless(runs: Runs, unit: Unit, rig: Rig) -> None:
+    temperatures = [temperature for temperature, _ in rig.kw]
+    if rig.kw and not 2 <= len(set(temperatures)) == len(temperatures):
+        raise InputError("give at least two pairs, each at a temperature of its own.", "[rig] kw")
+    for run in runs.values():
+        for cause in _faults(run, unit):
+            raise InputError(cause, f'period "{run.name}"')
+        if rig.kw and not np.isnan(run.kw):
+            _refuse_outside_kw(run, min(temperatures), max(temperatures))
+
+
+def _run(measured: Measured, unit: Unit, rig: Rig) -> Run:
+    read, run = measured.read, Run(name=measured.name, test=measured.test)
+    if run.test == "leakage":
+        return replace(run, leakage_flow=meter_flow(read, rig), leakage_pressure=read[q.INLET_PRESSURE.name])
+    run = replace(run, primary_flow=primary_flow(read, rig))
+    if run.test == "nozzle-pressure":
+        return replace(run, nozzle_pressure=read[q.NOZZLE_PRESSURE.name])
+    if run.test == "pressure-loss":
+        return _with_pressure_loss(run, read, unit)
+    run = _with_heat(run, read, unit)
+    if q.COIL_PRESSURE_DROP.name in read:
+        run = _with_pressure_drop(run, read[q.COIL_PRESSURE_DROP.name], unit, rig)
+    return _with_chamber(run, read) if run.test == "secondary-air" else run
+
+
+def _with_pressure_loss(run: Run, read: Mapping[str, float], unit: Unit) -> Run:
+    if unit.inlet_area is None:
+        raise InputError("this is needed for the total pressure loss (the duct's area, m²).", "[unit] inlet_area")
+    inlet, temperature = read[q.INLET_PRESSURE.name], read[q.PRIMARY_TEMPERATURE.name]
+    density = equations.air_density(barometric=read[q.BAROMETRIC_PRESSURE.name], static=inlet, temperature=temperature)
+    static = equations.reference_pressure(pressure=inlet, density=density)
+    loss = equations.total_pressure_loss(static=static, flow=run.primary_flow, area=unit.inlet_area)
+    return replace(run, corrected_inlet_pressure=static, total_pressure_loss=loss)
+
+
+def _with_heat(run: Run, read: Mapping[str, float], unit: Unit) -> Run:
+    flow, inlet, outlet, air = (read[each.name] for each in (q.WATER_FLOW, q.WATER_IN, q.WATER_OUT, q.AIR_TEMPERATURE))
+    return replace(
+        run,
+        water_flow=flow,
+        water_in=inlet,
+        water_out=outlet,
+        air_temperature=air,
+        temperature_difference=unit.excess(inlet, air),
+        heat=equations.heat(water_flow=flow, water_in=inlet, water_out=outlet),
+    )
+
+
+def _with_pressure_drop(run: Run, as_read: float, unit: Unit, rig: Rig) -> Run:
+    temperature = (run.water_in + run.water_out) / 2
+    drop = equations.without_head(pressure_drop=as_read, height=rig.tapping_height, temperature=temperature)
+    if rig.kw:
+        temperatures, factors = zip(*sorted(rig.kw), strict=True)
+        kw = float(np.interp(temperature, temperatures, factors))
+    else:
+        kw = equations.turbulent_kw(temperature=temperature, reference=unit.reference_temperature)
+    return replace(run, kw=kw, corrected_pressure_drop=drop / kw)
+
+
+def _with_chamber(run: Run, read: Mapping[str, float]) -> Run:
+    static, temperature = read[q.CHAMBER_PRESSURE.name], read[q.CHAMBER_TEMPERATURE.name]
+    density = equations.air_density(barometric=read[q.BAROMETRIC_PRESSURE.name], static=static, temperature=temperature)
+    total = equations.reference_flow(flow=read[q.CHAMBER_FLOW.name], density=density)
+    return replace(run, chamber_pressure=static, total_flow=total)
+
+
+def _faults(run: Run, unit: Unit) -> Iterator[str]:
+    for name, value, in_unit in (
+        ("primary air flow", run.primary_flow, "m³/s"),
+        ("water flow", run.water_flow, "kg/s"),
+        ("inlet pressure", run.corrected_inlet_pressure, "Pa"),
+        ("inlet pressure", run.leakage_pressure, "Pa"),
+        ("nozzle pressure", run.nozzle_pressure, "Pa"),
+        ("coil pressure drop, less any head of tapping_height,", run.corrected_pressure_drop * run.kw, "Pa"),
+    ):
+        if value <= 0:
+            yield f"the {name} is {number(value)} {in_unit}, but must be more than zero."
+    if run.leakage_flow < 0:
+        yield f"the leakage is {number(run.leakage_flow)} m³/s, but cannot be negative."
+    if run.total_flow <= run.primary_flow:
+        flows = f"({number(run.total_flow)} m³/s) is no more than the primary air ({number(run.primary_flow)} m³/s)"
+        yield f"chamber_flow {flows}, which is part of it."
+    if run.test in WITH_WATER:
+        side = "above" if unit.duty == "heating" else "below"
+        for name, other in ((q.AIR_TEMPERATURE.name, run.air_temperature), (q.WATER_OUT.name, run.water_out)):
+            if no_more_than(unit.excess(run.water_in, other), 0):
+                yield (
+                    f"water_in ({number(run.water_in)} °C) is not {side} {name} ({number(other)} °C), "
+                    f"as {unit.duty} needs. Check [unit] duty and the channels."
+                )
+
+
+def _refuse_outside_kw(run: Run, lowest: float, highest: float) -> None:
+    temperature = (run.water_in + run.water_out) / 2
+    if not (no_more_than(lowest, temperature) and no_more_than(temperature, highest)):
+        raise InputError(
+            f'this covers {number(lowest)} to {number(highest)} °C, but the mean water temperature in "{run.name}" '
+            f"is {number(temperature)} °C. Add a pair beyond that.",
+            "[rig] kw",
+        )

@@ -1,0 +1,160 @@
+"""The thermal series (10.4): lines of heat against temperature difference, and the cross plots between them.
+
+Which run plays which part is decided once, from the runs as read. The methods that calculate take `runs` again, so
+that an instrument's error moves the figures but never those decisions.
+"""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from operator import attrgetter
+from statistics import fmean, geometric_mean
+from typing import NamedTuple, TypeAlias
+
+from thermrig.engineering.fits import PowerLaw, along_curve, along_segments, best_line
+from thermrig.figures import number
+from thermrig.plugin.checks import no_more_than
+from thermrig_bs4954.levels import Group, by_flow, by_temperature, midpoint, reaches
+from thermrig_bs4954.runs import Run, Runs
+
+STRAIGHT_WITHIN = 2.0
+
+
+class Inlet(NamedTuple):
+    """What the heat depends on."""
+
+    primary_flow: float
+    water_flow: float
+    temperature_difference: float
+
+    @staticmethod
+    def of(run: Run) -> "Inlet":
+        return Inlet(run.primary_flow, run.water_flow, run.temperature_difference)
+
+
+INLET_WORDS = (("primary air flow", "m³/s"), ("water flow", "kg/s"), ("temperature difference", "K"))
+
+
+@dataclass(frozen=True)
+class Pair:
+    """The runs at one pair of flows. `air` and `water` count the levels from the bottom."""
+
+    air: int
+    water: int
+    names: Group
+    temperatures: tuple[Group, ...]
+
+    def points(self, runs: Runs) -> list[tuple[float, float]]:
+        return [(runs[name].temperature_difference, runs[name].heat) for name in self.names]
+
+    def line(self, runs: Runs) -> PowerLaw:
+        return best_line(self.points(runs))
+
+    def scatter(self, runs: Runs) -> float:
+        return self.line(runs).furthest(self.points(runs))
+
+    def between_runs(self, runs: Runs, difference: float) -> float:
+        repeats = [[runs[name] for name in group] for group in self.temperatures]
+        differences = [geometric_mean(run.temperature_difference for run in each) for each in repeats]
+        heats = [geometric_mean(run.heat for run in each) for each in repeats]
+        return along_segments(zip(differences, heats, strict=True), difference)
+
+
+# For each level of air flow, the pairs that a rating draws on.
+CrossPlots: TypeAlias = tuple[tuple[Pair, ...], ...]
+
+
+@dataclass(frozen=True)
+class ThermalSeries:
+    as_read: Runs
+    simplified: bool
+
+    @cached_property
+    def tested(self) -> list[Run]:
+        return [run for run in self.as_read.values() if run.test == "thermal"]
+
+    @cached_property
+    def air_levels(self) -> tuple[Group, ...]:
+        return by_flow(self.tested, attrgetter("primary_flow"), most=3)
+
+    @cached_property
+    def water_levels(self) -> tuple[Group, ...]:
+        return by_flow(self.tested, attrgetter("water_flow"), most=3)
+
+    @cached_property
+    def pairs(self) -> tuple[Pair, ...]:
+        return tuple(
+            Pair(air, water, names, by_temperature([self.as_read[name] for name in names]))
+            for air, at_air in enumerate(self.air_levels)
+            for water, at_water in enumerate(self.water_levels)
+            if (names := tuple(name for name in at_air if name in at_water))
+        )
+
+    @cached_property
+    def line_1(self) -> Pair | None:
+        """The simplified series' runs that share their flows; of two such sets, the nearer to test series 1."""
+        sloping = [pair for pair in self.pairs if self.simplified and len(pair.temperatures) > 1]
+        return max(sloping, key=lambda pair: (len(pair.temperatures), pair.air - pair.water), default=None)
+
+    @cached_property
+    def lined(self) -> tuple[Pair, ...]:
+        """The pairs for which a line can be drawn."""
+        return tuple(pair for pair in self.pairs if self.line_1 or len(pair.temperatures) > 1)
+
+    @cached_property
+    def bent(self) -> tuple[Pair, ...]:
+        """The lines of the full series that five runs have shown not to be straight (10.4.2)."""
+        retested = [pair for pair in self.pairs if not self.simplified and len(pair.temperatures) >= 5]
+        return tuple(pair for pair in retested if not no_more_than(pair.scatter(self.as_read), STRAIGHT_WITHIN))
+
+    @cached_property
+    def settings(self) -> tuple[Sequence[float], ...]:
+        """Every run's value of each part of `Inlet`."""
+        return tuple(zip(*map(Inlet.of, self.tested), strict=True))
+
+    @property
+    def centre(self) -> Inlet:
+        return Inlet(*map(midpoint, self.settings))
+
+    def air_flow(self, runs: Runs, level: int) -> float:
+        return fmean([runs[name].primary_flow for name in self.air_levels[level]])
+
+    def water_flow(self, runs: Runs, level: int) -> float:
+        return fmean([runs[name].water_flow for name in self.water_levels[level]])
+
+    def heat_of(self, runs: Runs, pair: Pair, difference: float) -> float:
+        """On one of the curves A."""
+        if self.line_1:
+            slope = self.line_1.line(runs).exponent
+            return geometric_mean([heat * (difference / own) ** slope for own, heat in pair.points(runs)])
+        return pair.between_runs(runs, difference) if pair in self.bent else pair.line(runs)(difference)
+
+    def heat(self, runs: Runs, inlet: Inlet, plots: CrossPlots) -> float:
+        """Across the water flows, then across the air flows. On a whole grid, the other order gives the same."""
+
+        def at_air_level(pairs: tuple[Pair, ...]) -> tuple[float, float]:
+            difference = inlet.temperature_difference
+            points = [(self.water_flow(runs, pair.water), self.heat_of(runs, pair, difference)) for pair in pairs]
+            return self.air_flow(runs, pairs[0].air), along_curve(points, inlet.water_flow)
+
+        return along_curve(map(at_air_level, plots), inlet.primary_flow)
+
+    def cross_plots(self, inlet: Inlet) -> CrossPlots | str:
+        """What a rating at `inlet` draws on, or why there can be none."""
+        if not self.tested:
+            return "there is no thermal test"
+        for (name, unit), settings, wanted in zip(INLET_WORDS, self.settings, inlet, strict=True):
+            low, high = min(settings), max(settings)
+            if not reaches((low, high), wanted):
+                reach = f"{number(0.9 * low)} to {number(1.1 * high)} {unit}"
+                return f"the {name} of {number(wanted)} {unit} is outside {reach}, the tested range and 10 % beyond"
+        rows = [tuple(pair for pair in self.lined if pair.air == level) for level in range(len(self.air_levels))]
+        plots = tuple(row for row in rows if self._reach("water_flow", [pair.water for pair in row], inlet))
+        if self._reach("primary_flow", [row[0].air for row in plots], inlet):
+            return plots
+        return "the thermal series lacks the runs for this duty"
+
+    def _reach(self, flow: str, levels: list[int], inlet: Inlet) -> bool:
+        groups = self.water_levels if flow == "water_flow" else self.air_levels
+        flows = [getattr(self.as_read[name], flow) for level in levels for name in groups[level]]
+        return reaches([fmean(flows)] if len(levels) == 1 else flows, getattr(inlet, flow))

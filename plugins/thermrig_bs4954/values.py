@@ -1,0 +1,130 @@
+"""The figures of the test and of each run, with their uncertainty."""
+
+import math
+from collections.abc import Iterator
+from typing import TypeAlias
+
+from msgspec.structs import replace
+
+from thermrig.figures import number
+from thermrig.plugin import Value
+from thermrig_bs4954.levels import midpoint
+from thermrig_bs4954.performance import Performance
+from thermrig_bs4954.rating import formulas_at, rating_labels
+from thermrig_bs4954.runs import Run
+from thermrig_bs4954.thermal import Inlet
+from thermrig_bs4954.tolerances import Formula, uncertainties
+
+Values: TypeAlias = dict[str, Value]
+
+# By the field of `Run`: label, unit, symbol, clause and decimals.
+_OF_A_RUN: dict[str, tuple[str, str, str, str, int | None]] = {
+    "primary_flow": ("Primary air flow", "m³/s", "Vpr", "5.3", 4),
+    "corrected_inlet_pressure": ("Corrected inlet pressure", "Pa", "pir", "5.3", 1),
+    "total_pressure_loss": ("Total pressure loss", "Pa", "pT", "5.3", 1),
+    "nozzle_pressure": ("Nozzle pressure", "Pa", "pR", "6.3", 1),
+    "leakage_flow": ("Plenum leakage", "m³/s", "", "7.2", None),
+    "leakage_pressure": ("Pressure of the leakage test", "Pa", "pi", "7.2", 0),
+    "water_flow": ("Water flow", "kg/s", "m", "8.5.1", 4),
+    "water_in": ("Inlet water", "°C", "twi", "8.5.1", 2),
+    "water_out": ("Outlet water", "°C", "two", "8.5.1", 2),
+    "air_temperature": ("Inlet air", "°C", "ta", "8.2.2", 2),
+    "temperature_difference": ("Temperature difference", "K", "Δt", "10.4", 2),
+    "heat": ("Heat transferred", "kW", "Q", "8.5.1", 3),
+    "kw": ("Temperature factor", "", "Kw", "8.5.3", 3),
+    "corrected_pressure_drop": ("Corrected pressure drop", "Pa", "Δpct", "8.5.3", 0),
+    "chamber_pressure": ("Chamber pressure", "Pa", "", "9.7", 1),
+    "total_flow": ("Total air flow", "m³/s", "VTr", "9.8", 4),
+}
+
+
+def all_values(performance: Performance) -> tuple[Values, dict[str, Values]]:
+    """Of the test, and by period."""
+    headlines = {name: (value, formula) for name, value, formula in _headlines(performance)}
+    heats = {f"heat of {run.name}": run.name for run in performance.runs.values() if not math.isnan(run.heat)}
+    formulas = {name: formula for name, (_, formula) in headlines.items()}
+    formulas |= {key: _field(name, "heat") for key, name in heats.items()}
+    spreads = uncertainties(performance.measurements, formulas)
+    periods = {run.name: _of_run(run) for run in performance.runs.values()}
+    for key, name in heats.items():
+        periods[name]["heat"] = replace(periods[name]["heat"], uncertainty=spreads[key])
+    for chamber in performance.chambers:
+        for name, heat in chamber.free_heats(performance.runs).items():
+            periods[name] |= _of_free_delivery(heat, performance.runs[name])
+    values = {name: replace(value, uncertainty=spreads[name], headline=True) for name, (value, _) in headlines.items()}
+    return values | dict(_others(performance)), periods
+
+
+def _field(run: str, name: str) -> Formula:
+    return lambda runs: float(getattr(runs[run], name))
+
+
+def _of_run(run: Run) -> Values:
+    return {
+        name: Value(value=value, label=label, unit=unit, symbol=symbol, clause=clause, decimals=decimals)
+        for name, (label, unit, symbol, clause, decimals) in _OF_A_RUN.items()
+        if not math.isnan(value := getattr(run, name))
+    }
+
+
+def _of_free_delivery(heat: float, run: Run) -> Values:
+    return {
+        "free_heat": Value(value=heat, label="Heat in free delivery", unit="kW", symbol="Qa", clause="9.9", decimals=3),
+        "rating_ratio": Value(
+            value=heat / run.heat, label="Thermal rating ratio", unit="", symbol="Qa/Qc", clause="9.9", decimals=3
+        ),
+    }
+
+
+def _headlines(performance: Performance) -> Iterator[tuple[str, Value, Formula]]:
+    """Each characteristic at the middle of its tested range, to three digits so that the label says it exactly."""
+    labels, runs = rating_labels(performance.measurements.unit), performance.runs
+    for name, figure, inlet in _middles(performance):
+        rounded = Inlet(*(float(f"{each:.3g}") for each in inlet))
+        if formula := formulas_at(performance, rounded).get(figure):
+            where = [
+                f"{number(each)} {unit}" for each, unit in zip(rounded, ("m³/s", "kg/s", "K"), strict=True) if each
+            ]
+            label, unit, clause = labels[figure]
+            label = f"{label}{' and' if figure == 'pressure_drop' else ' at'} {', '.join(where)}"
+            yield name, Value(value=formula(runs), unit=unit, label=label, clause=clause), formula
+    if leakage := performance.leakage:
+        value = _of_run(leakage)["leakage_flow"]
+        label = f"{value.label} at {number(leakage.leakage_pressure, 0)} Pa"
+        yield "leakage_flow", replace(value, label=label, clause="10.3"), _field(leakage.name, "leakage_flow")
+
+
+def _middles(performance: Performance) -> Iterator[tuple[str, str, Inlet]]:
+    """The value's name, the figure of a rating that it is, and where. What does not bear on it is zero."""
+    if performance.series.tested:
+        yield "basic_rating", "heat", performance.series.centre
+    if flows := performance.hydraulic.flows:
+        yield "middle_pressure_drop", "pressure_drop", Inlet(0, midpoint(flows), 0)
+    for name, figure, flows in (
+        ("middle_induction_ratio", "induction_ratio", [c.primary_flow(performance.runs) for c in performance.settled]),
+        ("middle_pressure_loss", "total_pressure_loss", performance.pressure_loss.flows),
+        ("middle_nozzle_pressure", "nozzle_pressure", performance.nozzle_pressure.flows),
+    ):
+        if flows:
+            yield name, figure, Inlet(midpoint(flows), 0, 0)
+
+
+def _others(performance: Performance) -> Iterator[tuple[str, Value]]:
+    if performance.leakage:
+        yield "leakage_pressure", replace(_of_run(performance.leakage)["leakage_pressure"], clause="10.3")
+    if line_1 := performance.series.line_1:
+        slope = line_1.line(performance.runs).exponent
+        yield "temperature_exponent", _exponent(slope, "Exponent of heat with temperature difference", "10.4.1.2")
+    for name, label, line, flow, clause in (
+        ("pressure_loss", "Total pressure loss", performance.pressure_loss, "1 m³/s", "10.1"),
+        ("nozzle_pressure", "Nozzle pressure", performance.nozzle_pressure, "1 m³/s", "10.2"),
+        ("hydraulic", "Coil pressure drop", performance.hydraulic, "1 kg/s", "10.5"),
+    ):
+        if line.is_drawn:
+            fit, about = line.fitted(performance.runs), f"{label}: coefficient (the line's value at {flow})"
+            yield f"{name}_coefficient", Value(value=fit.coefficient, unit="Pa", label=about, clause=clause)
+            yield f"{name}_exponent", _exponent(fit.exponent, f"{label}: exponent of the flow", clause)
+
+
+def _exponent(value: float, label: str, clause: str) -> Value:
+    return Value(value=value, unit="", label=label, clause=clause, decimals=4)
