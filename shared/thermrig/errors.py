@@ -28,6 +28,11 @@ class UnavailableError(Exception):
     """thermrig cannot do this now, through no fault of the input: a server is away, or a folder cannot be written."""
 
 
+def cause_of(error: Exception) -> str:
+    """In one line. A fault of the software is named by its type too."""
+    return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
 def suggest(name: str, known: Iterable[str]) -> str:
     """A sentence that offers the nearest known name, or lists them when none is near."""
     by_folded = {candidate.casefold(): candidate for candidate in known}

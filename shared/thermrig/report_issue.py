@@ -1,6 +1,6 @@
 """What turns a draft report into an issued one."""
 
-from datetime import date
+from datetime import date, datetime
 
 from thermrig.codec import Message, Record
 
@@ -21,3 +21,40 @@ class ReportIssue(Message, frozen=True, kw_only=True):
     role: str = ""
     date: date
     amendment: Amendment | None = None
+
+
+class IssueRequest(Record, frozen=True, kw_only=True):
+    """Asks the reporting service for a report; with `replaces`, for an amendment. `by` is the user who asked."""
+
+    id: str
+    by: str
+    date: date
+    authoriser: str
+    role: str = ""
+    replaces: str | None = None
+    reason: str = ""
+
+
+class IssuedReport(Message, frozen=True, kw_only=True):
+    """An entry of the register. The values of `files` are names in the object store; `letterhead` is a SHA-256.
+
+    `superseded_by` is not stored, but filled in by `records`.
+    """
+
+    issue: ReportIssue
+    run_id: str
+    title: str
+    files: dict[str, str]
+    letterhead: str
+    at: datetime
+    by: str
+    imported: bool = False
+    superseded_by: str | None = None
+
+    @property
+    def number(self) -> str:
+        return self.issue.number
+
+    @property
+    def replaces(self) -> str | None:
+        return self.issue.amendment.replaces if self.issue.amendment else None

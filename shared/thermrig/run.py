@@ -2,13 +2,17 @@
 
 import secrets
 from datetime import UTC, datetime
-from typing import Literal, TypeAlias
+from typing import Any, Literal, TypeAlias
 
 from thermrig.codec import Message, Record
 from thermrig.errors import InputError
+from thermrig.report_issue import IssueRequest
 from thermrig.result import Verdict
 
 State: TypeAlias = Literal["submitted", "acquired", "validated", "calculated", "reported", "failed"]
+
+_PARTICULARS = ("customer", "reference", "item", "manufacturer", "model", "serial_number")
+_LONGEST_PARTICULAR = 200
 
 
 class Failure(Record, frozen=True, kw_only=True):
@@ -28,10 +32,13 @@ class Run(Record, frozen=True, kw_only=True):
     """`plan`, `readings`, `dataset`, `result` and the values of `files` and `reports` are names in the object store.
 
     Each is empty until its stage has made it. `replacement_log` is the one of `files` that replaces the plan's.
+    `reports` is the draft; `issued` has the numbers of the issued reports, and `superseded` the number that replaced
+    each of those that were amended. `issuing` is a request that the reporting service has yet to answer.
     """
 
     id: str
     title: str
+    particulars: dict[str, str] = {}
     standard: str
     plugin_version: str
     submitted_at: datetime
@@ -47,6 +54,9 @@ class Run(Record, frozen=True, kw_only=True):
     verdict: Verdict | None = None
     reports: dict[str, str] = {}
     failure: Failure | None = None
+    issuing: IssueRequest | None = None
+    issued: tuple[str, ...] = ()
+    superseded: dict[str, str] = {}
 
     @property
     def ended(self) -> bool:
@@ -54,12 +64,28 @@ class Run(Record, frozen=True, kw_only=True):
 
 
 class Event(Message, frozen=True, kw_only=True):
-    """What happened, and the whole `run` as it then stood."""
+    """What happened, and the whole `run` as it then stood.
+
+    An import names, as `earlier`, the stored `History` that it brought with it.
+    """
 
     kind: str
     at: datetime
     by: str
     run: Run
+    note: str = ""
+    earlier: str = ""
+
+
+class History(Message, frozen=True, kw_only=True):
+    events: tuple[Event, ...]
+
+
+def particulars_of(plan: dict[str, Any]) -> dict[str, str]:
+    """What people look for a run by, from a plan that is not checked yet."""
+    report = plan.get("report")
+    given = report if isinstance(report, dict) else {}
+    return {name: str(given[name])[:_LONGEST_PARTICULAR] for name in _PARTICULARS if name in given}
 
 
 def new_run_id() -> str:

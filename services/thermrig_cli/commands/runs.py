@@ -1,44 +1,80 @@
+import sys
+from datetime import date, datetime, time
 from pathlib import Path
+from typing import Literal
 
 from cyclopts import App
 
+from thermrig.bus.bucket import token
 from thermrig.bus.lab import Lab, waiting_for
-from thermrig.errors import UnavailableError
+from thermrig.codec import sha256
+from thermrig.comparison import Pair, side_by_side
+from thermrig.errors import InputError, UnavailableError
+from thermrig.records import transfer
+from thermrig.records.finding import RunFilter, RunPage, find_run, list_runs
+from thermrig.records.history import Step, steps
+from thermrig.result import Result
 from thermrig.run import Run
-from thermrig_cli.outcome import print_json, print_result
-from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
+from thermrig_cli.archive_file import read_archive_file
+from thermrig_cli.outcome import print_json, print_result, write_files
+from thermrig_cli.remote import DEFAULT_LAB, Where, user_name, with_lab
 from thermrig_cli.submitting import wait_for, write_run_files
+from thermrig_cli.terminal import plain, print_table, terminal
 
-app = App(name="runs", help="List and show stored runs.")
-app.command("thermrig_cli.commands.render:render", name="render", help="Render a run's draft reports again.")
+app = App(name="runs", help="List, show, compare, export and import stored runs.")
 
 
 @app.command(name="list")
-def list_runs(*, json: bool = False, where: Where = DEFAULT_LAB) -> None:
+def list_stored(
+    *,
+    standard: str | None = None,
+    verdict: Literal["pass", "rated", "fail", "invalid", "error"] | None = None,
+    since: date | None = None,
+    until: date | None = None,
+    text: str = "",
+    limit: int | None = None,
+    json: bool = False,
+    where: Where = DEFAULT_LAB,
+) -> None:
     """List the stored runs, newest first.
 
     Parameters
     ----------
+    standard
+        Only runs to this standard.
+    verdict
+        Only runs with this verdict, or that ended with an error.
+    since
+        Only runs submitted on this day or later, such as 2026-03-02.
+    until
+        Only runs submitted on this day or earlier.
+    text
+        Words that must all be in the title, customer, item, file names, submitter, run id or report numbers.
+    limit
+        List no more than this many.
     json
         Print JSON.
     """
+    first, last = _moment(since, time.min), _moment(until, time.max)
+    wanted = RunFilter(standard=standard, verdict=verdict, since=first, until=last, text=text)
 
-    async def work(lab: Lab) -> list[tuple[Run, str | None]]:
-        runs = await lab.runs.all()
-        alive = [] if all(run.ended for run in runs) else await lab.instances.alive()
-        return [(run, waiting_for(run, alive)) for run in runs]
+    async def work(lab: Lab) -> tuple[RunPage, list[str | None]]:
+        page = await list_runs(lab, wanted, limit=limit)
+        alive = [] if all(run.ended for run in page.runs) else await lab.instances.alive()
+        return page, [waiting_for(run, alive) for run in page.runs]
 
-    runs = with_lab(where, work)
+    page, waits = with_lab(where, work)
+    runs = list(zip(page.runs, waits, strict=True))
     if json:
         print_json([_listed(run, waiting) for run, waiting in runs])
         return
-    from thermrig_cli.terminal import print_table
-
     rows = [
         (run.id, f"{run.submitted_at.astimezone():%Y-%m-%d %H:%M}", run.standard, run.title, _outcome(run, waiting))
         for run, waiting in runs
     ]
     print_table(("Run", "Submitted", "Standard", "Title", "Outcome"), rows)
+    if page.next:
+        print("There are more; a higher --limit lists them.", file=sys.stderr)
 
 
 @app.command
@@ -48,31 +84,154 @@ def show(run_id: str, /, *, json: bool = False, out: Path | None = None, where: 
     Parameters
     ----------
     run_id
-        As `runs list` gives it.
+        As `runs list` gives it, or a unique start or end of that.
     json
         Print only the result, as JSON.
     out
-        A folder for the result and its reports.
+        A folder for the result and its draft reports.
     """
 
     async def work(lab: Lab) -> None:
-        run = await lab.runs.get(run_id)
-        if not (run.result or run.ended):
-            raise UnavailableError(f"Run {run.id} waits for {waiting_for(run, await lab.instances.alive())}.")
-        result = await lab.result_of(run)
+        run = await find_run(lab, run_id)
+        result = await _result(lab, run)
         print_result(result, as_json=json)
+        if run.issued and not json:
+            print(f"\nThis run is {_issues(run)}. `thermrig reports get` fetches an issued report.")
         if out:
             await write_run_files(lab, await wait_for(lab, run, reports=True), result, out, quiet=json)
 
     with_lab(where, work)
 
 
+@app.command
+def history(run_id: str, /, *, json: bool = False, where: Where = DEFAULT_LAB) -> None:
+    """Print what happened to a run, when, and who did it.
+
+    Parameters
+    ----------
+    run_id
+        As `runs list` gives it, or a unique start or end of that.
+    json
+        Print JSON.
+    """
+
+    async def work(lab: Lab) -> list[Step]:
+        return await steps(lab, (await find_run(lab, run_id)).id)
+
+    found = with_lab(where, work)
+    if json:
+        print_json(found)
+    else:
+        rows = [(f"{each.at.astimezone():%Y-%m-%d %H:%M:%S}", each.event, each.by, each.note) for each in found]
+        print_table(("When", "What", "By", ""), rows)
+
+
+@app.command
+def compare(first: str, second: str, /, *, all: bool = False, json: bool = False, where: Where = DEFAULT_LAB) -> None:
+    """Set two runs' results side by side: every figure, and the checks and table cells that differ.
+
+    Parameters
+    ----------
+    first
+        A run's id, or a unique start or end of it.
+    second
+        The run to set beside it.
+    all
+        Also what is the same in checks and tables, and the descriptions, notes and wording.
+    json
+        Print JSON.
+    """
+
+    async def work(lab: Lab) -> list[Result]:
+        return [await _result(lab, await find_run(lab, name)) for name in (first, second)]
+
+    one, other = with_lab(where, work)
+    pairs = side_by_side(one, other, descriptions=all)
+    pairs = [pair for pair in pairs if all or pair.differs or pair.kind not in ("check", "cell")]
+    if json:
+        print_json(pairs)
+    else:
+        _print_pairs(one, other, pairs)
+
+
+@app.command
+def export(run_id: str, /, *, out: Path = Path(), where: Where = DEFAULT_LAB) -> None:
+    """Write one archive with a run's plan, files, result, reports, history, versions and hashes.
+
+    Parameters
+    ----------
+    run_id
+        As `runs list` gives it, or a unique start or end of that.
+    out
+        The file to write, such as run.zip, or a folder for it.
+    """
+
+    async def work(lab: Lab) -> tuple[Run, bytes]:
+        run = await find_run(lab, run_id)
+        return run, await transfer.export_run(lab, run)
+
+    run, content = with_lab(where, work)
+    path = out if out.suffix and not out.is_dir() else out / f"{token(run.id)}.zip"
+    write_files(path.parent, {path.name: content})
+    print(f"SHA-256 {sha256(content)}")
+
+
+@app.command(name="import")
+def import_archive(archive: Path, /, *, where: Where = DEFAULT_LAB) -> None:
+    """Take an exported run into this lab, with its history and issued reports. Nothing is recalculated.
+
+    Parameters
+    ----------
+    archive
+        A file that `runs export` wrote.
+    """
+    content = read_archive_file(archive)
+
+    async def work(lab: Lab) -> transfer.Imported:
+        try:
+            return await transfer.import_run(lab, content, by=user_name())
+        except InputError as error:
+            raise error.within(str(archive)) from None
+
+    imported = with_lab(where, work)
+    what = "is imported" if imported.new else "is here already, with all that the archive holds"
+    terminal().print(plain(f"Run {imported.run.id} {what}."))
+
+
+async def _result(lab: Lab, run: Run) -> Result:
+    if not (run.result or run.ended):
+        raise UnavailableError(f"Run {run.id} waits for {waiting_for(run, await lab.instances.alive())}.")
+    return await lab.result_of(run)
+
+
+def _moment(day: date | None, hour: time) -> datetime | None:
+    """On the user's own clock."""
+    try:
+        return None if day is None else datetime.combine(day, hour).astimezone()
+    except (ValueError, OverflowError, OSError):
+        raise InputError(f"{day} is too far from today.") from None
+
+
+def _print_pairs(one: Result, other: Result, pairs: list[Pair]) -> None:
+    plugins = [f"{each.standard} {each.plugin_version}" for each in (one, other)]
+    rows = [("", "Title", one.title, other.title), ("", "Plugin", *plugins)]
+    rows += [("≠" * pair.differs, pair.label, *pair.texts) for pair in pairs]
+    print_table(("", "", str(one.run_id), str(other.run_id)), rows)
+    count = sum(pair.differs for pair in pairs)
+    print(f"\nDifferences, marked ≠: {count}" if count else "\nThe results are the same.")
+
+
 def _listed(run: Run, waiting: str | None) -> dict[str, object]:
-    shown = ("title", "standard", "plugin_version", "submitted_at", "submitted_by", "state", "verdict")
+    shown = ("title", "standard", "plugin_version", "submitted_at", "submitted_by", "state", "verdict", "issued")
     error = run.failure and str(run.failure)
     return {"run_id": run.id, **{name: getattr(run, name) for name in shown}, "error": error, "waiting_for": waiting}
 
 
 def _outcome(run: Run, waiting: str | None) -> str:
-    parts = (run.verdict, run.failure and f"error: {run.failure}", waiting and f"waits for {waiting}")
+    parts = (run.verdict, _issues(run), run.failure and f"error: {run.failure}", waiting and f"waits for {waiting}")
     return "; ".join(part for part in parts if part)
+
+
+def _issues(run: Run) -> str:
+    numbers = [number + " (superseded)" * (number in run.superseded) for number in run.issued]
+    return f"issued as {', '.join(numbers)}" if numbers else ""

@@ -83,7 +83,7 @@ def calculation(
 
 @app.command
 def reporting(*, serving: Serving = _DEFAULTS) -> None:
-    """Render results as reports."""
-    from thermrig_reporting.service import STAGE
+    """Render results as reports, and issue them."""
+    from thermrig_reporting.issuing import serve_drafts_and_issues
 
-    run_service(STAGE.name, STAGE.serve, serving.options())
+    run_service("reporting", serve_drafts_and_issues, serving.options())

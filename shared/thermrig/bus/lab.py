@@ -10,6 +10,7 @@ from thermrig.bus.blobs import Blobs
 from thermrig.bus.instances import Instance, Instances
 from thermrig.bus.plugins import Plugins
 from thermrig.bus.readings import RigReadings
+from thermrig.bus.register import Register
 from thermrig.bus.runs import Runs
 from thermrig.bus.stored_letterhead import StoredLetterhead
 from thermrig.codec import from_json
@@ -17,7 +18,7 @@ from thermrig.declaration import Declaration
 from thermrig.errors import InputError, UnavailableError
 from thermrig.plan.parse import PlanText
 from thermrig.result import Result
-from thermrig.run import Run, new_run_id
+from thermrig.run import Run, new_run_id, particulars_of
 
 _LONGEST_TITLE = 300
 
@@ -28,6 +29,7 @@ class Lab:
         self.blobs = Blobs(client)
         self.runs = Runs(client)
         self.readings = RigReadings(client)
+        self.register = Register(client)
         self.plugins = Plugins(client)
         self.instances = Instances(client)
         self.letterhead = StoredLetterhead(client)
@@ -61,6 +63,7 @@ class Lab:
         return Run(
             id=run_id or new_run_id(),
             title=str(plan.document().get("title", ""))[:_LONGEST_TITLE],
+            particulars=particulars_of(plan.document()),
             standard=declaration.standard,
             plugin_version=declaration.version,
             submitted_at=datetime.now(UTC),
@@ -93,7 +96,7 @@ def failure_of(run: Run) -> Exception:
     failure = run.failure
     if failure and failure.bad_input:
         return InputError(failure.cause, failure.place, failure.file)
-    again = f" Its result is kept, and `thermrig runs render {run.id}` tries again." if run.result else ""
+    again = f" Its result is kept, and `thermrig reports render {run.id}` tries again." if run.result else ""
     return UnavailableError(f"Run {run.id} ended with an error: {failure}{again}")
 
 

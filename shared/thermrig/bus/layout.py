@@ -10,6 +10,7 @@ from thermrig.bus.hub_copy import mirror_of
 
 RUNS = "RUNS"
 CALCULATIONS = "CALCULATIONS"
+REPORTS = "REPORTS"
 READINGS = "READINGS"
 READINGS_INDEX = "READINGS_INDEX"
 VERSIONS = "VERSIONS"
@@ -61,6 +62,7 @@ STREAMS = (
         republish=RePublish(src="readings.>", dest="stored.readings.>"),
     ),
     StreamConfig(name=READINGS_INDEX, subjects=["index.*.*"]),
+    StreamConfig(name=REPORTS, subjects=["reports.>"], deny_delete=True, deny_purge=True),
     StreamConfig(name=CALCULATIONS, subjects=["calc.*.*"], retention=RetentionPolicy.WORK_QUEUE),
     StreamConfig(name=f"OBJ_{BLOBS}", subjects=[f"$O.{BLOBS}.C.>", f"$O.{BLOBS}.M.>"], allow_rollup_hdrs=True),
     # The server itself keeps each run's last event here, so no crash of ours can leave the index behind.

@@ -1,6 +1,7 @@
 """Runs as a stream of events, `runs.<id>.<event>`, which is never rewritten."""
 
-from collections.abc import AsyncGenerator, Callable
+import asyncio
+from collections.abc import AsyncGenerator, Callable, Sequence
 from contextlib import suppress
 from datetime import UTC, datetime
 
@@ -25,22 +26,25 @@ class Runs:
     def __init__(self, client: Client) -> None:
         self._client = client
         self._events = Stream(client, RUNS)
+        self._index = _Index(client)
 
     async def begin(self, run: Run) -> bool:
         """False if a run with this id exists, which then stays as it is."""
-        return await self._append(0, "submitted", run.submitted_by, run)
+        return await self.append_after(0, Event(kind="submitted", at=datetime.now(UTC), by=run.submitted_by, run=run))
 
-    async def update(self, run_id: str, kind: str, by: str, change: Callable[[Run], Run | None]) -> Run:
+    async def update(
+        self, run_id: str, kind: str, by: str, change: Callable[[Run], Run | None], *, note: str = ""
+    ) -> Run:
         """Record an event, unless `change` gives None. Returns the run as it then stands.
 
         An event is stored only right after the one that it was made from, so two workers cannot both end a run.
         """
         while True:
-            sequence, run = await self._latest(run_id)
+            sequence, run = await self.latest(run_id)
             changed = change(run)
             if changed is None:
                 return run
-            if await self._append(sequence, kind, by, changed):
+            if await self.append_after(sequence, Event(kind=kind, at=datetime.now(UTC), by=by, run=changed, note=note)):
                 return changed
 
     async def queue_calculation(self, run: Run) -> None:
@@ -49,22 +53,23 @@ class Runs:
         await Stream(self._client, CALCULATIONS).append(subject, encode(event))
 
     async def get(self, run_id: str) -> Run:
-        return (await self._latest(run_id))[1]
+        return (await self.latest(run_id))[1]
 
     async def history(self, run_id: str) -> list[Event]:
         return readable(await self._events.read_all(_all_of(run_id)), Event)
 
     async def all(self) -> list[Run]:
         """Every run, newest first."""
-        indexed = await Stream(self._client, bucket_stream(RUN_INDEX)).read_all(f"$KV.{RUN_INDEX}.>")
-        # The index follows the events by a moment. Its last entry names the event that it has reached.
-        reached = int(indexed[-1].headers["Nats-Stream-Source"].split()[1]) if indexed else 0
-        newer = await self._events.read_all("runs.*.*", after=reached)
-        runs = {event.run.id: event.run for event in readable([*indexed, *newer], Event)}
-        return sorted(runs.values(), key=lambda run: run.submitted_at, reverse=True)
+        return list(reversed(await self.oldest_first()))
 
-    async def follow(self, run_id: str) -> AsyncGenerator[Run | None, None]:
-        """The run after each event and at least every second, until it has ended. None while the server is away."""
+    async def oldest_first(self) -> Sequence[Run]:
+        """Every run, by `submission_order`. After the first call, only the events since are read."""
+        return await self._index.runs()
+
+    async def follow(
+        self, run_id: str, until: Callable[[Run], bool] = lambda run: run.ended
+    ) -> AsyncGenerator[Run | None, None]:
+        """The run after each event and at least every second, `until` it is done. None while the server is away."""
         announcements = await self._client.subscribe(f"stored.{_all_of(run_id)}")
         try:
             while True:
@@ -75,7 +80,7 @@ class Runs:
                         raise
                     run = None
                 yield run
-                if run and run.ended:
+                if run and until(run):
                     return
                 with suppress(TimeoutError):
                     await announcements.next_msg(_LOOK_AGAIN)
@@ -83,17 +88,51 @@ class Runs:
             if not self._client.is_closed:
                 await announcements.unsubscribe()
 
-    async def _latest(self, run_id: str) -> tuple[int, Run]:
+    async def latest(self, run_id: str) -> tuple[int, Run]:
+        """The sequence of the run's last event, and the run."""
         last = await self._events.last(_all_of(run_id))
         events = [] if last is None else readable([last], Event) or await self.history(run_id)
         if last is None or not events:
             raise UnknownRunError(f'There is no run "{run_id}". `thermrig runs list` shows them.')
         return last.sequence, events[-1].run
 
-    async def _append(self, after: int, kind: str, by: str, run: Run) -> bool:
-        event = Event(kind=kind, at=datetime.now(UTC), by=by, run=run)
-        subject = f"runs.{token(run.id)}.{token(kind)}"
-        return await self._events.append_after(after, subject, encode(event), among=_all_of(run.id))
+    async def append_after(self, sequence: int, event: Event) -> bool:
+        """Store the event only if its run's last is still the one at `sequence`; 0 is none."""
+        subject = f"runs.{token(event.run.id)}.{token(event.kind)}"
+        return await self._events.append_after(sequence, subject, encode(event), among=_all_of(event.run.id))
+
+
+class _Index:
+    def __init__(self, client: Client) -> None:
+        self._stored = Stream(client, bucket_stream(RUN_INDEX))
+        self._events = Stream(client, RUNS)
+        self._reading = asyncio.Lock()
+        self._reached = 0
+        self._by_id: dict[str, Run] = {}
+        self._sorted: tuple[Run, ...] = ()
+
+    async def runs(self) -> tuple[Run, ...]:
+        async with self._reading:
+            last = await self._events.last("runs.*.*")
+            if (end := last.sequence if last else 0) < self._reached:
+                # The lab has been restored from a backup.
+                self._reached, self._by_id, self._sorted = 0, {}, ()
+            if end > self._reached:
+                await self._catch_up()
+            return self._sorted
+
+    async def _catch_up(self) -> None:
+        indexed = [] if self._reached else await self._stored.read_all(f"$KV.{RUN_INDEX}.>")
+        # The index follows the events by a moment. Its last entry names the event that it has reached.
+        reached = int(indexed[-1].headers["Nats-Stream-Source"].split()[1]) if indexed else self._reached
+        newer = await self._events.read_all("runs.*.*", after=reached)
+        self._by_id |= {event.run.id: event.run for event in readable([*indexed, *newer], Event)}
+        self._sorted = tuple(sorted(self._by_id.values(), key=submission_order))
+        self._reached = newer[-1].sequence if newer else reached
+
+
+def submission_order(run: Run) -> tuple[datetime, str]:
+    return run.submitted_at, run.id
 
 
 class UnknownRunError(InputError):

@@ -133,12 +133,12 @@ async def test_a_failed_rendering_is_repeated_under_the_stored_letterhead(
             run = await ended(lab, await calculated_run(lab))
         failed = await command("runs", "show", run.id, "--out", tmp_path / "out")
         assert "Verdict: PASS" in failed.out
-        assert f"`thermrig runs render {run.id}`" in failed.err
+        assert f"`thermrig reports render {run.id}`" in failed.err
 
         assert "has no letterhead" in (await command("letterhead", "show")).err
         assert (await command("letterhead", "set", letterhead)).status == 0
         assert "1 Rig Road, Testville" in (await command("letterhead", "show")).out
-        assert (await command("runs", "render", run.id, "--out", tmp_path / "out")).status == 0
+        assert (await command("reports", "render", run.id, "--out", tmp_path / "out")).status == 0
     assert written(tmp_path / "out").says("Heat lab")
     assert written(tmp_path / "out").pdf_images() == [(560, 140)]
     assert (await lab.runs.get(run.id)).result == run.result

@@ -1,0 +1,220 @@
+import sys
+from collections.abc import Awaitable, Callable
+from pathlib import Path
+
+from cyclopts import App
+
+from thermrig.bus.lab import Lab, failure_of
+from thermrig.records import issuing
+from thermrig.records.finding import find_report, find_run, list_reports
+from thermrig.report_issue import IssuedReport
+from thermrig_cli.outcome import print_json, write_files
+from thermrig_cli.remote import DEFAULT_LAB, Where, user_name, with_lab
+from thermrig_cli.submitting import wait_for, write_run_files
+from thermrig_cli.terminal import print_table
+
+app = App(name="reports", help="Issue, amend, list and fetch reports.")
+
+
+@app.command
+def issue(
+    run_id: str,
+    /,
+    *,
+    authoriser: str,
+    role: str = "",
+    json: bool = False,
+    out: Path | None = None,
+    where: Where = DEFAULT_LAB,
+) -> None:
+    """Give a run's report its number and its authoriser. From then on it never changes.
+
+    Parameters
+    ----------
+    run_id
+        As `runs list` gives it, or a unique start or end of that.
+    authoriser
+        The name of the person who authorises the report.
+    role
+        That person's function in the laboratory.
+    json
+        Print JSON.
+    out
+        A folder for the report's files.
+    """
+
+    async def work(lab: Lab) -> IssuedReport:
+        run = await find_run(lab, run_id)
+        await _warn_if_nobody_renders(lab)
+        return await issuing.issue(lab, run, authoriser=authoriser, role=role, by=user_name())
+
+    _deliver(where, work, json, out)
+
+
+@app.command
+def amend(
+    number: str,
+    /,
+    *,
+    reason: str,
+    authoriser: str,
+    role: str = "",
+    run: str | None = None,
+    json: bool = False,
+    out: Path | None = None,
+    where: Where = DEFAULT_LAB,
+) -> None:
+    """Issue a new report that replaces an issued one, and says why and what changed.
+
+    Parameters
+    ----------
+    number
+        The report to replace, or a unique start or end of its number.
+    reason
+        Why; the new report prints it.
+    authoriser
+        The name of the person who authorises the new report.
+    role
+        That person's function in the laboratory.
+    run
+        The run with the corrected result. By default, the old report's own.
+    json
+        Print JSON.
+    out
+        A folder for the new report's files.
+    """
+
+    async def work(lab: Lab) -> IssuedReport:
+        old, source = await find_report(lab, number), None if run is None else await find_run(lab, run)
+        await _warn_if_nobody_renders(lab)
+        return await issuing.amend(lab, old, source, reason=reason, authoriser=authoriser, role=role, by=user_name())
+
+    _deliver(where, work, json, out)
+
+
+@app.command
+def get(number: str, /, *, json: bool = False, out: Path | None = None, where: Where = DEFAULT_LAB) -> None:
+    """Say how an issued report stands, and fetch its files as they were issued.
+
+    Parameters
+    ----------
+    number
+        The report's number, or a unique start or end of it.
+    json
+        Print JSON.
+    out
+        A folder for the report's files.
+    """
+    _deliver(where, lambda lab: find_report(lab, number), json, out)
+
+
+@app.command(name="list")
+def list_issued(
+    *,
+    run: str | None = None,
+    text: str = "",
+    limit: int | None = None,
+    json: bool = False,
+    where: Where = DEFAULT_LAB,
+) -> None:
+    """List the issued reports, newest first.
+
+    Parameters
+    ----------
+    run
+        Only this run's.
+    text
+        Words that must all be in the number, title, authoriser or run id.
+    limit
+        List no more than this many.
+    json
+        Print JSON.
+    """
+
+    async def work(lab: Lab) -> tuple[IssuedReport, ...]:
+        run_id = None if run is None else (await find_run(lab, run)).id
+        return (await list_reports(lab, run_id=run_id, text=text, limit=limit)).reports
+
+    reports = with_lab(where, work)
+    if json:
+        print_json([_listed(report) for report in reports])
+        return
+    rows = [
+        (each.number, str(each.issue.date), each.issue.authoriser, each.run_id, each.title, _standing(each))
+        for each in reports
+    ]
+    print_table(("Report", "Issued", "Authoriser", "Run", "Title", "Standing"), rows)
+
+
+@app.command
+def render(run_id: str, /, *, out: Path | None = None, where: Where = DEFAULT_LAB) -> None:
+    """Render a run's draft again, after a failure or with a new letterhead. Nothing is recalculated.
+
+    Parameters
+    ----------
+    run_id
+        As `runs list` gives it, or a unique start or end of that.
+    out
+        A folder for the result and its reports.
+    """
+
+    async def work(lab: Lab) -> None:
+        waiting = await issuing.render_again(lab, await find_run(lab, run_id), by=user_name())
+        run = await wait_for(lab, waiting, reports=True)
+        if run.failure:
+            raise failure_of(run)
+        print(f"The draft of run {run.id} is rendered.")
+        if out:
+            await write_run_files(lab, run, await lab.result_of(run), out)
+
+    with_lab(where, work)
+
+
+async def _warn_if_nobody_renders(lab: Lab) -> None:
+    if all(each.name != "reporting" for each in await lab.instances.alive()):
+        print(
+            "Reporting is not running. A request waits for it, even if this command ends.", file=sys.stderr, flush=True
+        )
+
+
+def _deliver(where: Where, obtain: Callable[[Lab], Awaitable[IssuedReport]], as_json: bool, out: Path | None) -> None:
+    async def work(lab: Lab) -> None:
+        report = await obtain(lab)
+        if as_json:
+            print_json(_listed(report))
+        else:
+            print_table(None, _described(report))
+        if out:
+            write_files(out, await lab.contents(report.files), quiet=as_json)
+
+    with_lab(where, work)
+
+
+def _described(report: IssuedReport) -> list[tuple[str, str]]:
+    given = report.issue
+    lines = [
+        ("Report", report.number),
+        ("Title", report.title),
+        ("Run", report.run_id),
+        ("Issued", str(given.date)),
+        ("Authorised by", ", ".join(filter(None, (given.authoriser, given.role)))),
+        ("Standing", _standing(report)),
+    ]
+    if given.amendment:
+        lines += [("Reason", given.amendment.reason), *(("Changed", change) for change in given.amendment.changes)]
+    return lines
+
+
+def _standing(report: IssuedReport) -> str:
+    parts = (
+        f"superseded by {report.superseded_by}" if report.superseded_by else "current",
+        report.replaces and f"replaces {report.replaces}",
+        "imported" if report.imported else None,
+    )
+    return "; ".join(filter(None, parts))
+
+
+def _listed(report: IssuedReport) -> dict[str, object]:
+    given = {name: getattr(report.issue, name) for name in ("number", "date", "authoriser", "role", "amendment")}
+    shown = ("run_id", "title", "superseded_by", "imported", "files")
+    return given | {"issued_by": report.by} | {name: getattr(report, name) for name in shown}

@@ -1,0 +1,53 @@
+"""What an amendment says has changed."""
+
+from collections import Counter
+from collections.abc import Iterator
+
+from thermrig.comparison import Pair, differences
+from thermrig.report_issue import IssuedReport, IssueRequest
+from thermrig.result import Result
+
+_MOST_LINES = 150
+_LONGEST_LINE = 600
+_MOST_CELLS_OF_A_TABLE = 6
+
+
+def changes(
+    old: IssuedReport, before: Result, after: Result, request: IssueRequest, letterhead: str
+) -> tuple[str, ...]:
+    lines = list(_of_the_result(before, after)) or ["The results are unchanged."]
+    if len(lines) > _MOST_LINES:
+        lines[_MOST_LINES:] = [f"{len(lines) - _MOST_LINES} more entries differ."]
+    lines += _of_the_inputs(before, after)
+    if old.letterhead != letterhead:
+        lines.append("The laboratory's letterhead has changed.")
+    was, now = (", ".join(filter(None, (each.authoriser, each.role))) for each in (old.issue, request))
+    if was != now:
+        lines.append(f"Authorised by: was {was}, now {now}")
+    return tuple(line if len(line) <= _LONGEST_LINE else f"{line[:_LONGEST_LINE]}…" for line in lines)
+
+
+def _of_the_result(before: Result, after: Result) -> Iterator[str]:
+    pairs = differences(before, after, descriptions=True)
+    told = {pair.key.rpartition(".")[0] for pair in pairs if pair.kind == "check"}
+    told |= {pair.key for pair in pairs if pair.kind == "uncertainty"}
+    cells = Counter(_table(pair) for pair in pairs if pair.kind == "cell")
+    for pair in pairs:
+        repeats = pair.kind == "description" and pair.key.rpartition(".")[0] in told
+        if not repeats and not (pair.kind == "cell" and cells[_table(pair)] > _MOST_CELLS_OF_A_TABLE):
+            yield str(pair)
+    yield from (f"{title}: {count} cells differ" for title, count in cells.items() if count > _MOST_CELLS_OF_A_TABLE)
+
+
+def _table(cell: Pair) -> str:
+    return cell.label.rpartition(", row ")[0]
+
+
+def _of_the_inputs(before: Result, after: Result) -> Iterator[str]:
+    old, new = before.provenance, after.provenance
+    if old.plan_sha256 != new.plan_sha256:
+        yield "The test plan has changed."
+    if files := [name for name in old.files | new.files if old.files.get(name) != new.files.get(name)]:
+        yield f"Files changed, added or removed: {', '.join(files)}"
+    if before.plugin_version != after.plugin_version:
+        yield f"Version of the calculation: was {before.plugin_version}, now {after.plugin_version}"

@@ -1,0 +1,106 @@
+"""Answers requests to issue a report: render it under the next number, then enter it in the register."""
+
+import asyncio
+import secrets
+from datetime import UTC, datetime
+from functools import partial
+
+import structlog
+
+from thermrig.bus.connection import is_outage
+from thermrig.bus.lab import Lab
+from thermrig.bus.layout import RUNS
+from thermrig.codec import UnreadableMessageError, decode, encode, sha256, to_json
+from thermrig.errors import InputError, cause_of
+from thermrig.records.finding import find_report
+from thermrig.records.issuing import REQUESTED, enter_in_history, existing_answer, give_up
+from thermrig.report_issue import Amendment, IssuedReport, IssueRequest, ReportIssue
+from thermrig.run import Event, Run
+from thermrig.runtime import stage
+from thermrig.runtime.consumer import Queue, consume
+from thermrig.runtime.service import Runtime
+from thermrig_reporting.changes import changes
+from thermrig_reporting.service import STAGE, render_run
+
+log = structlog.get_logger()
+_QUEUE = Queue("issuing", RUNS, f"runs.*.{REQUESTED}")
+# No vowels, so that a series spells no word; and nothing that reads as another character.
+_SERIES_ALPHABET = "BCDFGHJKMNPQRTVWXY"
+
+
+async def serve_drafts_and_issues(runtime: Runtime) -> None:
+    await asyncio.gather(STAGE.serve(runtime), consume(runtime, _QUEUE, partial(answer_request, runtime.lab)))
+
+
+async def answer_request(lab: Lab, message: bytes, delivery: int) -> None:
+    run = decode(message, Event).run
+    if run.issuing is None:
+        raise UnreadableMessageError("it holds no request")
+    with structlog.contextvars.bound_contextvars(run_id=run.id):
+        try:
+            report = await _report_for(lab, run, run.issuing, delivery)
+        except Exception as error:
+            refused = isinstance(error, InputError)
+            if is_outage(error) or (not refused and delivery < stage.ATTEMPTS):
+                raise
+            log.exception("no report issued")
+            await give_up(lab, run.id, run.issuing, cause_of(error)[:2000])
+            return
+        if report:
+            await enter_in_history(lab, report)
+            log.info("issued", number=report.number)
+
+
+async def _report_for(lab: Lab, run: Run, request: IssueRequest, delivery: int) -> IssuedReport | None:
+    """None if the request has been given up. Whoever loses the race for a number renders again under the next."""
+    while True:
+        end = await lab.register.end()
+        if report := await existing_answer(lab, run.id, request):
+            return report
+        if (await lab.runs.get(run.id)).issuing != request:
+            return None
+        if delivery > stage.ATTEMPTS:
+            raise InputError(f"reporting stopped {stage.ATTEMPTS} times while it worked on this report.")
+        report = await _rendered(lab, run, request)
+        if report.letterhead == await _letterhead_hash(lab) and await lab.register.add(report, end):
+            return report
+
+
+async def _rendered(lab: Lab, run: Run, request: IssueRequest) -> IssuedReport:
+    result, letterhead, amendment = await lab.result_of(run), await _letterhead_hash(lab), None
+    if request.replaces:
+        old = await find_report(lab, request.replaces)
+        old_result = await lab.result_of(await lab.runs.get(old.run_id))
+        changed = await asyncio.to_thread(changes, old, old_result, result, request, letterhead)
+        amendment = Amendment(replaces=old.number, reason=request.reason, changes=changed)
+    number = await _next_number(lab, request.date.year)
+    issue = ReportIssue(
+        number=number, authoriser=request.authoriser, role=request.role, date=request.date, amendment=amendment
+    )
+    files = {"result.json": to_json(result), **await render_run(lab, run, issue)}
+    return IssuedReport(
+        issue=issue,
+        run_id=run.id,
+        title=result.title[:300],
+        files={name: await lab.blobs.put(content) for name, content in files.items()},
+        letterhead=letterhead,
+        at=datetime.now(UTC),
+        by=request.by,
+    )
+
+
+async def _next_number(lab: Lab, year: int) -> str:
+    """`SERIES-YEAR-COUNT`. The series is drawn at the lab's first issue, and sets its numbers apart from others'."""
+    series, count = "".join(secrets.choice(_SERIES_ALPHABET) for _ in range(5)), 1
+    if last := await lab.register.last_own():
+        series, last_year, last_count = last.number.split("-")
+        count = int(last_count) + 1 if int(last_year) == year else 1
+    # After a restore, the lab's own later reports may have come back as imports.
+    while await lab.register.numbered(number := f"{series}-{year}-{count:04d}"):
+        count += 1
+    return number
+
+
+async def _letterhead_hash(lab: Lab) -> str:
+    letterhead = await lab.letterhead.get()
+    return sha256(encode(letterhead)) if letterhead else ""

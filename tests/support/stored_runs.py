@@ -1,0 +1,42 @@
+"""Kettle runs put into a lab as the services would leave them, without the wait."""
+
+import asyncio
+
+from msgspec.structs import replace
+
+from tests.support import kettle
+from tests.support.services import serving
+from thermrig.codec import encode, to_json
+from thermrig.plan.parse import parse_plan
+from thermrig_acquisition.acquire import acquire
+from thermrig_calculation.calculate import calculate
+from thermrig_reporting.issuing import serve_drafts_and_issues
+from thermrig_validation.validate import validate
+
+ENGINEER, MANAGER = "Test engineer", "Quality manager"
+
+
+def dataset_of(plan, files):
+    declaration = kettle.PLUGIN.declaration
+    return validate(acquire(parse_plan(plan, declaration), files), declaration)
+
+
+def result_of(plan, files):
+    return calculate(dataset_of(plan, files), kettle.PLUGIN)
+
+
+async def stored_run(lab, plan=None, files=None, *, run_id=None):
+    """A run that has ended, with a line of text in the place of its draft."""
+    plan, files = plan or kettle.plan(), {"log.csv": kettle.LOG} | (files or {})
+    result = result_of(plan, files)
+    contents = (encode(dataset_of(plan, files)), to_json(result), b"A draft")
+    dataset, stored, draft = await asyncio.gather(*map(lab.blobs.put, contents))
+    ended = {"dataset": dataset, "result": stored, "verdict": result.verdict, "reports": {"report.html": draft}}
+    run = await lab.submit(plan, files, kettle.PLUGIN.declaration, by=ENGINEER, run_id=run_id)
+    return await lab.runs.update(
+        run.id, "calculated", "calculation", lambda run: replace(run, state="reported", **ended)
+    )
+
+
+def reporting(lab):
+    return serving(lab, serve_drafts_and_issues, "reporting")
