@@ -1,29 +1,65 @@
 """The acquisition stage: a plan's files as readings."""
 
 from collections.abc import Mapping
-from zoneinfo import ZoneInfo
+from concurrent.futures import ThreadPoolExecutor
+from itertools import combinations
 
 from thermrig.clock import Clock
 from thermrig.codec import sha256
 from thermrig.errors import InputError
 from thermrig.plan.model import Plan
-from thermrig.readings import Readings
-from thermrig_acquisition.csv_file import read_log, read_table
+from thermrig.readings import Readings, Sheet
+from thermrig_acquisition.logs import Log, assumptions_of, read_logs, read_table
+from thermrig_acquisition.times.placing import common_clock, place, wall_seconds
+from thermrig_acquisition.times.stamps import Stamps
+from thermrig_acquisition.times.zones import named_clock
 
 
 def acquire(plan: Plan, files: Mapping[str, bytes]) -> Readings:
     """`files` holds each file's content by the name that the plan uses. No path is ever opened here."""
-    source = plan.readings
-    if not source.file_names:
+    if not plan.readings.file_names:
         raise InputError('name the log: file = "log.csv".', "[readings]", plan.name)
-    clock = _clock(plan)
+    # Hashing a large log takes a good part of the time that reading it does, so both go on at once.
+    with ThreadPoolExecutor(max_workers=1) as pool:
+        hashes = pool.submit(lambda: {name: sha256(files[name]) for name in sorted(files)})
+        try:
+            logs, clock, sheets = _placed_logs(plan, files)
+        except InputError as error:
+            raise error.within(plan.name) from None
+    tables = {
+        key: read_table(name, _content(name, files), key, plan.readings.decimal)
+        for key, name in plan.table_files.items()
+    }
     return Readings(
         plan=plan,
         clock=clock,
-        logs=tuple(read_log(name, _content(name, files), source.time, clock) for name in source.file_names),
-        tables={key: read_table(name, _content(name, files)) for key, name in plan.table_files.items()},
-        file_hashes={name: sha256(files[name]) for name in sorted(files)},
+        logs=sheets,
+        tables={key: Sheet(file=table.file, times=None, columns=table.columns) for key, table in tables.items()},
+        file_hashes=hashes.result(),
+        assumptions=assumptions_of([*logs, *tables.values()]),
     )
+
+
+def _placed_logs(plan: Plan, files: Mapping[str, bytes]) -> tuple[list[Log], Clock, tuple[Sheet, ...]]:
+    source = plan.readings
+    named = named_clock(source.timezone)
+    moments = [source.start, *(moment for period in plan.periods for moment in (period.start, period.end))]
+    near = [wall_seconds(moment) for moment in moments if moment]
+    logs = [log for name in source.file_names for log in read_logs(name, _content(name, files), source, near)]
+    stamps = [_stamps_of(log) for log in logs]
+    clock, sheets = common_clock(named, stamps), []
+    several_sheets = len({(log.file, log.sheet) for log in logs}) > len(source.file_names)
+    for log, its_stamps in zip(logs, stamps, strict=True):
+        if clock != named and its_stamps.offsets is None:
+            log.notes.append("its times have no zone, and were taken to be on the same clock as the other logs.")
+        try:
+            times = place(log, its_stamps, plan, clock)
+        except InputError as error:
+            raise error.within(log.label) from None
+        sheets.append(Sheet(file=log.label if several_sheets else log.file, times=times, columns=log.columns))
+    if several_sheets:
+        _refuse_rival_sheets(logs, sheets)
+    return logs, clock, tuple(sheets)
 
 
 def _content(name: str, files: Mapping[str, bytes]) -> bytes:
@@ -32,10 +68,23 @@ def _content(name: str, files: Mapping[str, bytes]) -> bytes:
     return files[name]
 
 
-def _clock(plan: Plan) -> Clock:
-    zone = plan.readings.timezone
-    try:
-        return Clock(zone=zone and ZoneInfo(zone).key)
-    except (KeyError, ValueError, OSError):
-        cause = f'"{zone}" is not a time zone. Write it like "Europe/London".'
-        raise InputError(cause, "[readings] timezone", plan.name) from None
+def _stamps_of(log: Log) -> Stamps:
+    if log.stamps is None:
+        names = ", ".join(column.name for column in log.columns[:10])
+        raise InputError(f"no column holds the time. Name it as time in [readings]; there are {names}.", file=log.label)
+    return log.stamps
+
+
+def _refuse_rival_sheets(logs: list[Log], sheets: list[Sheet]) -> None:
+    """Two sheets with the same column at the same times, such as a raw and an edited copy, cannot both be the log."""
+    spans = [(sheet.times.min(), sheet.times.max()) for sheet in sheets if sheet.times is not None]
+    for (one, span), (other, other_span) in combinations(zip(logs, spans, strict=True), 2):
+        rivals = one.file == other.file and one.sheet != other.sheet
+        if rivals and max(span[0], other_span[0]) < min(span[1], other_span[1]):
+            shared = {column.name for column in one.columns} & {column.name for column in other.columns}
+            if shared:
+                raise InputError(
+                    f'the sheets "{one.sheet}" and "{other.sheet}" both hold "{min(shared)}" for the same times. '
+                    "Choose with sheet in [readings]. With one point to a sheet, name each period as its sheet.",
+                    file=one.file,
+                )

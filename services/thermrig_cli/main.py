@@ -11,6 +11,7 @@ from thermrig_cli.outcome import NO_VERDICT
 
 _COMMANDS = {
     "evaluate": ("evaluate:evaluate", "Evaluate a test in this process, with no server."),
+    "inspect": ("inspect:inspect", "Show what the reader sees in a log."),
     "new": ("new:new", "Print a commented plan to start from."),
     "periods": ("periods:periods", "Propose a plan's periods from its log, as TOML to paste."),
     "rate": ("rate:rate", "Rate a tested unit at a new duty, from its result alone."),

@@ -7,6 +7,7 @@ from thermrig.declaration import Quantity
 from thermrig.errors import InputError, suggest
 from thermrig.plan.model import ChannelSource
 from thermrig.readings import Column, Readings
+from thermrig.text import folded
 
 
 @dataclass(frozen=True)
@@ -25,11 +26,6 @@ class Sensor:
     parts: tuple[LoggedColumn, ...]
 
 
-def folded(name: str) -> str:
-    """A column's name, whatever its letter case and spacing."""
-    return " ".join(name.replace("_", " ").casefold().split())
-
-
 def bind(quantity: Quantity, readings: Readings) -> tuple[Sensor, ...]:
     """The sensors that `[channels]` lists, or else the column named as the quantity, or else none."""
     entry = readings.plan.channels.get(quantity.name)
@@ -43,32 +39,46 @@ def bind(quantity: Quantity, readings: Readings) -> tuple[Sensor, ...]:
             parts = _columns_called(name, quantity, readings)
             if not parts:
                 raise missing_column(quantity, name, readings)
-            if parts[0].column.name in sensors:
+            if any(sensor.parts[0].column is parts[0].column for sensor in sensors.values()):
                 raise InputError(f'the column "{name}" is listed twice.', f"[channels] {quantity.name}")
-            sensors[parts[0].column.name] = Sensor(parts[0].column.name, source, parts)
+            label = name if parts[0].column.name in sensors else parts[0].column.name
+            sensors[label] = Sensor(label, source, parts)
     return tuple(sensors.values())
 
 
 def missing_column(quantity: Quantity, name: str, readings: Readings) -> InputError:
-    files = " and ".join(log.file for log in readings.logs)
-    verb = "has" if len(readings.logs) == 1 else "have"
+    files = list(dict.fromkeys(log.file for log in readings.logs))
+    verb = "has" if len(files) == 1 else "have"
     advice = suggest(name, (column.name for log in readings.logs for column in log.columns))
-    return InputError(f'{files} {verb} no column "{name}". {advice}', f"[channels] {quantity.name}")
+    return InputError(f'{" and ".join(files)} {verb} no column "{name}". {advice}', f"[channels] {quantity.name}")
 
 
 def _columns_called(name: str, quantity: Quantity, readings: Readings) -> tuple[LoggedColumn, ...]:
-    parts = []
+    """One from each file that has it. A file's tags may be spread over several logs, as their times differ."""
+    by_file: dict[str, list[LoggedColumn]] = {}
     for log in readings.logs:
-        matches = [column for column in log.columns if column.name == name]
-        matches = matches or [column for column in log.columns if folded(name) in _spellings(column)]
+        if log.times is not None:
+            by_file.setdefault(log.file, []).extend(LoggedColumn(log.file, log.times, each) for each in log.columns)
+    parts = []
+    for file, columns in by_file.items():
+        matches = [each for each in columns if each.column.name == name]
+        matches = matches or [each for each in columns if folded(each.column.name) == folded(name)]
+        matches = matches or [each for each in columns if folded(name) in _spellings(each.column)]
         if len(matches) > 1:
-            cause = f'{log.file} has {len(matches)} columns called "{name}". Give each a name of its own.'
+            cause = f'{file} has {len(matches)} columns called "{name}". {_how_to_choose(matches)}'
             raise InputError(cause, f"[channels] {quantity.name}")
-        if matches and log.times is not None:
-            parts.append(LoggedColumn(log.file, log.times, matches[0]))
+        parts += matches
     return tuple(parts)
 
 
 def _spellings(column: Column) -> set[str]:
     with_unit = (f"{column.name} [{column.unit}]", f"{column.name} ({column.unit})") if column.unit else ()
-    return {folded(spelling) for spelling in (column.name, *with_unit)}
+    return {folded(spelling) for spelling in (*column.aliases, *with_unit)}
+
+
+def _how_to_choose(matches: list[LoggedColumn]) -> str:
+    columns = [each.column for each in matches]
+    for names in ([each.name for each in columns], [f"{each.name} [{each.unit}]" for each in columns if each.unit]):
+        if len(set(names)) == len(columns):
+            return "Write " + " or ".join(f'"{name}"' for name in names[:10]) + "."
+    return "Give each a name of its own."

@@ -7,7 +7,7 @@ from thermrig.dataset import DataTable, TableColumn
 from thermrig.declaration import Quantity, TableFile
 from thermrig.errors import InputError, suggest
 from thermrig.readings import Column, Sheet
-from thermrig_validation.binding import folded
+from thermrig.text import folded
 from thermrig_validation.remarks import Remarks
 
 

@@ -55,13 +55,17 @@ class Clock(Record, frozen=True, kw_only=True):
             return moment.timestamp()
         if not self.knows_utc:
             return moment.replace(tzinfo=UTC).timestamp()
-        instants = {time for time in self._candidates(moment) if self.wall(time).replace(tzinfo=None) == moment}
+        instants = self.instants(moment)
         if not instants:
             raise InputError(f"{moment} never showed on the clock, which went forward then.")
         if len(instants) > 1:
-            choices = " or ".join(self.wall(instant).isoformat() for instant in sorted(instants))
+            choices = " or ".join(self.wall(instant).isoformat() for instant in instants)
             raise InputError(f"{moment} showed twice, as the clocks went back. Write {choices}.")
-        return instants.pop()
+        return instants[0]
+
+    def instants(self, moment: datetime) -> list[float]:
+        """When a clock that knows UTC showed `moment`: never, once or twice."""
+        return sorted({time for time in self._candidates(moment) if self.wall(time).replace(tzinfo=None) == moment})
 
     def _candidates(self, moment: datetime) -> list[float]:
         if self.zone:

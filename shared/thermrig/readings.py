@@ -23,10 +23,12 @@ class Column(Record, frozen=True, kw_only=True):
     """A value for each row of its sheet; NaN is no reading.
 
     `unreadable` says where and why the column is not numbers. That is an error only if a quantity needs the column.
+    `aliases` are other names that a plan may use for it, such as the header's whole cell or the channel's number.
     `held` is what a rig's file says of each row: 0 where an outage or bad quality begins.
     """
 
     name: str
+    aliases: tuple[str, ...] = ()
     unit: str | None = None
     values: Floats
     on_change: bool = False

@@ -27,54 +27,92 @@ class Unit(NamedTuple):
 
 
 _GALLON = 3.785411784e-3
+_BTU = 1055.05585262
 _POUND = 0.45359237
 _CUBIC_FOOT = 0.3048**3
 
+
+def _degrees(letter: str) -> tuple[str, ...]:
+    """The degree sign as words, as other signs, and as a wrong code page leaves it."""
+    return tuple(
+        sign + letter for sign in ("", "deg", "deg.", "deg_", "degree", "degrees", "grad", "Â°", "ï¿½", *"*o'?\ufffdø")
+    )
+
+
 UNITS = (
-    Unit("°C", "temperature", 1, "degC", ("degC", "C", "Celsius", "degreeC", "degreesC", "℃", "*C", "oC")),
-    Unit("°F", "temperature", 5 / 9, "degF", ("degF", "F", "Fahrenheit", "degreeF", "degreesF", "℉", "*F", "oF")),
+    Unit("°C", "temperature", 1, "degC", (*_degrees("C"), "Celsius", "degreesCelsius", "degree_Celsius", "℃")),
+    Unit(
+        "°F",
+        "temperature",
+        5 / 9,
+        "degF",
+        (*_degrees("F"), "Fahrenheit", "degreesFahrenheit", "degree_Fahrenheit", "℉"),
+    ),
     Unit("K", "temperature", 1, "kelvin", ("kelvin", "°K", "degK")),
     Unit("Δ°C", "temperature difference", 1, "delta_degC", ("delta_degC", "ΔK")),
     Unit("Δ°F", "temperature difference", 5 / 9, "delta_degF", ("delta_degF",)),
-    Unit("%", "fraction", 1e-2, "percent", ("percent", "pct", "%RH", "RH%", "%vol", "vol%")),
+    Unit(
+        "%",
+        "fraction",
+        1e-2,
+        "percent",
+        ("percent", "pct", "%RH", "RH%", "%vol", "vol%", "Vol.-%", "%rF", "%HR", "%v/v"),
+    ),
     Unit("ppm", "fraction", 1e-6, "ppm", ("ppmv",)),
     Unit("Pa", "pressure", 1, "Pa", ("N/m²",)),
     Unit("hPa", "pressure", 100, "hPa"),
     Unit("kPa", "pressure", 1e3, "kPa"),
-    Unit("mbar", "pressure", 100, "mbar", ("mb", "millibar")),
-    Unit("bar", "pressure", 1e5, "bar"),
-    Unit("psi", "pressure", 6894.757293168361, "psi"),
-    Unit("inH2O", "pressure", 249.08891, "inH2O", ("inWC", "inWG")),
-    Unit("mmH2O", "pressure", 9.80665, "mmH2O", ("mmWC", "mmWG")),
-    Unit("W", "power", 1, "W"),
-    Unit("kW", "power", 1e3, "kW"),
+    Unit("mbar", "pressure", 100, "mbar", ("mb", "millibar", "mbarg", "mbara", "mbar(g)", "mbar(a)")),
+    Unit("bar", "pressure", 1e5, "bar", ("barg", "bara", "bar(g)", "bar(a)")),
+    Unit("psi", "pressure", 6894.757293168361, "psi", ("psig", "psia", "psid")),
+    Unit("inHg", "pressure", 3386.388640341, "inHg"),
+    Unit("mmHg", "pressure", 133.322387415, "mmHg"),
+    Unit("inH2O", "pressure", 249.08891, "inH2O", ("inWC", "inWG", "in.w.c.", "in.w.g.", "in.H2O", '"H2O', '"WC')),
+    Unit("mmH2O", "pressure", 9.80665, "mmH2O", ("mmWC", "mmWG", "mmWS")),
+    Unit("W", "power", 1, "W", ("watt", "watts")),
+    Unit("kW", "power", 1e3, "kW", ("kilowatts",)),
+    Unit("Btu/h", "power", _BTU / 3600, "Btu_it/h", ("Btu/hr", "Btuh")),
+    Unit("kBtu/h", "power", _BTU / 3.6, "kBtu_it/h", ("kBtu/hr", "MBH")),
     Unit("g", "mass", 1e-3, "g"),
     Unit("kg", "mass", 1, "kg"),
     Unit("lb", "mass", _POUND, "lb", ("lbs",)),
-    Unit("l", "volume", 1e-3, "l", ("litre", "litres", "liter", "dm³")),
+    Unit("l", "volume", 1e-3, "l", ("litre", "litres", "liter", "liters", "ltr", "dm³")),
     Unit("m³", "volume", 1, "m**3"),
     Unit("ft³", "volume", _CUBIC_FOOT, "ft**3", ("cuft",)),
-    Unit("kg/s", "mass flow", 1, "kg/s"),
+    Unit("kg/s", "mass flow", 1, "kg/s", ("kg/sec",)),
+    Unit("g/s", "mass flow", 1e-3, "g/s"),
     Unit("kg/min", "mass flow", 1 / 60, "kg/min"),
     Unit("kg/h", "mass flow", 1 / 3600, "kg/h", ("kg/hr",)),
-    Unit("l/s", "volume flow", 1e-3, "l/s", ("l/sec",)),
-    Unit("l/min", "volume flow", 1e-3 / 60, "l/min", ("lpm",)),
-    Unit("l/h", "volume flow", 1e-3 / 3600, "l/h", ("l/hr",)),
+    Unit("t/h", "mass flow", 1 / 3.6, "t/h", ("t/hr",)),
+    Unit("lb/h", "mass flow", _POUND / 3600, "lb/h", ("lb/hr", "lbs/hr")),
+    Unit("l/s", "volume flow", 1e-3, "l/s", ("l/sec", "lps", "dm³/s")),
+    Unit("l/min", "volume flow", 1e-3 / 60, "l/min", ("lpm", "ltr/min")),
+    Unit("l/h", "volume flow", 1e-3 / 3600, "l/h", ("l/hr", "lph")),
     Unit("m³/s", "volume flow", 1, "m**3/s"),
-    Unit("m³/h", "volume flow", 1 / 3600, "m**3/h", ("m³/hr",)),
-    Unit("gpm", "volume flow", _GALLON / 60, "gallon/min", ("USgpm",)),
+    Unit("m³/h", "volume flow", 1 / 3600, "m**3/h", ("m³/hr", "m3h", "cmh")),
+    Unit("gpm", "volume flow", _GALLON / 60, "gallon/min", ("USgpm", "gal/min")),
     Unit("cfm", "volume flow", _CUBIC_FOOT / 60, "ft**3/min", ("ft³/min",)),
-    Unit("m/s", "speed", 1, "m/s"),
+    Unit("cfh", "volume flow", _CUBIC_FOOT / 3600, "ft**3/h", ("ft³/h", "ft³/hr")),
+    Unit("m/s", "speed", 1, "m/s", ("m/sec", "meters/second", "metres/second")),
+    Unit("mph", "speed", 0.44704, "mile/h", ("miles/hour",)),
     Unit("km/h", "speed", 1 / 3.6, "km/h", ("kph",)),
     Unit("m", "length", 1, "m"),
     Unit("m²", "area", 1, "m**2"),
-    Unit("s", "time", 1, "s", ("sec",)),
-    Unit("min", "time", 60, "min"),
-    Unit("h", "time", 3600, "h", ("hr",)),
+    Unit("ms", "time", 1e-3, "ms", ("msec", "milliseconds")),
+    Unit("s", "time", 1, "s", ("sec", "secs", "second", "seconds")),
+    Unit("min", "time", 60, "min", ("mins", "minute", "minutes")),
+    Unit("h", "time", 3600, "h", ("hr", "hrs", "hour", "hours")),
+    Unit("d", "time", 86400, "day", ("day", "days")),
 )
 
 _CELSIUS_ZERO = {"°C": 0.0, "°F": 32.0, "K": 273.15}
-_LOOKALIKES = str.maketrans({"²": "2", "³": "3", "º": "°", "˚": "°", "^": None, " ": None, "\xa0": None})
+_LOOKALIKES = str.maketrans({"²": "2", "³": "3", "º": "°", "˚": "°", "₂": "2", "^": None, " ": None, "\xa0": None})
+# What else is plainly a unit when it stands in a heading, whether or not any standard needs it.
+_OTHER = (
+    r"(?:[GMkcmµμun]?(?:Pa|Wh?|J|V(?:dc|ac|DC|AC|A)?|A(?:dc|ac)?|Hz|N|Ω|[oO]hms?|g|[lL]|s|m)|[NS]m|Btu|BTU|ft|in|gal|lb|t"
+    r"|[Vv]olts?|[Aa]mps|rpm|RPM|ppb|lux|lx|h|hr|min|sec|K|°C?|°F|1)(?:\^?[23²³])?"
+)
+_COMPOUND = re.compile(rf"(?!1$|t$|in$){_OTHER}(?:[/·*.]\(?{_OTHER}\)?){{0,3}}(?: ?[AD]C)?")
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,\s].*?)?\s*")
 
 
@@ -89,6 +127,25 @@ def symbol(spelling: str) -> str:
     """The usual way to print a unit; one that is not in the table stays as written."""
     unit = _BY_SPELLING.get(_key(spelling))
     return unit.symbol if unit else spelling.strip()
+
+
+def is_unit(spelling: str) -> bool:
+    """Whether this is written as units are. It is quick, and does not promise that the unit converts."""
+    spelling = spelling.strip()
+    if len(spelling) == 1 and spelling in "DGHMSck":
+        return False
+    return _key(spelling) in _BY_SPELLING or _COMPOUND.fullmatch(spelling) is not None
+
+
+def same_kind(unit: str, other: str) -> bool:
+    """For units of the table."""
+    one, another = _BY_SPELLING.get(_key(unit)), _BY_SPELLING.get(_key(other))
+    return one is not None and another is not None and one.kind == another.kind
+
+
+def seconds_in(unit: str) -> float | None:
+    """None unless it is a unit of time."""
+    return convert(1.0, unit, "s") if same_kind(unit, "s") else None
 
 
 def convert(amount: Amount, unit: str, wanted: str) -> Amount:

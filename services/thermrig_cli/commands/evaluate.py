@@ -9,6 +9,7 @@ from thermrig.result import Result
 from thermrig_cli import pipeline
 from thermrig_cli.letterhead_file import chosen_letterhead
 from thermrig_cli.outcome import EXIT_STATUS, print_result, write_files
+from thermrig_cli.progress import reading_progress
 
 
 def evaluate(
@@ -39,7 +40,8 @@ def evaluate(
     """
     head = chosen_letterhead(letterhead) if out else None
     text, files = pipeline.load(plan, readings)
-    dataset, result = pipeline.dataset_and_result(text, files)
+    with reading_progress(files):
+        dataset, result = pipeline.dataset_and_result(text, files)
     print_result(result, as_json=json)
     if out:
         write_files(out, {"result.json": to_json(result)}, quiet=json)

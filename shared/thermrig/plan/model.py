@@ -1,9 +1,13 @@
 """The keys that every plan has, whatever its standard."""
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Literal, TypeAlias
 
 from thermrig.codec import Record
 from thermrig.plan.keys import Moment, key
+
+DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
+DecimalMark: TypeAlias = Literal[".", ","]
+TimeUnit: TypeAlias = Literal["ms", "s", "min", "h", "d"]
 
 
 class Attachment(Record, frozen=True, kw_only=True):
@@ -36,10 +40,22 @@ class ReadingsSource(Record, frozen=True, kw_only=True):
     file: Annotated[str, key("The log, relative to the plan")] | None = None
     files: Annotated[tuple[str, ...], key("Several logs of one test")] = ()
     rig: Annotated[str, key("The rig whose readings are on the bus, instead of a log")] | None = None
-    start: Annotated[Moment, key("The first moment of the rig's readings to use")] | None = None
+    start: Annotated[Moment, key("When a log without dates began, or the first of a rig's readings to use")] | None = (
+        None
+    )
     end: Annotated[Moment, key("The last moment of the rig's readings to use")] | None = None
     time: Annotated[str, key("The column that holds the time")] | None = None
     timezone: Annotated[str, key("The zone of the wall clock, such as Europe/London")] | None = None
+    time_unit: Annotated[TimeUnit, key("The unit of an elapsed time that states none")] | None = None
+    date_order: Annotated[DateOrder, key("The order of day, month and year, where the log cannot show it")] | None = (
+        None
+    )
+    decimal: Annotated[DecimalMark, key("The decimal mark, where 1,234 could be either")] | None = None
+    sheet: Annotated[str | tuple[str, ...], key("The workbook's sheet or sheets to read")] = ()
+
+    @property
+    def sheet_names(self) -> tuple[str, ...]:
+        return (self.sheet,) if isinstance(self.sheet, str) else self.sheet
 
     @property
     def file_names(self) -> tuple[str, ...]:

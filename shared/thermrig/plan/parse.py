@@ -1,5 +1,6 @@
 """From a plan's bytes to a checked `Plan`."""
 
+import re
 import tomllib
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
@@ -12,7 +13,9 @@ from thermrig.codec import sha256
 from thermrig.declaration import Declaration
 from thermrig.errors import InputError, suggest
 from thermrig.plan.model import CommonKeys, PeriodEntry, Plan
+from thermrig.plan.moments import with_full_moments
 from thermrig.plan.schema import KeyPath, Schema, conform, place, schema_of
+from thermrig.text import as_utf8
 
 
 class PlanText(msgspec.Struct, frozen=True):
@@ -24,11 +27,9 @@ class PlanText(msgspec.Struct, frozen=True):
 
     def document(self) -> dict[str, Any]:
         """The TOML, unchecked."""
+        text = as_utf8(self.content).content.decode("utf-8-sig", errors="replace")
         try:
-            document = tomllib.loads(self.content.decode("utf-8-sig"))
-        except UnicodeDecodeError as error:
-            line = self.content.count(b"\n", 0, error.start) + 1
-            raise InputError("this is not UTF-8 text. Save the plan as UTF-8.", f"line {line}", self.name) from error
+            document = tomllib.loads(re.sub(r"\r+\n|\r", "\n", text))
         except (ValueError, RecursionError) as error:
             raise InputError(f"this is not valid TOML: {error}.", file=self.name) from error
         source = document.get("readings", {})
@@ -58,7 +59,7 @@ class PlanText(msgspec.Struct, frozen=True):
 
 def parse_plan(text: PlanText, declaration: Declaration) -> Plan:
     try:
-        document = conform(text.document(), plan_schema(declaration))
+        document = conform(with_full_moments(text.document()), plan_schema(declaration))
         plan = _assemble(document, text, declaration)
         _check_quantity_names(plan, declaration)
         _check_periods_and_exclusions(plan)

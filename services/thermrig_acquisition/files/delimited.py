@@ -1,0 +1,130 @@
+"""Text with a row to each line and a separator between the cells."""
+
+import csv
+import re
+from collections import Counter
+from dataclasses import replace
+
+import polars as pl
+
+from thermrig.errors import InputError
+from thermrig_acquisition import limits
+from thermrig_acquisition.files.header import read_header
+from thermrig_acquisition.files.layout import NUMBER, ROWS_SEARCHED, TIME, Row, find_body, footer_length, kind_of
+from thermrig_acquisition.files.splitting import Shape, on_one_line, split_even, split_uneven
+from thermrig_acquisition.grid import Field, Grid, listed, numbered, quoted
+from thermrig_acquisition.numbers import SHOWS
+
+_SEPARATORS = "\t;,|"
+_HEAD_BYTES = 4 * limits.LINE_BYTES
+_LINES_COMPARED = 40
+
+
+def read_delimited(text: bytes) -> Grid:
+    """`text` is UTF-8."""
+    text = _with_plain_lines(text)
+    head = _head_lines(text)
+    separator = _separator(head)
+    if any(line.count('"') % 2 for line in head):
+        text = on_one_line(text, separator)
+        head = _head_lines(text)
+    rows = [split_line(line, separator) for line in head]
+    body = find_body(rows)
+    header = read_header(rows, body)
+    notes = []
+    if header.skipped:
+        notes.append(f"{listed('line', [row + 1 for row in header.skipped])} had no time or label, and went unused.")
+    tail = _tail_lines(text, body.start, complete=len(head) < ROWS_SEARCHED and len(text) <= _HEAD_BYTES)
+    last_rows = [split_line(line.decode(errors="replace"), separator) for line in tail]
+    unused = min(footer_length(last_rows, body), len(tail) - 1)
+    if not unused and not text.endswith(b"\n") and is_cut_short(last_rows):
+        notes.append(f"the last line, {quoted(tail[-1].decode(errors='replace'))}, is cut short and went unused.")
+        unused = 1
+    if unused:
+        text = text[: len(text) - text.endswith(b"\n") - sum(len(line) + 1 for line in tail[-unused:]) + 1]
+    sample = rows[body.start : body.start + _LINES_COMPARED]
+    points = any(re.match(SHOWS["."], cell) for row in sample for cell in row)
+    commas = any(kind_of(cell) == NUMBER and "," in cell for row in sample for cell in row)
+    shape = Shape(separator, body, len(header.headings), header.width, points and not commas)
+    usual = Counter(map(len, sample)).most_common(1)[0][0]
+    if (frame := split_even(text, shape, usual)) is not None:
+        lines = numbered(frame.height, body.start + 1)
+    else:
+        frame, lines = split_uneven(text, shape, notes)
+    empty = pl.repeat(None, frame.height, dtype=pl.String, eager=True)
+    columns = [*frame.get_columns(), *[empty] * (shape.width - frame.width)]
+    fields = (Field(heading, cells) for heading, cells in zip(header.headings, columns, strict=True))
+    grid = Grid(tuple(field for field in fields if field.is_used), lines, separator=separator, notes=notes)
+    return replace(grid, decimal=".") if shape.plain_numbers else grid
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    line = line.rstrip("\r")
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return line.split(separator)
+
+
+def _with_plain_lines(text: bytes) -> bytes:
+    """A carriage return alone ends a line too."""
+    start = text[:_HEAD_BYTES]
+    if b"\r" in start and start.count(b"\r") != start.count(b"\r\n") + start.endswith(b"\r") * (len(text) > len(start)):
+        return re.sub(rb"\r+\n|\r", b"\n", text)
+    return text
+
+
+def _head_lines(text: bytes) -> list[str]:
+    lines = text[:_HEAD_BYTES].split(b"\n", ROWS_SEARCHED)
+    for number, line in enumerate(lines[:ROWS_SEARCHED], start=1):
+        limits.refuse_above(limits.LINE_BYTES, len(line), "bytes or more", f"line {number}")
+    whole = lines if len(text) <= _HEAD_BYTES else lines[:-1]
+    return [line.decode(errors="replace").lstrip("\ufeff") for line in whole[:ROWS_SEARCHED]]
+
+
+def _tail_lines(text: bytes, start: int, *, complete: bool) -> list[bytes]:
+    """The last lines, none of them above the first row of readings."""
+    lines = text[-_HEAD_BYTES:].removesuffix(b"\n").rsplit(b"\n", ROWS_SEARCHED)
+    return lines[start:][-200:] if complete else lines[1:][-min(200, ROWS_SEARCHED - start) :]
+
+
+def _separator(lines: list[str]) -> str:
+    """The one that leaves most of the text in cells that are numbers and times."""
+    filled = [line for line in lines if re.search(r"\d", line)]
+    sample = filled[:: max(len(filled) // _LINES_COMPARED, 1)]
+
+    def merit(separator: str) -> int:
+        rows = [split_line(line[:2000], separator) for line in sample if separator in line]
+        return sum(len(cell) + 1 for row in rows if len(row) > 1 for cell in row if kind_of(cell) in (NUMBER, TIME))
+
+    merits = {separator: merit(separator) for separator in _SEPARATORS}
+    if filled and not any(merits.values()) and not any(each in line for line in lines for each in _SEPARATORS):
+        raise InputError("its lines have no commas, semicolons or tabs between their cells.")
+    return max(merits, key=merits.__getitem__)
+
+
+def is_cut_short(rows: list[list[str]]) -> bool:
+    """Whether the last line, which has no line end, stops before the others do."""
+    last, before = rows[-1], [row for row in rows[-_LINES_COMPARED:-1] if len(row) > 1]
+    if not before or len(last) != len(before[-1]):
+        return bool(before) and len(last) < min(map(len, before))
+    return _is_cut_number(last[-1].strip(), [row[-1].strip() for row in before])
+
+
+def _is_cut_number(cell: str, above: Row) -> bool:
+    if len(above) < 3 or not cell or any(kind_of(each) != NUMBER for each in (cell, *above)):
+        return False
+    whole, *fraction = re.split("[.,]", cell, maxsplit=1)
+    others = [re.split("[.,]", each, maxsplit=1) for each in above]
+    decimals = {len(each[1]) if len(each) > 1 else 0 for each in others}
+    # In a short log, equal decimals may be chance.
+    if len(decimals) == 1 and len(above) >= 10 and len("".join(fraction)) < min(decimals):
+        return any(each[-1].endswith("0") for each in others) or fraction == [""]
+    return fraction == [""] or (
+        not fraction
+        and whole != "0"
+        and len(whole) < min(len(each[0]) for each in others)
+        and above[-1].startswith(whole)
+    )

@@ -1,0 +1,58 @@
+"""Which reader a file needs. Its first bytes say; its name is often wrong."""
+
+from collections.abc import Sequence
+
+from thermrig.errors import InputError
+from thermrig.text import as_utf8
+from thermrig_acquisition import limits
+from thermrig_acquisition.files.delimited import read_delimited
+from thermrig_acquisition.grid import Grid
+
+_WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
+_FORMATS = "delimited text, xlsx, xls, ods, Parquet, TDMS or LVM"
+
+
+def read_grids(file: str, content: bytes, sheets: Sequence[str]) -> list[Grid]:
+    """At least one grid, each with at least one row. `sheets` applies only to a file that has sheets."""
+    try:
+        limits.refuse_above(limits.FILE_BYTES, len(content), "bytes")
+        grids = [grid for grid in _grids(content, sheets) if len(grid) and grid.fields]
+        if not grids:
+            raise InputError("there are no rows of readings in it.")
+    except InputError as error:
+        raise error.within(file) from None
+    return grids
+
+
+def _grids(content: bytes, sheets: Sequence[str]) -> list[Grid]:
+    # Each format's library is loaded only for a file that needs it.
+    if content.startswith(_WORKBOOKS):
+        from thermrig_acquisition.files.workbook import read_workbook
+
+        return read_workbook(content, sheets)
+    if content.startswith(b"PAR1"):
+        from thermrig_acquisition.files.parquet import read_parquet
+
+        return [read_parquet(content)]
+    if content.startswith(b"TDSm"):
+        from thermrig_acquisition.files.tdms import read_tdms
+
+        return read_tdms(content, sheets)
+    text, guessed = as_utf8(content)
+    grids = _text_grids(text.rstrip(b"\0\x1a"))
+    for grid in grids if guessed else ():
+        grid.notes.append(f"the text is not UTF-8, and was read as {guessed}.")
+    return grids
+
+
+def _text_grids(text: bytes) -> list[Grid]:
+    start = text[:4096].removeprefix(b"\xef\xbb\xbf").lstrip()
+    if not start:
+        raise InputError("the file is empty.")
+    if b"\0" in start[:512] or start.startswith((b"%PDF", b"<?xml", b"<html", b"<!DOCTYPE")):
+        raise InputError(f"this is not {_FORMATS}. Export it as CSV from the program that wrote it.")
+    if start.startswith(b"LabVIEW Measurement"):
+        from thermrig_acquisition.files.labview import read_lvm
+
+        return read_lvm(text)
+    return [read_delimited(text)]

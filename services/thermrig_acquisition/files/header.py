@@ -1,0 +1,168 @@
+"""The rows above the readings: which has the names, which the units, and what else they tell."""
+
+import re
+from collections import Counter
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+
+from thermrig import units
+from thermrig.text import folded
+from thermrig_acquisition import limits
+from thermrig_acquisition.files.headings import parse_heading, told_apart, unbracketed, with_aliases
+from thermrig_acquisition.files.layout import NUMBER, TEXT, TIME, Body, Row, kind_of, pattern_of
+from thermrig_acquisition.grid import Heading
+from thermrig_acquisition.times.columns import FRACTIONS, TIME_WORD
+
+# Recorders label each row of their header at its left. The first of these that a column has is its name.
+_NAME_LABELS = ("tag", "tag comment", "tag name", "name", "property", "description", "tag no", "ch", "channel", "ch id")
+_UNIT_LABELS = ("unit", "units", "einheit", "単位")
+_OTHER_LABELS = ("kind", "type", "s/n")
+_STATISTIC = re.compile(r"avg|average|smp|min|max|tot|std|inst|meas|wvc", re.IGNORECASE)
+_TALLEST = 12
+
+
+@dataclass(frozen=True)
+class Header:
+    """`width` counts the cells in the row of names, and is 0 without one. `skipped` are rows of numbers below it."""
+
+    headings: list[Heading]
+    width: int
+    skipped: list[int]
+
+
+def read_header(rows: Sequence[Row], body: Body) -> Header:
+    values = [index for index, kind in enumerate(body.pattern) if kind == NUMBER]
+    block = _block(rows, body, values)
+    width = max(len(body.pattern), *(len(rows[index]) for index in block), 0)
+    limits.refuse_above(limits.COLUMNS, width, "columns")
+    padded = {index: [*(cell.strip() for cell in rows[index]), *[""] * (width - len(rows[index]))] for index in block}
+    skipped = [index for index in block[1:] if _is_readings(padded[index], values, body)]
+    kept = [padded[index] for index in block if index not in skipped]
+    unit_row = next((row for row in kept[:0:-1] if _label(row, body) in _UNIT_LABELS), None)
+    unit_row = unit_row or _unit_row(rows, kept, values)
+    others = _by_preference([row for row in kept if row is not unit_row], values, body)
+    headings = [_heading(column, others, unit_row, body) for column in range(width)]
+    details = sorted(others[1:], key=lambda row: _label(row, body) != "kind")
+    headings = told_apart(headings, [_spread(row) for row in details])
+    named_width = max((len(rows[index]) for index in block if index not in skipped), default=0)
+    return Header(_with_other_names(headings, details, rows[: body.start]), named_width, skipped)
+
+
+def _block(rows: Sequence[Row], body: Body, values: list[int]) -> list[int]:
+    """The rows that stand over the columns, from the top down."""
+    block: list[int] = []
+    wide_found = False
+    for index in range(body.start - 1, max(body.start - 1 - 2 * _TALLEST, -1), -1):
+        row = rows[index]
+        filled = sum(1 for column in values if column < len(row) and row[column].strip())
+        wide = 2 * filled >= len(values) and filled > 0 and TIME not in pattern_of(row)
+        labelled = _label(row, body) in (*_NAME_LABELS, *_UNIT_LABELS, *_OTHER_LABELS) and len(row) > max(
+            values, default=0
+        )
+        if wide_found and not (wide or labelled) and not _is_groups(row, body):
+            if _is_complete(rows, block, values) or any(cell.strip() for cell in row):
+                break
+        elif wide or labelled or sum(1 for cell in row if cell.strip()) > 1 or (filled and not wide_found):
+            block.insert(0, index)
+        wide_found |= wide
+        if len(block) == _TALLEST:
+            break
+    return block
+
+
+def _is_complete(rows: Sequence[Row], block: list[int], values: list[int]) -> bool:
+    return any(not _holds_units(rows[index], values) for index in block)
+
+
+def _is_groups(row: Row, body: Body) -> bool:
+    """A row of merged cells over several columns each."""
+    return len(row) >= len(body.pattern) and not row[0].strip() and pattern_of(row).count(TEXT) > 1
+
+
+def _label(row: Row, body: Body) -> str:
+    """The last text left of the readings."""
+    lead = row[: max(body.pattern.rfind(TIME, 0, 3), 0) + 2]
+    labels = [folded(cell).rstrip(".:") for cell in lead]
+    return next((label for label in labels if label in (*_NAME_LABELS, *_UNIT_LABELS, *_OTHER_LABELS)), "")
+
+
+def _is_readings(row: Row, values: list[int], body: Body) -> bool:
+    """A first row of readings whose time is missing or damaged, rather than channel numbers."""
+    cells = [row[column] for column in values if row[column]]
+    numbers = [cell for cell in cells if kind_of(cell) == NUMBER]
+    decimals = any(re.search(r"\d[.,]\d", cell) for cell in numbers)
+    worded = any(TIME_WORD.search(cell) for cell in row)
+    return 2 * len(numbers) > len(cells) and not _label(row, body) and (decimals or not worded)
+
+
+def _holds_units(row: Row, values: list[int]) -> bool:
+    cells = [cell for column in values if column < len(row) and (cell := row[column].strip())]
+    known = [cell for cell in cells if units.is_unit(cell) or unbracketed(cell) != cell or folded(cell) == "no."]
+    return 2 * len(known) >= len(cells) > 0
+
+
+def _unit_row(rows: Sequence[Row], block: list[list[str]], values: list[int]) -> list[str] | None:
+    if rows[0] and rows[0][0].strip() == "TOA5" and len(block) >= 3:
+        # Campbell's units are free text, always between the names and the kinds of processing.
+        return next((below for row, below in pairwise(block) if row[0] == "TIMESTAMP"), None)
+    for above, row in reversed(list(pairwise(block))):
+        if _holds_units(row, values) and all(above[column] for column in values if row[column]):
+            return row
+    return block[0] if len(block) > 1 and not block[0][0] and _holds_units(block[0], values) else None
+
+
+def _by_preference(block: list[list[str]], values: list[int], body: Body) -> list[list[str]]:
+    """The row of names first. It is the lowest that also names the time, unless the rows are labelled."""
+    time = max(body.pattern.find(TIME), 0)
+
+    def rank(row: list[str]) -> tuple[bool, int, bool]:
+        cells = [row[column] for column in values if row[column]]
+        poor = 2 * len(cells) < len(values) or all(_STATISTIC.fullmatch(cell) for cell in cells)
+        label = _label(row, body)
+        order = _NAME_LABELS.index(label) if label in _NAME_LABELS else len(_NAME_LABELS) + bool(label)
+        return poor, order if labelled else 0, not row[time]
+
+    labelled = sum(1 for row in block if _label(row, body)) > 1 or not TIME_WORD.search(
+        block[-1][time] if block else ""
+    )
+    upward = block[::-1]
+    return sorted(upward, key=rank)
+
+
+def _heading(column: int, rows: list[list[str]], unit_row: list[str] | None, body: Body) -> Heading:
+    cells = [row[column] for row in rows if row[column]]
+    if column < 3:
+        # Over the time stand the labels of a recorder's rows, and below them perhaps its real name.
+        is_time = body.pattern[column : column + 1] == TIME
+        cells = [cell for cell in cells if folded(cell) in FRACTIONS or (is_time and TIME_WORD.search(cell))] or cells
+    if not cells or (rows and not rows[0][column] and not body.pattern[column : column + 1].strip()):
+        return Heading(f"column {column + 1}")
+    unit = unit_row[column] if unit_row and folded(unit_row[column]) not in _UNIT_LABELS else None
+    return parse_heading(cells[0], unit)
+
+
+def _spread(row: list[str]) -> list[str]:
+    """A merged cell's text over each of its columns."""
+    spread = list(row)
+    for index in range(1, len(spread)):
+        spread[index] = spread[index] or spread[index - 1]
+    return spread
+
+
+def _with_other_names(headings: list[Heading], details: list[list[str]], above: Sequence[Row]) -> list[Heading]:
+    """A cell of another header row that only one column has names it too, and so does Graphtec's signal name."""
+    counts = [Counter(row) for row in details]
+    signals = {
+        row[0].strip(): row[1].strip() for row in above if len(row) > 2 and re.fullmatch(r"CH\d+", row[0].strip())
+    }
+    return [
+        with_aliases(
+            heading,
+            [
+                *(row[column] for row, count in zip(details, counts, strict=True) if count[row[column]] == 1),
+                signals.get(heading.name, ""),
+            ],
+        )
+        for column, heading in enumerate(headings)
+    ]

@@ -1,0 +1,128 @@
+"""The lines of readings as columns: at full speed where all are alike, and with care where they are not."""
+
+import re
+from dataclasses import dataclass
+
+import numpy as np
+import polars as pl
+
+from thermrig.errors import InputError
+from thermrig_acquisition import limits
+from thermrig_acquisition.files.layout import NUMBER, Body
+from thermrig_acquisition.grid import Mask, Rows, listed, numbered
+
+_MOST_DAMAGED = 0.2
+_CHUNK = 1 << 18
+
+
+@dataclass(frozen=True)
+class Shape:
+    """`width` columns are wanted, and the header has `named` cells. `plain_numbers` have points and no commas."""
+
+    separator: str
+    body: Body
+    width: int
+    named: int
+    plain_numbers: bool
+
+
+def on_one_line(text: bytes, separator: str) -> bytes:
+    """A space for each line end within a quoted cell, which a spreadsheet writes for wrapped text."""
+    mark = re.escape(separator).encode()
+    cell = re.compile(rb'(?<![^\n\xbf%s])"(?:[^"]|""){0,2000}+"(?![^\r\n%s])' % (mark, mark))
+    return cell.sub(lambda match: re.sub(rb"\r?\n", b" ", match[0]), text)
+
+
+def split_even(text: bytes, shape: Shape, cells: int) -> pl.DataFrame | None:
+    """None unless every line has just so many `cells`."""
+    start = 0
+    for _ in range(shape.body.start):
+        start = text.index(b"\n", start) + 1
+    lines, separators = _count(text, start, "\n", shape.separator)
+    lines += not text.endswith(b"\n")
+    if separators != lines * (cells - 1) or cells > (shape.named or shape.width):
+        return None
+    limits.refuse_above(limits.CELLS, lines * cells, "cells")
+    typed = [pl.Float64 if kind == NUMBER else pl.String for kind in shape.body.pattern.ljust(cells)[:cells]]
+    for types in [typed] * shape.plain_numbers + [[pl.String] * cells]:
+        schema = {str(index): kind for index, kind in enumerate(types)}
+        try:
+            frame = pl.read_csv(
+                text, has_header=False, separator=shape.separator, skip_lines=shape.body.start, schema=schema
+            )
+        except pl.exceptions.PolarsError:
+            continue
+        return frame if frame.height == lines else None
+    return None
+
+
+def _count(text: bytes, start: int, *characters: str) -> list[int]:
+    codes = np.frombuffer(text, dtype=np.uint8)
+    chunks = [codes[at : at + _CHUNK] for at in range(start, len(codes), _CHUNK)]
+    return [sum(int(np.count_nonzero(chunk == ord(each))) for chunk in chunks) for each in characters]
+
+
+def split_uneven(text: bytes, shape: Shape, notes: list[str]) -> tuple[pl.DataFrame, Rows]:
+    """Every cell as text, and each row's line number."""
+    lines = _lines(text)
+    if (lines.str.count_matches('"', literal=True) % 2).any():
+        lines = _lines(on_one_line(text, shape.separator))
+    lines = lines.slice(shape.body.start)
+    numbers = numbered(len(lines), shape.body.start + 1)
+    lengths = lines.str.len_bytes().to_numpy()
+    limits.refuse_above(limits.LINE_BYTES, int(lengths.max()), "bytes", f"line {numbers[lengths.argmax()]}")
+    limits.refuse_above(limits.CELLS, len(lines) * shape.width, "cells")
+    wanted = ~lines.str.contains(r'^(?:[\s,;|"]*$|\s*#(?:\s|[A-Za-z][a-z]))')
+    lines, numbers = lines.filter(wanted), numbers[wanted.to_numpy()]
+    rows = split_lines(lines, shape.separator)
+    damaged = _damaged(rows, numbers, shape)
+    if damaged.any():
+        notes.append(f"{listed('line', numbers[damaged].tolist())} had too many or too few cells, and went unused.")
+    return as_columns(rows.filter(~damaged), shape.width), numbers[~damaged]
+
+
+def _lines(text: bytes) -> pl.Series:
+    whole = pl.Series([text.decode("utf-8-sig", errors="replace").replace("\0", "")])
+    return whole.str.replace_all("\r+\n|\r", "\n").str.split("\n")[0]  # type: ignore[no-any-return]
+
+
+def split_lines(lines: pl.Series, separator: str) -> pl.Series:
+    """Each line as a list of cells. A quotation mark within a cell is just a character."""
+    if not lines.str.contains('"', literal=True).any():
+        return lines.str.split(separator)
+    mark = f"\\x{ord(separator):02x}"
+    cells = (lines + separator).str.extract_all(f'(?: *"(?:[^"]|"")*" *|[^{mark}]*){mark}')
+    return cells.list.eval(pl.element().str.strip_suffix(separator).str.strip_chars(" ").str.strip_chars('"'))
+
+
+def as_columns(rows: pl.Series, width: int) -> pl.DataFrame:
+    cells = (pl.first().list.get(index, null_on_oob=True).replace("", None).alias(str(index)) for index in range(width))
+    return rows.to_frame().select(cells)
+
+
+def _damaged(rows: pl.Series, numbers: Rows, shape: Shape) -> Mask:
+    """Lines whose cells may have slipped into other columns. Some programs leave out the last, empty cells."""
+    counts = rows.list.len().to_numpy().astype(np.int64)
+    if not len(counts):
+        return np.zeros(0, dtype=bool)
+    usual = int(np.bincount(counts).argmax())
+    # A comma within a number would shift every later cell, so there the header has the last word.
+    widest = shape.named if shape.named and shape.separator == "," else max(shape.named, usual)
+    overflow = rows.list.slice(widest).list.join("").str.contains("[0-9]").to_numpy()
+    remark = rows.list.get(widest - 1, null_on_oob=True).str.contains(r"\p{L}{2}").fill_null(False).to_numpy()
+    rare = (counts != usual).sum() <= max(1, _MOST_DAMAGED * len(counts)) and len(counts) > 2
+    long = (overflow | (rare & (counts > max(widest, usual)))) & ~remark
+    if long.sum() > max(1, _MOST_DAMAGED * len(counts)) or long.all():
+        first = int(np.argmax(long))
+        raise InputError(
+            f"this line has {counts[first]} cells, but the header has {widest}. "
+            "If the numbers have decimal commas, save the file with semicolons between the cells.",
+            f"line {numbers[first]}",
+        )
+    short = rare & (counts < min(usual, shape.body.pattern.rfind(NUMBER) + 1))
+    numeric = (
+        rows.list.eval(pl.element().str.contains(r"^\s*[-+]?[0-9.,]+\s*$")).list.any().to_numpy()
+        if short.any() or long.any()
+        else short
+    )
+    return np.asarray((long | short) & numeric)

@@ -1,0 +1,129 @@
+"""Spreadsheets: xlsx, xlsb, xls and ods."""
+
+import io
+import re
+import zipfile
+from collections.abc import Iterator, Sequence
+from contextlib import contextmanager
+from dataclasses import replace
+from datetime import datetime, time, timedelta
+from typing import Any
+
+import polars as pl
+from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
+
+from thermrig.errors import InputError, suggest
+from thermrig.text import folded
+from thermrig_acquisition import limits
+from thermrig_acquisition.files.delimited import read_delimited
+from thermrig_acquisition.files.header import read_header
+from thermrig_acquisition.files.layout import ROWS_SEARCHED, find_body, footer_length
+from thermrig_acquisition.grid import Field, Grid, listed, numbered
+
+_DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d+)"')
+_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
+_DAY_ZERO = datetime(1899, 12, 31)
+
+
+@contextmanager
+def damage_refused(kind: str) -> Iterator[None]:
+    """A library meets a damaged file with errors of any class, and one written in Rust even with a panic."""
+    try:
+        yield
+    except (InputError, KeyboardInterrupt, SystemExit):
+        raise
+    except BaseException as error:
+        raise InputError(f"this cannot be read as {kind}: it is damaged, locked or of another kind.") from error
+
+
+def chosen_sheets(available: Sequence[str], wanted: Sequence[str]) -> list[str]:
+    by_folded = {folded(name): name for name in available}
+    for name in wanted:
+        if folded(name) not in by_folded:
+            raise InputError(f'there is no sheet "{name}". {suggest(name, available)}')
+    return [by_folded[folded(name)] for name in wanted]
+
+
+def read_workbook(content: bytes, wanted: Sequence[str]) -> list[Grid]:
+    """The wanted sheets, or else each visible one that holds readings."""
+    with damage_refused("a workbook"):
+        if content.startswith(b"PK"):
+            _refuse_oversize(content)
+        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
+    visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
+    grids = []
+    for name in chosen_sheets([sheet.name for sheet in sheets], wanted) or visible:
+        with damage_refused("a workbook"):
+            sheet = book.get_sheet_by_name(name)
+            limits.refuse_above(limits.WORKBOOK_CELLS, sheet.height * sheet.width, "cells", f'sheet "{name}"')
+            rows = sheet.to_python()
+        if grid := _grid(rows, name, first_row=(sheet.start or (0, 0))[0] + 1):
+            grids.append(grid)
+    return grids
+
+
+def _refuse_oversize(content: bytes) -> None:
+    """A sheet is unpacked as a full rectangle, so one stray cell far away can take all memory."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        unpacked = sum(member.file_size for member in archive.infolist())
+        limits.refuse_above(limits.UNPACKED_WORKBOOK_BYTES, unpacked, "bytes when unpacked")
+        for name in archive.namelist():
+            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
+                with archive.open(name) as member:
+                    stated = _DIMENSION.findall(member.read(4096))
+                if not stated or _area(stated) > limits.WORKBOOK_CELLS:
+                    area = _area(_FILLED_CELL.findall(archive.read(name)))
+                    limits.refuse_above(limits.WORKBOOK_CELLS, area, "cells up to a sheet's last filled one")
+
+
+def _area(references: list[tuple[bytes, bytes]]) -> int:
+    letters = max({column for column, _ in references}, key=lambda column: (len(column), column), default=b"")
+    columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
+    return columns * max((int(row) for _, row in references), default=0)
+
+
+def _grid(rows: list[list[Any]], name: str, first_row: int) -> Grid | None:
+    head = [list(map(_text, row)) for row in rows[:ROWS_SEARCHED]]
+    try:
+        if rows and len(rows[0]) == 1:
+            # Delimited text that was opened with the wrong separator lands in one column.
+            return replace(read_delimited("\n".join(_text(row[0]) for row in rows).encode()), sheet=name)
+        body = find_body(head)
+    except InputError:
+        return None
+    header = read_header(head, body)
+    last_rows = [list(map(_text, row)) for row in rows[body.start :][-200:]]
+    readings = rows[body.start : len(rows) - footer_length(last_rows, body)]
+    fields = (
+        Field(heading, _cells(cells))
+        for heading, cells in zip(header.headings, zip(*readings, strict=True), strict=False)
+    )
+    grid = Grid(tuple(each for each in fields if each.is_used), numbered(len(readings), first_row + body.start), name)
+    if header.skipped:
+        grid.notes.append(
+            f"{listed('row', [first_row + row for row in header.skipped])} had no time or label, and went unused."
+        )
+    return grid
+
+
+def _cells(cells: Sequence[Any]) -> pl.Series:
+    if all(type(cell) in (float, int) or cell == "" for cell in cells):
+        return pl.Series([None if cell == "" else float(cell) for cell in cells], dtype=pl.Float64)
+    # Among text, the exponent marks a true number, whose point is never one between thousands.
+    texts = [f"{cell:.17e}" if type(cell) is float and cell % 1 else _text(cell) or None for cell in cells]
+    return pl.Series(texts, dtype=pl.String)
+
+
+def _text(cell: Any) -> str:
+    """A spreadsheet keeps times as fractions of a day, so they are good only to the millisecond."""
+    if isinstance(cell, datetime) and cell.year <= 1900:
+        cell = cell - _DAY_ZERO
+    if isinstance(cell, datetime):
+        return (cell + timedelta(microseconds=500) if cell.year < 9999 else cell).isoformat(" ", "milliseconds")
+    if isinstance(cell, time):
+        cell = datetime.combine(_DAY_ZERO, cell) - _DAY_ZERO
+    if isinstance(cell, timedelta):
+        minutes, milliseconds = divmod(round(cell.total_seconds() * 1000), 60_000)
+        return f"{minutes // 60:02}:{minutes % 60:02}:{milliseconds / 1000:06.3f}"
+    return str(cell).removesuffix(".0") if isinstance(cell, float) else str(cell)

@@ -1,0 +1,102 @@
+"""A table as the file has it, before its cells are taken for times and numbers."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, field, replace
+from datetime import datetime
+from typing import TypeAlias
+
+import numpy as np
+import polars as pl
+from numpy.typing import NDArray
+
+from thermrig.text import folded
+
+Rows: TypeAlias = NDArray[np.int64]
+Mask: TypeAlias = NDArray[np.bool_]
+
+_PLACES_LISTED = 5
+
+
+@dataclass(frozen=True)
+class Heading:
+    """`text` is the header's cell as written. `aliases` are other names that a plan may use for the column."""
+
+    name: str
+    unit: str | None = None
+    aliases: tuple[str, ...] = ()
+    text: str = ""
+
+    def answers_to(self, name: str) -> bool:
+        return folded(name) in map(folded, (self.name, *self.aliases))
+
+
+@dataclass(frozen=True, eq=False)
+class Field:
+    """`cells` are text, unless the file gives them a type."""
+
+    heading: Heading
+    cells: pl.Series
+
+    @property
+    def key(self) -> str:
+        return folded(self.heading.name)
+
+    @property
+    def is_text(self) -> bool:
+        return self.cells.dtype == pl.String
+
+    @property
+    def is_used(self) -> bool:
+        """False for the nameless, empty column that a separator at the end of each line makes."""
+        return bool(self.heading.text) or self.text().count() > 0
+
+    def rows(self, index: Rows) -> "Field":
+        return replace(self, cells=self.cells.gather(index))
+
+    def text(self) -> pl.Series:
+        """The cells without their padding; an empty one is null."""
+        return self.cells.cast(pl.String).str.strip_chars().replace("", None)
+
+
+@dataclass(frozen=True)
+class Grid:
+    """`lines` gives each row's number in the file. `notes` gathers what was inferred, for all grids cut from this one.
+
+    `decimal` is the decimal mark, and `started` the moment that elapsed time counts from, where the file shows them.
+    """
+
+    fields: tuple[Field, ...]
+    lines: Rows
+    sheet: str | None = None
+    separator: str | None = None
+    decimal: str | None = None
+    started: datetime | None = None
+    notes: list[str] = field(default_factory=list)
+
+    def __len__(self) -> int:
+        return len(self.lines)
+
+    def rows(self, index: Rows) -> "Grid":
+        return replace(self, fields=tuple(each.rows(index) for each in self.fields), lines=self.lines[index])
+
+    def without(self, *unwanted: Field | None) -> "Grid":
+        return replace(self, fields=tuple(each for each in self.fields if each not in unwanted))
+
+    def place(self, *rows: int) -> str:
+        return listed("line" if self.separator else "row", self.lines[list(rows)].tolist())
+
+
+def listed(noun: str, numbers: Sequence[int]) -> str:
+    """`line 7`, or `lines 7, 9, 12, 30, 31 and 4 more`."""
+    more = f" and {len(numbers) - _PLACES_LISTED:,} more" if len(numbers) > _PLACES_LISTED else ""
+    return f"{noun}{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers[:_PLACES_LISTED]))}{more}"
+
+
+def quoted(cell: object) -> str:
+    """A cell for a message: on one line, and not too long."""
+    text = "".join(character if character.isprintable() else " " for character in str(cell)[:61])
+    return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'
+
+
+def numbered(count: int, first: int = 1) -> Rows:
+    return np.arange(first, first + count, dtype=np.int64)

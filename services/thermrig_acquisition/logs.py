@@ -1,0 +1,191 @@
+"""A file's grids as columns of numbers beside their times."""
+
+from collections.abc import Iterable, Iterator, Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+from msgspec import structs
+
+from thermrig.errors import InputError
+from thermrig.plan.model import ReadingsSource
+from thermrig.readings import Column
+from thermrig.text import folded
+from thermrig_acquisition.files.formats import read_grids
+from thermrig_acquisition.grid import Field, Grid, Mask, quoted
+from thermrig_acquisition.numbers import NumberReader
+from thermrig_acquisition.quality import QUALITY_NAME, bad_rows, without_bad
+from thermrig_acquisition.tag_rows import TagRows, as_tag, find_tag_rows, is_uneven, rows_by_tag, tag_names
+from thermrig_acquisition.times.columns import TimeColumns, find_time_columns, split_by_time_column
+from thermrig_acquisition.times.stamps import Stamps, read_stamps
+
+
+@dataclass(frozen=True)
+class Log:
+    """Columns that share their times. One file may hold several, and a table of points has no `stamps`."""
+
+    file: str
+    sheet: str | None
+    stamps: Stamps | None
+    time_columns: tuple[str, ...]
+    columns: tuple[Column, ...]
+    rows: int
+    notes: list[str]
+
+    @property
+    def label(self) -> str:
+        return label(self.file, self.sheet)
+
+
+def label(file: str, sheet: str | None) -> str:
+    return f'{file}, sheet "{sheet}"' if sheet else file
+
+
+def assumptions_of(logs: Iterable[Log]) -> tuple[str, ...]:
+    return tuple(dict.fromkeys(f"{log.label}: {note}" for log in logs for note in log.notes))
+
+
+def read_logs(file: str, content: bytes, options: ReadingsSource, near: Sequence[float] = ()) -> list[Log]:
+    """Of a workbook's sheets, those with times are read if there are any. `near` are times that the log reaches."""
+    grids = read_grids(file, content, options.sheet_names)
+    if len(grids) > 1:
+        grids = [grid for grid in grids if _has_times(grid, options.time)] or grids
+    logs: list[Log] = []
+    for grid in grids:
+        try:
+            for part in [grid] if options.time else split_by_time_column(grid):
+                logs += _logs_of(file, part, options, near)
+        except InputError as error:
+            raise error.within(label(file, grid.sheet)) from None
+    return _joined(logs)
+
+
+def read_table(file: str, content: bytes, key: str, decimal: str | None) -> Log:
+    """Of a workbook's sheets, the one without times, or the one named as the plan's table."""
+    grids = read_grids(file, content, ())
+    untimed = [grid for grid in grids if not _has_times(grid, None)] or grids
+    table = key.partition(".")[0]
+    chosen = [grid for grid in untimed if folded(grid.sheet or "") == folded(table)] or untimed
+    if len(chosen) > 1:
+        sheets = ", ".join(quoted(grid.sheet) for grid in chosen)
+        raise InputError(f'several sheets hold a table ({sheets}). Call the right one "{table}".', file=file)
+    return _untimed(file, chosen[0], decimal)
+
+
+def _has_times(grid: Grid, named: str | None) -> bool:
+    return any(field.heading.answers_to(named) for field in grid.fields) if named else bool(find_time_columns(grid))
+
+
+def _untimed(file: str, grid: Grid, decimal: str | None) -> Log:
+    filled = pl.select(pl.any_horizontal(pl.lit(field.text().is_not_null()) for field in grid.fields)).to_series()
+    grid = grid.rows(np.flatnonzero(filled.to_numpy()))
+    return Log(file, grid.sheet, None, (), _columns(grid, decimal), len(grid), grid.notes)
+
+
+def _logs_of(file: str, grid: Grid, options: ReadingsSource, near: Sequence[float]) -> list[Log]:
+    if tags := find_tag_rows(grid):
+        grid = grid.rows(np.flatnonzero(tag_names(tags).is_not_null().to_numpy()))
+    time = find_time_columns(grid, options.time)
+    if time is None:
+        return [_untimed(file, grid, options.decimal)]
+    stamps = read_stamps(grid, time, options, near)
+    timed = np.isfinite(stamps.seconds)
+    if not timed.any():
+        raise InputError(
+            f'the column "{time.main.heading.name}" holds no times. Name the right one as time in [readings].'
+        )
+    if not timed.all():
+        _account_for_untimed(grid, time, timed)
+    grid = grid.without(*time.used)
+    steps = np.diff(stamps.seconds[timed][:10_000])
+    newest_first = (steps < 0).sum() > 2 * (steps > 0).sum()
+    if newest_first or not timed.all():
+        rows = np.flatnonzero(timed)[:: -1 if newest_first else 1]
+        grid, stamps = grid.rows(rows), stamps.rows(rows)
+    log = Log(file, grid.sheet, stamps, tuple(field.heading.name for field in time.used), (), len(grid), grid.notes)
+    if tags := find_tag_rows(grid):
+        return list(_tag_logs(log, stamps, grid, tags, options.decimal))
+    return [replace(log, columns=_columns(grid, options.decimal))]
+
+
+def _account_for_untimed(grid: Grid, time: TimeColumns, timed: Mask) -> None:
+    """A row without a time is a remark, a total or a repeated header. A reading with a damaged time is refused."""
+    rows = np.flatnonzero(~timed)
+    when = (time.time_of_day or time.main).cells.gather(rows).cast(pl.String).str.strip_chars().fill_null("")
+    others = grid.without(*time.used).rows(rows)
+    for index in ((when == (time.time_of_day or time.main).heading.text) & (when != "")).arg_true().head(100):
+        _refuse_other_header(others, index)
+    numeric = np.zeros(len(rows), dtype=bool)
+    for field in others.fields:
+        numeric |= field.text().str.contains(r"^[-+]?[ 0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?$").fill_null(False).to_numpy()
+    damaged = numeric & when.str.contains(r"[0-9][-/.:][0-9]").to_numpy() & (rows < len(grid) - 1)
+    if damaged.any():
+        index = int(np.argmax(damaged))
+        cell = " ".join(str(field.cells[int(rows[index])] or "") for field in time.used)
+        raise InputError(f"{quoted(cell)} is not a time like the others.", grid.place(rows[index]))
+    if numeric.sum() > timed.sum():
+        raise InputError("most rows have no time, beginning with this one.", grid.place(rows[numeric][0]))
+    if numeric.any():
+        grid.notes.append(f"{grid.place(*rows[numeric])} had numbers but no time, and went unused.")
+
+
+def _refuse_other_header(grid: Grid, row: int) -> None:
+    for field in grid.fields:
+        cell = str(field.cells[row] or "").strip()
+        if cell and field.heading.text and not field.heading.answers_to(" ".join(cell.split())):
+            cause = f"a new header has {quoted(cell)} in place of {quoted(field.heading.text)}."
+            raise InputError(f"{cause} Save each part as a file of its own, and list them as files.", grid.place(row))
+
+
+def _columns(grid: Grid, decimal: str | None) -> tuple[Column, ...]:
+    reader = NumberReader(grid, decimal)
+    columns = {field: reader.column(field) for field in grid.fields if not field.cells.dtype.is_temporal()}
+    for quality, judged in _qualities(grid, columns):
+        columns[judged] = without_bad(columns[judged], bad_rows(quality, grid.notes), quality)
+    return tuple(columns.values())
+
+
+def _qualities(grid: Grid, columns: dict[Field, Column]) -> Iterator[tuple[Field, Field]]:
+    """Each quality column, and the column that it judges: `T1 quality` for T1, or a bare one for the only value."""
+    by_key = {field.key: field for field in columns}
+    bare = [field for field in columns if QUALITY_NAME.fullmatch(field.key)]
+    values = [field for field, column in columns.items() if field not in bare and not column.unreadable]
+    values = [field for field in values if np.isfinite(columns[field].values).any()] if bare else []
+    for field in columns:
+        stem = field.key.removesuffix("quality").rstrip(" .:")
+        if stem != field.key and stem in by_key:
+            yield field, by_key[stem]
+        elif field in bare and len(values) == 1 and (field.key != "status" or columns[field].unreadable):
+            yield field, values[0]
+
+
+def _tag_logs(log: Log, stamps: Stamps, grid: Grid, tags: TagRows, decimal: str | None) -> Iterator[Log]:
+    qualities = [field for field in grid.fields if QUALITY_NAME.fullmatch(field.key)]
+    judged = [(quality, bad_rows(quality, grid.notes)) for quality in qualities]
+    values = replace(grid, fields=(tags.value,), decimal=NumberReader(grid, decimal).mark_of_grid)
+    held = []
+    for tag, rows in rows_by_tag(tags):
+        part = values.rows(rows)
+        column = as_tag(NumberReader(part, decimal).column(part.fields[0]), tag, tags.unit and tags.unit.rows(rows))
+        for quality, bad in judged:
+            column = without_bad(column, bad[rows], quality.rows(rows))
+        if is_uneven(stamps.seconds[rows]):
+            column = structs.replace(column, on_change=True)
+            held.append(column.name)
+        yield replace(log, stamps=stamps.rows(rows), columns=(column,), rows=len(rows))
+    if held:
+        names = ", ".join(held[:10]) + (f" and {len(held) - 10} more" if len(held) > 10 else "")
+        grid.notes.append(f"each value of {names} was held until the next, as the times are uneven (report on change).")
+
+
+def _joined(logs: list[Log]) -> list[Log]:
+    """Channels that were stored apart, but at the very same times, as one log."""
+    if len(logs) < 2:
+        return logs
+    groups: dict[object, list[Log]] = {}
+    for log in logs:
+        key = (log.sheet, log.stamps.started, log.stamps.seconds.tobytes()) if log.stamps else id(log)
+        groups.setdefault(key, []).append(log)
+    return [
+        replace(group[0], columns=tuple(column for log in group for column in log.columns)) for group in groups.values()
+    ]

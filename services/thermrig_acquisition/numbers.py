@@ -1,0 +1,200 @@
+"""Cells as numbers, with a record of each cell that held something else."""
+
+import re
+from collections.abc import Iterator
+from functools import cached_property
+
+import numpy as np
+import polars as pl
+
+from thermrig import units
+from thermrig.codec import Floats
+from thermrig.readings import Column, Dropped
+from thermrig_acquisition.grid import Field, Grid, Mask, quoted
+
+# Python's and polars' engines both read these.
+OVERLOAD = (
+    r"(?i)^(?:[-+]?(?:o\.?l\.?|ovld|over(?:load|flow|[ -]?range)?|under[ -]?range|inf(?:inity)?|∞)(?: .{1,6})?"
+    r"|\+{3,}|burn ?out|open(?: ?t/?c)?|otc)$"
+)
+NO_READING = (
+    r"(?i)^(?:[-+]?nan|n/?a|n\.a\.|null|none|nil|[-–—*?#. ]+|#[a-z/0!?]+|err(?:or)?|off|skip|invalid|missing|no ?data"
+    r"|bad(?: input)?|i/o timeout|comm fail|shutdown|pt created|scan off|intf shut|calc failed|\[-\d+\] .*)$"
+)
+# Numbers whose decimal mark cannot be one between thousands.
+SHOWS = {
+    mark: rf"^[-+]?(?:(?:0?|[0-9]{{4,}})[{mark}][0-9]+|[0-9]+[{mark}](?:[0-9]{{1,2}}|[0-9]{{4,}})"
+    rf"|[0-9]{{1,3}}(?:[{other}][0-9]{{3}})+(?:[{mark}][0-9]+|[{other}][0-9]{{3}}))$"
+    for mark, other in ((".", ","), (",", "."))
+}
+_EITHER = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_WITH_UNIT = r"^([-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?) ?([^0-9.,\s].{0,11})$"
+_TYPED_DIGITS = dict(zip("０１２３４５６７８９．，－＋−–\xa0\u202f\u2009’", "0123456789.,-+--   '", strict=True))
+# What loggers write for an open or overloaded input. Positive runs of nines are left alone: 99999 Pa is a fair day.
+_CODES = (999999999, -999999999, 9e9, -9e9, -9999, -99999, -999999, -9999.9, -6999, -7999, -888.88)
+_SMALLEST_CODE = 888.88
+_HUGE = 1e30
+
+
+def plain_numbers(cells: pl.Series, decimal: str | None = None) -> Floats:
+    """For columns of times and codes, where a lone mark is the decimal one unless the file shows another."""
+    if cells.dtype.is_numeric():
+        return cells.cast(pl.Float64).to_numpy()
+    text = _tidied(cells.cast(pl.String).str.strip_chars())
+    commas = decimal != "." and text.str.contains(",", literal=True).any()
+    return _parsed(text, decimal or ("," if commas else ".")).to_numpy()
+
+
+class NumberReader:
+    """Reads a grid's columns. Whether 1,234 is a thousand is settled by its column, else by the rest of the grid."""
+
+    def __init__(self, grid: Grid, decimal: str | None) -> None:
+        self._grid = grid
+        self._stated = decimal
+
+    def column(self, field: Field) -> Column:
+        heading = field.heading
+        unit, unreadable, dropped = heading.unit, None, list[Dropped]()
+        if (numbers := self._if_plain(field)) is None:
+            text, unit = _without_unit(_tidied(field.text()), unit)
+            mark = self._decimal_mark(text, heading.name)
+            numbers = _parsed(text, mark or ".")
+            dropped = list(self._words(field, (numbers.is_null() & text.is_not_null()).to_numpy()))
+            unreadable = self._why_unreadable(text, numbers, dropped, settled=mark is not None)
+        values, codes = _without_codes(numbers)
+        if unreadable:
+            values, dropped, codes = np.full(len(values), np.nan), [], []
+        return Column(
+            name=heading.name,
+            unit=unit,
+            aliases=heading.aliases,
+            values=values,
+            unreadable=unreadable,
+            dropped=(*codes, *dropped),
+        )
+
+    def _if_plain(self, field: Field) -> pl.Series | None:
+        if field.is_text and (self._stated or self._grid.decimal) != ".":
+            return None
+        numbers = field.cells.cast(pl.Float64, strict=False)
+        return numbers if numbers.null_count() == field.cells.null_count() else None
+
+    def _decimal_mark(self, text: pl.Series, name: str) -> str | None:
+        doubtful = text.filter(text.str.contains(_EITHER))
+        if self._stated or doubtful.is_empty():
+            return self._stated or "."
+        if shown := _mark_shown(text) or self.mark_of_grid:
+            return shown
+        commas = doubtful.str.contains(",", literal=True)
+        if not commas.any() and self._grid.separator != ";":
+            return "."
+        # With three decimals throughout, a semicolon between the cells speaks for a decimal mark.
+        if self._grid.separator == ";" and len(doubtful) == text.count() and commas.n_unique() == 1:
+            self._grid.notes.append(
+                f'{doubtful[0]} in "{name}" was read as a decimal; decimal in [readings] changes that.'
+            )
+            return "," if commas[0] else "."
+        return None
+
+    @cached_property
+    def mark_of_grid(self) -> str | None:
+        if self._grid.decimal:
+            return self._grid.decimal
+        marks = {_mark_shown(_tidied(each.text())) for each in self._grid.fields if each.is_text} - {None}
+        return marks.pop() if len(marks) == 1 else None
+
+    def _words(self, field: Field, unread: Mask) -> Iterator[Dropped]:
+        rows = np.flatnonzero(unread)
+        words = field.cells.gather(rows).str.strip_chars()
+        overload = words.str.contains(OVERLOAD).to_numpy()
+        absent = words.str.contains(NO_READING).to_numpy() & ~overload
+        other = ~overload & ~absent
+        if overload.any():
+            yield _overload(rows[overload], quoted(words.filter(overload)[0]))
+        if absent.any():
+            yield _no_reading(rows[absent], quoted(words.filter(absent)[0]))
+        if other.any():
+            reason = f"Not a number, such as {quoted(words.filter(other)[0])} in {self._grid.place(rows[other][0])}"
+            yield Dropped(kind="not_a_number", reason=reason, rows=rows[other].astype(np.float64))
+
+    def _why_unreadable(
+        self, text: pl.Series, numbers: pl.Series, dropped: list[Dropped], *, settled: bool
+    ) -> str | None:
+        if not settled:
+            row = int(text.str.contains(_EITHER).arg_true()[0])
+            return (
+                f"{self._grid.place(row)}: {quoted(text[row])} may have decimals or thousands. "
+                'Give decimal = "," or "." in [readings] (--decimal on the command line)'
+            )
+        for each in dropped:
+            if each.kind == "not_a_number" and len(each.rows) > numbers.count():
+                row = int(each.rows[0])
+                return f"{self._grid.place(row)}: {quoted(text[row])} is not a number"
+        return None
+
+
+def _tidied(text: pl.Series) -> pl.Series:
+    """Without a space after the sign, spaces or apostrophes between thousands, or a typesetter's characters."""
+    if not text.str.contains(r"[^0-9.,eE+-]").any():
+        return text
+    text = text.str.replace_many(_TYPED_DIGITS).str.replace(r"^([-+]) +", "${1}").str.strip_prefix("'")
+    grouped = text.str.contains(r"^[-+]?[0-9]{1,3}(?:[ '][0-9]{3})+(?:[.,][0-9]+)?$").fill_null(False)
+    if not grouped.any():
+        return text
+    # The exponent keeps 1 234,567 from being doubted later.
+    return (text.str.replace_all("[ ']", "") + "e0").zip_with(grouped, text)
+
+
+def _without_unit(text: pl.Series, unit: str | None) -> tuple[pl.Series, str | None]:
+    """Some meters write the unit in every cell. A cell in another unit stays as it is, and so is no number."""
+    sample = [match[2] for cell in text.drop_nulls().head(50) if (match := re.match(_WITH_UNIT, cell))]
+    written = max(sample, key=sample.count, default="")
+    if not units.is_unit(written):
+        return text, unit
+    parts = text.str.extract_groups(_WITH_UNIT).struct.unnest()
+    carries = (parts["2"] == written).fill_null(False)
+    if 2 * carries.sum() <= text.count() and units.symbol(written) != units.symbol(unit or ""):
+        return text, unit
+    return parts["1"].zip_with(carries, text), units.symbol(written)
+
+
+def _mark_shown(text: pl.Series) -> str | None:
+    points, commas = (int(text.str.contains(SHOWS[mark]).sum()) for mark in ".,")
+    return "." if points > 10 * commas else "," if commas > 10 * points else None
+
+
+def _parsed(text: pl.Series, mark: str) -> pl.Series:
+    """A cell that can be read only one way is; `mark` decides for the others."""
+    other = "," if mark == "." else "."
+    if text.str.contains(other, literal=True).any():
+        for decimal, between in ((mark, other), (other, mark)):
+            # The file's own mark stands between thousands only where a cell leaves no doubt.
+            tail = rf"(?:[{decimal}][0-9]*)?" if decimal == mark else rf"(?:[{decimal}][0-9]+|[{between}][0-9]{{3}})"
+            grouped = text.str.contains(rf"^[-+]?[1-9][0-9]{{0,2}}(?:[{between}][0-9]{{3}})+{tail}$").fill_null(False)
+            text = text.str.replace_all(between, "", literal=True).zip_with(grouped, text)
+    return text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
+
+
+def _without_codes(numbers: pl.Series) -> tuple[Floats, list[Dropped]]:
+    values = numbers.to_numpy()
+    suspects = np.flatnonzero(~(np.abs(values) < _SMALLEST_CODE))
+    if not len(suspects):
+        return values, []
+    dropped, suspect = [], values[suspects]
+    coded = suspects[np.isin(suspect, _CODES) | (np.abs(suspect) >= _HUGE)]
+    if len(coded):
+        dropped.append(_overload(coded, f"{values[coded[0]]:.9G}"))
+        values = values.copy()
+        values[coded] = np.nan
+    if np.isnan(suspect).sum() > numbers.null_count():
+        dropped.append(_no_reading(numbers.is_nan().arg_true().to_numpy(), "NaN"))
+    return values, dropped
+
+
+def _overload(rows: np.ndarray, example: str) -> Dropped:
+    reason = f"The logger's code for an overload or an open sensor ({example})"
+    return Dropped(kind="overload", reason=reason, rows=rows.astype(np.float64))
+
+
+def _no_reading(rows: np.ndarray, example: str) -> Dropped:
+    return Dropped(kind="no_reading", reason=f"Marked as no reading ({example})", rows=rows.astype(np.float64))

@@ -1,0 +1,77 @@
+"""What the reader sees in a file, without a plan."""
+
+import numpy as np
+
+from thermrig.clock import Clock
+from thermrig.codec import Floats
+from thermrig.errors import InputError
+from thermrig.log_summary import ColumnSummary, LogSummary
+from thermrig.plan.model import ReadingsSource
+from thermrig.readings import Column
+from thermrig_acquisition.logs import Log, assumptions_of, read_logs
+from thermrig_acquisition.times.placing import common_clock, on_clock
+from thermrig_acquisition.times.zones import named_clock
+
+
+def summarise(file: str, content: bytes, options: ReadingsSource) -> LogSummary:
+    """`file` only names the content in messages. `options` are the keys of a plan's `[readings]`."""
+    try:
+        named = named_clock(options.timezone)
+        logs = read_logs(file, content, options)
+        clock, each = _times(logs, named)
+    except InputError as error:
+        raise error.within(file) from None
+    times = each[0] if len(each) == 1 else np.unique(np.concatenate([np.empty(0), *each]))
+    ends = [float(end(times)) for end in (np.min, np.max)] if len(times) else []
+    first, last = [end if clock is None else clock.wall(end) for end in ends] or (None, None)
+    sheets = tuple(dict.fromkeys(log.sheet for log in logs if log.sheet))
+    return LogSummary(
+        file=file,
+        rows=_rows(logs),
+        first_time=first,
+        last_time=last,
+        started=next((log.stamps.started for log in logs if log.stamps and clock is None), None),
+        interval=round(float(np.median(np.diff(times))), 6) if len(times) > 1 else None,
+        time_columns=tuple(dict.fromkeys(name for log in logs for name in log.time_columns)),
+        sheets=sheets,
+        columns=tuple(
+            _summary(column, log.sheet if len(sheets) > 1 else None) for log in logs for column in log.columns
+        ),
+        assumptions=assumptions_of(logs),
+    )
+
+
+def _times(logs: list[Log], named: Clock) -> tuple[Clock | None, list[Floats]]:
+    """Of the logs with dates, and their clock. If none has dates, the bare seconds of the others."""
+    dated = [(log, log.stamps) for log in logs if log.stamps and log.stamps.kind == "dated"]
+    if not dated:
+        return None, [log.stamps.seconds for log in logs if log.stamps]
+    clock = common_clock(named, [stamps for _, stamps in dated])
+    return clock, [on_clock(stamps, clock, (), log.notes) for log, stamps in dated]
+
+
+def _rows(logs: list[Log]) -> int:
+    rows = 0
+    for sheet in {log.sheet for log in logs}:
+        own = [log for log in logs if log.sheet == sheet]
+        times = [log.stamps.seconds for log in own if log.stamps]
+        rows += len(np.unique(np.concatenate(times))) if len(times) > 1 else max(log.rows for log in own)
+    return rows
+
+
+def _summary(column: Column, sheet: str | None) -> ColumnSummary:
+    read = column.values[np.isfinite(column.values)]
+    mean, minimum, maximum = (float(figure(read)) if len(read) else None for figure in (np.mean, np.min, np.max))
+    return ColumnSummary(
+        name=column.name,
+        unit=column.unit,
+        count=len(read),
+        mean=mean,
+        minimum=minimum,
+        maximum=maximum,
+        aliases=column.aliases,
+        sheet=sheet,
+        on_change=column.on_change,
+        dropped={each.reason: len(each.rows) for each in column.dropped},
+        unreadable=column.unreadable,
+    )

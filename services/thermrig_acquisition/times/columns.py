@@ -1,0 +1,141 @@
+"""Which of a grid's columns tell the time."""
+
+import re
+from collections import Counter
+from dataclasses import dataclass, replace
+
+import numpy as np
+import polars as pl
+
+from thermrig import units
+from thermrig.errors import InputError, suggest
+from thermrig_acquisition.grid import Field, Grid, Heading
+from thermrig_acquisition.numbers import plain_numbers
+from thermrig_acquisition.times.written import form_of
+
+TIME_WORD = re.compile(
+    r"(?<![a-z])(?:date|time|datetime|timestamp|timestring|elapsed|unix|epoch|zeit|uhrzeit|zeitstempel|datum|heure"
+    r"|temps|horodatage|hora|fecha|tiempo|tempo|tijd|seconds|minutes|hours)(?![a-z])|時刻|時間|日時|日付",
+    re.IGNORECASE,
+)
+FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "milliseconds": 1e-3, "millitm": 1e-3, "us": 1e-6, "sec": 1}
+_CALENDAR = (("year",), ("month",), ("day",), ("hour",), ("minute", "min"), ("second", "sec"))
+_SAMPLE = 40
+
+
+@dataclass(frozen=True)
+class TimeColumns:
+    """`main` may hold only the date, and `time_of_day` the rest. `used` are all the columns that these stand for."""
+
+    main: Field
+    time_of_day: Field | None = None
+    fraction: Field | None = None
+    used: tuple[Field, ...] = ()
+
+
+def find_time_columns(grid: Grid, named: str | None = None) -> TimeColumns | None:
+    forms = {field: _form(field) for field in grid.fields}
+    if named is None and (calendar := _from_calendar_columns(grid)):
+        return calendar
+    main = _likeliest(grid, forms) if named is None else _named(grid, named)
+    if main is None:
+        return None
+    day, time_of_day = _date_and_time(main, grid, forms)
+    fraction = _fraction_after(time_of_day or day, grid)
+    return TimeColumns(day, time_of_day, fraction, tuple(filter(None, (day, time_of_day, fraction))))
+
+
+def split_by_time_column(grid: Grid) -> list[Grid]:
+    """A grid for each channel where each has a time column of its own, as trend exports do; else just this one."""
+    starts = [index for index, field in enumerate(grid.fields) if _form(field) == "date and time"]
+    groups = [grid.fields[start:end] for start, end in zip(starts, [*starts[1:], None], strict=False)]
+    if len(groups) < 2 or len(groups[0]) < 2 or len(set(map(len, groups))) > 1:
+        return [grid]
+    return [replace(grid, fields=fields) for fields in groups]
+
+
+def _form(field: Field) -> str | None:
+    kind = field.cells.dtype
+    if kind.is_temporal():
+        return "date and time" if kind == pl.Datetime else "date" if kind == pl.Date else "time"
+    if not field.is_text:
+        return None
+    sample = [cell for cell in field.cells.drop_nulls().head(_SAMPLE) if cell.strip()]
+    forms = Counter(map(form_of, sample))
+    if 2 * forms.pop(None, 0) > len(sample) or not forms:
+        return None
+    return "date and time" if "date and time" in forms else forms.most_common(1)[0][0]
+
+
+def _named(grid: Grid, name: str) -> Field:
+    for field in grid.fields:
+        if field.heading.answers_to(name):
+            return field
+    advice = suggest(name, (field.heading.name for field in grid.fields))
+    raise InputError(f'there is no column "{name}" for the time. {advice}')
+
+
+def _likeliest(grid: Grid, forms: dict[Field, str | None]) -> Field | None:
+    def having(form: str) -> list[Field]:
+        return [field for field in grid.fields if forms[field] == form]
+
+    written = having("date and time") + having("time")
+    moving = next((field for field in written if field.cells.drop_nulls().head(1000).n_unique() > 1), None)
+    counting = (field for index, field in enumerate(grid.fields) if not forms[field] and _counts_time(field, index))
+    return moving or next(counting, None) or next(iter(written + having("date")), None)
+
+
+def _counts_time(field: Field, index: int) -> bool:
+    unit = field.heading.unit
+    if unit and units.seconds_in(unit) is None and not TIME_WORD.fullmatch(field.key):
+        return False
+    worded = TIME_WORD.search(field.key) and (index < 3 or TIME_WORD.match(field.key))
+    if not (worded or (unit and (index == 0 or field.key == "t"))):
+        return False
+    numbers = plain_numbers(field.cells.head(1000))
+    numbers = numbers[np.isfinite(numbers)]
+    steps = np.diff(numbers)
+    onward = max((steps >= 0).sum(), (steps <= 0).sum()) >= 0.8 * len(steps)
+    return bool(len(numbers) and onward and (steps.any() or not len(steps) or numbers[0] > 1e8))
+
+
+def _date_and_time(main: Field, grid: Grid, forms: dict[Field, str | None]) -> tuple[Field, Field | None]:
+    nearest = sorted(grid.fields, key=lambda field: abs(grid.fields.index(field) - grid.fields.index(main)))[:5]
+    day = next((field for field in nearest if _holds_days(field, forms[field])), None)
+    clock = next((field for field in nearest if field is not day and _holds_clock(field, forms[field])), None)
+    return (day, clock) if day and clock and main in (day, clock) else (main, None)
+
+
+def _holds_days(field: Field, form: str | None) -> bool:
+    if form == "date and time":
+        return bool(field.cells.head(1000).cast(pl.String).str.contains(r"[ T]00?:00(?::00(?:\.0+)?)?$").all())
+    if form is None and field.key in ("date", "datum"):
+        numbers = plain_numbers(field.cells.drop_nulls().head(1000))
+        return bool(((numbers % 1 == 0) & (numbers > 20000)).all())
+    return form == "date"
+
+
+def _holds_clock(field: Field, form: str | None) -> bool:
+    if form is None and field.key in ("time", "zeit", "uhrzeit") and not field.heading.unit:
+        numbers = plain_numbers(field.cells.drop_nulls().head(1000))
+        return bool(((numbers >= 0) & (numbers <= 1)).all())
+    # Where points separate hours and minutes, a time looks like a date.
+    return form == "time" or (form == "date" and field.key in ("time", "zeit", "uhrzeit"))
+
+
+def _fraction_after(time: Field, grid: Grid) -> Field | None:
+    for field in grid.fields[grid.fields.index(time) + 1 :][:1]:
+        if field.key in FRACTIONS and not (plain_numbers(field.cells) * FRACTIONS[field.key] >= 1).any():
+            return field
+    return None
+
+
+def _from_calendar_columns(grid: Grid) -> TimeColumns | None:
+    found = [next((field for field in grid.fields if field.key in names), None) for names in _CALENDAR]
+    if not all(found[:5]):
+        return None
+    used = tuple(filter(None, found))
+    parts = [pl.Series(plain_numbers(field.cells)).cast(pl.Int32, strict=False).cast(pl.String) for field in used]
+    layout = "{}-{}-{} {}:{}" + ":{}" * (len(used) - 5)
+    cells = pl.select(pl.format(layout, *(pl.lit(part.str.zfill(2)) for part in parts))).to_series()
+    return TimeColumns(Field(Heading("time"), cells), used=used)

@@ -1,0 +1,185 @@
+"""A log's times as it tells them: on the wall clock, or only counted from some start."""
+
+import re
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+from datetime import datetime
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from thermrig import units
+from thermrig.codec import Floats
+from thermrig.plan.model import ReadingsSource
+from thermrig_acquisition.grid import Field, Grid, Rows
+from thermrig_acquisition.numbers import plain_numbers
+from thermrig_acquisition.times.columns import FRACTIONS, TIME_WORD, TimeColumns
+from thermrig_acquisition.times.dates import DAY, dated_seconds
+from thermrig_acquisition.times.written import Written, form_of, take_apart
+from thermrig_acquisition.times.zones import offsets_of, zone_in_heading
+
+_SERIAL_OF_1970 = 25569
+_SERIALS = (29221, 73051)  # 1980 to 2100
+_UNIX = (6e8, 2.9e9)  # 1989 to 2061
+_LABVIEW = (2.9e9, 5e9)  # 1995 to 2062, in seconds since 1904
+_LABVIEW_1970 = 2082844800
+_EARLIEST, _LATEST = -2.3e9, 7.3e9  # about 1900 to 2200
+_ELAPSED_WORD = re.compile(r"elapsed|duration|relative|run ?time|dauer|laufzeit|経過")
+
+
+@dataclass(frozen=True)
+class Stamps:
+    """`seconds` are on the wall clock, and NaN for a row without a time. `offsets` are its lead on UTC, if known.
+
+    "hours" are written as h:m:s, and the file does not show whether they are elapsed or the time of day.
+    """
+
+    kind: Literal["dated", "time of day", "hours", "elapsed"]
+    seconds: Floats
+    offsets: Floats | None = None
+    zone: str | None = None
+    started: datetime | None = None
+
+    def rows(self, index: Rows) -> "Stamps":
+        return replace(self, seconds=self.seconds[index], offsets=None if self.offsets is None else self.offsets[index])
+
+
+def read_stamps(grid: Grid, columns: TimeColumns, options: ReadingsSource, near: Sequence[float]) -> Stamps:
+    main = columns.main
+    if main.cells.dtype == pl.Duration:
+        stamps = Stamps("elapsed", main.cells.dt.total_microseconds().to_numpy() / 1e6)
+    elif main.cells.dtype == pl.Datetime and not columns.time_of_day:
+        stamps = _typed(main.cells)
+    elif _is_written(main):
+        stamps = _written(grid, columns, options, _serial_witness(grid) or near)
+    else:
+        stamps = _counted(grid, columns, options)
+    seconds = stamps.seconds
+    if columns.fraction and not (seconds % 1 > 0).any():
+        seconds = seconds + np.nan_to_num(plain_numbers(columns.fraction.cells)) * FRACTIONS[columns.fraction.key]
+    seconds = np.where((seconds > _EARLIEST) & (seconds < _LATEST), seconds, np.nan)
+    stamps = replace(stamps, seconds=seconds, started=grid.started)
+    if stamps.kind == "dated" and stamps.offsets is None and (offset := zone_in_heading(columns.used)) is not None:
+        return replace(stamps, offsets=np.full(len(seconds), offset))
+    return stamps
+
+
+def _is_written(field: Field) -> bool:
+    return field.cells.dtype.is_temporal() or (field.is_text and any(map(form_of, field.cells.drop_nulls().head(40))))
+
+
+def _typed(cells: pl.Series) -> Stamps:
+    instants = cells.dt.epoch("us").to_numpy() / 1e6
+    zone = getattr(cells.dtype, "time_zone", None)
+    if zone is None:
+        return Stamps("dated", instants)
+    offsets = (cells.dt.base_utc_offset() + cells.dt.dst_offset()).dt.total_seconds().cast(pl.Float64).to_numpy()
+    return Stamps("dated", instants + offsets, offsets, zone if "/" in zone else None)
+
+
+def _written(grid: Grid, columns: TimeColumns, options: ReadingsSource, near: Sequence[float]) -> Stamps:
+    written = _taken_apart(columns)
+    if not written.dates:
+        return _undated(written, columns.main)
+    seconds = dated_seconds(written, grid, options.date_order, near)
+    if written.zones is None:
+        return Stamps("dated", seconds)
+    return Stamps("dated", seconds, offsets_of(written.zones, seconds, options.timezone, grid))
+
+
+def _taken_apart(columns: TimeColumns) -> Written:
+    if columns.time_of_day is None:
+        written = take_apart(columns.main.cells.cast(pl.String))
+        if not written.dates:
+            return written
+        # A spreadsheet writes midnight as the date alone.
+        return replace(written, clock=np.where(written.clock > DAY, np.nan, np.nan_to_num(written.clock)))
+    dates = columns.main.text()
+    days, time = take_apart(dates.forward_fill()), _time_of_day(columns.time_of_day)
+    clock = time.clock
+    if dates.null_count():
+        # A date that is written only once goes on past midnight.
+        passed = _midnights_passed(clock)
+        clock = clock + DAY * (passed - np.maximum.accumulate(np.where(dates.is_null().to_numpy(), 0, passed)))
+    return replace(time, dates=days.dates, date_index=days.date_index, clock=clock)
+
+
+def _time_of_day(field: Field) -> Written:
+    if _is_written(field):
+        return take_apart(field.text().str.replace(r"^(\d\d?)\.(\d\d)\.(\d\d)$", "${1}:${2}:${3}"))
+    return Written([], np.full(len(field.cells), -1), _from_days(plain_numbers(field.cells)), None, False)
+
+
+def _undated(written: Written, field: Field) -> Stamps:
+    if (written.clock > DAY).any() or _ELAPSED_WORD.search(field.key):
+        return Stamps("elapsed", written.clock)
+    passed = _midnights_passed(written.clock)
+    return Stamps("time of day" if written.twelve_hour or passed.any() else "hours", written.clock + DAY * passed)
+
+
+def _midnights_passed(clock: Floats) -> Floats:
+    steps = np.diff(pl.Series(clock, nan_to_null=True).forward_fill().to_numpy(), prepend=np.nan)
+    # In a log that has its newest row first, midnight is a leap ahead.
+    backward = (steps < 0).sum() > 2 * (steps > 0).sum() and (steps < 0).sum() > 1
+    passed = np.cumsum(-1 * (steps > DAY / 2)) if backward else np.cumsum(steps < -DAY / 4)
+    return np.asarray(passed - passed.min(initial=0), dtype=np.float64)
+
+
+def _counted(grid: Grid, columns: TimeColumns, options: ReadingsSource) -> Stamps:
+    numbers, heading = plain_numbers(columns.main.cells, grid.decimal), columns.main.heading
+    finite = numbers[np.isfinite(numbers)]
+    typical = float(np.median(finite[:1000])) if len(finite) else 0.0
+    if columns.time_of_day and typical < _SERIALS[1]:
+        return Stamps("dated", (numbers - _SERIAL_OF_1970) * DAY + _time_of_day(columns.time_of_day).clock)
+    stated = units.seconds_in(options.time_unit or heading.unit or "") or _unit_in_name(columns.main.key)
+    if not options.time_unit and (instants := _since_epoch(numbers, typical, stated)) is not None:
+        shown = "" if options.timezone else ", so the plan's times are in UTC unless it gives timezone"
+        grid.notes.append(f'"{heading.name}" was read as a count from an epoch, such as Unix time{shown}.')
+        return Stamps("dated", instants, np.zeros(len(numbers)))
+    small_steps = np.abs(np.diff(finite[:1000])).max(initial=0) < 1 or ((finite % 1 > 0).any() and stated is None)
+    if not options.time_unit and _SERIALS[0] < typical < _SERIALS[1] and small_steps and _looks_serial(finite, stated):
+        grid.notes.append(f'"{heading.name}" was read as spreadsheet serial dates; time_unit makes it elapsed time.')
+        return Stamps("dated", _from_days(numbers - _SERIAL_OF_1970))
+    if stated is None:
+        grid.notes.append(f'"{heading.name}" has no unit, and was read as elapsed seconds; time_unit changes that.')
+    return Stamps("elapsed", np.round(numbers * (stated or 1), 10))
+
+
+def _unit_in_name(key: str) -> float | None:
+    return units.seconds_in(key.rpartition(" ")[2])
+
+
+def _looks_serial(finite: Floats, stated: float | None) -> bool:
+    """Some loggers head serial dates with "(Sec)", but their steps would then be far too short for a thermal test."""
+    steps = np.abs(np.diff(finite[:1000]))
+    usual = float(np.median(steps)) if len(steps) else 0.0
+    return usual < (0.5 if stated in (None, DAY) else 0.005)
+
+
+def _since_epoch(numbers: Floats, typical: float, stated: float | None) -> Floats | None:
+    for per_second in (1, 1e3, 1e6, 1e9):
+        if _UNIX[0] < typical / per_second < _UNIX[1] and (stated is None or np.isclose(stated * per_second, 1)):
+            return numbers / per_second
+    return numbers - _LABVIEW_1970 if _LABVIEW[0] < typical < _LABVIEW[1] and stated in (None, 1) else None
+
+
+def _from_days(days: Floats) -> Floats:
+    """Seconds, without the error of days that were written with few decimals."""
+    finite = days[np.isfinite(days)]
+    decimals = next((count for count in range(4, 9) if np.allclose(finite.round(count), finite, rtol=0, atol=2e-11)), 9)
+    seconds, error = days * DAY, 0.51 * DAY * 10.0**-decimals + 1e-3
+    for step in (60, 1):
+        if (np.abs(finite * DAY - np.round(finite * DAY / step) * step) <= error).all():
+            return np.round(seconds / step) * step
+    return np.round(seconds, 3)
+
+
+def _serial_witness(grid: Grid) -> list[float]:
+    """A second time column in serial days (WinCC's Time_ms is in millionths) shows which number is the day."""
+    for field in grid.fields:
+        if TIME_WORD.search(field.key) and not field.cells.dtype.is_temporal():
+            for first in plain_numbers(field.cells.head(1), grid.decimal):
+                if serials := [each for each in (first, first / 1e6) if _SERIALS[0] < each < _SERIALS[1]]:
+                    return [(serials[0] - _SERIAL_OF_1970) * DAY]
+    return []

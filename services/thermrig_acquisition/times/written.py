@@ -1,0 +1,130 @@
+"""Dates and times as text, taken apart without yet saying which number is the day."""
+
+import re
+from dataclasses import dataclass
+from typing import Literal
+
+import numpy as np
+import polars as pl
+
+from thermrig.codec import Floats
+from thermrig_acquisition.grid import Mask, Rows
+
+# How each month's name begins in English, German, French, Spanish, Italian, Dutch and Portuguese.
+MONTHS = (
+    *("jan|jän|ene|gen", "feb|fév|fev", "mar|mär|mrz|mrt|maa", "apr|avr|abr", "may|mai|mag|mei", "jun|juin|giu"),
+    *("jul|juil|lug", "aug|aoû|aou|ago", "sep|set", "oct|okt|ott|out", "nov", "dec|dez|déc|dic"),
+)
+_MONTH = f"(?:{'|'.join(MONTHS)})[a-zà-ÿ]*"
+_DATE = rf"(?:[0-9]{{1,4}}|{_MONTH})[-/. 年]+(?:[0-9]{{1,2}}|{_MONTH})[-/., 月]+[0-9]{{1,4}}"
+# Python's and polars' engines both read this.
+_STAMP = (
+    r"(?i)^[\s']*(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+    rf"(?:(?P<date>{_DATE})[.日]?(?:[t\s,_/-]+|$))?"
+    r"(?:(?:(?P<days>[0-9]{1,4})(?: ?d(?:ays?)?,? *|[ .:]))??(?P<hour>[0-9]{1,5})[:.h](?P<minute>[0-5][0-9])"
+    r"(?:[:.](?P<second>[0-5][0-9]|60)(?:[.,](?P<fraction>[0-9]+)|[: ](?P<milli>[0-9]{3}))?)?"
+    r"\s*(?P<half>[ap]\.? ?m\.?)?\s*(?P<zone>(?:utc|gmt)? ?[-+][0-9]{1,2}(?::?[0-9]{2})?|z|[a-z]{3,5})?)?\s*$"
+)
+_MATCHER = re.compile(_STAMP)
+_NUMBERS = ("days", "hour", "minute", "second", "milli")
+# Rarer forms, and how to turn each into the usual one.
+_REWRITES = (
+    (r"^((?:19|20)\d\d)([01]\d)([0-3]\d)[T _-]?([0-2]\d):?([0-5]\d):?([0-5]\d)", "${1}-${2}-${3} ${4}:${5}:${6}"),
+    (r"^(?:[A-Z][a-z]{2} )?([A-Z][a-z]{2}) +(\d\d?) ([\d:]{8}(?: [A-Z]+)?) (\d{4})$", "${2} ${1} ${4} ${3}"),
+    (r"^(\d\d?:[\d:.]+(?: ?[AaPp][Mm])?)[ ,]+(\d+[-/.]\w+[-/.]\d+)$", "${2} ${1}"),
+    (r"^(\d{4}-\d\d-\d\d)[ _T](\d\d)-(\d\d)-(\d\d)$", "${1} ${2}:${3}:${4}"),
+)
+_LONGEST = 60
+
+Form = Literal["date and time", "date", "time"]
+
+
+@dataclass(frozen=True)
+class Written:
+    """Each row's date is `dates[date_index]`, or none at -1. `clock` is seconds since midnight, or NaN."""
+
+    dates: list[str]
+    date_index: Rows
+    clock: Floats
+    zones: pl.Series | None
+    twelve_hour: bool
+
+    @property
+    def has_date(self) -> Mask:
+        return self.date_index >= 0
+
+
+def form_of(cell: str) -> Form | None:
+    """What one cell tells of the time, if anything."""
+    if len(cell) > _LONGEST:
+        return None
+    match = _MATCHER.match(cell)
+    if match and match["date"]:
+        return "date and time" if match["hour"] else "date"
+    if match and ":" in cell:
+        return "time"
+    return "date and time" if _rewrite_for(cell) else None
+
+
+def take_apart(cells: pl.Series) -> Written:
+    parts = _parts(cells)
+    number = {name: parts[name].to_numpy() for name in (*_NUMBERS, "fraction") if name in parts}
+    hour = number.get("hour", np.full(len(cells), np.nan))
+    twelve_hour = "half" in parts and parts["half"].null_count() < len(cells)
+    if twelve_hour:
+        half = parts["half"].str.slice(0, 1).str.to_lowercase()
+        afternoon, morning = ((half == letter).fill_null(False).to_numpy() for letter in "pa")
+        hour = np.where(afternoon & (hour < 12), hour + 12, np.where(morning & (hour == 12), 0, hour))
+    clock = hour * 3600.0
+    for name, seconds in (("days", 86400.0), ("minute", 60.0), ("second", 1.0), ("milli", 1e-3), ("fraction", 1.0)):
+        if name in number:
+            clock += number[name] * seconds
+    zones = parts["zone"] if "zone" in parts and parts["zone"].null_count() < len(cells) else None
+    dates = parts["date"] if "date" in parts else pl.repeat(None, len(cells), dtype=pl.String, eager=True)
+    return Written(*distinct(dates), clock, zones, twelve_hour)
+
+
+def distinct(cells: pl.Series) -> tuple[list[str], Rows]:
+    """The different texts, and each row's index among them; -1 for an empty cell."""
+    runs = cells.rle().struct.unnest()
+    texts = runs["value"].drop_nulls().unique(maintain_order=True)
+    index = runs["value"].cast(pl.Enum(texts)).to_physical().cast(pl.Int64).fill_null(-1)
+    return texts.to_list(), np.repeat(index.to_numpy(), runs["len"].to_numpy().astype(np.int64))
+
+
+def _rewrite_for(cell: str) -> tuple[str, str] | None:
+    return next((rewrite for rewrite in _REWRITES if re.match(rewrite[0], cell.strip())), None)
+
+
+def _parts(cells: pl.Series) -> pl.DataFrame:
+    first = next((cell for cell in cells.drop_nulls().head(50) if form_of(cell)), "")
+    if rewrite := _rewrite_for(first):
+        cells = cells.str.strip_chars().str.replace(*rewrite)
+    text, match = pl.col("cells"), _MATCHER.match(first)
+    frame = cells.to_frame("cells").lazy()
+    if match and match.lastindex and cells.str.contains(_shape(first)).all():
+        # Cutting at fixed places is many times faster than matching each cell.
+        spans = {name: match.span(name) for name, part in match.groupdict().items() if part}
+        frame = frame.select(text.str.slice(start, end - start).alias(name) for name, (start, end) in spans.items())
+    else:
+        # Without a date or a colon, 12.30 is a number.
+        frame = frame.select(pl.when(text.str.contains(r"^\s*[0-9]+\.[0-9]+\s*$").not_()).then(text))
+        frame = frame.select(text.str.extract_groups(_STAMP).struct.unnest())
+    return frame.select(map(_typed, frame.collect_schema().names())).collect()
+
+
+def _shape(cell: str) -> str:
+    return "^" + "".join("[0-9]" if "0" <= each <= "9" else f"\\x{{{ord(each):x}}}" for each in cell) + "$"
+
+
+def _typed(name: str) -> pl.Expr:
+    part = pl.col(name)
+    if name == "fraction":
+        return ("0." + part).cast(pl.Float64).fill_null(0).alias(name)
+    if name not in _NUMBERS:
+        return part
+    number = part.cast(pl.Int32)
+    if name == "hour":
+        return number.cast(pl.Float64)
+    number = number.fill_null(0)
+    return number if name in ("days", "milli") else pl.when(number <= 60).then(number)
