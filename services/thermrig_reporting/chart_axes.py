@@ -68,7 +68,7 @@ def _logarithmic(drawn: DrawnAxis) -> None:
     low, high = drawn.get_view_interval()
     decades = math.log10(high / low)
     if decades < 0.6:
-        drawn.set_major_locator(MaxNLocator(7, steps=[1, 2, 5, 10]))
+        drawn.set_major_locator(MaxNLocator(9, steps=[1, 2, 5, 10]))
     else:
         multiples = (1, 1.5, 2, 3, 4, 5, 7) if decades < 1.4 else (1, 2, 5) if decades < 3.5 else (1,)
         drawn.set_major_locator(LogLocator(subs=multiples, numticks=12))

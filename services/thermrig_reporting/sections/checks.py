@@ -1,6 +1,9 @@
 """Every check, with its clause, value and limits."""
 
+from collections import defaultdict
 from collections.abc import Iterator
+
+from msgspec.structs import replace
 
 from thermrig.figures import STATUS_WORDS, comparison_text, digits_that_differ
 from thermrig.result import Check, Result
@@ -17,7 +20,7 @@ def checks(result: Result) -> Iterator[Block]:
     by_period = any(check.period for check in result.checks)
     period = [Column("Period")] if by_period else []
     for kind, title, heading in _KINDS:
-        listed = _like_with_like([check for check in result.checks if check.kind == kind])
+        listed = list(_like_with_like([check for check in result.checks if check.kind == kind], len(result.periods)))
         yield Grid(
             title=title,
             columns=(Column("Clause"), *period, Column(heading, "prose"), *_COMPARISON, Column("Status")),
@@ -25,9 +28,15 @@ def checks(result: Result) -> Iterator[Block]:
         )
 
 
-def _like_with_like(listed: list[Check]) -> list[Check]:
-    order = {key: index for index, key in enumerate(dict.fromkeys((check.clause, check.name) for check in listed))}
-    return sorted(listed, key=lambda check: order[check.clause, check.name])
+def _like_with_like(listed: list[Check], periods: int) -> Iterator[Check]:
+    """Each check's periods follow one another. One that is the very same in all of them takes one row."""
+    groups: dict[tuple[str, str], list[Check]] = defaultdict(list)
+    for check in listed:
+        groups[check.clause, check.name].append(check)
+    for group in groups.values():
+        in_all = {replace(check, period="All") for check in group}
+        covered = {check.period for check in group if check.period}
+        yield from in_all if len(in_all) == 1 and len(covered) == periods > 1 else group
 
 
 def _row(check: Check, by_period: bool) -> Row:

@@ -88,12 +88,13 @@ def _period_rows(figures: list[Value | None]) -> Iterator[Row]:
 
 def _table(table: Table) -> Grid:
     rows = table.rows[:_MOST_ROWS]
-    cells = [[row.get(heading.name) for row in rows] for heading in table.columns]
+    headings = [each for each in table.columns if any(row.get(each.name) is not None for row in rows)]
+    cells = [[row.get(heading.name) for row in rows] for heading in headings]
     cut = f"This table has {len(table.rows):,} rows in result.json." if len(rows) < len(table.rows) else ""
     return Grid(
         title=f"{table.title} ({table.clause})" if table.clause else table.title,
-        columns=tuple(map(_column, table.columns, cells)),
-        rows=tuple(zip(*map(_entries, table.columns, cells), strict=True)),
+        columns=tuple(map(_column, headings, cells)),
+        rows=tuple(zip(*map(_entries, headings, cells), strict=True)),
         note=f"{table.note} {cut}".strip(),
         key_columns=1,
         listing=True,

@@ -41,7 +41,7 @@
   let heights = it.rows.map(row => calc.max(1, ..row.map(lines)))
   let tall = heights.any(height => height > 20)
   subheading(it.title)
-  block(above: 6pt, below: 9pt, breakable: it.rows.len() > 8 or heights.sum(default: 0) > 20, {
+  block(above: 6pt, below: 9pt, breakable: it.rows.len() > 12 or heights.sum(default: 0) > 24, {
     set text(size: 8.5pt)
     set par(leading: 0.5em)
     set table.cell(breakable: tall)
@@ -123,10 +123,11 @@
 #set heading(numbering: (index, ..) => [#index#h(4pt)])
 #show heading: set text(size: 12.5pt, weight: "semibold", fill: accent)
 #show heading: set block(above: 20pt, below: 9pt)
+#show regex("[0-9.]{1,12} (%|°C)"): box
 // A very long word stays whole if a line can hold it, and otherwise breaks where it must.
 #show regex("\S{22,}"): it => box(it.text.clusters().map(box).join())
 
-#block(stroke: (bottom: 1.2pt + accent), inset: (bottom: 8pt), grid(
+#let letterhead = block(stroke: (bottom: 1.2pt + accent), inset: (bottom: 8pt), grid(
   columns: (1fr, auto),
   column-gutter: 12pt,
   {
@@ -142,6 +143,7 @@
     }
   },
 ))
+#if report.laboratory != "" { letterhead }
 #block(above: 16pt, below: 9pt, heavy(size: 10.5pt, fill: accent, name))
 #block(below: 9pt, par(leading: 0.45em, heavy(size: 18pt, report.title)))
 #block(below: 14pt, text(fill: grey, report.subtitle))

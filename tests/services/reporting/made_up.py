@@ -100,13 +100,14 @@ def wide_table(text, columns=24, rows=3):
     return Table(title=text, columns=(*first, *headings), rows=tuple(cells), clause="A.1", note=text)
 
 
+def steady(index):
+    yield between("5.1", "Flow temperature", 80.25 + index / 8, lower=75, upper=85, unit="°C")
+    yield not_checked("5.2", "Draught", "not logged")
+
+
 def made_up_result(text="Flow", periods=2, **changes):
     """`text` stands wherever a user's words can reach."""
     spans = tuple(map(period, range(periods)))
-    steady = [
-        between("5.1", "Flow temperature", 80.25, lower=75, upper=85, unit="°C"),
-        not_checked("5.2", "Draught", "not logged"),
-    ]
     result = Result(
         standard="made_up",
         plugin_version="1.0.0",
@@ -119,7 +120,7 @@ def made_up_result(text="Flow", periods=2, **changes):
         values={"efficiency": efficiency(81.2649, 1.349, text), "count": Value(value=31, unit="", label="Readings")},
         periods=spans,
         checks=(
-            *(check for span in spans for check in in_period(span.name, steady)),
+            *(check for index, span in enumerate(spans) for check in in_period(span.name, steady(index))),
             requirement(at_most("8", "Surface loss", 1.75, limit=2.5, unit="%")),
         ),
         tables={"wide": wide_table(text)},

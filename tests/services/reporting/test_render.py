@@ -162,7 +162,8 @@ def test_a_narrow_failure_shows_the_digit_that_fails_and_what_was_agreed():
 def test_the_workbook_has_unrounded_numbers_shown_as_on_the_page(draft):
     assert ["Efficiency", "η", 81.2649, 1.349, "%", "9.1"] in draft.rows("Results")
     assert ["Heat output", "9.2", "kW", 1000.25, 1001.25] in draft.rows("Results")
-    assert ["5.1", "run-2", "Flow temperature", 80.25, 75, 85, "°C", "Met"] in draft.rows("Checks")
+    assert ["5.1", "run-2", "Flow temperature", 80.375, 75, 85, "°C", "Met"] in draft.rows("Checks")
+    assert ["5.2", "All", "Draught: not logged", "Not checked"] in draft.rows("Checks")
     assert ["run-2", datetime(2026, 3, 2, 9, 40), datetime(2026, 3, 2, 10, 10), 30] in draft.rows("Report")
     assert {cell.number_format for row in draft.book["Results"] for cell in row if cell.value == 81.2649} == {"0.0"}
 
