@@ -4,5 +4,5 @@ from prometheus_client import Counter
 
 STORED = Counter("thermrig_readings_stored", "Readings of this collector's sources that the bus confirmed as stored")
 REJECTED = Counter("thermrig_readings_rejected", "Readings or messages that could not be kept", ["reason"])
-for _reason in ("malformed", "unreadable", "bad_time", "spool_full"):
+for _reason in ("malformed", "unreadable", "bad_time"):
     REJECTED.labels(_reason)

@@ -12,6 +12,7 @@ from thermrig.plan.model import Plan
 from thermrig.plan.parse import parse_plan
 from thermrig.run import Run
 from thermrig.runtime.service import Runtime
+from thermrig.runtime.signals import end
 from thermrig.runtime.stage import Stage
 from thermrig_acquisition.acquire import acquire
 from thermrig_acquisition.rig_file import FileFormat
@@ -53,4 +54,4 @@ async def serve(runtime: Runtime) -> None:
     try:
         await STAGE.serve(runtime)
     finally:
-        indexing.cancel()
+        await end(indexing)

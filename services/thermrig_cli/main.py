@@ -23,6 +23,7 @@ _COMMANDS = {
     "reports": ("reports:app", "Issue, amend, list and fetch reports."),
     "verify": ("verify:verify", "Check an archive's files and calculate its result again, with no server."),
     "selfcheck": ("selfcheck:selfcheck", "Run every plugin's reference cases, and write a validation record."),
+    "sources": ("sources:app", "Check and browse live sources, and see how they stand."),
     "readings": ("readings:app", "List the rigs, and export their readings."),
     "letterhead": ("letterhead:app", "Set and show the lab's name, address and logo for its reports."),
     "plugins": ("plugins:app", "Run versions of a standard side by side, and swap them."),

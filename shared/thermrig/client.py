@@ -25,6 +25,7 @@ from thermrig.bus.rig_writer import Parcel, deliver, parcels, readings_subject
 from thermrig.codec import Floats
 from thermrig.errors import InputError, UnavailableError, suggest
 from thermrig.rig.batch import Batch, BatchBuilder, Gap, Quality, Tag
+from thermrig.runtime.signals import end
 
 __all__ = ["AsyncRigClient", "RigClient", "Tag"]
 
@@ -64,7 +65,7 @@ class AsyncRigClient:
 
     async def __aenter__(self) -> Self:
         self._client = await self._open.enter_async_context(connected(self._address, f"rig {self._rig}"))
-        self._open.callback(asyncio.create_task(self._keep_sending()).cancel)
+        self._open.push_async_callback(end, asyncio.create_task(self._keep_sending()))
         return self
 
     async def __aexit__(self, *_: object) -> None:

@@ -1,4 +1,6 @@
 from dataclasses import dataclass
+from functools import partial
+from pathlib import Path
 from typing import Annotated
 
 from cyclopts import App, Parameter
@@ -48,6 +50,26 @@ def acquisition(*, serving: Serving = _DEFAULTS) -> None:
     from thermrig_acquisition.service import STAGE, serve
 
     run_service(STAGE.name, serve, serving.options())
+
+
+@app.command
+def sources(file: Path, /, *, spool: Path | None = None, serving: Serving = _DEFAULTS) -> None:
+    """Collect live readings from the sources that a file names.
+
+    Parameters
+    ----------
+    file
+        The sources, a TOML file.
+    spool
+        The folder where readings wait for the bus. By default it is beside the file.
+    """
+    from thermrig_acquisition.sources.collector import Collector
+    from thermrig_acquisition.sources.config import read_config
+    from thermrig_acquisition.sources.service import NAME, collecting, serve
+
+    options = serving.options()
+    collector = Collector(read_config(file), spool or file.with_suffix(".spool"))
+    run_service(NAME, partial(serve, collector), options, meanwhile=collecting(collector))
 
 
 @app.command

@@ -11,7 +11,7 @@ from thermrig_cli.stack.workers import adopt_upgrades
 say = partial(print, flush=True)
 
 
-def up(*, data: Path | None = None, port: int = 4222, network: Network = PRIVATE) -> None:
+def up(*, data: Path | None = None, port: int = 4222, sources: Path | None = None, network: Network = PRIVATE) -> None:
     """Start the NATS server and every service, restart any that dies, and stop them all on Ctrl-C.
 
     Parameters
@@ -20,13 +20,27 @@ def up(*, data: Path | None = None, port: int = 4222, network: Network = PRIVATE
         Where to keep readings, runs and logs. Also THERMRIG_DATA.
     port
         The NATS server's port; 0 takes a free one.
+    sources
+        The live sources to collect from. By default sources.toml in the data folder, if there is one.
     """
-    asyncio.run(_up(DataFolder.at(data), port, network))
+    folder = DataFolder.at(data)
+    asyncio.run(_up(folder, port, network, _checked_sources(sources, folder)))
 
 
-async def _up(folder: DataFolder, port: int, network: Network) -> None:
+def _checked_sources(named: Path | None, folder: DataFolder) -> Path | None:
+    """A mistake in the file is told here, and not only in the service's log."""
+    path = named or folder.path / "sources.toml"
+    if not (named or path.exists()):
+        return None
+    from thermrig_acquisition.sources.config import read_config
+
+    read_config(path)
+    return path
+
+
+async def _up(folder: DataFolder, port: int, network: Network, sources: Path | None) -> None:
     stopping = stop_event()
-    async with local_stack(folder, port=port, network=network, notify=say) as stack:
+    async with local_stack(folder, port=port, network=network, sources=sources, notify=say) as stack:
         broken = await unless_stopped(stack.until_ready(), stopping)
         for child in broken or ():
             say(f"{child.name} does not start. See {child.log}")

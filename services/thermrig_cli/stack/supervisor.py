@@ -54,7 +54,12 @@ def service_arguments() -> dict[str, list[str]]:
 
 @asynccontextmanager
 async def local_stack(
-    folder: DataFolder, *, port: int = 0, network: Network = PRIVATE, notify: Callable[[str], None] = lambda _: None
+    folder: DataFolder,
+    *,
+    port: int = 0,
+    network: Network = PRIVATE,
+    sources: Path | None = None,
+    notify: Callable[[str], None] = lambda _: None,
 ) -> AsyncIterator[Stack]:
     def restarted(child: Child, status: int) -> None:
         write_record()
@@ -76,6 +81,8 @@ async def local_stack(
 
     async with AsyncExitStack() as running:
         arguments = service_arguments()
+        if sources:
+            arguments["sources"] = ["sources", str(sources), "--spool", str(folder.path / "spool")]
         server, address = await running.enter_async_context(local_server(folder, port, network))
         server.on_restart = restarted
         write_record()

@@ -12,6 +12,7 @@ from thermrig.bus.plugins import Plugins
 from thermrig.bus.readings import RigReadings
 from thermrig.bus.register import Register
 from thermrig.bus.runs import Runs
+from thermrig.bus.source_states import SourceStates
 from thermrig.bus.stored_letterhead import StoredLetterhead
 from thermrig.codec import from_json
 from thermrig.declaration import Declaration
@@ -30,6 +31,7 @@ class Lab:
         self.runs = Runs(client)
         self.readings = RigReadings(client)
         self.register = Register(client)
+        self.sources = SourceStates(client)
         self.plugins = Plugins(client)
         self.instances = Instances(client)
         self.letterhead = StoredLetterhead(client)

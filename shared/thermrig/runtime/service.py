@@ -5,7 +5,7 @@ import os
 import secrets
 import socket
 from collections.abc import Awaitable, Callable
-from contextlib import AsyncExitStack, suppress
+from contextlib import AbstractAsyncContextManager, AsyncExitStack, nullcontext, suppress
 from dataclasses import dataclass, field
 from importlib.metadata import version as installed_version
 from typing import TypeVar
@@ -89,19 +89,34 @@ class Runtime:
 
 
 def run_service(
-    name: str, work: Callable[[Runtime], Awaitable[None]], options: ServiceOptions, *, version: str | None = None
+    name: str,
+    work: Callable[[Runtime], Awaitable[None]],
+    options: ServiceOptions,
+    *,
+    version: str | None = None,
+    meanwhile: AbstractAsyncContextManager[None] | None = None,
 ) -> None:
-    """Run `work` until SIGTERM or Ctrl-C. It waits for the server, and reconnects for ever."""
+    """Run `work` until SIGTERM or Ctrl-C. It waits for the server, and reconnects for ever.
+
+    `meanwhile` is entered first, for what must not wait for the server.
+    """
     log_as_json()
     structlog.contextvars.bind_contextvars(service=name)
-    asyncio.run(_serve(name, version or installed_version("thermrig"), work, options))
+    asyncio.run(_serve(name, version or installed_version("thermrig"), work, options, meanwhile or nullcontext()))
 
 
-async def _serve(name: str, version: str, work: Callable[[Runtime], Awaitable[None]], options: ServiceOptions) -> None:
+async def _serve(
+    name: str,
+    version: str,
+    work: Callable[[Runtime], Awaitable[None]],
+    options: ServiceOptions,
+    meanwhile: AbstractAsyncContextManager[None],
+) -> None:
     stopping, runtime = stop_event(), None
     async with AsyncExitStack() as resources:
         metrics = serving_metrics(options.metrics_host, options.metrics_port, lambda: bool(runtime and runtime.healthy))
         instance = _instance(name, version, options.metrics_host, resources.enter_context(metrics))
+        await resources.enter_async_context(meanwhile)
         connection = connected(options.address, name, _connection_fault_logger())
         if client := await unless_stopped(resources.enter_async_context(connection), stopping):
             runtime = Runtime(Lab(client), instance, stopping)

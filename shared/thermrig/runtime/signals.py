@@ -3,9 +3,11 @@
 import asyncio
 import signal
 from collections.abc import Awaitable
-from typing import TypeVar
+from typing import Any, TypeVar
 
 T = TypeVar("T")
+
+_TIME_TO_END = 2.0
 
 
 def stop_event() -> asyncio.Event:
@@ -30,6 +32,11 @@ async def unless_stopped(work: Awaitable[T], stopping: asyncio.Event) -> T | Non
         await asyncio.wait([task, stop], return_when=asyncio.FIRST_COMPLETED)
     finally:
         stop.cancel()
-        if task.cancel():
-            await asyncio.wait([task])
+        await end(task)
     return None if task.cancelled() else task.result()
+
+
+async def end(task: asyncio.Future[Any]) -> None:
+    """Cancel until it takes: in Python 3.11, `wait_for` swallows a cancellation that comes with its answer."""
+    while task.cancel():
+        await asyncio.wait([task], timeout=_TIME_TO_END)

@@ -1,0 +1,66 @@
+"""Connecting to each source once, to see what it gives."""
+
+import asyncio
+from contextlib import suppress
+from typing import Any
+
+from thermrig.codec import Record
+from thermrig.rig.batch import Quality
+from thermrig.runtime.signals import end
+from thermrig_acquisition.sources.feed import Feed, TagState
+from thermrig_acquisition.sources.interface import Source, in_words
+
+
+class CheckedTag(Record, frozen=True, kw_only=True):
+    name: str
+    value: float | None
+    unit: str | None
+    quality: str
+    why: str
+
+
+class CheckedSource(Record, frozen=True, kw_only=True):
+    name: str
+    rig: str
+    problem: str | None
+    clock_offset: float | None
+    tags: tuple[CheckedTag, ...]
+
+    @property
+    def sound(self) -> bool:
+        return not (self.problem or self.clock_offset) and all(tag.quality == "good" for tag in self.tags)
+
+
+async def check(source: Source[Any, Any], wait: float) -> CheckedSource:
+    """Ends as soon as every tag has a value or a fault."""
+    feed, problem = Feed(source, {}, asyncio.Event(), once=True), None
+    reading = asyncio.ensure_future(source.kind.read(source, feed))
+    with suppress(TimeoutError):
+        async with asyncio.timeout(wait):
+            while not (reading.done() or (feed.is_up and all(map(_settled, feed.tags.values())))):
+                await asyncio.wait([reading], timeout=0.05)
+    if reading.done() and (error := reading.exception()):
+        problem = in_words(error, source)
+    elif not feed.is_up:
+        problem = f"no answer within {wait:g} s"
+    feed.clock.judge()
+    tags = tuple(_checked(state, problem or f"nothing came within {wait:g} s") for state in feed.tags.values())
+    await end(reading)
+    return CheckedSource(
+        name=source.name, rig=source.settings.rig, problem=problem, clock_offset=feed.clock.offset, tags=tags
+    )
+
+
+def _settled(state: TagState) -> bool:
+    return state.quality is not None or state.gap is not None
+
+
+def _checked(state: TagState, otherwise: str) -> CheckedTag:
+    quality = None if state.gap else state.quality
+    return CheckedTag(
+        name=state.tag.name,
+        value=state.value if quality == Quality.GOOD else None,
+        unit=state.tag.unit,
+        quality="none" if quality is None else quality.name.lower(),
+        why=state.why or (otherwise if quality is None else ""),
+    )

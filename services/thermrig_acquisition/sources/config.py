@@ -1,0 +1,103 @@
+"""The file that names each rig's sources and tags."""
+
+from dataclasses import dataclass
+from importlib.metadata import entry_points
+from pathlib import Path
+from typing import Annotated, Any, TypeVar
+
+import msgspec
+
+from thermrig.bus.rig_writer import readings_subject
+from thermrig.codec import Record
+from thermrig.errors import InputError, suggest
+from thermrig.plan.keys import key
+from thermrig.plan.parse import PlanText
+from thermrig.plan.schema import KeyPath, conform, place, schema_of
+from thermrig.rig.batch import Tag
+from thermrig_acquisition.sources.interface import Source, SourceKind
+
+RecordT = TypeVar("RecordT", bound=Record)
+
+
+class _Top(Record, frozen=True, kw_only=True):
+    spool_megabytes: Annotated[float, key("How much may wait on disk while the bus is away", gt=0)] = 1000.0
+
+
+@dataclass(frozen=True)
+class Config:
+    sources: tuple[Source[Any, Any], ...]
+    spool_bytes: int
+
+
+def read_config(path: Path) -> Config:
+    try:
+        content = path.read_bytes()
+    except OSError as error:
+        raise InputError(f"cannot be read: {error.strerror}.", file=str(path)) from error
+    document = PlanText(path.name, content).document()
+    try:
+        tables = _table(document.pop("sources", {}), ("sources",))
+        top = _checked(document, _Top, (), also="sources")
+        if not tables:
+            raise InputError("there is no source. Begin one with a line like [sources.plc].")
+        sources = tuple(_source(name, table, path.absolute().parent) for name, table in tables.items())
+        _refuse_shared_tags(sources)
+    except InputError as error:
+        raise error.within(path.name) from None
+    return Config(sources, int(top.spool_megabytes * 1e6))
+
+
+def _source(name: str, table: Any, folder: Path) -> Source[Any, Any]:
+    heading = f"sources.{name}"
+    table = _table(table, (heading,))
+    kind, tags = _kind(table.get("kind"), heading), _table(table.pop("tags", {}), (heading, "tags"))
+    settings = _checked(table, kind.settings, (heading,), also="tags")
+    checked = {tag: _checked(own, kind.tag, (f"{heading}.tags", tag)) for tag, own in tags.items()}
+    try:
+        readings_subject(settings.rig)
+        for tag, unit in [(name, None), *((tag, own.unit) for tag, own in checked.items())]:
+            Tag(name=tag, unit=unit)
+    except InputError as error:
+        raise error.within("", f"[{heading}]") from None
+    return Source(name, kind, settings, checked, folder)
+
+
+def _kind(name: Any, heading: str) -> SourceKind[Any, Any]:
+    installed, where = entry_points(group="thermrig.sources"), place((heading, "kind"))
+    if not isinstance(name, str) or name not in installed.names:
+        cause = "this key is missing" if name is None else f'there is no kind of source called "{name}"'
+        raise InputError(f"{cause}. {suggest(str(name or ''), sorted(installed.names))}", where)
+    entry = installed[name]
+    try:
+        kind: SourceKind[Any, Any] = entry.load()
+    except ImportError as error:
+        ours = entry.module.startswith(__package__)
+        advice = f" Install it with: pip install 'thermrig[{name}]'" if ours else ""
+        raise InputError(f"{name} needs the library {error.name}, which is not installed.{advice}", where) from error
+    return kind
+
+
+def _table(value: Any, path: KeyPath) -> dict[str, Any]:
+    if not isinstance(value, dict):
+        raise InputError("needs a table of keys, as under a line like [sources.plc].", place(path))
+    return value
+
+
+def _checked(table: Any, kind: type[RecordT], path: KeyPath, also: str = "") -> RecordT:
+    """`also` is a key that is checked elsewhere, and that a misspelling may have meant."""
+    schema = schema_of(kind)
+    schema["properties"] |= {also: {}} if also else {}
+    try:
+        return msgspec.convert(conform(table, schema, path), kind)
+    except msgspec.ValidationError as error:
+        raise InputError(str(error.__cause__ or error), place(path) if len(path) > 1 else f"[{path[0]}]") from None
+
+
+def _refuse_shared_tags(sources: tuple[Source[Any, Any], ...]) -> None:
+    owners: dict[tuple[str, str], str] = {}
+    for source in sources:
+        for tag in source.tags:
+            if (owner := owners.setdefault((source.settings.rig, tag), source.name)) != source.name:
+                raise InputError(
+                    f"{owner} already gives this rig a tag of that name.", f"[sources.{source.name}.tags] {tag}"
+                )

@@ -1,0 +1,183 @@
+"""A connection to an MQTT broker that only listens, and acknowledges a message once its readings are on disk."""
+
+import asyncio
+import secrets
+import ssl
+from collections import deque
+from collections.abc import Callable, Iterable
+from typing import Annotated, Any, Literal
+
+from paho.mqtt import client as paho
+from paho.mqtt.enums import CallbackAPIVersion
+from paho.mqtt.packettypes import PacketTypes
+from paho.mqtt.properties import Properties
+from paho.mqtt.reasoncodes import ReasonCode
+
+from thermrig.errors import InputError
+from thermrig.plan.keys import key
+from thermrig_acquisition.sources.feed import Feed
+from thermrig_acquisition.sources.interface import LoginSettings, Source, SourceError
+
+_KEEP_ALIVE = 5
+_SESSION_LIFETIME = 7 * 86400
+_MOST_IN_FLIGHT = 10_000
+# A broker may stop sending once this many messages are unacknowledged, so they are not left waiting.
+_FEWEST_IN_FLIGHT = 10
+
+
+class BrokerSettings(LoginSettings, frozen=True, kw_only=True):
+    host: str
+    port: Annotated[int, key("By default 1883, or 8883 with TLS", ge=1, le=65535)] | None = None
+    version: Literal["5", "3.1.1"] = "5"
+    client_id: str | None = None
+    tls: bool = False
+    ca_file: Annotated[str, key("The authority to trust, instead of the system's")] | None = None
+    certificate: str | None = None
+    private_key: str | None = None
+
+    def __post_init__(self) -> None:
+        if "@" in self.host or "/" in self.host or not self.host:
+            raise InputError("host is only the broker's name or address. Give port, tls and user by themselves.")
+
+    @property
+    def encrypted(self) -> bool:
+        return self.tls or bool(self.ca_file or self.certificate)
+
+
+class MqttSession:
+    """paho works in a thread of its own, and hands everything over through `_inbox`.
+
+    With `persistent`, the broker keeps what comes while we are away.
+    """
+
+    def __init__(self, source: Source[Any, Any], feed: Feed, *, persistent: bool) -> None:
+        self._source, self._feed, self._persistent = source, feed, persistent and not feed.once
+        self._settings: BrokerSettings = source.settings
+        self._loop, self._woken = asyncio.get_running_loop(), asyncio.Event()
+        self._inbox: deque[paho.MQTTMessage | list[ReasonCode] | SourceError] = deque()
+        self._waking = False
+        self._owed: list[paho.MQTTMessage] = []
+        self._owing = asyncio.Event()
+        self._client = self._new_client()
+
+    async def listen(
+        self, topics: Iterable[str], heard: Callable[[paho.MQTTMessage], None], refused: Callable[[str], None]
+    ) -> None:
+        """Until it is cancelled or the connection is lost. `refused` hears of each topic that the broker denies us."""
+        self._topics = sorted(set(topics))
+        acknowledging = asyncio.create_task(self._keep_acknowledging())
+        try:
+            await asyncio.to_thread(self._connect)
+            self._client.loop_start()
+            while True:
+                self._take_inbox(heard, refused)
+                await self._until_woken()
+        finally:
+            acknowledging.cancel()
+            self._client.on_message = self._client.on_disconnect = None
+            self._client.disconnect()
+            await asyncio.to_thread(self._client.loop_stop)
+
+    def _take_inbox(self, heard: Callable[[paho.MQTTMessage], None], refused: Callable[[str], None]) -> None:
+        self._waking = False
+        for _ in range(len(self._inbox)):
+            event = self._inbox.popleft()
+            if isinstance(event, paho.MQTTMessage):
+                heard(event)
+                if event.qos:
+                    self._owed.append(event)
+            elif isinstance(event, SourceError):
+                raise event
+            else:
+                self._feed.up()
+                for topic, code in zip(self._topics, event, strict=False):
+                    if code.is_failure:
+                        refused(topic)
+        if self._owed:
+            self._owing.set()
+        if len(self._owed) >= _FEWEST_IN_FLIGHT:
+            self._feed.hurry()
+
+    async def _keep_acknowledging(self) -> None:
+        while True:
+            await self._owing.wait()
+            self._owing.clear()
+            count = len(self._owed)
+            await self._feed.kept()
+            for message in self._owed[:count]:
+                self._client.ack(message.mid, message.qos)
+            del self._owed[:count]
+            if self._owed and len(self._owed) + count >= _FEWEST_IN_FLIGHT:
+                self._feed.hurry()
+
+    async def _until_woken(self) -> None:
+        try:
+            async with asyncio.timeout(1):
+                await self._woken.wait()
+        except TimeoutError:
+            # paho would have noticed a dead connection within two keep-alives.
+            self._feed.alive(seconds_ago=2 * _KEEP_ALIVE)
+        self._woken.clear()
+
+    def _hand_over(self, event: paho.MQTTMessage | list[ReasonCode] | SourceError) -> None:
+        self._inbox.append(event)
+        if not self._waking:
+            self._waking = True
+            self._loop.call_soon_threadsafe(self._woken.set)
+
+    def _new_client(self) -> paho.Client:
+        settings, old = self._settings, self._settings.version != "5"
+        name = settings.client_id or self._feed.memory.setdefault("client_id", f"thermrig{secrets.token_hex(7)}")
+        client = paho.Client(
+            CallbackAPIVersion.VERSION2,
+            # A check under the collector's own name would throw it off the broker.
+            client_id=f"{name}c" if self._feed.once else name,
+            clean_session=not self._persistent if old else None,
+            protocol=paho.MQTTv311 if old else paho.MQTTv5,
+            reconnect_on_failure=False,
+            manual_ack=True,
+        )
+        if settings.user:
+            client.username_pw_set(settings.user, self._source.password())
+        if settings.encrypted:
+            client.tls_set_context(self._tls_context())
+        client.on_connect = lambda _client, _data, _flags, code, _properties: self._connected(code)
+        client.on_subscribe = lambda _client, _data, _id, codes, _properties: self._hand_over(codes)
+        client.on_message = lambda _client, _data, message: self._hand_over(message)
+        client.on_disconnect = lambda *_: self._hand_over(SourceError("the connection to the broker was lost"))
+        return client
+
+    def _tls_context(self) -> ssl.SSLContext:
+        settings = self._settings
+        authority, certificate, private_key = (
+            name and self._source.path(name) for name in (settings.ca_file, settings.certificate, settings.private_key)
+        )
+        try:
+            context = ssl.create_default_context(cafile=authority or None)
+            if certificate:
+                # Without a password, OpenSSL would ask for one at the terminal.
+                context.load_cert_chain(certificate, private_key or None, password="")
+        except OSError as error:
+            raise SourceError(f"ca_file, certificate or private_key cannot be used: {error.strerror}") from error
+        return context
+
+    def _connect(self) -> None:
+        settings = self._settings
+        options: dict[str, Any] = {}
+        if settings.version == "5":
+            properties = Properties(PacketTypes.CONNECT)  # type: ignore[no-untyped-call]
+            properties.SessionExpiryInterval = _SESSION_LIFETIME if self._persistent else 0
+            properties.ReceiveMaximum = _MOST_IN_FLIGHT
+            options = {"clean_start": not self._persistent, "properties": properties}
+        self._client.connect(
+            settings.host, settings.port or (8883 if settings.encrypted else 1883), _KEEP_ALIVE, **options
+        )
+
+    def _connected(self, code: ReasonCode) -> None:
+        if code.is_failure:
+            advice = '. Try version = "3.1.1"' if "protocol" in str(code) else ""
+            self._hand_over(SourceError(f"the broker refuses us: {code}{advice}"))
+        elif self._topics:
+            self._client.subscribe([(topic, 1) for topic in self._topics])
+        else:
+            self._hand_over([])

@@ -1,0 +1,113 @@
+"""The collector on the bus: it empties the spool, and says how the sources stand."""
+
+import asyncio
+import time
+from collections.abc import AsyncIterator, Iterator
+from contextlib import asynccontextmanager, suppress
+
+import nats.errors
+import structlog
+from prometheus_client import REGISTRY
+from prometheus_client.core import GaugeMetricFamily
+
+from thermrig.bus.lab import Lab
+from thermrig.bus.rig_writer import deliver
+from thermrig.bus.source_states import REPORT_EVERY
+from thermrig.runtime.service import Runtime
+from thermrig.runtime.signals import end, unless_stopped
+from thermrig_acquisition.readings_metrics import STORED
+from thermrig_acquisition.sources.collector import Collector
+
+NAME = "sources"
+
+log = structlog.get_logger()
+_RETRY_PAUSE = 0.25
+_DRAIN_TIME = 5.0
+
+
+class _Gauges:
+    """Their labels are the names in the sources file, so there are no more of them than sources."""
+
+    def __init__(self, collector: Collector) -> None:
+        self._collector, self._started = collector, time.time()
+
+    def collect(self) -> Iterator[GaugeMetricFamily]:
+        labels, collector = ["rig", "source"], self._collector
+        up = GaugeMetricFamily("thermrig_source_up", "Whether the source is connected", labels=labels)
+        age = GaugeMetricFamily(
+            "thermrig_source_last_reading_age_seconds", "Since its last reading, or else since the start", labels=labels
+        )
+        offset = GaugeMetricFamily(
+            "thermrig_source_clock_offset_seconds", "How far its clock is ahead; 0 within its tolerance", labels=labels
+        )
+        for state in collector.states():
+            up.add_metric([state.rig, state.name], state.up)
+            age.add_metric([state.rig, state.name], time.time() - (state.last_reading or self._started))
+            offset.add_metric([state.rig, state.name], state.clock_offset or 0)
+        yield from (up, age, offset)
+        yield GaugeMetricFamily("thermrig_spool_readings", "Readings that wait on disk", collector.spool.readings)
+        yield GaugeMetricFamily("thermrig_spool_full", "Whether a full spool has stopped the sources", collector.full)
+
+
+@asynccontextmanager
+async def collecting(collector: Collector) -> AsyncIterator[None]:
+    """Begins before the bus is reached, since a plant does not wait for it."""
+    REGISTRY.register(gauges := _Gauges(collector))
+    try:
+        async with collector:
+            yield
+    finally:
+        REGISTRY.unregister(gauges)
+
+
+async def serve(collector: Collector, runtime: Runtime) -> None:
+    lab = runtime.lab
+    async with asyncio.TaskGroup() as group:
+        tasks = [group.create_task(_keep_sending(collector, lab, subject)) for subject in collector.news]
+        tasks.append(group.create_task(_keep_reporting(collector, lab)))
+        await unless_stopped(runtime.ready(), runtime.stopping)
+        await unless_stopped(asyncio.shield(collector.writing), runtime.stopping)
+        await collector.stop()
+        with suppress(TimeoutError):
+            async with asyncio.timeout(_DRAIN_TIME):
+                while collector.spool.size and lab.client.is_connected:  # noqa: ASYNC110
+                    await asyncio.sleep(0.02)
+                await _report(collector, lab)
+        await asyncio.gather(*map(end, tasks))
+
+
+async def _keep_sending(collector: Collector, lab: Lab, subject: str) -> None:
+    """In order, and a task for each rig, so that one that is refused holds up no other."""
+    news, last_fault = collector.news[subject], ""
+    while True:
+        news.clear()
+        unsent = await collector.spool.unsent(subject)
+        try:
+            for place, parcel in unsent:
+                await deliver(lab.client, parcel)
+                collector.spool.sent(place, parcel)
+                STORED.inc(parcel.readings)
+                last_fault = ""
+        except (nats.errors.Error, OSError) as error:
+            if last_fault != (last_fault := repr(error)):
+                log.warning("readings wait in the spool", subject=subject, error=last_fault)
+            await asyncio.sleep(_RETRY_PAUSE)
+        if not unsent:
+            await news.wait()
+
+
+async def _keep_reporting(collector: Collector, lab: Lab) -> None:
+    """At once when a source comes or goes, and otherwise every few seconds."""
+    reported, due = None, 0.0
+    while True:
+        standing = [(feed.is_up, feed.why) for feed in collector.feeds]
+        if standing != reported or time.monotonic() > due:
+            reported, due = standing, time.monotonic() + REPORT_EVERY
+            await _report(collector, lab)
+        await asyncio.sleep(_RETRY_PAUSE)
+
+
+async def _report(collector: Collector, lab: Lab) -> None:
+    if lab.client.is_connected:
+        with suppress(nats.errors.Error, OSError):
+            await lab.sources.report(collector.id, collector.states())

@@ -1,0 +1,139 @@
+import asyncio
+import sys
+import time
+from pathlib import Path
+from typing import Any
+
+import msgspec
+from cyclopts import App
+
+from thermrig.bus.source_states import SourceState
+from thermrig.errors import InputError, UnavailableError, suggest
+from thermrig.figures import with_unit
+from thermrig_acquisition.sources.checking import CheckedSource, check
+from thermrig_acquisition.sources.config import read_config
+from thermrig_acquisition.sources.interface import Source, in_words
+from thermrig_cli.outcome import print_json
+from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
+from thermrig_cli.terminal import plain, print_table
+
+app = App(name="sources", help="Check and browse live sources, and see how they stand.")
+_NOT_SOUND = 1
+
+
+@app.command(name="check")
+def check_sources(file: Path, source: str | None = None, /, *, wait: float = 10, json: bool = False) -> int:
+    """Connect once, and print each tag's value, unit and quality, or what is wrong. Exits 1 unless all is good.
+
+    Parameters
+    ----------
+    file
+        The sources, a TOML file.
+    source
+        Only this one.
+    wait
+        How many seconds to wait for a tag's first value.
+    json
+        Print JSON.
+    """
+
+    async def check_all() -> list[CheckedSource]:
+        return await asyncio.gather(*(check(each, wait) for each in _chosen(file, source)))
+
+    checked = asyncio.run(check_all())
+    if json:
+        print_json(checked)
+    else:
+        for each in checked:
+            _print_checked(each)
+    return 0 if all(each.sound for each in checked) else _NOT_SOUND
+
+
+@app.command
+def browse(file: Path, source: str | None = None, /, *, under: str | None = None) -> None:
+    """List what an OPC UA server offers, as tags to paste into the file.
+
+    Parameters
+    ----------
+    file
+        The sources, a TOML file. The source needs no tags yet.
+    source
+        Only this one.
+    under
+        Only the branch below this node.
+    """
+    sources = [each for each in _chosen(file, source) if each.kind.browse]
+    if not sources:
+        raise InputError("only an OPC UA source can be browsed.", file=file.name)
+    for each in sources:
+        try:
+            asyncio.run(_print_offer(each, under))
+        except Exception as error:
+            raise UnavailableError(f"{each.name}: {in_words(error, each)}") from None
+
+
+@app.command
+def status(*, json: bool = False, where: Where = DEFAULT_LAB) -> int:
+    """Say how the collected sources stand. Exits 1 if any is down.
+
+    Parameters
+    ----------
+    json
+        Print JSON.
+    """
+    states = with_lab(where, lambda lab: lab.sources.all())
+    if json:
+        print_json(states)
+    else:
+        print_table(("Source", "Rig", "State", "Last reading", "Remarks"), map(_row, states))
+    return 0 if all(state.up for state in states) else _NOT_SOUND
+
+
+def _chosen(file: Path, name: str | None) -> list[Source[Any, Any]]:
+    sources = read_config(file).sources
+    if chosen := [each for each in sources if name in (None, each.name)]:
+        return chosen
+    raise InputError(
+        f'there is no source "{name}". {suggest(str(name), (each.name for each in sources))}', file=file.name
+    )
+
+
+def _print_checked(source: CheckedSource) -> None:
+    remarks = filter(None, [source.problem or "connected", _clock_remark(source.clock_offset)])
+    print(plain(f"{source.name} (rig {source.rig}): {'; '.join(remarks)}"))
+    rows = [
+        (tag.name, "" if tag.value is None else with_unit(f"{tag.value:.7g}", tag.unit or ""), tag.quality, tag.why)
+        for tag in source.tags
+    ]
+    if rows and not source.problem:
+        print_table(None, rows, indent=2)
+
+
+async def _print_offer(source: Source[Any, Any], under: str | None) -> None:
+    def toml(value: object) -> str:
+        return msgspec.json.encode(value).decode()
+
+    assert source.kind.browse
+    print(f"[sources.{toml(source.name)}.tags]")
+    names: set[str] = set()
+    async for offered, keys in source.kind.browse(source, under):
+        name = str(plain(offered))[-190:].strip()
+        name = f"{name} {len(names)}" if name in names else name
+        names.add(name)
+        print(f"{toml(name)} = {{ {', '.join(f'{key} = {toml(value)}' for key, value in keys.items())} }}")
+    if not names:
+        print(f"{source.name} offers no numbers there.", file=sys.stderr)
+
+
+def _row(state: SourceState) -> tuple[str, ...]:
+    age = "never" if state.last_reading is None else f"{max(time.time() - state.last_reading, 0):.0f} s ago"
+    remarks = [
+        state.why,
+        _clock_remark(state.clock_offset),
+        *(f"{tag}: {why}" for tag, why in state.tag_faults.items()),
+    ]
+    return state.name, state.rig, "up" if state.up else "down", age, "; ".join(filter(None, remarks))
+
+
+def _clock_remark(offset: float | None) -> str:
+    return f"its clock is {abs(offset):.0f} s {'ahead' if offset > 0 else 'behind'}" if offset else ""
