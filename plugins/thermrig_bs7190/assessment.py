@@ -1,0 +1,78 @@
+"""All the figures of each period, and those of the test."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from itertools import pairwise
+from statistics import fmean
+
+from thermrig.engineering.series import TIME_SLACK
+from thermrig.engineering.uncertainty import Errors, propagate
+from thermrig.result import Uncertainty
+from thermrig_bs7190.direct import Measured, measure, performance
+from thermrig_bs7190.instruments import tolerances
+from thermrig_bs7190.losses import losses
+from thermrig_bs7190.plan import BoilerPeriod, BoilerPlan, BoilerTest
+from thermrig_bs7190.resistances import pressures, resistances
+from thermrig_bs7190.targets import Target, target_of
+
+
+@dataclass(frozen=True)
+class Run:
+    """One period. `figures` and `uncertainties` are by their names in the result."""
+
+    period: BoilerPeriod
+    target: Target
+    measured: Measured
+    pressures: dict[str, float]
+    figures: dict[str, float]
+    uncertainties: dict[str, Uncertainty]
+
+
+@dataclass(frozen=True)
+class Rating:
+    """The means of the last two `runs` at one output, or the figures of the only one."""
+
+    runs: tuple[Run, ...]
+    figures: dict[str, float]
+    uncertainties: dict[str, Uncertainty]
+
+
+@dataclass(frozen=True)
+class Assessment:
+    """`ratings` start with the highest output."""
+
+    runs: tuple[Run, ...]
+    ratings: dict[Target, Rating]
+
+    @property
+    def at_rated_output(self) -> Rating | None:
+        return next((rating for target, rating in self.ratings.items() if target.rated), None)
+
+
+def assess(test: BoilerTest) -> Assessment:
+    for earlier, later in pairwise(test.periods):
+        if later.start < earlier.end - TIME_SLACK:
+            raise later.error(f'it overlaps "{earlier.name}", so it is no repeat. Periods may share only an end.')
+    runs = tuple(_run(test.settings, period) for period in test.periods)
+    targets = sorted({run.target for run in runs}, key=lambda target: -target.output)
+    last_two = {target: [run for run in runs if run.target == target][-2:] for target in targets}
+    return Assessment(runs, {target: _rating(test.settings, each) for target, each in last_two.items()})
+
+
+def _run(plan: BoilerPlan, period: BoilerPeriod) -> Run:
+    target, measured = target_of(plan, period), measure(plan, period)
+    found = pressures(plan.rig, period) if target.rated else {}
+    direct = performance(measured)
+    figures = direct | losses(period, measured.fuel, direct) | resistances(found)
+    uncertainties = propagate(lambda errors: performance(measured, errors), tolerances(plan, measured))
+    return Run(period, target, measured, found, figures, uncertainties)
+
+
+def _rating(plan: BoilerPlan, runs: Sequence[Run]) -> Rating:
+    def means(errors: Errors) -> dict[str, float]:
+        each = [performance(run.measured, errors) | resistances(run.pressures, errors) for run in runs]
+        names = dict.fromkeys(name for figures in each for name in figures)
+        return {name: fmean(figures[name] for figures in each if name in figures) for name in names}
+
+    longest = max(runs, key=lambda run: run.period.duration)
+    return Rating(tuple(runs), means({}), propagate(means, tolerances(plan, longest.measured)))

@@ -1,0 +1,33 @@
+"""A boiler test, from its readings to its findings."""
+
+from thermrig.plugin import Evaluation
+from thermrig_bs7190 import descriptions, notes, presentation
+from thermrig_bs7190.assessment import assess
+from thermrig_bs7190.charts import charts
+from thermrig_bs7190.plan import BoilerTest
+from thermrig_bs7190.programme import conditions
+
+_DECISION_RULE = (
+    "The standard sets no requirement on the boiler, so a valid test rates it. Each condition is judged on the "
+    "measured value, with no guard band; a value on its limit meets it."
+)
+
+
+def evaluate(test: BoilerTest) -> Evaluation:
+    plan, assessment = test.settings, assess(test)
+    return Evaluation(
+        values=presentation.values(assessment),
+        period_values={run.period.name: presentation.period_values(plan, run) for run in assessment.runs},
+        checks=(
+            *conditions(test, assessment),
+            *descriptions.completeness(test),
+            *presentation.completeness(plan, assessment),
+        ),
+        conclusion=presentation.conclusion(assessment),
+        decision_rule=_DECISION_RULE,
+        tables={"outputs": presentation.outputs_table(assessment)},
+        charts=charts(test, assessment),
+        details=tuple(descriptions.details(test)),
+        assumptions=tuple(notes.assumptions(plan, assessment)),
+        departures=tuple(notes.departures(plan)),
+    )

@@ -1,0 +1,140 @@
+"""What a boiler test measures, with the symbols of Table 3."""
+
+from dataclasses import dataclass
+
+from thermrig.plugin import Quantity
+
+_WATER = (-5.0, 200.0)
+_AIR = (-40.0, 80.0)
+# An analyser's zero drifts, so a sound one can read a little below it.
+_FLUE_GAS = (-0.5, 25.0)
+_DRAUGHT = (-500.0, 500.0)
+_FLOW = (-1.0, 1000.0)
+_PART = (0.0, 100.0)
+_RESIDUE = (0.0, 1e5)
+
+
+def _measured(name: str, label: str, unit: str, symbol: str, plausible: tuple[float, float]) -> Quantity:
+    return Quantity(name=name, label=label, unit=unit, symbol=symbol, plausible=plausible)
+
+
+def _flow(name: str, label: str) -> Quantity:
+    return Quantity(name=name, label=label, unit="kg/s", plausible=_FLOW, combine="sum")
+
+
+FLOW_TEMPERATURE = Quantity(
+    name="flow_temperature", label="Flow temperature", unit="°C", symbol="t2", plausible=_WATER, required=True
+)
+BLEED_TEMPERATURE = Quantity(
+    name="bleed_temperature",
+    label="Bleed water temperature",
+    unit="°C",
+    symbol="t3",
+    plausible=_WATER,
+    required=True,
+    help="The cold make-up water, as it enters the circuit",
+)
+RETURN_TEMPERATURE = _measured("return_temperature", "Return temperature", "°C", "t1", _WATER)
+WATER_MASS = Quantity(name="water_mass", label="Bleed water", unit="kg", symbol="M1", totaliser=True)
+WATER_FLOW = _flow("water_flow", "Bleed water flow")
+
+SERVICE_WATER_MASS = Quantity(name="service_water_mass", label="Service water", unit="kg", totaliser=True)
+SERVICE_WATER_FLOW = _flow("service_water_flow", "Service water flow")
+SERVICE_INLET_TEMPERATURE = _measured("service_inlet_temperature", "Service inlet temperature", "°C", "", _WATER)
+SERVICE_OUTLET_TEMPERATURE = _measured("service_outlet_temperature", "Service outlet temperature", "°C", "", _WATER)
+
+FUEL_METER = Quantity(
+    name="fuel_meter",
+    label="Fuel",
+    unit="m³",
+    other_units=("kg",),
+    symbol="Mf",
+    totaliser=True,
+    help="Without a unit, m³ for gas and kg for other fuels",
+)
+FUEL_FLOW = Quantity(
+    name="fuel_flow",
+    label="Fuel flow",
+    unit="m³/s",
+    other_units=("kg/s",),
+    combine="sum",
+    help="Without a unit, m³/s for gas and kg/s for other fuels",
+)
+FUEL_TEMPERATURE = _measured("fuel_temperature", "Oil temperature", "°C", "tf", (-40, 200))
+GAS_TEMPERATURE = _measured("gas_temperature", "Gas temperature at the meter", "°C", "tg", _AIR)
+GAS_PRESSURE = _measured("gas_pressure", "Gas pressure at the meter", "mbar", "pm", (-50, 10_000))
+ATMOSPHERIC_PRESSURE = _measured("atmospheric_pressure", "Atmospheric pressure", "mbar", "pa", (500, 1150))
+VAPOUR_PRESSURE = _measured("vapour_pressure", "Water vapour pressure in the gas", "mbar", "pv", (0, 200))
+
+FLUE_TEMPERATURE = _measured("flue_temperature", "Flue gas temperature", "°C", "t7", (-40, 1200))
+AIR_TEMPERATURE = _measured("air_temperature", "Combustion air temperature", "°C", "t8", _AIR)
+AMBIENT_TEMPERATURE = _measured("ambient_temperature", "Boiler house temperature", "°C", "ta", _AIR)
+CO2 = _measured("co2", "CO₂ in dry flue gas", "%", "VCO2", _FLUE_GAS)
+O2 = _measured("o2", "O₂ in dry flue gas", "%", "VO2", _FLUE_GAS)
+CO = _measured("co", "CO in dry flue gas", "%", "VCO", (-0.05, 10))
+SMOKE_NUMBER = _measured("smoke_number", "Smoke number", "", "", (0, 10))
+
+ASH_MASS = _measured("ash_mass", "Ash collected", "kg", "M3", _RESIDUE)
+ASH_MOISTURE = _measured("ash_moisture", "Water in the wet ash", "%", "", _PART)
+ASH_COMBUSTIBLE = _measured("ash_combustible", "Combustible content of the ash", "%", "a1", _PART)
+GRIT_MASS = _measured("grit_mass", "Grit and dust collected", "kg", "M4", _RESIDUE)
+GRIT_COMBUSTIBLE = _measured("grit_combustible", "Combustible content of the grit", "%", "a2", _PART)
+
+CHAMBER_PRESSURE = _measured("chamber_pressure", "Pressure in the flame space", "mbar", "pc", _DRAUGHT)
+FLUE_PRESSURE = _measured("flue_pressure", "Pressure at the flue outlet", "mbar", "pf", _DRAUGHT)
+WATER_PRESSURE_DROP = _measured("water_pressure_drop", "Water pressure drop, with pipes", "mbar", "", (-50, 10_000))
+BOILER_WATER_FLOW = _flow("boiler_water_flow", "Water flow through the boiler")
+ANCILLARY_POWER = Quantity(
+    name="ancillary_power", label="Ancillary power", unit="kW", plausible=(-0.1, 500), combine="sum"
+)
+
+
+@dataclass(frozen=True)
+class Supply:
+    """Something that is measured by a totaliser, or else as a flow."""
+
+    total: Quantity
+    flow: Quantity
+
+
+@dataclass(frozen=True)
+class Circuit(Supply):
+    """Water that takes heat from the boiler."""
+
+    cold: Quantity
+    hot: Quantity
+
+
+FUEL = Supply(FUEL_METER, FUEL_FLOW)
+BLEED = Circuit(WATER_MASS, WATER_FLOW, BLEED_TEMPERATURE, FLOW_TEMPERATURE)
+SERVICE = Circuit(SERVICE_WATER_MASS, SERVICE_WATER_FLOW, SERVICE_INLET_TEMPERATURE, SERVICE_OUTLET_TEMPERATURE)
+
+GAS_STATE = (GAS_TEMPERATURE, GAS_PRESSURE, ATMOSPHERIC_PRESSURE, VAPOUR_PRESSURE)
+RESIDUES = (ASH_MASS, ASH_MOISTURE, ASH_COMBUSTIBLE, GRIT_MASS, GRIT_COMBUSTIBLE)
+RESISTANCES = (CHAMBER_PRESSURE, FLUE_PRESSURE, WATER_PRESSURE_DROP, BOILER_WATER_FLOW)
+
+QUANTITIES = (
+    FLOW_TEMPERATURE,
+    RETURN_TEMPERATURE,
+    BLEED_TEMPERATURE,
+    WATER_MASS,
+    WATER_FLOW,
+    SERVICE_WATER_MASS,
+    SERVICE_WATER_FLOW,
+    SERVICE_INLET_TEMPERATURE,
+    SERVICE_OUTLET_TEMPERATURE,
+    FUEL_METER,
+    FUEL_FLOW,
+    FUEL_TEMPERATURE,
+    *GAS_STATE,
+    FLUE_TEMPERATURE,
+    AIR_TEMPERATURE,
+    AMBIENT_TEMPERATURE,
+    CO2,
+    O2,
+    CO,
+    SMOKE_NUMBER,
+    *RESIDUES,
+    *RESISTANCES,
+    ANCILLARY_POWER,
+)

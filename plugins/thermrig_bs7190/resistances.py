@@ -1,0 +1,58 @@
+"""The gas-side and water-side resistance (11.7), which count at rated output only."""
+
+from collections import defaultdict
+from collections.abc import Iterator
+
+from thermrig.engineering.uncertainty import Errors
+from thermrig.figures import number
+from thermrig.plugin import Check, InputError, advisory, not_checked
+from thermrig_bs7190 import equations
+from thermrig_bs7190 import quantities as q
+from thermrig_bs7190.plan import BoilerPeriod, Rig
+
+
+def pressures(rig: Rig, period: BoilerPeriod) -> dict[str, float]:
+    """Those of the means, and the `pipe_loss`, that the period has."""
+    flows = [flow for flow, _ in rig.pipe_loss]
+    if len(set(flows)) < len(flows):
+        raise InputError("a flow is listed twice.", "[rig] pipe_loss")
+    found = {each.name: period.mean(each) for each in q.RESISTANCES if period.has(each)}
+    flow = found.get(q.BOILER_WATER_FLOW.name)
+    if flows and flow is not None and (loss := equations.pipe_loss(rig.pipe_loss, flow)) is not None:
+        found["pipe_loss"] = loss
+    return found
+
+
+def resistances(found: dict[str, float], errors: Errors | None = None) -> dict[str, float]:
+    """Each that the `pressures` allow, by its name in the result."""
+    error: Errors = defaultdict(float, errors or {})
+    read = {name: value + error[name] for name, value in found.items()}
+    figures = {}
+    if {"chamber_pressure", "flue_pressure"} <= read.keys():
+        figures["gas_side_resistance"] = equations.gas_side_resistance(
+            chamber=read["chamber_pressure"], flue=read["flue_pressure"]
+        )
+    if {"water_pressure_drop", "pipe_loss"} <= read.keys():
+        figures["water_side_resistance"] = equations.water_side_resistance(
+            pressure_drop=read["water_pressure_drop"], pipe_loss=read["pipe_loss"]
+        )
+    return figures
+
+
+def resistance_checks(rig: Rig, found: dict[str, float]) -> Iterator[Check]:
+    figures = resistances(found)
+    if "gas_side_resistance" not in figures:
+        yield not_checked("4.3.3", "Gas-side resistance", "it needs chamber_pressure and flue_pressure")
+    if "water_side_resistance" not in figures:
+        yield not_checked("4.3.4", "Water-side resistance", _why_no_water_side(rig, found))
+    elif figures["water_side_resistance"] < 0:
+        yield advisory("4.3.4", "Water-side resistance", "negative, as the bare pipes lose more than was measured")
+
+
+def _why_no_water_side(rig: Rig, found: dict[str, float]) -> str:
+    absent = [each.name for each in (q.WATER_PRESSURE_DROP, q.BOILER_WATER_FLOW) if each.name not in found]
+    if absent := absent + ["[rig] pipe_loss"] * (not rig.pipe_loss):
+        return f"it needs {' and '.join(absent)}"
+    span = " to ".join(number(pick(rig.pipe_loss)[0]) for pick in (min, max))
+    flow = number(found[q.BOILER_WATER_FLOW.name])
+    return f"the flow of {flow} kg/s is outside the {span} kg/s of [rig] pipe_loss, which is not extrapolated"
