@@ -23,7 +23,9 @@ DRY_BULB = Quantity(name="dry_bulb", label="Dry bulb", unit="°C", plausible=_AI
 RELATIVE_HUMIDITY = Quantity(name="relative_humidity", label="Relative humidity", unit="%", plausible=(0, 100))
 DEW_POINT = Quantity(name="dew_point", label="Dew point", unit="°C", plausible=_AIR)
 BAROMETRIC_PRESSURE = Quantity(name="barometric_pressure", label="Barometric pressure", unit="kPa", plausible=(50, 115))
-WIND_SPEED = Quantity(name="wind_speed", label="Wind speed", unit="m/s", symbol="vw", plausible=(0, 75))
+WIND_SPEED = Quantity(
+    name="wind_speed", label="Wind speed", unit="m/s", symbol="vw", plausible=(0, 75), fluctuates=True
+)
 
 WATER_FLOW = Quantity(
     name="water_flow", label="Water flow", unit="l/s", symbol="m", plausible=_NOT_NEGATIVE, combine="sum", required=True

@@ -27,7 +27,9 @@ def print_summary(result: Result) -> None:
         checks = [check for check in result.checks if check.status == status]
         _section(console, STATUS_WORDS[status], [(check.clause, check_text(check)) for check in checks])
     for title, left_out in (("Readings left out", True), ("Suspect readings, kept", False)):
-        findings = [finding for finding in result.findings if finding.left_out == left_out]
+        findings = [
+            finding for finding in result.findings if finding.left_out == left_out and not finding.outside_periods
+        ]
         _section(console, title, [(str(each.count), f"{each.subject}: {each.reason}") for each in findings])
 
 

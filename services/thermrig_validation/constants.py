@@ -3,12 +3,15 @@
 import math
 from collections.abc import Mapping
 
+import numpy as np
+
 from thermrig import units
 from thermrig.dataset import Constant
 from thermrig.declaration import Declaration, Quantity
 from thermrig.errors import InputError
 from thermrig.figures import number, with_unit
 from thermrig.plan.schema import KeyPath, place
+from thermrig_validation.plausibility import units_that_fit
 
 
 def read_constants(entries: Mapping[str, float | str], declaration: Declaration, path: KeyPath) -> dict[str, Constant]:
@@ -23,11 +26,13 @@ def read_constants(entries: Mapping[str, float | str], declaration: Declaration,
 
 
 def _constant(entry: float | str, quantity: Quantity) -> Constant:
-    value, given_unit = units.split_amount(entry) if isinstance(entry, str) else (entry, None)
+    written, given_unit = units.split_amount(entry) if isinstance(entry, str) else (entry, None)
     unit = units.fitting_unit(given_unit, quantity.units) if given_unit else quantity.unit
-    value = units.convert(value, given_unit or unit, unit)
+    value = units.convert(written, given_unit or unit, unit)
     low, high = quantity.plausible if quantity.plausible and unit == quantity.unit else (-math.inf, math.inf)
     if not low <= value <= high:
         shown, plausible = with_unit(number(value), unit), with_unit(f"{number(low)} to {number(high)}", unit)
-        raise InputError(f"{shown} is outside the plausible {plausible}. If it is in another unit, write that too.")
+        fitting = units_that_fit(np.array([written]), quantity)
+        advice = f'Did you mean "{written:g} {fitting[0]}"?' if fitting else "If it is in another unit, write that too."
+        raise InputError(f"{shown} is outside the plausible {plausible}. {advice}")
     return Constant(value=value, unit=None if quantity.other_units and not given_unit else unit)

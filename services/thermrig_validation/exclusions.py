@@ -46,4 +46,4 @@ def without_excluded(series: Series, quantity: str, exclusions: list[ExcludedSpa
     kept = np.ones(len(series), dtype=bool)
     for start, end in spans:
         kept &= (series.times < start - TIME_SLACK) | (series.times > end + TIME_SLACK)
-    return replace(series, times=series.times[kept], values=series.values[kept], excluded=spans)
+    return replace(series.only(kept), excluded=spans)

@@ -2,31 +2,43 @@
 
 from dataclasses import dataclass, field
 
+import numpy as np
+from msgspec.structs import replace
+
 from thermrig.clock import Clock
 from thermrig.codec import Floats
-from thermrig.result import ChannelRecord, Finding
+from thermrig.flagged import Flagged
+from thermrig.result import ChannelRecord
 
-_TIMES_LISTED = 10
+# Faults of a log's rows show in each of its columns alike.
+_OF_WHOLE_ROWS = ("gap", "duplicate", "unordered")
 
 
 @dataclass
 class Remarks:
     clock: Clock
     assumptions: list[str] = field(default_factory=list)
-    findings: list[Finding] = field(default_factory=list)
     sources: list[ChannelRecord] = field(default_factory=list)
+    _found: list[tuple[Flagged, list[str]]] = field(default_factory=list)
 
-    def found(self, subject: str, times: Floats, *, kind: str, reason: str, left_out: bool) -> None:
+    def found(
+        self, subject: str, times: Floats, *, kind: str, reason: str, left_out: bool, ends: Floats | None = None
+    ) -> None:
         """Record the readings at `times`, if there are any."""
-        if len(times):
-            finding = Finding(
-                subject=subject,
-                kind=kind,
-                reason=reason,
-                left_out=left_out,
-                count=len(times),
-                first=self.clock.wall(times.min()),
-                last=self.clock.wall(times.max()),
-                times=tuple(map(self.clock.wall, times[:_TIMES_LISTED])),
-            )
-            self.findings.append(finding)
+        if not len(times):
+            return
+        for earlier, subjects in self._found if kind in _OF_WHOLE_ROWS else ():
+            same_ends = ends is None or earlier.ends is None or np.array_equal(earlier.ends, ends)
+            if earlier.reason == reason and np.array_equal(earlier.times, times) and same_ends:
+                subjects.append(subject)
+                return
+        flagged = Flagged(subject=subject, kind=kind, reason=reason, left_out=left_out, times=times, ends=ends)
+        self._found.append((flagged, [subject]))
+
+    @property
+    def flagged(self) -> list[Flagged]:
+        return [replace(each, subject=_listed(subjects)) for each, subjects in self._found]
+
+
+def _listed(subjects: list[str]) -> str:
+    return ", ".join(subjects) if len(subjects) <= 3 else f"{subjects[0]} and {len(subjects) - 1} more columns"

@@ -29,7 +29,9 @@ def with_breaks(series: Series, parts: tuple[LoggedColumn, ...], subject: str, r
     breaks = [part.times[part.column.held == 0] for part in parts if part.column.held is not None]
     times = np.unique(np.concatenate([[], *breaks]))
     reason = "An outage or bad quality: no value from then until the next reading"
-    remarks.found(subject, times, kind="outage", reason=reason, left_out=True)
+    ends = np.r_[series.times, np.inf][np.searchsorted(series.times, times)] if len(times) else times
+    ends = np.clip(ends, times, max(part.times.max(initial=-np.inf) for part in parts))
+    remarks.found(subject, times, ends=ends, kind="outage", reason=reason, left_out=True)
     return replace(series, breaks=tuple(times.tolist()))
 
 

@@ -51,7 +51,7 @@ def _validate(readings: Readings, declaration: Declaration) -> Dataset:
         periods=periods,
         tables=tables,
         sources=tuple(remarks.sources),
-        findings=tuple(remarks.findings),
+        flagged=tuple(remarks.flagged),
         assumptions=tuple(remarks.assumptions),
         file_hashes=readings.file_hashes,
     )

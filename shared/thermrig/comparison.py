@@ -192,7 +192,12 @@ def _notes(result: Result) -> Iterator[tuple[str, str, str, object]]:
         yield f"deviations.{agreed.clause}", f"Deviation from {agreed.clause}", agreed.reason, agreed
     for found in result.findings:
         label = f"{'Readings left out' if found.left_out else 'Suspect readings'}, {found.subject}"
-        yield f"findings.{found.subject}.{found.kind}", label, f"{found.count}: {found.reason}", found
+        yield (
+            f"findings.{found.subject}.{found.kind}{'.outside' * found.outside_periods}",
+            label,
+            f"{found.count}: {found.reason}",
+            found,
+        )
     for channel in result.channels:
         source = f"{channel.count} readings of {channel.column} in {channel.file}"
         yield f"channels.{channel.quantity}", f"Source of {channel.label}", source, channel

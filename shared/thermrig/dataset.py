@@ -5,6 +5,7 @@ from typing import Any
 from thermrig.clock import Clock
 from thermrig.codec import Floats, Message, Record
 from thermrig.engineering.series import Series
+from thermrig.flagged import Flagged
 from thermrig.plan.model import Plan
 from thermrig.result import ChannelRecord, Finding
 
@@ -59,6 +60,13 @@ class Dataset(Message, frozen=True, kw_only=True):
     periods: tuple[Span, ...]
     tables: dict[str, DataTable] = {}
     sources: tuple[ChannelRecord, ...] = ()
-    findings: tuple[Finding, ...] = ()
+    flagged: tuple[Flagged, ...] = ()
     assumptions: tuple[str, ...] = ()
     file_hashes: dict[str, str] = {}
+
+    @property
+    def findings(self) -> tuple[Finding, ...]:
+        """What was flagged, as it bears on the periods. These may have been found after validation."""
+        periods = [(span.start, span.end) for span in self.periods]
+        findings = (finding for each in self.flagged for finding in each.findings(periods, self.clock))
+        return tuple(sorted(findings, key=lambda finding: finding.outside_periods))

@@ -9,7 +9,8 @@ class Quantity(Record, frozen=True, kw_only=True):
     """Something that a test measures.
 
     `plausible` is what a working sensor can show, in `unit`; it is no limit of the standard. `other_units` are units
-    of another kind that the plugin also takes, such as kg for a meter listed in m³.
+    of another kind that the plugin also takes, such as kg for a meter listed in m³. A quantity that `fluctuates`, such
+    as wind, has real peaks and differs from place to place, so it is not screened for spikes or disagreement.
     """
 
     name: str
@@ -20,6 +21,7 @@ class Quantity(Record, frozen=True, kw_only=True):
     plausible: tuple[float, float] | None = None
     combine: Literal["mean", "sum"] = "mean"
     totaliser: bool = False
+    fluctuates: bool = False
     required: bool = False
     help: str = ""
 

@@ -7,7 +7,7 @@ from msgspec import UNSET, UnsetType
 
 from thermrig.clock import Clock
 from thermrig.codec import Message, Record
-from thermrig.plan.model import Deviation, ReportDetails
+from thermrig.plan.model import Calibration, Deviation, ReportDetails
 
 Verdict: TypeAlias = Literal["pass", "rated", "fail", "invalid"]
 Status: TypeAlias = Literal["pass", "fail", "advisory", "not_checked"]
@@ -148,7 +148,10 @@ class Note(Record, frozen=True, kw_only=True):
 
 
 class Finding(Record, frozen=True, kw_only=True):
-    """Readings that were left out, or that stay in but are suspect. `times` lists the first few."""
+    """Readings that were left out, or that stay in but are suspect. `times` lists the first few.
+
+    Readings that were left out are listed wherever they lie; those `outside_periods` have a finding of their own.
+    """
 
     subject: str
     kind: str
@@ -158,10 +161,11 @@ class Finding(Record, frozen=True, kw_only=True):
     first: datetime | None = None
     last: datetime | None = None
     times: tuple[datetime, ...] = ()
+    outside_periods: bool = False
 
 
 class ChannelRecord(Record, frozen=True, kw_only=True):
-    """Where one sensor's readings came from, and in which unit."""
+    """Where one sensor's readings came from, in which unit, and how they were corrected."""
 
     quantity: str
     label: str
@@ -169,6 +173,7 @@ class ChannelRecord(Record, frozen=True, kw_only=True):
     column: str
     unit: str
     count: int
+    calibration: Calibration | None = None
 
 
 class Provenance(Record, frozen=True, kw_only=True):

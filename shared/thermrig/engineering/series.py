@@ -4,6 +4,7 @@ from itertools import pairwise
 
 import numpy as np
 from msgspec.structs import replace
+from numpy.typing import NDArray
 
 from thermrig.codec import Floats, Record
 
@@ -38,6 +39,10 @@ class Series(Record, frozen=True, kw_only=True):
         if self.on_change and first > 0 and unread and self._held_until(self.times[first - 1 : first])[0] > start:
             times, values = np.r_[start, times], self.values[first - 1 : last]
         return replace(self, times=times, values=values)
+
+    def only(self, kept: NDArray[np.bool_]) -> "Series":
+        """The readings that are `kept`. If that is all of them, nothing is copied."""
+        return self if kept.all() else replace(self, times=self.times[kept], values=self.values[kept])
 
     def held_at(self, times: Floats) -> Floats:
         """The last reading at or before each time; NaN before the first, and after a break."""

@@ -1,5 +1,6 @@
 """The keys that every plan has, whatever its standard."""
 
+from datetime import date
 from typing import Annotated, Any, Literal, TypeAlias
 
 from thermrig.codec import Record
@@ -62,6 +63,18 @@ class ReadingsSource(Record, frozen=True, kw_only=True):
         return (*([self.file] if self.file else []), *self.files)
 
 
+class Calibration(Record, frozen=True, kw_only=True):
+    """From a reading to the true value, both in the column's unit: `gain` and `offset`, a `polynomial` or a `table`."""
+
+    gain: Annotated[float, key("The true value is gain × reading + offset")] | None = None
+    offset: Annotated[float, key("Added to each reading, in the column's unit")] | None = None
+    polynomial: Annotated[tuple[float, ...], key("Coefficients of the true value, from the constant upwards")] = ()
+    table: Annotated[tuple[tuple[float, float], ...], key("Pairs of a reading and its true value")] = ()
+    instrument: Annotated[str, key("The instrument's make or serial number")] = ""
+    certificate: Annotated[str, key("The calibration certificate's number")] = ""
+    due: Annotated[date, key("The last day on which the calibration holds")] | None = None
+
+
 class ChannelSource(Record, frozen=True, kw_only=True):
     column: Annotated[str | tuple[str, ...], key("The column's name, without its unit")]
     unit: Annotated[str, key("The column's unit, where the log gives none or a wrong one")] | None = None
@@ -69,6 +82,7 @@ class ChannelSource(Record, frozen=True, kw_only=True):
     falling: Annotated[bool, key("A totaliser that counts down, such as a fuel tank on scales")] = False
     resets: Annotated[bool, key("A totaliser that is emptied or refilled during the test")] = False
     rollover: Annotated[float, key("The count at which a totaliser starts again from zero", gt=0)] | None = None
+    calibration: Calibration | None = None
 
 
 class PeriodEntry(Record, frozen=True, kw_only=True):
