@@ -5,6 +5,7 @@ from numpy.typing import NDArray
 
 from thermrig.codec import Floats
 from thermrig.engineering.series import Series
+from thermrig.flagged import Flagged
 from thermrig_validation.binding import LoggedColumn
 from thermrig_validation.remarks import Remarks
 
@@ -25,15 +26,25 @@ def flag_gaps(series: Series, parts: tuple[LoggedColumn, ...], subject: str, rem
     beside = np.minimum(steps[np.maximum(long - 1, 0)], steps[np.minimum(long + 1, len(steps) - 1)])
     long = long[steps[long] > _STEPS * beside]
     pace = _pace(steps, long)
-    # From the first reading that was due to the last: a break between two periods then touches neither.
-    starts, ends = times[long] + pace, times[long + 1] - pace
-    gaps = steps[long] > _STEPS * pace
-    # Cells that the logger marked have a finding of their own.
-    marked = [part.times[each.rows.astype(int)] for part in parts for each in part.column.dropped]
-    dropped = np.sort(np.concatenate([[], *marked]))
-    gaps &= np.searchsorted(dropped, times[long + 1]) <= np.searchsorted(dropped, times[long], side="right")
-    reason = "A gap in readings that otherwise come regularly"
-    remarks.found(subject, starts[gaps], ends=ends[gaps], kind="gap", reason=reason, left_out=False)
+    gaps = (steps[long] > _STEPS * pace) & ~_marked(times[long], times[long + 1], parts)
+    before, after, pace = times[long[gaps]], times[long[gaps] + 1], pace[gaps]
+    gap = Flagged(
+        subject=subject,
+        kind="gap",
+        reason="A gap in readings that otherwise come regularly",
+        left_out=False,
+        times=np.where(before < series.times[0], before, before + pace),
+        ends=np.where(after > series.times[-1], after, after - pace),
+        pace=pace,
+    )
+    remarks.flag(gap)
+
+
+def _marked(starts: Floats, ends: Floats, parts: tuple[LoggedColumn, ...]) -> NDArray[np.bool_]:
+    """Where the logger marked cells as bad: those have a finding of their own."""
+    times = [part.times[each.rows.astype(int)] for part in parts for each in part.column.dropped]
+    marked = np.sort(np.concatenate([[], *times]))
+    return np.searchsorted(marked, ends) > np.searchsorted(marked, starts, side="right")
 
 
 def _with_ends_of_log(times: Floats, parts: tuple[LoggedColumn, ...]) -> Floats:

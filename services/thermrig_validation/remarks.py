@@ -21,23 +21,28 @@ class Remarks:
     sources: list[ChannelRecord] = field(default_factory=list)
     _found: list[tuple[Flagged, list[str]]] = field(default_factory=list)
 
-    def found(
-        self, subject: str, times: Floats, *, kind: str, reason: str, left_out: bool, ends: Floats | None = None
-    ) -> None:
+    def found(self, subject: str, times: Floats, *, kind: str, reason: str, left_out: bool) -> None:
         """Record the readings at `times`, if there are any."""
-        if not len(times):
+        self.flag(Flagged(subject=subject, kind=kind, reason=reason, left_out=left_out, times=times))
+
+    def flag(self, flagged: Flagged) -> None:
+        if not len(flagged.times):
             return
-        for earlier, subjects in self._found if kind in _OF_WHOLE_ROWS else ():
-            same_ends = ends is None or earlier.ends is None or np.array_equal(earlier.ends, ends)
-            if earlier.reason == reason and np.array_equal(earlier.times, times) and same_ends:
-                subjects.append(subject)
+        for earlier, subjects in self._found:
+            if _same_rows(earlier, flagged):
+                subjects.append(flagged.subject)
                 return
-        flagged = Flagged(subject=subject, kind=kind, reason=reason, left_out=left_out, times=times, ends=ends)
-        self._found.append((flagged, [subject]))
+        self._found.append((flagged, [flagged.subject]))
 
     @property
     def flagged(self) -> list[Flagged]:
         return [replace(each, subject=_listed(subjects)) for each, subjects in self._found]
+
+
+def _same_rows(one: Flagged, other: Flagged) -> bool:
+    if one.kind != other.kind or one.kind not in _OF_WHOLE_ROWS or not np.array_equal(one.times, other.times):
+        return False
+    return one.ends is None or other.ends is None or np.array_equal(one.ends, other.ends)
 
 
 def _listed(subjects: list[str]) -> str:

@@ -4,6 +4,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from thermrig.engineering.series import Series
+from thermrig.flagged import Flagged
 from thermrig.readings import Readings
 from thermrig.rig.columns import CLOCK_OFFSET, HELD
 from thermrig_validation.binding import LoggedColumn
@@ -31,7 +32,7 @@ def with_breaks(series: Series, parts: tuple[LoggedColumn, ...], subject: str, r
     reason = "An outage or bad quality: no value from then until the next reading"
     ends = np.r_[series.times, np.inf][np.searchsorted(series.times, times)] if len(times) else times
     ends = np.clip(ends, times, max(part.times.max(initial=-np.inf) for part in parts))
-    remarks.found(subject, times, ends=ends, kind="outage", reason=reason, left_out=True)
+    remarks.flag(Flagged(subject=subject, kind="outage", reason=reason, left_out=True, times=times, ends=ends))
     return replace(series, breaks=tuple(times.tolist()))
 
 

@@ -50,6 +50,8 @@ def _at_rest(value: float, quantity: Quantity) -> bool:
 def _unlikely_runs(series: Series, same: NDArray[np.bool_]) -> list[tuple[int, int]]:
     """The first and last reading of each."""
     firsts, lasts = _long_runs(same)
+    in_runs = int((lasts - firsts).sum())
+    elsewhere = min((int(np.count_nonzero(same)) - in_runs) / max(len(same) - in_runs, 1), 1 - _LIVELY)
     long = series.times[lasts] - series.times[firsts] >= _SHORTEST
     firsts, lasts = firsts[long], lasts[long]
     if not len(firsts):
@@ -60,8 +62,8 @@ def _unlikely_runs(series: Series, same: NDArray[np.bool_]) -> list[tuple[int, i
     runs = set()
     for start, end in (before, after):
         repeating = (repeats[end] - repeats[start]) / np.maximum(end - start, 1)
-        # A sensor's commonest value repeats more often than its values do on the whole.
-        chance = len(series) * np.minimum(1.5 * repeating + 0.1, 1) ** (lasts - firsts)
+        # A few neighbours may be lively by luck, and the commonest value repeats more often than the others do.
+        chance = len(series) * np.minimum(1.5 * np.maximum(repeating, elsewhere) + 0.1, 1) ** (lasts - firsts)
         unlikely = (end - start >= _FEWEST_NEIGHBOURS) & (repeating <= 1 - _LIVELY) & (chance < _CHANCE_IN_A_LOG)
         noisy = (at for at in np.flatnonzero(unlikely) if _is_noise(series.values[start[at] : end[at] + 1]))
         runs |= {(int(firsts[at]), int(lasts[at])) for at in noisy}

@@ -14,7 +14,10 @@ _TIMES_LISTED = 10
 
 
 class Flagged(Record, frozen=True, kw_only=True):
-    """A `Finding` with all its `times`. What lasts, such as a gap, also has `ends`."""
+    """A `Finding` with all its `times`. What lasts, such as a gap, also has `ends`.
+
+    A gap runs from the first reading that was due to the last, and the nearest real ones lie its `pace` beyond.
+    """
 
     subject: str
     kind: str
@@ -22,16 +25,24 @@ class Flagged(Record, frozen=True, kw_only=True):
     left_out: bool
     times: Floats
     ends: Floats | None = None
+    pace: Floats | None = None
 
     def findings(self, periods: Sequence[tuple[float, float]], clock: Clock) -> Iterator[Finding]:
         """Outside the periods a rig idles and is adjusted, so what is merely suspect there is not reported."""
         inside = np.full(len(self.times), not periods or self.kind == "excluded")
         for start, end in periods:
-            inside |= (self._ends >= start - TIME_SLACK) & (self.times <= end + TIME_SLACK)
+            inside |= self._touches(start, end)
         if inside.any():
             yield self._finding(inside, clock, outside_periods=False)
         if self.left_out and not inside.all():
             yield self._finding(~inside, clock, outside_periods=True)
+
+    def _touches(self, start: float, end: float) -> NDArray[np.bool_]:
+        touches = (self._ends >= start - TIME_SLACK) & (self.times <= end + TIME_SLACK)
+        if self.pace is None:
+            return touches
+        # A column with no reading at all in a period was not in use then. If it is needed, the plugin says so.
+        return touches & ((self.times - self.pace >= start - TIME_SLACK) | (self._ends + self.pace <= end + TIME_SLACK))
 
     @property
     def _ends(self) -> Floats:

@@ -104,7 +104,7 @@ def test_a_gap_in_the_log_is_one_finding_for_all_its_columns():
     [
         (slice(150, 152), "10:15:00", "10:15:30"),
         (slice(100, 130), "09:50:00", "10:04:30"),
-        (slice(200, None), "10:40:00", "10:59:30"),
+        (slice(200, None), "10:40:00", "11:00:00"),
     ],
     ids=["two readings", "into the period", "to the end"],
 )

@@ -56,6 +56,11 @@ def test_a_rig_that_stands_idle_and_is_adjusted_before_the_period():
     assert found(validated(sheet({"temperature": warm[rows], "power": 2}, TIMES[rows]))) == []
 
 
+@pytest.mark.parametrize("unused", [slice(100, None), slice(120, None)])
+def test_a_column_that_is_not_in_use_in_the_period(unused):
+    assert found(validated(sheet({"temperature": 80, "power": changed(noisy(2, 0.1), unused, np.nan)}))) == []
+
+
 def test_a_burner_that_is_off_reads_exactly_zero():
     assert found(validated(sheet({"temperature": 80, "power": changed(noisy(2, 0.1), slice(150, 200), 0)}))) == []
 
