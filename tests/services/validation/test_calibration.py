@@ -88,4 +88,4 @@ def test_a_calibration_that_cannot_be_used(calibration, message):
 def test_one_calibration_cannot_serve_two_units():
     channels = '[channels]\ntemperature = { column = "T", calibration = { offset = 1 } }'
     with pytest.raises(InputError, match="the logs give °C and °F"):
-        validated(sheet({"T [°C]": 80}, TIMES[:150]), sheet({"T [°F]": 176}, TIMES[150:]), more=channels)
+        validated(sheet({"T [°C]": 80}, TIMES[:150]), sheet({"T [°F]": 176}, TIMES[150:], "more.csv"), more=channels)

@@ -83,7 +83,8 @@ def test_the_paces_of_sound_logs(times):
 def test_a_log_may_run_backwards_and_its_files_come_in_any_order():
     warm = noisy(80, 0.05)
     backwards = validated(sheet({"temperature": warm[::-1]}, TIMES[::-1]))
-    halves = validated(sheet({"temperature": warm[150:]}, TIMES[150:]), sheet({"temperature": warm[:150]}, TIMES[:150]))
+    later = sheet({"temperature": warm[150:]}, TIMES[150:], "later.csv")
+    halves = validated(later, sheet({"temperature": warm[:150]}, TIMES[:150]))
     for dataset in (backwards, halves):
         assert found(dataset) == []
         assert np.array_equal(dataset.channels["temperature"].series.values, warm)
