@@ -8,7 +8,7 @@ from typing import Any, Literal, NamedTuple, TypeAlias
 import msgspec
 
 from thermrig.codec import Record
-from thermrig.figures import STATUS_WORDS, number, with_unit
+from thermrig.figures import STATUS_WORDS, number, rounded, with_unit
 from thermrig.result import Cell, Check, Result, Table, Value
 
 Kind: TypeAlias = Literal["verdict", "figure", "uncertainty", "period", "cell", "check", "description"]
@@ -43,7 +43,7 @@ class Pair(Record, frozen=True, kw_only=True):
         return (self.before.text if self.before else "none", self.after.text if self.after else "none")
 
     def __str__(self) -> str:
-        before, after = self.texts
+        before, after = (f"“{text}”" if ", " in text or text.endswith(".") else text for text in self.texts)
         if not self.differs:
             return f"{self.label}: {after}"
         return f"{self.label}: changed" if before == after else f"{self.label}: was {before}, now {after}"
@@ -143,10 +143,14 @@ def _outcomes(result: Result) -> Iterator[_Item]:
 def _figures(values: Mapping[str, Value], key: str, where: str) -> Iterator[_Item]:
     for name, figure in values.items():
         label = figure.label + where
-        yield _Item("figure", f"{key}.{name}", label, figure.value, figure.unit, figure.decimals)
+        # As a report prints it, so that an amendment quotes the old report.
+        decimals = len(rounded(figure)[0].partition(".")[2]) if figure.uncertainty else figure.decimals
+        yield _Item("figure", f"{key}.{name}", label, figure.value, figure.unit, decimals)
         if spread := figure.uncertainty:
             where_it_is, words = f"{key}.{name}.uncertainty", f"{label}, expanded uncertainty"
-            yield _Item("uncertainty", where_it_is, words, spread.expanded, figure.unit, None, spread.coverage_factor)
+            yield _Item(
+                "uncertainty", where_it_is, words, spread.expanded, figure.unit, decimals, spread.coverage_factor
+            )
 
 
 def _check_names(check: Check) -> tuple[str, str]:
@@ -214,4 +218,4 @@ def _illustrations(result: Result) -> Iterator[tuple[str, str, str, object]]:
     for name, table in result.tables.items():
         yield f"tables.{name}.note", f"{table.title}, note", table.note, None
     for name, chart in result.charts.items():
-        yield f"charts.{name}", f"Chart: {chart.title}", f"{sum(len(trace.x) for trace in chart.traces)} points", chart
+        yield f"charts.{name}", f"Chart “{chart.title}”", f"{sum(len(trace.x) for trace in chart.traces)} points", chart

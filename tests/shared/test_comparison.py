@@ -58,7 +58,12 @@ def test_a_shorter_period_shows_with_both_sides_and_the_unit():
         (
             with_figure(2, uncertainty=Uncertainty(expanded=0.1)),
             with_figure(2, uncertainty=Uncertainty(expanded=0.2)),
-            "Heat, expanded uncertainty: was 0.1 kW, now 0.2 kW",
+            "Heat, expanded uncertainty: was 0.10 kW, now 0.20 kW",
+        ),
+        (
+            with_figure(87.123, decimals=2, uncertainty=Uncertainty(expanded=1.5)),
+            with_figure(88.456, decimals=2, uncertainty=Uncertainty(expanded=1.5)),
+            "Heat: was 87.1 kW, now 88.5 kW",
         ),
         (with_rows(1, 2), with_rows(1, 2.5), "Ratings, row 2, Heat: was 2.0 kW, now 2.5 kW"),
         (with_rows(1), with_rows(1, 3), "Ratings, row 2, Heat: was none, now 3.0 kW"),
@@ -97,7 +102,7 @@ def test_descriptions_count_only_when_asked_for():
 
     before, after = drawn(RESULT, 1), drawn(kettle.result(kettle.plan('[report]\ncustomer = "Works"')), 2)
     assert said(before, after) == []
-    assert set(said(before, after, descriptions=True)) == {"Customer: was none, now Works", "Chart: Trend: changed"}
+    assert set(said(before, after, descriptions=True)) == {"Customer: was none, now Works", "Chart “Trend”: changed"}
 
 
 def test_side_by_side_keeps_what_is_the_same():

@@ -16,6 +16,8 @@ from thermrig.errors import InputError
 from thermrig.run import Event, Run
 
 _LOOK_AGAIN = 1.0
+# With any narrower wildcard, the server looks through every run's subjects to find the last message.
+_EVERY_EVENT = ">"
 
 
 def calculation_subject(standard: str, version: str) -> str:
@@ -113,7 +115,7 @@ class _Index:
 
     async def runs(self) -> tuple[Run, ...]:
         async with self._reading:
-            last = await self._events.last("runs.*.*")
+            last = await self._events.last(_EVERY_EVENT)
             if (end := last.sequence if last else 0) < self._reached:
                 # The lab has been restored from a backup.
                 self._reached, self._by_id, self._sorted = 0, {}, ()
@@ -125,7 +127,7 @@ class _Index:
         indexed = [] if self._reached else await self._stored.read_all(f"$KV.{RUN_INDEX}.>")
         # The index follows the events by a moment. Its last entry names the event that it has reached.
         reached = int(indexed[-1].headers["Nats-Stream-Source"].split()[1]) if indexed else self._reached
-        newer = await self._events.read_all("runs.*.*", after=reached)
+        newer = await self._events.read_all(_EVERY_EVENT, after=reached)
         self._by_id |= {event.run.id: event.run for event in readable([*indexed, *newer], Event)}
         self._sorted = tuple(sorted(self._by_id.values(), key=submission_order))
         self._reached = newer[-1].sequence if newer else reached

@@ -10,8 +10,12 @@ import pytest
 from msgspec.structs import replace
 
 from tests.support import kettle
+from tests.support.readings import batch
 from tests.support.stored_runs import ENGINEER, MANAGER, reporting, result_of, stored_run
+from thermrig.codec import decode, to_json
+from thermrig.dataset import Dataset
 from thermrig.errors import InputError, UnavailableError
+from thermrig.plan.parse import PlanText
 from thermrig.records import issuing
 from thermrig.records.archive import read_archive
 from thermrig.records.finding import find_report
@@ -19,7 +23,11 @@ from thermrig.records.history import steps, whole_history
 from thermrig.records.transfer import export_run, import_run
 from thermrig.records.verification import verify
 from thermrig.records.zipped import sealed_zip
+from thermrig.rig.batch import Tag
 from thermrig.run import Failure
+from thermrig_acquisition import service as acquisition
+from thermrig_calculation.calculate import calculate
+from thermrig_validation import service as validation
 
 pytestmark = pytest.mark.usefixtures("quick_render")
 
@@ -124,6 +132,20 @@ def test_another_version_is_said_and_a_missing_plugin_verifies_nothing(archive):
     lacking = verify(archive, lambda plan, _: plan.standard(["tower"]))
     assert (lacking.verified, lacking.calculated) == (False, False)
     assert 'no plugin for "kettle"' in lacking.faults[0]
+
+
+async def test_a_run_on_a_rigs_readings_is_verified_from_its_own_files(lab):
+    plan = PlanText("plan.toml", kettle.plan().content.replace(b'file = "log.csv"', b'rig = "rig-1"\ntimezone = "UTC"'))
+    await lab.readings.append("rig-1", batch(Tag(name="temperature", unit="°C"), (0, 80), (240, 82)))
+    await lab.plugins.publish(kettle.PLUGIN.declaration)
+    run = await lab.submit(plan, {}, kettle.PLUGIN.declaration, by=ENGINEER)
+    run = replace(run, **await acquisition.STAGE.work(lab, run))
+    run = replace(run, **await validation.STAGE.work(lab, run))
+    result = calculate(decode(await lab.blobs.get(run.dataset), Dataset), kettle.PLUGIN)
+    run = replace(run, state="reported", result=await lab.blobs.put(to_json(result)), verdict=result.verdict)
+    await lab.runs.update(run.id, "reported", "test", lambda _: run)
+    found = verify(await export_run(lab, run), result_of)
+    assert (found.verified, found.calculated) == (True, True)
 
 
 async def test_users_file_names_come_back_as_they_were(lab, other_lab, tmp_path):
