@@ -33,7 +33,11 @@ def compose(
         ("Charts", map(Plot, result.charts.values()), ""),
         ("Checks", checks(result), "Checks"),
         ("Uncertainty budget", budgets(result), "Uncertainty"),
-        ("Instruments and calibrations", evidence.instruments(result), "Instruments"),
+        (
+            "Instruments and calibrations",
+            [*evidence.instruments(result), *evidence.calibrations(result)],
+            "Instruments",
+        ),
         ("Assumptions", particulars.notes(result.assumptions, "Assumption"), "Notes"),
         ("Excluded and suspect readings", evidence.findings(result), "Exclusions"),
         ("Departures from the printed standard", particulars.notes(result.departures, "Departure"), "Notes"),

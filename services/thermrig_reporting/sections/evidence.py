@@ -3,11 +3,18 @@
 from collections.abc import Iterator, Mapping
 
 from thermrig.codec import sha256
+from thermrig.plan.model import Calibration
 from thermrig.result import Finding, Result
 from thermrig_reporting.document import Block, Column, Entry, Paragraph, amount, grid, moment
 from thermrig_reporting.pictures import pictures, unshown
 
 _MOST_TIMES = 6
+_RAISED = str.maketrans("0123456789", "⁰¹²³⁴⁵⁶⁷⁸⁹")
+_KINDS_OF_FINDING = {
+    (True, False): "Left out",
+    (False, False): "Suspect, but kept",
+    (True, True): "Left out, outside the test periods",
+}
 
 
 def instruments(result: Result) -> Iterator[Block]:
@@ -21,15 +28,34 @@ def instruments(result: Result) -> Iterator[Block]:
     )
 
 
+def calibrations(result: Result) -> Iterator[Block]:
+    rows = [
+        (
+            Entry(each.column, note=each.label),
+            Entry(each.calibration.instrument),
+            Entry(each.calibration.certificate),
+            Entry(str(each.calibration.due or "")),
+            Entry(_correction(each.calibration)),
+        )
+        for each in result.channels
+        if each.calibration
+    ]
+    columns = [Column("Column", "prose"), Column("Instrument", "prose"), Column("Certificate"), Column("Due")]
+    note = "x is the reading, in the column's unit."
+    yield grid([*columns, Column("True value", "prose")], rows, title="Calibrations", note=note)
+    if len(rows) < len(result.channels):
+        yield Paragraph(f"The plan gives no calibration for {'the other' if rows else 'these'} sensors.", small=True)
+
+
 def findings(result: Result) -> Iterator[Block]:
     if not any(finding.left_out for finding in result.findings):
         yield Paragraph("No reading was left out.")
     columns = [Column("Readings of", "prose"), Column("Reason", "prose"), Column("Count", "number")]
-    for title, left_out in (("Left out", True), ("Suspect, but kept", False)):
+    for kind, title in _KINDS_OF_FINDING.items():
         rows = [
             (Entry(each.subject), _reason(each), amount(each.count, 0), moment(each.first), moment(each.last))
             for each in result.findings
-            if each.left_out == left_out
+            if (each.left_out, each.left_out and each.outside_periods) == kind
         ]
         yield grid([*columns, Column("First"), Column("Last")], rows, title=title)
 
@@ -55,6 +81,15 @@ def traceability(result: Result, result_sha256: str) -> Iterator[Block]:
         [(Entry(name), Entry(digest)) for name, digest in files],
         note=note,
     )
+
+
+def _correction(calibration: Calibration) -> str:
+    if calibration.table:
+        return "Between " + ", ".join(f"{shown:.12g} → {true:.12g}" for shown, true in sorted(calibration.table))
+    coefficients = calibration.polynomial or (calibration.offset or 0, calibration.gain or 1)
+    powers = ["", " x", *(f" x{str(power).translate(_RAISED)}" for power in range(2, len(coefficients)))]
+    terms = [f"{factor:.12g}{power}" for factor, power in zip(coefficients, powers, strict=False) if factor]
+    return " + ".join("x" if term == "1 x" else term for term in terms).replace("+ -", "− ")
 
 
 def _reason(finding: Finding) -> Entry:

@@ -92,8 +92,11 @@ def _tally(result: Result) -> str:
         sentences.append("What was not checked does not count as met.")
     if result.deviations:
         sentences.append("The parties agreed to deviate from the method.")
-    if any(finding.left_out for finding in result.findings):
+    findings = [finding for finding in result.findings if not finding.outside_periods]
+    if any(finding.left_out for finding in findings):
         sentences.append("Some readings were left out.")
-    if not all(finding.left_out for finding in result.findings):
+    if not all(finding.left_out for finding in findings):
         sentences.append("Some readings are suspect.")
+    if any(finding.kind == "calibration_expired" for finding in findings):
+        sentences.append("A calibration had expired.")
     return " ".join([*sentences, "The results apply only to the item tested."])

@@ -1,27 +1,22 @@
 """Every reference case of every installed plugin: the result's figures are read back from the PDF and the workbook."""
 
 import re
-from importlib.metadata import entry_points
-from importlib.resources import files
 
 import pytest
 
 from tests.services.reporting.reading_back import Report, squeezed
-from thermrig_calculation.installed import GROUP
+from thermrig_calculation.installed import installed_standards, reference_cases
 from thermrig_cli import pipeline
 from thermrig_reporting.render import render
 
-PLANS = {
-    f"{entry.name}-{plan.parent.name}": plan
-    for entry in entry_points(group=GROUP)
-    for plan in sorted((files(entry.module) / "reference_cases").glob("*/plan.toml"))
-}
+CASES = {f"{standard}-{case.name}": case for standard in installed_standards() for case in reference_cases(standard)}
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?![\w.])")
 
 
-@pytest.fixture(scope="module", params=PLANS)
+@pytest.fixture(scope="module", params=CASES)
 def case(request):
-    dataset, result = pipeline.dataset_and_result(*pipeline.load(PLANS[request.param]))
+    reference = CASES[request.param]
+    dataset, result = pipeline.dataset_and_result(reference.plan, reference.inputs)
     return result, Report(render(result, dataset=dataset))
 
 
@@ -43,7 +38,7 @@ def last_digit(number, value):
 
 
 def test_every_plugin_has_cases():
-    assert {name.partition("-")[0] for name in PLANS} == set(entry_points(group=GROUP).names)
+    assert {name.partition("-")[0] for name in CASES} == set(installed_standards())
 
 
 def test_the_pdf_has_every_figure(case):

@@ -12,6 +12,7 @@ from tests.services.reporting.made_up import efficiency, made_up_result, wide_ta
 from tests.services.reporting.reading_back import Report
 from thermrig.codec import to_json
 from thermrig.letterhead import Letterhead
+from thermrig.plan.model import Calibration
 from thermrig.plugin import at_most, in_period
 from thermrig.report_issue import Amendment, ReportIssue
 from thermrig.result import Uncertainty
@@ -144,6 +145,30 @@ def test_an_uncertainty_without_any_tolerance_is_not_shown_as_zero():
     assert report.page_says(0, "Efficiency 51.6 % Where no ± is shown, the uncertainty was not evaluated.")
     assert report.says("no tolerance was given for these inputs Efficiency Meter, Clock")
     assert not report.formats_with("Combined standard uncertainty")
+
+
+def test_calibrations_are_printed_as_they_were_applied():
+    calibrations = {
+        "TT-1 Pt100 C-17 2026-06-30 -0.05 + 1.002 x": Calibration(
+            gain=1.002, offset=-0.05, instrument="Pt100", certificate="C-17", due=date(2026, 6, 30)
+        ),
+        "TT-2 0.1 + x − 2.5e-07 x³": Calibration(polynomial=(0.1, 1, 0, -2.5e-7)),
+        "TT-3 Between 0 → 0.02, 100 → 99.9": Calibration(table=((100, 99.9), (0, 0.02))),
+    }
+    (channel,) = made_up_result().channels
+    channels = [replace(channel, column=text[:4], label="", calibration=each) for text, each in calibrations.items()]
+    report = report_of(channels=(*channels, channel))
+    assert [text for text in calibrations if not report.says(text)] == []
+    assert report.says("The plan gives no calibration for the other sensors.")
+
+
+def test_page_one_tells_of_an_expired_calibration_but_not_of_readings_outside_the_periods():
+    (finding,) = made_up_result().findings
+    expired = replace(finding, kind="calibration_expired", reason="It was due", left_out=False)
+    report = report_of(findings=(expired, replace(finding, outside_periods=True)))
+    assert report.page_says(0, "Some readings are suspect. A calibration had expired.")
+    assert not report.page_says(0, "Some readings were left out")
+    assert report.says("Left out, outside the test periods Readings of Reason Count First Last Flow A door was opened.")
 
 
 def test_a_long_table_is_cut_on_the_pages_and_says_so():
