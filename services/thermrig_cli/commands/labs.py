@@ -148,7 +148,7 @@ def credentials(
         Write the file here, for its owner alone.
     """
     holder = whose.holder()
-    if all(login.holder != holder for login in read_register(at.folder).lab(name).logins):
+    if not read_register(at.folder).lab(name).has(holder):
         at.change(lambda register: register.lab(name).login(holder))
     _hand_out(to_json(read_register(at.folder).credentials(name, holder)), out)
 

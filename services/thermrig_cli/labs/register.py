@@ -58,6 +58,9 @@ class LabEntry(msgspec.Struct, kw_only=True):
     def inbox_of(self, holder: Holder) -> str | None:
         return f"_RIG.{token(holder.name)}" if holder.kind == "rig" else None
 
+    def has(self, holder: Holder) -> bool:
+        return any(login.holder == holder for login in self.logins)
+
     def login(self, holder: Holder) -> Login:
         """Made the first time, and the same until it is revoked."""
         if found := next((login for login in self.logins if login.holder == holder), None):
@@ -74,7 +77,7 @@ class LabEntry(msgspec.Struct, kw_only=True):
 
     def revoke(self, holder: Holder) -> None:
         """The lab's own credentials are replaced, for its services need some."""
-        if all(login.holder != holder for login in self.logins):
+        if not self.has(holder):
             others = [login.holder.name for login in self.logins if login.holder.kind == holder.kind]
             raise InputError(f"{self.name} has no credentials for {holder}. {suggest(holder.name, others)}")
         self.logins = [login for login in self.logins if login.holder != holder]

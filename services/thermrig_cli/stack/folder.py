@@ -4,6 +4,7 @@ import os
 from dataclasses import dataclass
 from pathlib import Path
 
+import filelock
 import platformdirs
 
 from thermrig.bus.connection import Address
@@ -80,6 +81,16 @@ class DataFolder:
             self.logs.mkdir(exist_ok=True)
         except OSError as error:
             raise UnavailableError(f"{self.path}: cannot be the data folder: {error.strerror}.") from error
+
+    def in_use(self) -> bool:
+        """Whether a stack runs here now. Its record alone may be left from one that was killed."""
+        if not self.lock.exists():
+            return False
+        try:
+            with filelock.FileLock(self.lock, blocking=False):
+                return False
+        except filelock.Timeout:
+            return True
 
     def record(self) -> StackRecord:
         try:

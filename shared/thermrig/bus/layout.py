@@ -86,13 +86,31 @@ STREAMS = (
 )
 
 
+# A stream that another's messages name or rely on is listed here, after that other.
+_REFERRED_TO = (RUNS, REPORTS, VERSIONS, bucket_stream(DECLARATIONS), READINGS, f"OBJ_{BLOBS}")
+_REBUILT = (READINGS_INDEX, bucket_stream(RIGS))
+
+
 def is_lasting(stream: StreamConfig) -> bool:
     """Whether backups and the hub's copy hold it. The others expire, are work to do, or follow from one that lasts."""
-    return not (stream.max_age or stream.sources or stream.retention == RetentionPolicy.WORK_QUEUE)
+    derived = stream.sources or stream.name in _REBUILT
+    return not (derived or stream.max_age or stream.retention == RetentionPolicy.WORK_QUEUE)
+
+
+def referrers_first() -> list[str]:
+    """The streams that last, each before those that its messages refer to."""
+    lasting = [str(stream.name) for stream in STREAMS if is_lasting(stream)]
+    return [*(name for name in lasting if name not in _REFERRED_TO), *_REFERRED_TO]
+
+
+def configuration(name: str) -> StreamConfig:
+    """A full stream refuses new data, and never drops old."""
+    stream = next(stream for stream in STREAMS if stream.name == name)
+    return replace(stream, discard=DiscardPolicy.NEW, allow_direct=True)
 
 
 async def provide(js: JetStreamContext, replicas: int = REPLICAS, *, original: str | None = None) -> None:
-    """Create whatever is missing. A full stream refuses new data, and never drops old.
+    """Create whatever is missing.
 
     A single server keeps one replica. With the API of its `original`, the lab is a hub's copy, and stays one.
     """
@@ -101,8 +119,8 @@ async def provide(js: JetStreamContext, replicas: int = REPLICAS, *, original: s
         try:
             await js.stream_info(str(stream.name))
         except NotFoundError:
-            wanted = mirror_of(stream, original) if original and is_lasting(stream) else stream
-            wanted = replace(wanted, discard=DiscardPolicy.NEW, allow_direct=True)
+            wanted = configuration(str(stream.name))
+            wanted = mirror_of(wanted, original) if original and is_lasting(stream) else wanted
             try:
                 await js.add_stream(wanted, num_replicas=replicas)
             except APIError as error:

@@ -42,6 +42,13 @@ Handler = Callable[[bytes, int], Awaitable[None]]
 
 async def open_queue(runtime: Runtime, queue: Queue) -> JetStreamContext.PullSubscription:
     js = runtime.lab.client.jetstream()
+    await runtime.through_outages(lambda: _declare(js, queue))
+    for counter in (REDELIVERIES, MALFORMED):
+        counter.labels(queue.name)
+    return await js.pull_subscribe_bind(queue.name, queue.stream)
+
+
+async def _declare(js: JetStreamContext, queue: Queue) -> None:
     config = ConsumerConfig(
         name=queue.name,
         durable_name=queue.name,
@@ -49,10 +56,7 @@ async def open_queue(runtime: Runtime, queue: Queue) -> JetStreamContext.PullSub
         ack_policy=AckPolicy.EXPLICIT,
         ack_wait=ACK_WAIT,
     )
-    await runtime.through_outages(lambda: js.add_consumer(queue.stream, config))
-    for counter in (REDELIVERIES, MALFORMED):
-        counter.labels(queue.name)
-    return await js.pull_subscribe_bind(queue.name, queue.stream)
+    await js.add_consumer(queue.stream, config)
 
 
 async def consume(runtime: Runtime, queue: Queue, handle: Handler) -> None:
@@ -63,7 +67,7 @@ async def consume(runtime: Runtime, queue: Queue, handle: Handler) -> None:
     subscription = await open_queue(runtime, queue)
     await runtime.ready()
     while not runtime.stopping.is_set():
-        for message in await unless_stopped(_fetch(subscription), runtime.stopping) or ():
+        for message in await unless_stopped(_fetch(runtime, queue, subscription), runtime.stopping) or ():
             busy = asyncio.create_task(_say_busy(message))
             try:
                 await _settle(runtime, queue, message, handle)
@@ -73,7 +77,7 @@ async def consume(runtime: Runtime, queue: Queue, handle: Handler) -> None:
         await subscription.unsubscribe()
 
 
-async def _fetch(subscription: JetStreamContext.PullSubscription) -> list[Msg]:
+async def _fetch(runtime: Runtime, queue: Queue, subscription: JetStreamContext.PullSubscription) -> list[Msg]:
     try:
         return await subscription.fetch(1, timeout=_FETCH_WAIT)
     except TimeoutError:
@@ -82,6 +86,10 @@ async def _fetch(subscription: JetStreamContext.PullSubscription) -> list[Msg]:
         if not is_outage(error):
             log.warning("cannot fetch work", error=repr(error))
         await asyncio.sleep(_RETRY_DELAY)
+        if runtime.lab.client.is_connected:
+            # A restore replaces a stream, and its consumers go with it.
+            with suppress(nats.errors.Error, TimeoutError):
+                await _declare(runtime.lab.client.jetstream(), queue)
         return []
 
 

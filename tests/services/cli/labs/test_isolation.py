@@ -36,13 +36,20 @@ def refusals(faults):
 
 
 async def test_one_lab_reaches_nothing_of_anothers(nats_server, lab, north):
-    overheard = await north.client.subscribe(">")
+    overheard = []
+
+    async def hear(message):
+        # The server's notices about the lab's own streams may still be on their way.
+        if not message.subject.startswith("$JS.EVENT."):
+            overheard.append(message.subject)
+
+    await north.client.subscribe(">", cb=hear)
     await north.client.flush()
     run = await submit(lab)
     await lab.plugins.publish(kettle.PLUGIN.declaration)
     await store_a_reading(await issued(nats_server, "local", "--rig", "boiler"), "boiler")
     await north.client.flush()
-    assert overheard.pending_msgs == 0
+    assert overheard == []
 
     assert await north.runs.all() == await north.readings.names() == []
     with pytest.raises(UnknownRunError):

@@ -1,0 +1,1 @@
+"""Backups of a lab, as one file."""

@@ -1,0 +1,57 @@
+"""NATS's snapshots of a stream, for which nats-py has no call. They keep each message's sequence number and time."""
+
+from collections.abc import Callable, Iterable
+from typing import Any
+
+import msgspec
+from nats.aio.client import Client
+from nats.js.api import StreamConfig
+from nats.js.errors import APIError
+
+# The server may work through a whole stream before it answers.
+_PATIENCE = 600.0
+CHUNK = 256 << 10
+
+
+async def take_snapshot(client: Client, stream: str, write: Callable[[bytes], object]) -> dict[str, Any]:
+    """Returns the stream's state, which `load_snapshot` needs. Writers are not held up."""
+    chunks = await client.subscribe(client.new_inbox())
+    try:
+        request = {"deliver_subject": chunks.subject, "no_consumers": True, "chunk_size": CHUNK, "jsck": True}
+        state: dict[str, Any] = (await _ask(client, f"$JS.API.STREAM.SNAPSHOT.{stream}", msgspec.json.encode(request)))[
+            "state"
+        ]
+        while (chunk := await chunks.next_msg(_PATIENCE)).data:
+            write(chunk.data)
+            if chunk.reply:
+                await client.publish(chunk.reply)
+        ending = chunk.headers or {}
+        if ending.get("Status", "204") != "204":
+            raise APIError(description=f"the snapshot of {stream} broke off: {ending.get('Description')}")
+        return state
+    finally:
+        if not client.is_closed:
+            await chunks.unsubscribe()
+
+
+async def load_snapshot(client: Client, config: StreamConfig, state: dict[str, Any], chunks: Iterable[bytes]) -> None:
+    """Create the stream, which must not exist. It appears whole or not at all."""
+    request = msgspec.json.encode({"config": config.as_dict(), "state": state})
+    subject = (await _ask(client, f"$JS.API.STREAM.RESTORE.{config.name}", request))["deliver_subject"]
+    for chunk in chunks:
+        if refusal := (await client.request(subject, chunk, timeout=_PATIENCE)).data:
+            raise APIError(description=refusal.decode(errors="replace"))
+    await _ask(client, subject, b"")
+
+
+async def state_of(client: Client, stream: str) -> dict[str, Any]:
+    """As `take_snapshot` gives it."""
+    state: dict[str, Any] = (await _ask(client, f"$JS.API.STREAM.INFO.{stream}", b""))["state"]
+    return state
+
+
+async def _ask(client: Client, subject: str, request: bytes) -> dict[str, Any]:
+    answer: dict[str, Any] = msgspec.json.decode((await client.request(subject, request, timeout=_PATIENCE)).data)
+    if "error" in answer:
+        raise APIError.from_error(answer["error"])
+    return answer
