@@ -15,10 +15,11 @@ from thermrig_validation.remarks import Remarks
 
 _FEWEST_READINGS = 9
 _SHORTEST = 60.0
-_NEIGHBOURS, _FEWEST_NEIGHBOURS = 30, 8
+_NEIGHBOURS, _FEWEST_NEIGHBOURS = 30, 4
 _LIVELY = 0.6
 _CHANCE_IN_A_LOG = 1e-4
 _WHOLE_LOG_READINGS, _WHOLE_LOG_SECONDS = 20, 1800.0
+_HOT = 50.0
 
 
 def flag_stuck(series: Series, quantity: Quantity, digit: float, subject: str, remarks: Remarks) -> None:
@@ -36,10 +37,12 @@ def flag_stuck(series: Series, quantity: Quantity, digit: float, subject: str, r
 
 
 def _should_have_moved(series: Series, quantity: Quantity, digit: float) -> bool:
-    """Nothing holds a temperature to a hundredth of a kelvin for long. A round one may have been typed in."""
+    """Nothing holds a temperature to a hundredth for long, or a hot one to a tenth. A round one may be typed in."""
     long = len(series) >= _WHOLE_LOG_READINGS and series.times[-1] - series.times[0] >= _WHOLE_LOG_SECONDS
-    is_round = math.isclose(series.values[0], round(series.values[0], 1), abs_tol=1e-9)
-    return bool(long) and quantity.unit == "°C" and digit < 0.05 and not is_round
+    value = float(series.values[0])
+    round_step = 0.5 if value > _HOT else 0.1
+    is_round = abs(math.remainder(value, round_step)) < 1e-9
+    return bool(long) and quantity.unit == "°C" and digit < round_step / 2 and not is_round
 
 
 def _at_rest(value: float, quantity: Quantity) -> bool:

@@ -92,6 +92,11 @@ def test_a_stuck_sensor_is_flagged_and_stays_in(rows, expected):
     assert len(temperatures(dataset)) == 241
 
 
+@pytest.mark.parametrize(("value", "stuck"), [(81.3, True), (21.37, True), (81.5, False), (21.3, False)])
+def test_a_temperature_that_never_moves_is_stuck_unless_it_is_round(value, stuck):
+    assert len(found(validated(sheet({"temperature": value})))) == stuck
+
+
 def test_a_gap_in_the_log_is_one_finding_for_all_its_columns():
     rows = np.r_[0:150, 170:241]
     dataset = validated(sheet({"temperature": WARM[rows], "power": 2}, TIMES[rows]))
