@@ -9,6 +9,7 @@ import polars as pl
 from thermrig.codec import Floats
 from thermrig.rig.columns import CLOCK_OFFSET, HELD
 from thermrig.rig.log import RigLog, TagLog
+from thermrig_acquisition.files.headings import parse_heading
 
 FileFormat: TypeAlias = Literal["csv", "parquet"]
 
@@ -37,16 +38,23 @@ def rig_file(log: RigLog, zone: str, file_format: FileFormat) -> bytes:
 
 def _tag_columns(log: TagLog, end: float) -> dict[str, tuple[Floats, Floats]]:
     tag, broken = log.tag, np.isnan(log.values)
-    # Without the empty brackets, the end of a name such as "Flow (raw)" would be read as its unit.
-    heading = f"{tag.name} [{tag.unit or ''}]" if tag.unit or tag.name[-1] in ")]" else tag.name
-    columns = {heading: (log.times, log.values)}
+    columns = {_heading(tag.name, tag.unit): (log.times, log.values)}
     if tag.on_change:
         times, held = log.times, np.where(broken, 0.0, 1.0)
         still_held = not broken[-1] and times[-1] < end
-        columns[tag.name + HELD] = (np.r_[times, end], np.r_[held, 1]) if still_held else (times, held)
+        columns[_heading(tag.name + HELD)] = (np.r_[times, end], np.r_[held, 1]) if still_held else (times, held)
     elif broken.any():
-        columns[tag.name + HELD] = log.times[broken], np.zeros(broken.sum())
+        columns[_heading(tag.name + HELD)] = log.times[broken], np.zeros(broken.sum())
     return columns
+
+
+def _heading(name: str, unit: str | None = None) -> str:
+    """Empty brackets keep a part of a name such as "Load %" from being read as its unit."""
+    return (
+        name
+        if unit is None and parse_heading(name).unit is None and parse_heading(name).name == name
+        else f"{name} [{unit or ''}]"
+    )
 
 
 def _clock_columns(log: RigLog) -> dict[str, tuple[Floats, Floats]]:

@@ -7,7 +7,6 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from datetime import datetime
 from typing import Any
-from zoneinfo import ZoneInfo
 
 import msgspec
 import numpy as np
@@ -18,6 +17,7 @@ from thermrig.errors import InputError
 from thermrig.plan.model import Plan
 from thermrig.plan.schema import KeyPath, place
 from thermrig_acquisition.rig_file import FileFormat, rig_file
+from thermrig_acquisition.times.zones import named_clock
 
 # Conditions look back up to an hour before a period, and a thermal lag or a totaliser reaches beyond its end.
 LEAD = 75 * 60.0
@@ -72,9 +72,9 @@ def rig_clock(plan: Plan) -> Clock:
     """A rig's readings are in UTC, so a time without a zone means nothing until the plan names one."""
     if plan.readings.timezone:
         try:
-            return Clock(zone=known_zone(plan.readings.timezone))
+            return named_clock(plan.readings.timezone)
         except InputError as error:
-            raise error.within(plan.name, "[readings] timezone") from None
+            raise error.within(plan.name) from None
     timed = plan.readings, plan.periods, plan.exclusions, plan.settings, plan.period_settings
     if moment := next(_wall_clock_times(msgspec.to_builtins(timed)), None):
         cause = (
@@ -83,13 +83,6 @@ def rig_clock(plan: Plan) -> Clock:
         )
         raise InputError(cause, "[readings] timezone", plan.name)
     return Clock(zone="UTC")
-
-
-def known_zone(name: str) -> str:
-    try:
-        return ZoneInfo(name).key
-    except (KeyError, ValueError, OSError):
-        raise InputError(f'"{name}" is not a time zone. Write it like "Europe/London".') from None
 
 
 def _wall_clock_times(node: Any) -> Iterator[str]:

@@ -19,7 +19,7 @@ from thermrig_acquisition.rig_file import FileFormat
 from thermrig_acquisition.rig_indexing import keep_indexed
 from thermrig_acquisition.rig_span import span_of
 
-_KEPT_AS: FileFormat = "csv"
+_KEPT_AS: FileFormat = "parquet"
 
 
 async def _acquire(lab: Lab, run: Run) -> dict[str, Any]:

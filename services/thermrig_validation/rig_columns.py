@@ -27,12 +27,16 @@ def with_held_columns(readings: Readings) -> Readings:
 
 
 def with_breaks(series: Series, parts: tuple[LoggedColumn, ...], subject: str, remarks: Remarks) -> Series:
+    """In any log, a cell that is marked as bad ends a held value too."""
     breaks = [part.times[part.column.held == 0] for part in parts if part.column.held is not None]
     times = np.unique(np.concatenate([[], *breaks]))
     reason = "An outage or bad quality: no value from then until the next reading"
     ends = np.r_[series.times, np.inf][np.searchsorted(series.times, times)] if len(times) else times
     ends = np.clip(ends, times, max(part.times.max(initial=-np.inf) for part in parts))
     remarks.flag(Flagged(subject=subject, kind="outage", reason=reason, left_out=True, times=times, ends=ends))
+    if series.on_change:
+        dropped = [part.times[each.rows.astype(int)] for part in parts for each in part.column.dropped]
+        times = np.unique(np.concatenate([times, *dropped]))
     return replace(series, breaks=tuple(times.tolist()))
 
 

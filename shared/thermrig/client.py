@@ -1,6 +1,6 @@
 """Sends a rig's readings from a lab's own script.
 
-with RigClient("rig-1", {"flow": "°C"}, server="nats://…", credentials="rig-1.json") as rig:
+with RigClient("rig-1", {"flow": "°C"}, credentials="rig-1.json") as rig:
     rig.record({"flow": 71.2})
 """
 
@@ -212,15 +212,12 @@ class RigClient:
 
 
 def _address(server: str | None, credentials: str | os.PathLike[str] | None) -> Address:
-    server, credentials = (
-        server or os.environ.get("THERMRIG_SERVER"),
-        credentials or os.environ.get("THERMRIG_CREDENTIALS"),
-    )
-    if credentials and not server:
-        server = read_credentials(Path(credentials)).server
+    named = credentials or os.environ.get("THERMRIG_CREDENTIALS")
+    path = Path(named) if named else None
+    server = server or os.environ.get("THERMRIG_SERVER") or (read_credentials(path).server if path else None)
     if not server:
         raise InputError("Name the NATS server, in `server` or THERMRIG_SERVER. `thermrig status` prints it.")
-    return Address(server, Path(credentials) if credentials else None)
+    return Address(server, path)
 
 
 def _number(name: str, value: float | None) -> float:

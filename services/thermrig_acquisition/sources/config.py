@@ -90,7 +90,8 @@ def _checked(table: Any, kind: type[RecordT], path: KeyPath, also: str = "") -> 
     try:
         return msgspec.convert(conform(table, schema, path), kind)
     except msgspec.ValidationError as error:
-        raise InputError(str(error.__cause__ or error), place(path) if len(path) > 1 else f"[{path[0]}]") from None
+        cause = error.__cause__.cause if isinstance(error.__cause__, InputError) else str(error)
+        raise InputError(cause, place(path) if len(path) > 1 else f"[{path[0]}]") from None
 
 
 def _refuse_shared_tags(sources: tuple[Source[Any, Any], ...]) -> None:

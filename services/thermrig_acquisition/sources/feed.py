@@ -82,7 +82,7 @@ class Feed:
             time = self._stamp(state, now)
         elif not self._plausible(state, time):
             return
-        elif time > now or now - self.since > _BACKLOG_TIME:
+        elif time > now - self.clock.tolerance or now - self.since > _BACKLOG_TIME:
             self.clock.showed(time, now)
         self._accept(state, value, time, quality, why, now)
 
@@ -113,6 +113,12 @@ class Feed:
     def unreadable(self, name: str, why: str, time: float | None = None) -> None:
         REJECTED.labels("unreadable").inc()
         self.reading(name, math.nan, time, Quality.BAD, why)
+
+    def unit_is(self, name: str, unit: str | None) -> None:
+        """The unit that the source itself states. It counts unless the settings give one, or change the value."""
+        state = self.tags[name]
+        if (state.settings.unit, state.settings.scale, state.settings.offset) == (None, 1, 0):
+            state.tag = _tag(name, replace(state.settings, unit=unit))
 
     def note(self, name: str, why: str) -> None:
         """Why a tag has no value yet."""

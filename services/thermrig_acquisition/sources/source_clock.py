@@ -24,5 +24,6 @@ class SourceClock:
     def judge(self) -> None:
         if time.time() - self._heard > _FORGOTTEN_AFTER:
             self._leads.clear()
-        lead = statistics.median(self._leads) if self._leads else 0.0
+        leads = self._leads or [0.0]
+        lead = min(statistics.median_low(leads), statistics.median_high(leads), key=abs)
         self.offset = lead if abs(lead) > self.tolerance else None

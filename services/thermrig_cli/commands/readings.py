@@ -101,19 +101,23 @@ def export(
 
 
 def _span(rig: Rig, start: str | None, end: str | None, timezone: str | None) -> "RigSpan":
-    from thermrig_acquisition.rig_span import RigSpan, known_zone
+    from thermrig_acquisition.rig_span import RigSpan
+    from thermrig_acquisition.times.zones import named_clock
 
-    zone = timezone and known_zone(timezone)
-    first = _seconds(start, zone, "--start") if start else rig.first or 0
-    last = _seconds(end, zone, "--end") if end else rig.last or 0
-    return RigSpan(rig.name, first, last, zone or "UTC")
+    try:
+        clock = named_clock(timezone)
+    except InputError as error:
+        raise InputError(error.cause, "--timezone") from None
+    first = _seconds(start, clock, "--start") if start else rig.first or 0
+    last = _seconds(end, clock, "--end") if end else rig.last or 0
+    return RigSpan(rig.name, first, last, clock.zone or "UTC")
 
 
-def _seconds(text: str, zone: str | None, flag: str) -> float:
+def _seconds(text: str, clock: Clock, flag: str) -> float:
     try:
         moment = datetime.fromisoformat(text)
     except ValueError:
         raise InputError(f'"{text}" is not a time like 2026-03-02T09:00:00.', flag) from None
-    if moment.tzinfo is None and not zone:
+    if moment.tzinfo is None and not clock.knows_utc:
         raise InputError(f"which clock showed {text}? Give --timezone, or end it with Z or an offset.", flag)
-    return Clock(zone=zone or "UTC").seconds(moment)
+    return moment.timestamp() if moment.tzinfo else clock.seconds(moment)

@@ -25,7 +25,7 @@ from thermrig_calculation.calculate import rig_test
 from thermrig_validation.validate import validate
 
 DECLARATION = kettle.PLUGIN.declaration
-FORMATS = ["csv"]
+FORMATS = ["csv", "parquet"]
 
 
 def held(name, unit="°C"):
@@ -81,7 +81,7 @@ def test_a_clock_that_was_off_is_reported():
 
 
 @pytest.mark.parametrize("file_format", FORMATS)
-@pytest.mark.parametrize("name", ["time", "=A1+B2-BT1", "Flow, raw (2)", "温度"])
+@pytest.mark.parametrize("name", ["time", "=A1+B2-BT1", 'Flow, "raw" (2)', "T[3]", "Load %", "Flue (°C) 2", "温度"])
 @pytest.mark.parametrize("unit", [None, "°C"])
 def test_any_tag_name_survives_the_file(name, unit, file_format):
     readings = batch(held(name, unit), (0, 80), (60, 84))
@@ -120,7 +120,7 @@ async def test_a_run_keeps_its_span_as_a_file(lab):
 
         return await eventually(moved)
 
-    await lab.plugins.publish(DECLARATION, "test")
+    await lab.plugins.publish(DECLARATION)
     await lab.readings.append("rig-1", batch(Tag(name="temperature", unit="°C"), (0, 80), (240, 82)))
     async with serving(lab, serve):
         run, empty = await acquired(rig_plan()), await acquired(rig_plan(start="19:00:00", end="19:04:00"))

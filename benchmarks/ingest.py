@@ -1,0 +1,148 @@
+"""How fast readings are stored, beside bare nats-py on the same server, with every write synced.
+
+    python benchmarks/ingest.py
+
+Exits 1 if a target is missed. It starts its own NATS server and mosquitto on loopback.
+"""
+
+import asyncio
+import json
+import statistics
+import sys
+import tempfile
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable
+from contextlib import asynccontextmanager
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+from paho.mqtt import client as paho
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from tests.support.collecting import collector_of, sources_file
+from tests.support.mosquitto import Mosquitto
+from tests.support.server import NatsServer
+from tests.support.waiting import eventually
+from thermrig.bus import layout
+from thermrig.bus.connection import connected
+from thermrig.bus.lab import Lab
+from thermrig.client import AsyncRigClient
+from thermrig.codec import encode
+from thermrig.rig.batch import Batch, Tag
+
+ROUNDS = 5
+TAGS = tuple(Tag(name=f"T{number}", unit="°C") for number in range(20))
+SAMPLES = 20_000
+START = 1.7e9
+
+Rate = Callable[[int], Awaitable[float]]
+
+
+def block(number: int, rows: int) -> tuple[np.ndarray, np.ndarray]:
+    return START + number * rows + np.arange(float(rows)), np.random.default_rng(number).normal(
+        70, 1, (len(TAGS), rows)
+    )
+
+
+async def client_batches(server: NatsServer, rows: int, count: int, turn: int) -> float:
+    blocks = [block(turn * count + number, rows) for number in range(count)]
+    columns = [(times, {tag.name: own for tag, own in zip(TAGS, values, strict=True)}) for times, values in blocks]
+    address = server.address
+    async with AsyncRigClient("ours", TAGS, server=address.server, credentials=address.credentials) as rig:
+        started = time.perf_counter()
+        for times, values in columns:
+            await rig.store(times, values)
+        return count * rows * len(TAGS) / (time.perf_counter() - started)
+
+
+async def bare_batches(lab: Lab, rows: int, count: int, turn: int) -> float:
+    """The very same bytes, already encoded, each confirmed before the next as the client's are."""
+    blocks = (block(turn * count + number, rows) for number in range(count))
+    messages = [encode(Batch(tags=TAGS, times=times, values=values.ravel())) for times, values in blocks]
+    js, started = lab.client.jetstream(), time.perf_counter()
+    for message in messages:
+        await js.publish("readings.bare", message)
+    return count * rows * len(TAGS) / (time.perf_counter() - started)
+
+
+def queue_samples(broker: Mosquitto, topic: str, turn: int) -> None:
+    """They wait in the broker for a subscriber that is away, so that the publisher's speed does not count."""
+    numbers = range(turn * SAMPLES, (turn + 1) * SAMPLES)
+    samples = [(f"{topic}/{TAGS[at % len(TAGS)].name}", json.dumps({"v": at, "t": START + at})) for at in numbers]
+    broker.publish(*samples)
+
+
+async def collector_samples(lab: Lab, broker: Mosquitto, folder: Path, turn: int) -> float:
+    tags = "\n".join(f'{tag.name} = {{ topic = "ours/{tag.name}", path = "v", time = "t" }}' for tag in TAGS)
+    path = sources_file(folder, "mqtt", f'host = "127.0.0.1"\nport = {broker.port}', tags)
+    async with collector_of(lab, path) as collector:
+        await eventually(lambda: collector.states()[0].up)
+    await asyncio.to_thread(queue_samples, broker, "ours", turn)
+    last, started = START + (turn + 1) * SAMPLES - 1, time.perf_counter()
+    async with collector_of(lab, path):
+        async for arrival in lab.readings.follow("rig-1", (await lab.readings.index("rig-1"))[1].position):
+            if any(last in batch.times for batch in arrival.batches):
+                break
+        seconds = time.perf_counter() - started
+    log = await lab.readings.read("rig-1", START + turn * SAMPLES, last)
+    assert sum(np.isfinite(each.values).sum() for each in log.tags.values()) == SAMPLES
+    return SAMPLES / seconds
+
+
+@asynccontextmanager
+async def bare_subscriber(broker: Mosquitto) -> AsyncIterator[tuple[paho.Client, asyncio.Queue]]:
+    loop, inbox = asyncio.get_running_loop(), asyncio.Queue()
+    client = paho.Client(paho.CallbackAPIVersion.VERSION2, "bare", clean_session=False, manual_ack=True)
+    client.on_message = lambda _client, _data, message: loop.call_soon_threadsafe(inbox.put_nowait, message)
+    client.connect("127.0.0.1", broker.port)
+    client.subscribe("bare/#", 1)
+    client.loop_start()
+    try:
+        await eventually(client.is_connected)
+        yield client, inbox
+    finally:
+        client.disconnect()
+        client.loop_stop()
+
+
+async def bare_samples(lab: Lab, broker: Mosquitto, turn: int) -> float:
+    """A handler that stores each message as it came, and then acknowledges it."""
+    async with bare_subscriber(broker):
+        pass
+    await asyncio.to_thread(queue_samples, broker, "bare", turn)
+    js, started = lab.client.jetstream(), time.perf_counter()
+    async with bare_subscriber(broker) as (client, inbox):
+        for _ in range(SAMPLES):
+            message = await asyncio.wait_for(inbox.get(), 60)
+            await js.publish("readings.bare", message.payload)
+            client.ack(message.mid, message.qos)
+        return SAMPLES / (time.perf_counter() - started)
+
+
+async def compare(title: str, ours: Rate, bare: Rate, least: float, rounds: int = ROUNDS) -> bool:
+    """In turns, so that a busy machine slows both alike."""
+    rates = [(await ours(turn), await bare(turn)) for turn in range(rounds)]
+    ratio = statistics.median(own / other for own, other in rates)
+    own, other = map(statistics.median, zip(*rates, strict=True))
+    print(f"{title}: {own:,.0f} readings/s, bare {other:,.0f}; ratio {ratio:.2f}, target at least {least}", flush=True)
+    return ratio >= least
+
+
+async def main(folder: Path) -> bool:
+    with NatsServer(folder / "nats") as server, Mosquitto(folder / "mosquitto") as broker:
+        async with connected(server.address, "benchmark") as client:
+            await layout.provide(client.jetstream())
+            lab, met = Lab(client), []
+            for rows, count in (1, 1000), (1000, 200):
+                ours, bare = partial(client_batches, server, rows, count), partial(bare_batches, lab, rows, count)
+                met.append(await compare(f"Client, batches of {rows} × {len(TAGS)}", ours, bare, 0.5))
+            ours, bare = partial(collector_samples, lab, broker, folder), partial(bare_samples, lab, broker)
+            met.append(await compare("Single MQTT samples", ours, bare, 3, rounds=3))
+    return all(met)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        sys.exit(0 if asyncio.run(main(Path(temporary))) else 1)
