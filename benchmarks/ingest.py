@@ -17,6 +17,7 @@ from functools import partial
 from pathlib import Path
 
 import numpy as np
+import structlog
 from paho.mqtt import client as paho
 
 sys.path.insert(0, str(Path(__file__).parents[1]))
@@ -103,6 +104,7 @@ async def bare_subscriber(broker: Mosquitto) -> AsyncIterator[tuple[paho.Client,
         await eventually(client.is_connected)
         yield client, inbox
     finally:
+        client.disable_logger()
         client.disconnect()
         client.loop_stop()
 
@@ -144,5 +146,6 @@ async def main(folder: Path) -> bool:
 
 
 if __name__ == "__main__":
+    structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("error"))
     with tempfile.TemporaryDirectory() as temporary:
         sys.exit(0 if asyncio.run(main(Path(temporary))) else 1)

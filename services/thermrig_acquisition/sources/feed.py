@@ -18,8 +18,6 @@ CONFIRM_EVERY = 10.0
 _EXPIRES = 4 * CONFIRM_EVERY
 # The year 2000. An earlier time comes from a clock that was never set.
 _EARLIEST_TIME = 946_684_800.0
-# What was queued for us comes at once, and says nothing of the source's clock.
-_BACKLOG_TIME = 5.0
 _JUST_AFTER = 1e-5
 
 
@@ -62,6 +60,7 @@ class Feed:
 
     def up(self) -> None:
         self.is_up, self.why, self.since = True, "", clock.time()
+        self.clock.expect_backlog()
         self.alive()
 
     def alive(self, seconds_ago: float = 0.0) -> None:
@@ -82,8 +81,8 @@ class Feed:
             time = self._stamp(state, now)
         elif not self._plausible(state, time):
             return
-        elif time > now - self.clock.tolerance or now - self.since > _BACKLOG_TIME:
-            self.clock.showed(time, now)
+        else:
+            self.clock.timed(time, now)
         self._accept(state, value, time, quality, why, now)
 
     def polled(self, name: str, value: float, time: float, quality: Quality = Quality.GOOD, why: str = "") -> None:
@@ -150,6 +149,7 @@ class Feed:
     def down(self, why: str) -> None:
         self.since = clock.time() if self.is_up else self.since
         self.is_up, self.why = False, why
+        self.clock.expect_backlog()
         self.lost(self.tags, why)
 
     def take(self) -> tuple[Batch | None, list[asyncio.Future[None]]]:

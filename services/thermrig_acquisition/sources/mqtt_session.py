@@ -2,11 +2,12 @@
 
 import asyncio
 import secrets
+import socket
 import ssl
-from collections import deque
 from collections.abc import Callable, Iterable
 from typing import Annotated, Any, Literal
 
+import structlog
 from paho.mqtt import client as paho
 from paho.mqtt.enums import CallbackAPIVersion
 from paho.mqtt.packettypes import PacketTypes
@@ -15,10 +16,13 @@ from paho.mqtt.reasoncodes import ReasonCode
 
 from thermrig.errors import InputError
 from thermrig.plan.keys import key
+from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import LoginSettings, Source, SourceError
 
+log = structlog.get_logger()
 _KEEP_ALIVE = 5
+_MOST_AT_ONCE = 1000
 _SESSION_LIFETIME = 7 * 86400
 _MOST_IN_FLIGHT = 10_000
 # A broker may stop sending once this many messages are unacknowledged, so they are not left waiting.
@@ -45,7 +49,7 @@ class BrokerSettings(LoginSettings, frozen=True, kw_only=True):
 
 
 class MqttSession:
-    """paho works in a thread of its own, and hands everything over through `_inbox`.
+    """paho is driven from the event loop: in a thread of its own, it spends most of its time waiting for the GIL.
 
     With `persistent`, the broker keeps what comes while we are away.
     """
@@ -53,9 +57,7 @@ class MqttSession:
     def __init__(self, source: Source[Any, Any], feed: Feed, *, persistent: bool) -> None:
         self._source, self._feed, self._persistent = source, feed, persistent and not feed.once
         self._settings: BrokerSettings = source.settings
-        self._loop, self._woken = asyncio.get_running_loop(), asyncio.Event()
-        self._inbox: deque[paho.MQTTMessage | list[ReasonCode] | SourceError] = deque()
-        self._waking = False
+        self._inbox: list[paho.MQTTMessage] = []
         self._owed: list[paho.MQTTMessage] = []
         self._owing = asyncio.Event()
         self._client = self._new_client()
@@ -64,35 +66,37 @@ class MqttSession:
         self, topics: Iterable[str], heard: Callable[[paho.MQTTMessage], None], refused: Callable[[str], None]
     ) -> None:
         """Until it is cancelled or the connection is lost. `refused` hears of each topic that the broker denies us."""
-        self._topics = sorted(set(topics))
+        self._topics, self._refused = sorted(set(topics)), refused
+        await asyncio.to_thread(self._connect)
         acknowledging = asyncio.create_task(self._keep_acknowledging())
         try:
-            await asyncio.to_thread(self._connect)
-            self._client.loop_start()
             while True:
-                self._take_inbox(heard, refused)
-                await self._until_woken()
+                self._receive()
+                self._take_inbox(heard)
+                await self._until_readable()
         finally:
             acknowledging.cancel()
-            self._client.on_message = self._client.on_disconnect = None
             self._client.disconnect()
-            await asyncio.to_thread(self._client.loop_stop)
 
-    def _take_inbox(self, heard: Callable[[paho.MQTTMessage], None], refused: Callable[[str], None]) -> None:
-        self._waking = False
-        for _ in range(len(self._inbox)):
-            event = self._inbox.popleft()
-            if isinstance(event, paho.MQTTMessage):
-                heard(event)
-                if event.qos:
-                    self._owed.append(event)
-            elif isinstance(event, SourceError):
-                raise event
-            else:
-                self._feed.up()
-                for topic, code in zip(self._topics, event, strict=False):
-                    if code.is_failure:
-                        refused(topic)
+    def _receive(self) -> None:
+        client = self._client
+        for count in range(_MOST_AT_ONCE):
+            if client.loop_read() or len(self._inbox) <= count:
+                break
+        if client.want_write():
+            client.loop_write()
+        client.loop_misc()
+
+    def _take_inbox(self, heard: Callable[[paho.MQTTMessage], None]) -> None:
+        for message in self._inbox:
+            try:
+                heard(message)
+            except Exception:
+                # Unacknowledged, it would come again after every reconnection, and block all behind it.
+                REJECTED.labels("unreadable").inc()
+                log.exception("cannot read a message", source=self._source.name)
+        self._owed += [message for message in self._inbox if message.qos]
+        self._inbox.clear()
         if self._owed:
             self._owing.set()
         if len(self._owed) >= _FEWEST_IN_FLIGHT:
@@ -110,20 +114,29 @@ class MqttSession:
             if self._owed and len(self._owed) + count >= _FEWEST_IN_FLIGHT:
                 self._feed.hurry()
 
-    async def _until_woken(self) -> None:
-        try:
-            async with asyncio.timeout(1):
-                await self._woken.wait()
-        except TimeoutError:
+    async def _until_readable(self) -> None:
+        connection, loop, readable = self._client.socket(), asyncio.get_running_loop(), asyncio.Event()
+        if connection is None:
+            raise SourceError("the connection to the broker was lost")
+        if self._feed.is_up:
             # paho would have noticed a dead connection within two keep-alives.
             self._feed.alive(seconds_ago=2 * _KEEP_ALIVE)
-        self._woken.clear()
-
-    def _hand_over(self, event: paho.MQTTMessage | list[ReasonCode] | SourceError) -> None:
-        self._inbox.append(event)
-        if not self._waking:
-            self._waking = True
-            self._loop.call_soon_threadsafe(self._woken.set)
+        if isinstance(connection, ssl.SSLSocket) and connection.pending():
+            return await asyncio.sleep(0)
+        # A copy, because paho closes its own socket whenever a write fails.
+        with socket.socket(fileno=socket.dup(connection.fileno())) as watched:
+            try:
+                loop.add_reader(watched, readable.set)
+            except NotImplementedError:
+                # Windows's event loop cannot watch a socket.
+                return await asyncio.sleep(0.02)
+            timer = loop.call_later(1, readable.set)
+            try:
+                await readable.wait()
+            finally:
+                timer.cancel()
+                loop.remove_reader(watched)
+        return None
 
     def _new_client(self) -> paho.Client:
         settings, old = self._settings, self._settings.version != "5"
@@ -137,14 +150,14 @@ class MqttSession:
             reconnect_on_failure=False,
             manual_ack=True,
         )
+        client.disable_logger()
         if settings.user:
             client.username_pw_set(settings.user, self._source.password())
         if settings.encrypted:
             client.tls_set_context(self._tls_context())
         client.on_connect = lambda _client, _data, _flags, code, _properties: self._connected(code)
-        client.on_subscribe = lambda _client, _data, _id, codes, _properties: self._hand_over(codes)
-        client.on_message = lambda _client, _data, message: self._hand_over(message)
-        client.on_disconnect = lambda *_: self._hand_over(SourceError("the connection to the broker was lost"))
+        client.on_subscribe = lambda _client, _data, _id, codes, _properties: self._subscribed(codes)
+        client.on_message = lambda _client, _data, message: self._inbox.append(message)
         return client
 
     def _tls_context(self) -> ssl.SSLContext:
@@ -176,8 +189,14 @@ class MqttSession:
     def _connected(self, code: ReasonCode) -> None:
         if code.is_failure:
             advice = '. Try version = "3.1.1"' if "protocol" in str(code) else ""
-            self._hand_over(SourceError(f"the broker refuses us: {code}{advice}"))
-        elif self._topics:
+            raise SourceError(f"the broker refuses us: {code}{advice}")
+        if self._topics:
             self._client.subscribe([(topic, 1) for topic in self._topics])
         else:
-            self._hand_over([])
+            self._feed.up()
+
+    def _subscribed(self, codes: list[ReasonCode]) -> None:
+        self._feed.up()
+        for topic, code in zip(self._topics, codes, strict=False):
+            if code.is_failure:
+                self._refused(topic)

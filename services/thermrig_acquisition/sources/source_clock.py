@@ -1,10 +1,12 @@
 """How far a source's clock is from ours."""
 
+import math
 import statistics
 import time
 from collections import deque
 
 _SAMPLES = 15
+_BACKLOG_TIME = 5.0
 _FORGOTTEN_AFTER = 900.0
 
 
@@ -16,6 +18,18 @@ class SourceClock:
         self.tolerance = tolerance
         self._leads: deque[float] = deque(maxlen=_SAMPLES)
         self._heard = 0.0
+        self.expect_backlog()
+
+    def expect_backlog(self) -> None:
+        self._backlog_until, self._backlog_lead = time.time() + _BACKLOG_TIME, -math.inf
+
+    def timed(self, its_time: float, our_time: float) -> None:
+        """A reading. What was queued for us comes at once and catches up, and says nothing of the clock."""
+        lead = its_time - our_time
+        if lead > -self.tolerance or our_time > self._backlog_until:
+            self.showed(its_time, our_time)
+        elif lead > self._backlog_lead + self.tolerance:
+            self._backlog_until, self._backlog_lead = our_time + _BACKLOG_TIME, lead
 
     def showed(self, its_time: float, our_time: float) -> None:
         self._leads.append(its_time - our_time)
