@@ -28,6 +28,6 @@ def evaluate(test: BoilerTest) -> Evaluation:
         tables={"outputs": presentation.outputs_table(assessment)},
         charts=charts(test, assessment),
         details=tuple(descriptions.details(test)),
-        assumptions=tuple(notes.assumptions(plan, assessment)),
+        assumptions=tuple(notes.assumptions(test, assessment)),
         departures=tuple(notes.departures(plan)),
     )

@@ -43,8 +43,8 @@ def reading_intervals(plan: BoilerPlan, period: BoilerPeriod) -> Iterator[Check]
     yield from unmet
     if others and not unmet:
         yield holds(_CLAUSE, "Other readings", True, "each at least every 15 min, and at least three times")
-    if by_hand := [each.name for each in quantities if period.constant(each) is not None]:
-        yield not_checked(_CLAUSE, "Entered by hand", ", ".join(by_hand))
+    if by_hand := [each.label for each in quantities if period.constant(each) is not None]:
+        yield not_checked(_CLAUSE, "Entered by hand, not logged", "; ".join(by_hand))
 
 
 def _water_intervals(period: BoilerPeriod, quantity: Quantity, log: Series) -> Iterator[Check]:

@@ -10,11 +10,13 @@ from thermrig_bs7190.equations import BASES
 from thermrig_bs7190.fuels import Fuel
 from thermrig_bs7190.intervals import sampled_quantities
 from thermrig_bs7190.losses import analyser_of
-from thermrig_bs7190.plan import BoilerPlan
+from thermrig_bs7190.plan import BoilerPlan, BoilerTest, Firing
 from thermrig_bs7190.targets import cyclic_period, listed_targets
 
 
-def assumptions(plan: BoilerPlan, assessment: Assessment) -> Iterator[Note]:
+def assumptions(test: BoilerTest, assessment: Assessment) -> Iterator[Note]:
+    plan = test.settings
+    yield from _amounts_for_all(test)
     if plan.rig.heat_loss is None:
         yield Note(clause="11.3", text="There is no heat_loss, so the rig's loss L9 was assumed to be 0.")
     if cyclic_period(plan):
@@ -38,6 +40,14 @@ def departures(plan: BoilerPlan) -> Iterator[Note]:
     if plan.fuel.kind == "propane":
         text = "Our copy divides by CO in equation 25. We divide by CO₂, as equations 21 to 28 otherwise do."
         yield Note(clause="11.4.6.2.1", text=text)
+
+
+def _amounts_for_all(test: BoilerTest) -> Iterator[Note]:
+    without_own_constants = test.period("", 0.0, 0.0, Firing())
+    for amount in (q.WATER_MASS, q.SERVICE_WATER_MASS, q.FUEL_METER, q.ASH_MASS, q.GRIT_MASS):
+        if len(test.periods) > 1 and without_own_constants.constant(amount):
+            text = f"{amount.name} in [constants] was taken as the amount of each period, not of all together."
+            yield Note(clause="11.1", text=text)
 
 
 def _meters(plan: BoilerPlan, run: Run) -> Iterator[Note]:

@@ -122,7 +122,7 @@ def _figure_checks(plan: BoilerPlan, run: Run) -> Iterator[Check]:
         expanded = run.uncertainties[f"efficiency_{basis}"].expanded
         yield at_most("3.1", f"Uncertainty of the {basis} efficiency", expanded, limit=2, unit="points")
     if not period.has(q.CO):
-        yield not_checked("4.3.1.2", "CO in the flue gas", "not given, so its loss lies in the surface loss")
+        yield not_checked("4.3.1.2", "CO in the flue gas", "not given, so any loss in it counts as surface loss")
     if not no_more_than(run.figures["co2"], fuel.stoichiometric_co2):
         finding = f"{number(run.figures['co2'])} % is above this fuel's stoichiometric {fuel.stoichiometric_co2:g} %"
         yield advisory("4.3.1.2", "CO₂ in the flue gas", finding)
