@@ -2,6 +2,8 @@
 
 from dataclasses import dataclass
 
+from msgspec.structs import replace
+
 from thermrig.plugin import Quantity
 
 _WATER = (-5.0, 200.0)
@@ -16,6 +18,10 @@ _RESIDUE = (0.0, 1e5)
 
 def _measured(name: str, label: str, unit: str, symbol: str, plausible: tuple[float, float]) -> Quantity:
     return Quantity(name=name, label=label, unit=unit, symbol=symbol, plausible=plausible)
+
+
+def _peaky(quantity: Quantity) -> Quantity:
+    return replace(quantity, fluctuates=True)
 
 
 def _flow(name: str, label: str) -> Quantity:
@@ -39,7 +45,7 @@ WATER_MASS = Quantity(name="water_mass", label="Bleed water", unit="kg", symbol=
 WATER_FLOW = _flow("water_flow", "Bleed water flow")
 
 SERVICE_WATER_MASS = Quantity(name="service_water_mass", label="Service water", unit="kg", totaliser=True)
-SERVICE_WATER_FLOW = _flow("service_water_flow", "Service water flow")
+SERVICE_WATER_FLOW = _peaky(_flow("service_water_flow", "Service water flow"))
 SERVICE_INLET_TEMPERATURE = _measured("service_inlet_temperature", "Service inlet temperature", "°C", "", _WATER)
 SERVICE_OUTLET_TEMPERATURE = _measured("service_outlet_temperature", "Service outlet temperature", "°C", "", _WATER)
 
@@ -71,7 +77,7 @@ AIR_TEMPERATURE = _measured("air_temperature", "Combustion air temperature", "°
 AMBIENT_TEMPERATURE = _measured("ambient_temperature", "Boiler house temperature", "°C", "ta", _AIR)
 CO2 = _measured("co2", "CO₂ in dry flue gas", "%", "VCO2", _FLUE_GAS)
 O2 = _measured("o2", "O₂ in dry flue gas", "%", "VO2", _FLUE_GAS)
-CO = _measured("co", "CO in dry flue gas", "%", "VCO", (-0.05, 10))
+CO = _peaky(_measured("co", "CO in dry flue gas", "%", "VCO", (-0.05, 10)))
 SMOKE_NUMBER = _measured("smoke_number", "Smoke number", "", "", (0, 10))
 
 ASH_MASS = _measured("ash_mass", "Ash collected", "kg", "M3", _RESIDUE)

@@ -19,7 +19,7 @@ def counted(times, values, **options):
     """The count, and what was said of it."""
     remarks = Remarks(Clock())
     series = Series(times=np.asarray(times, float), values=np.asarray(values, float))
-    return counting_up(series, ChannelSource(column="M", **options), "Tank", remarks), remarks.findings
+    return counting_up(series, ChannelSource(column="M", **options), "Tank", remarks), remarks.flagged
 
 
 def total(times, values, **options):
@@ -64,7 +64,7 @@ def test_a_noisy_scale_adds_nothing_to_an_emptied_tank(sigma, seed):
     series, (finding,) = counted(HOUR, weights, resets=True)
     # Table 1 of BS 7190 allows a weighing 0.2 %.
     assert series.values[-1] == pytest.approx(RATE * 3600, rel=0.002)
-    assert (finding.kind, finding.count, unexplained_falls(series)) == ("reset", 8, [])
+    assert (finding.kind, len(finding.times), unexplained_falls(series)) == ("reset", 8, [])
 
 
 def test_a_coarse_scale_adds_nothing_to_an_emptied_tank():
