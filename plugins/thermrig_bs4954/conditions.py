@@ -1,15 +1,16 @@
 """What makes each run valid."""
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from typing import get_args
 
 import numpy as np
+from msgspec.structs import replace
 
 from thermrig.codec import Floats
 from thermrig.plugin import (
     Check,
     Declarable,
-    Quantity,
     Series,
     advisory,
     at_least,
@@ -17,8 +18,10 @@ from thermrig.plugin import (
     between,
     in_period,
     not_checked,
+    recommended,
 )
 from thermrig_bs4954 import quantities as q
+from thermrig_bs4954.measurements import Measured, Measurements
 from thermrig_bs4954.plan import WITH_WATER, Kind, UnitPeriod, UnitPlan, UnitTest
 from thermrig_bs4954.readings import InletAir, air_meter, inlet_air, primary_flows, values_at, water_flows
 
@@ -46,14 +49,14 @@ MINUTES: dict[Kind, int] = {
 STEADY_FLOW = 2.0
 STEADY_TEMPERATURE = {"heating": 1.0, "cooling": 0.5}
 READING_MINUTES = 10
-_TOO_FEW = "there are fewer than two readings"
 
 
-def run_conditions(test: UnitTest) -> Iterator[Check]:
+def run_conditions(test: UnitTest, measurements: Measurements) -> Iterator[Check]:
     kinds = {period.settings.test for period in test.periods}
     yield from (test.declared(condition) for condition, asked in DECLARABLES.items() if kinds & set(asked))
-    for period in test.periods:
-        yield from in_period(period.name, (*_surroundings(period, test.settings), *steadiness(period, test.settings)))
+    for period, measured in zip(test.periods, measurements.periods, strict=True):
+        checks = (*_surroundings(period, measured, test.settings), *steadiness(period, test.settings))
+        yield from in_period(period.name, checks)
 
 
 def steadiness(period: UnitPeriod, plan: UnitPlan) -> Iterator[Check]:
@@ -69,31 +72,36 @@ def steadiness(period: UnitPeriod, plan: UnitPlan) -> Iterator[Check]:
         yield from _aerodynamic_steadiness(period, plan)
 
 
-def _surroundings(period: UnitPeriod, plan: UnitPlan) -> Iterator[Check]:
-    kind = period.settings.test
-    if air_meter(period) is q.METER_PRESSURE_DROP:
-        drops = _values(period, q.METER_PRESSURE_DROP)
-        lowest = drops[-1] if kind == "leakage" else drops.min()
-        yield at_least("4.4.4", "Pressure drop across the air meter", lowest, limit=25, unit="Pa")
+def _surroundings(period: UnitPeriod, measured: Measured, plan: UnitPlan) -> Iterator[Check]:
+    kind = measured.test
+    if (drop := measured.read.get(q.METER_PRESSURE_DROP.name)) is not None:
+        readings = None if kind == "leakage" else period.readings(q.METER_PRESSURE_DROP)
+        readable = partial(at_least, "4.4.4", limit=25, unit="Pa")
+        yield from _on_its_mean(readable, q.METER_PRESSURE_DROP.label, drop, readings)
     if kind not in WITH_WATER:
         return
-    air = inlet_air(period, plan.unit)
+    air, in_range = inlet_air(period, plan.unit), partial(between, "8.4.1", lower=15, upper=25, unit="°C")
     if plan.unit.mounting == "free":
         yield from _stations(air)
-    yield _room_temperature(q.AIR_TEMPERATURE, air.readings.values if air.readings else np.array([air.mean]))
-    if period.has(q.PRIMARY_TEMPERATURE):
-        yield _room_temperature(q.PRIMARY_TEMPERATURE, _values(period, q.PRIMARY_TEMPERATURE))
+    yield from _on_its_mean(in_range, q.AIR_TEMPERATURE.label, air.mean, air.readings)
+    if period.has(primary := q.PRIMARY_TEMPERATURE):
+        yield from _on_its_mean(in_range, primary.label, period.mean(primary), period.readings(primary))
     else:
-        yield not_checked("8.4.1", q.PRIMARY_TEMPERATURE.label, "it was not read")
+        yield not_checked("8.4.1", primary.label, "it was not read")
     if plan.unit.duty == "cooling":
-        yield _dry_coil(period)
+        yield from _dry_coil(period)
     if kind == "thermal" and not period.has(q.COIL_PRESSURE_DROP):
         yield not_checked("8.4.6", "Hydraulic pressure drop", "coil_pressure_drop was not read")
 
 
-def _values(period: UnitPeriod, quantity: Quantity) -> Floats:
-    readings = period.readings(quantity)
-    return readings.values if readings else np.array([period.mean(quantity)])
+def _on_its_mean(
+    judge: Callable[[str, float], Check], name: str, mean: float, readings: Series | None
+) -> Iterator[Check]:
+    """The mean decides, since 8.4.4 lets readings swing about it. One that strays past the limit is advisory."""
+    yield (check := judge(name, mean))
+    if readings and check.status == "pass":
+        extremes = (judge(f"{name}, at one reading", each) for each in {readings.values.min(), readings.values.max()})
+        yield from (recommended(each) for each in extremes if each.status == "fail")
 
 
 def _stations(air: InletAir) -> Iterator[Check]:
@@ -107,18 +115,14 @@ def _stations(air: InletAir) -> Iterator[Check]:
         yield advisory("8.2.2", "Length of the traverse", finding)
 
 
-def _room_temperature(quantity: Quantity, values: Floats) -> Check:
-    return between("8.4.1", quantity.label, values[np.abs(values - 20).argmax()], lower=15, upper=25, unit="°C")
-
-
-def _dry_coil(period: UnitPeriod) -> Check:
-    name = "Inlet water above the dew point by"
+def _dry_coil(period: UnitPeriod) -> Iterator[Check]:
+    name = "Inlet water's margin over the dew point"
     if not period.has(q.DEW_POINT):
-        return not_checked("8.4.2", "Inlet water above the dew point", "dew_point was not read")
-    logged = [readings.times for each in (q.WATER_IN, q.DEW_POINT) if (readings := period.readings(each))]
-    times = np.concatenate([[period.start], *logged])
-    margins = values_at(period, q.WATER_IN, times) - values_at(period, q.DEW_POINT, times)
-    return at_least("8.4.2", name, margins.min(), limit=0, unit="K")
+        yield not_checked("8.4.2", name, "dew_point was not read")
+        return
+    margin, water = period.mean(q.WATER_IN) - period.mean(q.DEW_POINT), period.readings(q.WATER_IN)
+    margins = replace(water, values=water.values - values_at(period, q.DEW_POINT, water.times)) if water else None
+    yield from _on_its_mean(partial(at_least, "8.4.2", limit=0, unit="K"), name, margin, margins)
 
 
 def _read_at_the_end(period: UnitPeriod) -> Iterator[Check]:
@@ -162,7 +166,7 @@ def _intervals(period: UnitPeriod, air: Series | None) -> Iterator[Check]:
 
 def _about_mean(clause: str, label: str, readings: Series | None, period: UnitPeriod, limit: float, unit: str) -> Check:
     if not readings or (len(readings) < 2 and not readings.on_change):
-        return not_checked(clause, f"{label} off its mean", _TOO_FEW)
+        return not_checked(clause, f"{label} off its mean", "there are fewer than two readings")
     furthest = np.abs(_off_mean(readings, period, unit)).max()
     return at_most(clause, f"{label} off its mean by", furthest, limit=limit, unit=unit)
 

@@ -19,7 +19,7 @@ def evaluate(test: UnitTest) -> Evaluation:
     return Evaluation(
         values=values,
         period_values=period_values,
-        checks=(*run_conditions(test), *series_conditions(performance)),
+        checks=(*run_conditions(test, performance.measurements), *series_conditions(performance)),
         conclusion=notes.conclusion(performance, ratings),
         decision_rule=notes.DECISION_RULE,
         tables=tables.tables(performance, ratings),

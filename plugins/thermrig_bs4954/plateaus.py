@@ -4,7 +4,6 @@ from collections import Counter
 from collections.abc import Iterator
 from contextlib import suppress
 from dataclasses import dataclass
-from typing import TypeAlias
 
 import numpy as np
 from numpy.typing import NDArray
@@ -14,10 +13,8 @@ from thermrig.engineering.series import TIME_SLACK
 from thermrig.plugin import Check, FoundPeriods, NoPeriodError, Quantity, Series, first_meeting, spans
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.conditions import MINUTES, READING_MINUTES, STEADY_FLOW, STEADY_TEMPERATURE, steadiness
-from thermrig_bs4954.plan import Kind, RunSettings, UnitPeriod, UnitTest
-from thermrig_bs4954.readings import spaced, water_flows
-
-Flags: TypeAlias = NDArray[np.bool_]
+from thermrig_bs4954.plan import Kind, Rig, RunSettings, UnitPeriod, UnitTest
+from thermrig_bs4954.readings import meter_flow, spaced, water_flows
 
 _RULE = (
     "A plateau is a stretch in which the flows, the inlet temperatures and the pressures stay level. Of each, this is "
@@ -29,10 +26,12 @@ _GAP = 60.0 * READING_MINUTES + TIME_SLACK
 # Below this part of the log's highest flow, the nozzles are blanked off or the pump is stopped.
 _TRICKLE = 0.05
 _LEAST_HOLD_PRESSURE = 50.0
+_LEAST_NOZZLE_PRESSURE = 10.0
 _LEAST_WATER_CHANGE = 0.2
 _CHAMBER_BAND = 1.0
 _PRESSURE_BAND = 5.0
 _MOST_TRIED = 30
+_REFERENCE_AIR = {q.BAROMETRIC_PRESSURE.name: 101_325.0, q.METER_PRESSURE.name: 0.0, q.METER_TEMPERATURE.name: 20.0}
 
 
 @dataclass(frozen=True)
@@ -61,26 +60,19 @@ def _period(test: UnitTest, kind: Kind, start: float, end: float, name: str = "p
 
 
 def _log(test: UnitTest) -> _Log:
-    meters = [log.times for each in (q.METER_FLOW, q.METER_PRESSURE_DROP) if (log := test.log(each))]
-    if not meters:
-        raise NoPeriodError("none can be proposed without a log of meter_flow or meter_pressure_drop.", "[[periods]]")
-    # A log that reports on change says nothing while a reading holds, so the other channels' times count too.
-    held = any(log.on_change for each in q.QUANTITIES if (log := test.log(each)))
-    others = [log.times for each in q.QUANTITIES if held and (log := test.log(each))]
-    times = np.unique(np.concatenate([*meters, *others]))
-    times = times[spaced(times, _STEP)]
+    times = _times(test)
     whole = _period(test, "thermal", times[0], times[-1])
 
     def read(quantity: Quantity) -> Floats:
         constant = whole.constant(quantity)
         return _nearest(test.log(quantity), times) if constant is None else np.full(len(times), constant)
 
-    air, blowing = _air(read(q.METER_FLOW), read(q.METER_PRESSURE_DROP))
-    water, running = _above_trickle(_nearest(water_flows(whole), times))
-    wet = blowing & (running | np.isnan(water)) & (np.abs(read(q.WATER_IN) - read(q.WATER_OUT)) >= _LEAST_WATER_CHANGE)
-    in_chamber = wet & _above_trickle(read(q.CHAMBER_FLOW))[1]
-    pressure, kelvins = read(q.INLET_PRESSURE), STEADY_TEMPERATURE[test.settings.unit.duty]
-    holding = ~blowing & (pressure >= _LEAST_HOLD_PRESSURE)
+    air = _air_flows(read(q.METER_FLOW), read(q.METER_PRESSURE_DROP), test.settings.rig)
+    water, pressure = _nearest(water_flows(whole), times), read(q.INLET_PRESSURE)
+    blowing, running = _above_trickle(air), _above_trickle(water) | np.isnan(water)
+    wet = blowing & running & (np.abs(read(q.WATER_IN) - read(q.WATER_OUT)) >= _LEAST_WATER_CHANGE)
+    in_chamber, holding = wet & (read(q.CHAMBER_FLOW) > air), ~blowing & (pressure >= _LEAST_HOLD_PRESSURE)
+    kelvins = STEADY_TEMPERATURE[test.settings.unit.duty]
     signals = (
         np.where(blowing, _percent(air) / STEADY_FLOW, np.nan),
         np.where(wet, _percent(water) / STEADY_FLOW, np.nan),
@@ -95,14 +87,26 @@ def _log(test: UnitTest) -> _Log:
     return _Log(times, np.column_stack(signals), kinds)
 
 
-def _air(flow: Floats, drop: Floats) -> tuple[Floats, Flags]:
-    """What goes with the air flow, and where the nozzles are blowing. With both, the flow is the leakage meter's."""
-    root = np.sqrt(np.maximum(drop, 0))
-    return _above_trickle(root if np.isfinite(root).sum() > np.isfinite(flow).sum() else flow)
+def _times(test: UnitTest) -> Floats:
+    meters = [log for each in (q.METER_FLOW, q.METER_PRESSURE_DROP) if (log := test.log(each))]
+    if not meters:
+        raise NoPeriodError("none can be proposed without a log of meter_flow or meter_pressure_drop.", "[[periods]]")
+    # A meter that reports on change is silent while it holds, so then the other channels' times count too.
+    logs = [log for each in q.QUANTITIES if (log := test.log(each))] if meters[0].on_change else meters
+    times = np.unique(np.concatenate([log.times for log in logs]))
+    return times[spaced(times, _STEP)]
 
 
-def _above_trickle(flow: Floats) -> tuple[Floats, Flags]:
-    return flow, flow > _TRICKLE * np.nan_to_num(flow).max()
+def _air_flows(flows: Floats, drops: Floats, rig: Rig) -> Floats:
+    """Near enough to find the plateaus: from a pressure drop, as if the air were of reference density."""
+    filled = flows.copy()
+    for row in np.flatnonzero(np.isnan(flows) & np.isfinite(drops)):
+        filled[row] = meter_flow({**_REFERENCE_AIR, q.METER_PRESSURE_DROP.name: drops[row]}, rig)
+    return filled
+
+
+def _above_trickle(flows: Floats) -> NDArray[np.bool_]:
+    return np.asarray(flows > _TRICKLE * np.nan_to_num(flows).max())
 
 
 def _percent(values: Floats) -> Floats:
@@ -165,14 +169,18 @@ def _any_run(test: UnitTest, log: _Log) -> UnitPeriod:
 def _as_a_series(test: UnitTest, found: list[UnitPeriod]) -> Iterator[UnitPeriod]:
     """A run with the nozzle tube is a test of that, and of the pressure loss too unless others were made for it."""
     air_runs = [period for period in found if period.settings.test == "pressure-loss"]
-    apart = any(period.has(q.INLET_PRESSURE) and not period.has(q.NOZZLE_PRESSURE) for period in air_runs)
+    apart = any(period.has(q.INLET_PRESSURE) and not _with_tube(period) for period in air_runs)
     holds = [period for period in found if period.settings.test == "leakage"]
     for period in found:
         if period.settings.test == "pressure-loss":
-            with_tube = period.has(q.NOZZLE_PRESSURE) and period.mean(q.NOZZLE_PRESSURE) > 0
+            with_tube = _with_tube(period)
             if period.has(q.INLET_PRESSURE) and not (with_tube and apart):
                 yield period
             if with_tube:
                 yield _period(test, "nozzle-pressure", period.start, period.end)
         elif period.settings.test != "leakage" or period is holds[-1]:
             yield period
+
+
+def _with_tube(period: UnitPeriod) -> bool:
+    return period.has(q.NOZZLE_PRESSURE) and period.mean(q.NOZZLE_PRESSURE) >= _LEAST_NOZZLE_PRESSURE

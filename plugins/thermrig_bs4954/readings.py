@@ -67,7 +67,7 @@ def water_flows(period: UnitPeriod) -> Series | None:
         return metered
     kept = spaced(weighed.times, _WEIGHING_SECONDS)
     times, masses = weighed.times[kept], weighed.values[kept]
-    return Series(times=times[1:], values=np.diff(masses) / np.diff(times))
+    return Series(times=(times[1:] + times[:-1]) / 2, values=np.diff(masses) / np.diff(times))
 
 
 def spaced(times: Floats, step: float) -> list[int]:

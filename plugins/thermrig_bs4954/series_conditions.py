@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 from itertools import pairwise, product
-from statistics import fmean
+from statistics import fmean, median
 
 from msgspec.structs import replace
 
@@ -149,7 +149,8 @@ def _secondary_air(performance: Performance) -> Iterator[Check]:
         return
     yield from map(_free_delivery, chambers)
     yield at_least("10.6.1", "Secondary air, number of primary flows", len(chambers), limit=3)
-    thermal = [series.air_flow(runs, level) for level in range(len(series.air_levels))]
+    # The median, so that one stray thermal run fails its own clause alone.
+    thermal = [median(runs[name].primary_flow for name in level) for level in series.air_levels]
     if not thermal:
         yield not_checked("10.6.1", "Primary flows equal to the thermal test's", "there is no thermal test")
         return

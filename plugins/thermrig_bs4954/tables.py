@@ -48,7 +48,16 @@ def _ratings(ratings: list[Rated], unit: Unit) -> Table:
         clause="11",
         columns=tuple(each for each in columns if each.name not in unused),
         rows=tuple({name: cell for name, cell in row.items() if name not in unused} for row in rows),
-        note="± is the instruments' expanded uncertainty (k = 2). Clause 10.4 allows up to 5 % for the whole method.",
+        note=_uncertainty_note(ratings),
+    )
+
+
+def _uncertainty_note(ratings: list[Rated]) -> str:
+    spreads = [value.uncertainty for rated in ratings for value in rated.values.values() if value.uncertainty]
+    left_out = ", ".join(dict.fromkeys(name.lower() for spread in spreads for name in spread.left_out))
+    partial = f", leaving out for want of a tolerance: {left_out}" if left_out else ""
+    return (
+        f"± is the instruments' expanded uncertainty (k = 2){partial}. By 10.4, the method as a whole is good to 5 %."
     )
 
 
