@@ -1,11 +1,10 @@
 """The settings of a series: which runs repeat one, and how far the results reach."""
 
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Sequence
 from itertools import pairwise
 from math import log
 from typing import TypeAlias
 
-from thermrig.figures import number
 from thermrig.plugin.checks import no_more_than
 from thermrig_bs4954.runs import Run
 
@@ -39,11 +38,6 @@ def reaches(settings: Sequence[float], wanted: float) -> bool:
     if len(settings) == 1:
         return no_more_than(percent_off(wanted, settings[0]), 1)
     return bool(settings) and no_more_than(0.9 * min(settings), wanted) and no_more_than(wanted, 1.1 * max(settings))
-
-
-def span_text(values: Iterable[float], unit: str) -> str:
-    ordered = sorted(values)
-    return f"{' to '.join(dict.fromkeys(number(each, digits=3) for each in (ordered[0], ordered[-1])))} {unit}"
 
 
 def _parted(runs: Sequence[Run], position: Callable[[Run], float], gap: float, most: int | None) -> tuple[Group, ...]:

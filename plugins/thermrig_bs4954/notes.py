@@ -1,13 +1,12 @@
 """The report's words: what was found, what was assumed, and where the calculation leaves the printed standard."""
 
 import math
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 
 from thermrig.figures import number
 from thermrig.plugin import Detail, Note
 from thermrig.plugin.checks import no_more_than
 from thermrig_bs4954 import quantities as q
-from thermrig_bs4954.levels import span_text
 from thermrig_bs4954.performance import Performance
 from thermrig_bs4954.plan import WITH_WATER, UnitTest
 from thermrig_bs4954.rating import Rated
@@ -25,7 +24,7 @@ def conclusion(performance: Performance, ratings: list[Rated]) -> str:
     sentences = ["There is no thermal test, so the unit has no thermal rating."]
     if series.tested:
         air, water, difference = (
-            span_text(each, words[1]) for each, words in zip(series.settings, INLET_WORDS, strict=True)
+            _span(each, words[1]) for each, words in zip(series.settings, INLET_WORDS, strict=True)
         )
         sentences = [
             f"The unit was tested for {unit.duty} by the {unit.method} series, at {air} of primary air, {water} of "
@@ -34,10 +33,21 @@ def conclusion(performance: Performance, ratings: list[Rated]) -> str:
     if series.line_1 and not no_more_than(series.line_1.scatter(performance.runs), STRAIGHT_WITHIN):
         sentences.append("Line 1 is not straight enough for this method, so the unit needs the full series (10.4.2).")
     if judged := [each.suitable for each in ratings if each.suitable is not None]:
-        sentences.append(f"Duties with a required heat for which it is suitable: {sum(judged)} of {len(judged)}.")
+        unsuited, duties = judged.count(False), len(judged)
+        verdict = f"{'not ' * bool(unsuited)}suitable for {_some_of(unsuited or duties, duties)}"
+        sentences.append(f"The unit is {verdict} with a required heat.")
     if unrated := sum(each.why_no_heat is not None for each in ratings):
-        sentences.append(f"Duties that this test cannot rate: {unrated} of {len(ratings)}.")
+        sentences.append(f"This test cannot rate {_some_of(unrated, len(ratings))} in the plan.")
     return " ".join(sentences)
+
+
+def _span(values: Sequence[float], unit: str) -> str:
+    ends = dict.fromkeys(number(each, digits=3) for each in (min(values), max(values)))
+    return f"{' to '.join(ends)} {unit}"
+
+
+def _some_of(count: int, duties: int) -> str:
+    return "the duty" if duties == 1 else f"{'each' if count == duties else count} of the {duties} duties"
 
 
 def details(performance: Performance) -> Iterator[Detail]:

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from thermrig.figures import number
 from thermrig.plugin import Check, advisory, at_least, at_most, holds, not_checked, recommended
 from thermrig_bs4954.induction import ChamberTest
-from thermrig_bs4954.levels import midpoint, percent_off, span_text
+from thermrig_bs4954.levels import midpoint, percent_off
 from thermrig_bs4954.performance import Performance, PressureLine
 from thermrig_bs4954.thermal import STRAIGHT_WITHIN, Pair, ThermalSeries
 
@@ -170,7 +170,7 @@ def _free_delivery(chamber: ChamberTest) -> Check:
     if chamber.unrated and not chamber.is_settled:
         run, why = next(iter(chamber.unrated.items()))
         return not_checked("9.10", name, f"there is no Qa for {run}, as {why}")
-    seen = f"Qa/Qc is {span_text(ratios.values(), 'in')} {len(ratios)} run{'s' * (len(ratios) > 1)}"
+    seen = "Qa/Qc is " + ", ".join(f"{number(ratio, 4)} in {run}" for run, ratio in ratios.items())
     if chamber.is_settled:
         return holds("9.10", name, True, f"{seen}, on both sides of 1")
     needed = "it needs 0.97 to 1.03 at zero chamber pressure, or three runs with ratios on both sides of 1"

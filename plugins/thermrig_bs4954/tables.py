@@ -56,9 +56,7 @@ def _uncertainty_note(ratings: list[Rated]) -> str:
     spreads = [value.uncertainty for rated in ratings for value in rated.values.values() if value.uncertainty]
     left_out = ", ".join(dict.fromkeys(name.lower() for spread in spreads for name in spread.left_out))
     partial = f", leaving out for want of a tolerance: {left_out}" if left_out else ""
-    return (
-        f"± is the instruments' expanded uncertainty (k = 2){partial}. By 10.4, the method as a whole is good to 5 %."
-    )
+    return f"± is the instruments' expanded uncertainty (k = 2){partial}. The whole method may err by up to 5 % (10.4)."
 
 
 def _rating_row(rated: Rated) -> dict[str, Cell]:

@@ -27,7 +27,7 @@ RUN = 'period "run-1"'
             RUN,
             "air flow is 0",
         ),
-        (thermal(), {"constants": {"barometric_pressure": 1004}}, "[constants] barometric_pressure", "another unit"),
+        (thermal(), {"constants": {"barometric_pressure": 1004}}, "[constants] barometric_pressure", "1004"),
         (thermal(), {"periods": []}, "[[periods]]", "thermrig periods"),
         (thermal(), {"periods": [period(0, 30)]}, "[[periods]] 1 test", "is missing"),
         (chamber(total=0.2), {}, RUN, "no more than the primary air"),

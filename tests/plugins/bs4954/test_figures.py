@@ -130,6 +130,7 @@ def test_a_unit_is_suitable_from_95_percent_of_the_required_heat(run):
     heat = true_heat(0.25, 0.06, 15)
     result = run(*simplified(), ratings=[*(duty(required=heat / share) for share in (0.95, 0.9499, 2)), duty()])
     assert (result.verdict, column(result, "ratings", "suitable")) == ("rated", [True, False, True, None])
+    assert "not suitable for 1 of the 3 duties" in result.conclusion
 
 
 def test_a_rating_has_the_secondary_air_between_the_tested_flows(run):

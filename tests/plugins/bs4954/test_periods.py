@@ -44,7 +44,7 @@ def test_an_unbroken_log_gives_the_settled_end_of_each_run(tmp_path):
     """Every channel is logged throughout, with noise, and follows each new setting with a lag of 4 minutes."""
     dry = {"water_flow": 0, "water_in": 20, "water_out": 20, "air_temperature": 20}
     idle = {"inlet_pressure": 300, "nozzle_pressure": 0, "chamber_flow": 0, "chamber_pressure": 0}
-    runs = [*simplified()[:5], chamber(0.18), chamber(0.18, pressure=-5), aerodynamic("pressure-loss", 0.3)]
+    runs = [*simplified()[:5], chamber(0.25), chamber(0.25, pressure=-5), aerodynamic("pressure-loss", 0.3)]
     runs = [thermal() | dry | idle | each for each in (*runs, aerodynamic("nozzle-pressure", 0.2), leakage())]
     minutes, random = every(0.5, until=599.5), np.random.default_rng(4954)
     log = {}
