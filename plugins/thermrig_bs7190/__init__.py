@@ -4,6 +4,7 @@ from importlib.resources import files
 
 from thermrig.plugin import Plugin
 from thermrig_bs7190.evaluate import evaluate
+from thermrig_bs7190.live import LIVE
 from thermrig_bs7190.plan import BoilerPlan, Firing
 from thermrig_bs7190.programme import DECLARABLES
 from thermrig_bs7190.quantities import QUANTITIES
@@ -20,5 +21,6 @@ PLUGIN = Plugin(
     declarables=DECLARABLES,
     evaluate=evaluate,
     find_periods=find_periods,
+    live=LIVE,
     template=files(__name__).joinpath("template.toml").read_text(encoding="utf-8"),
 )

@@ -18,15 +18,20 @@ def period_conditions(test: BoilerTest, period: BoilerPeriod) -> Iterator[Check]
     """None of them looks at the efficiency, and none reads the log beyond the period and the 50 minutes before it."""
     plan = test.settings
     target = target_of(plan, period)
-    yield at_most("1.2", "Mean flow temperature", period.mean(q.FLOW_TEMPERATURE), limit=100, unit="°C")
-    yield from _oil_temperature(plan, period)
-    yield output_check(target, _output(plan, period))
+    yield from firing_conditions(plan, period, _output(plan, period))
     if (least := least_duration(plan, target)) is not None:
         minutes = round(period.duration, 3) / 60
         yield at_least(duration_clause(plan), "Length of the period", minutes, limit=least / 60, unit="min")
     yield from reading_intervals(plan, period)
     if cyclic_period(plan) is None:
         yield from steadiness(test, period)
+
+
+def firing_conditions(plan: BoilerPlan, period: BoilerPeriod, output: float) -> Iterator[Check]:
+    """Those that a span of any length can show."""
+    yield at_most("1.2", "Mean flow temperature", period.mean(q.FLOW_TEMPERATURE), limit=100, unit="°C")
+    yield from _oil_temperature(plan, period)
+    yield output_check(target_of(plan, period), output)
 
 
 def output_check(target: Target, output: float) -> Check:

@@ -132,6 +132,10 @@ def period_values(plan: BoilerPlan, run: Run) -> dict[str, Value]:
     return {name: Value(value=numbers[name], **row._asdict()) for name, row in rows.items() if name in numbers}
 
 
+def figure(name: str, value: float) -> Value:
+    return Value(value=value, **_ROWS[name]._asdict())
+
+
 def completeness(plan: BoilerPlan, assessment: Assessment) -> Iterator[Check]:
     """The rows of Appendix A that no other check asks for."""
     state = assessment.runs[0].measured.fuel.state

@@ -5,6 +5,7 @@ from importlib.resources import files
 from thermrig.plugin import NoSettings, Plugin
 from thermrig_en13741.conditions import DECLARABLES
 from thermrig_en13741.evaluate import evaluate
+from thermrig_en13741.live import LIVE
 from thermrig_en13741.periods import find_periods
 from thermrig_en13741.plan import TowerPlan
 from thermrig_en13741.quantities import CURVES_FILE, QUANTITIES
@@ -21,5 +22,6 @@ PLUGIN = Plugin(
     declarables=DECLARABLES,
     evaluate=evaluate,
     find_periods=find_periods,
+    live=LIVE,
     template=files(__name__).joinpath("template.toml").read_text(encoding="utf-8"),
 )

@@ -40,11 +40,15 @@ def conditions(test: TowerTest, assessment: Assessment) -> Iterator[Check]:
 
 def period_conditions(test: TowerTest, comparison: Comparison, curves: Curves | None) -> Iterator[Check]:
     """The conditions of one stretch of the log. The deviation from the curves plays no part."""
-    readings = comparison.readings
+    yield from steady_conditions(test, comparison, curves)
+    yield from _long_enough(comparison.readings, test.clock)
+
+
+def steady_conditions(test: TowerTest, comparison: Comparison, curves: Curves | None) -> Iterator[Check]:
+    """Those that more time alone would not satisfy."""
     yield from reading_conditions(test, comparison, curves)
-    yield from wind_conditions(readings.period)
-    yield from _steady(readings, test.clock)
-    yield from _long_enough(readings, test.clock)
+    yield from wind_conditions(comparison.readings.period)
+    yield from _steady(comparison.readings, test.clock)
 
 
 def reading_conditions(test: TowerTest, comparison: Comparison, curves: Curves | None) -> Iterator[Check]:

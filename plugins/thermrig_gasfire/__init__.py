@@ -5,6 +5,7 @@ from importlib.resources import files
 from thermrig.plugin import NoSettings, Plugin
 from thermrig_gasfire.conditions import DECLARABLES
 from thermrig_gasfire.evaluate import evaluate
+from thermrig_gasfire.live import LIVE
 from thermrig_gasfire.periods import find_periods
 from thermrig_gasfire.plan import FirePlan
 from thermrig_gasfire.quantities import QUANTITIES
@@ -20,5 +21,6 @@ PLUGIN = Plugin(
     declarables=DECLARABLES,
     evaluate=evaluate,
     find_periods=find_periods,
+    live=LIVE,
     template=files(__name__).joinpath("template.toml").read_text(encoding="utf-8"),
 )

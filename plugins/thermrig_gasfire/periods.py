@@ -12,10 +12,10 @@ from thermrig_gasfire.gases import gas_burnt
 from thermrig_gasfire.measurement import meter_of
 from thermrig_gasfire.plan import FirePeriod, FireTest
 
-_LENGTH = 600.0
-_SHORTEST = 120.0
+LENGTH = 600.0
+SHORTEST = 120.0
 _SEARCHED = 12 * 3600.0
-_SETTLED_WITHIN = 2.0
+SETTLED_WITHIN = 2.0
 _RULE = (
     "The earliest 10 minutes (or the rest of a log that ends sooner), between two readings at which the gas count "
     "moved, that start an hour or more after lighting and meet the conditions of 5.3 and 5.5. {settled} "
@@ -45,12 +45,12 @@ def _spans(test: FireTest) -> Iterator[tuple[float, float]]:
         return
     warm = times[np.searchsorted(times, lit_at(test) + WARM_UP - 1e-5) :]
     left = float(warm[-1] - warm[0]) if len(warm) else 0.0
-    if left >= _SHORTEST:
-        for start, end in spans(warm, duration=min(_LENGTH, left)):
+    if left >= SHORTEST:
+        for start, end in spans(warm, duration=min(LENGTH, left)):
             if start > warm[0] + _SEARCHED:
                 return
             yield start, end
-    elif len(early := times[times <= times[-1] - _LENGTH]):
+    elif len(early := times[times <= times[-1] - LENGTH]):
         # The log ends too soon, and its last stretch shows by how much.
         yield float(early[-1]), float(times[-1])
 
@@ -67,12 +67,16 @@ def _moments_of_counting(test: FireTest) -> Floats:
     return log.times[np.r_[moved[0], moved]] if moved.any() else log.times
 
 
+def flue_drift(period: FirePeriod) -> float:
+    """Between the means of the period's halves, K."""
+    middle = (period.start + period.end) / 2
+    first = period.window(period.start, middle).mean(q.FLUE_TEMPERATURE)
+    return abs(period.window(middle, period.end).mean(q.FLUE_TEMPERATURE) - first)
+
+
 def _settled(period: FirePeriod) -> bool:
     """The fire is at equilibrium (clause 3), and the valve has had its last opening (5.4)."""
-    middle = (period.start + period.end) / 2
     try:
-        first = period.window(period.start, middle).mean(q.FLUE_TEMPERATURE)
-        second = period.window(middle, period.end).mean(q.FLUE_TEMPERATURE)
-        return abs(second - first) <= _SETTLED_WITHIN and clearance(period).status != "advisory"
+        return flue_drift(period) <= SETTLED_WITHIN and clearance(period).status != "advisory"
     except InputError:
         return False

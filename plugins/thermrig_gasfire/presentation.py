@@ -31,11 +31,11 @@ _MEANS = (
 
 def values(test: FireTest, assessment: Assessment) -> dict[str, Value]:
     """The figures with an uncertainty are the ones that lead the report."""
-    return {name: replace(each, headline=bool(each.uncertainty)) for name, each in _results(test, assessment).items()}
+    return {name: replace(each, headline=bool(each.uncertainty)) for name, each in results(test, assessment).items()}
 
 
 def period_values(test: FireTest, assessment: Assessment) -> dict[str, Value]:
-    return _means(assessment) | _gas_rates(assessment) | _results(test, assessment)
+    return _means(assessment) | _gas_rates(assessment) | results(test, assessment)
 
 
 def details(test: FireTest, assessment: Assessment) -> Iterator[Detail]:
@@ -53,7 +53,7 @@ def details(test: FireTest, assessment: Assessment) -> Iterator[Detail]:
     return (Detail(label=label, text=text) for label, text in lines.items() if text)
 
 
-def _results(test: FireTest, assessment: Assessment) -> dict[str, Value]:
+def results(test: FireTest, assessment: Assessment) -> dict[str, Value]:
     losses, heat_input = assessment.losses, assessment.heat_input.kilowatts
     off_nominal = 100 * (heat_input / test.settings.appliance.nominal_input - 1)
     rows = {

@@ -4,6 +4,8 @@ from collections.abc import Mapping
 from concurrent.futures import ThreadPoolExecutor
 from itertools import combinations
 
+from msgspec.structs import replace
+
 from thermrig.clock import Clock
 from thermrig.codec import sha256
 from thermrig.errors import InputError
@@ -26,6 +28,13 @@ def acquire(plan: Plan, files: Mapping[str, bytes]) -> Readings:
             logs, clock, sheets = _placed_logs(plan, files)
         except InputError as error:
             raise error.within(plan.name) from None
+    tables = with_tables(plan, files, clock)
+    assumptions = (*assumptions_of(logs), *tables.assumptions)
+    return replace(tables, logs=sheets, file_hashes=hashes.result(), assumptions=assumptions)
+
+
+def with_tables(plan: Plan, files: Mapping[str, bytes], clock: Clock) -> Readings:
+    """Readings that have no log yet."""
     tables = {
         key: read_table(name, _content(name, files), key, plan.readings.decimal)
         for key, name in plan.table_files.items()
@@ -33,10 +42,9 @@ def acquire(plan: Plan, files: Mapping[str, bytes]) -> Readings:
     return Readings(
         plan=plan,
         clock=clock,
-        logs=sheets,
+        logs=(),
         tables={key: Sheet(file=table.file, times=None, columns=table.columns) for key, table in tables.items()},
-        file_hashes=hashes.result(),
-        assumptions=assumptions_of([*logs, *tables.values()]),
+        assumptions=assumptions_of(list(tables.values())),
     )
 
 

@@ -1,11 +1,13 @@
 """Acquisition on the bus."""
 
 import asyncio
+import dataclasses
 from typing import Any
 
 from msgspec.structs import replace
 
 from thermrig.bus.lab import Lab
+from thermrig.bus.rehearsal import stage_subject
 from thermrig.codec import encode
 from thermrig.errors import InputError
 from thermrig.plan.model import Plan
@@ -14,10 +16,10 @@ from thermrig.run import Run
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.signals import end
 from thermrig.runtime.stage import Stage
-from thermrig_acquisition.acquire import acquire
+from thermrig_acquisition.acquire import acquire, with_tables
 from thermrig_acquisition.rig_file import FileFormat
 from thermrig_acquisition.rig_indexing import keep_indexed
-from thermrig_acquisition.rig_span import span_of
+from thermrig_acquisition.rig_span import rig_clock, span_of
 
 _KEPT_AS: FileFormat = "parquet"
 
@@ -46,12 +48,21 @@ async def _with_span_as_file(lab: Lab, run: Run, plan: Plan) -> Run:
     return replace(run, files=run.files | {name: await lab.blobs.put(content)}, replacement_log=name)
 
 
+async def _tables(lab: Lab, run: Run) -> dict[str, str]:
+    """For a live test, whose log is yet to come."""
+    declaration = await lab.plugins.declaration(run.standard, run.plugin_version)
+    plan, files = parse_plan(await lab.plan_of(run), declaration), await lab.contents(run.files)
+    readings = await asyncio.to_thread(with_tables, plan, files, rig_clock(plan))
+    return {"readings": await lab.blobs.put(encode(readings))}
+
+
 STAGE = Stage(name="acquisition", takes="submitted", gives="acquired", work=_acquire)
 
 
 async def serve(runtime: Runtime) -> None:
     indexing = asyncio.create_task(keep_indexed(runtime))
     try:
-        await STAGE.serve(runtime)
+        async with dataclasses.replace(STAGE, work=_tables).rehearsing(runtime, stage_subject(STAGE.name, "tables")):
+            await STAGE.serve(runtime)
     finally:
         await end(indexing)

@@ -36,7 +36,7 @@ def find_periods(dataset: Dataset, plugin: Plugin[Any, Any]) -> tuple[str, tuple
             raise InputError("give at least one period, with its start and end.", "[[periods]]")
         found = plugin.find_periods(rig_test(replace(dataset, periods=()), plugin))
         periods = (
-            Span(name=each.name, start=each.start, end=each.end, settings=_given_keys(each.settings))
+            Span(name=each.name, start=each.start, end=each.end, settings=given_keys(each.settings))
             for each in found.periods
         )
         return found.rule, tuple(sorted(periods, key=lambda span: span.start))
@@ -50,7 +50,7 @@ def _in_plan(dataset: Dataset) -> Iterator[None]:
         raise error.within(dataset.plan.name) from None
 
 
-def _given_keys(settings: msgspec.Struct) -> dict[str, Any]:
+def given_keys(settings: msgspec.Struct) -> dict[str, Any]:
     return {name: value for name, value in msgspec.to_builtins(settings).items() if value is not None}
 
 

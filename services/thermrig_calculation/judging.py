@@ -20,8 +20,13 @@ def judged_checks(checks: Iterable[Check], plan: Plan, declarables: Iterable[Dec
     for index, deviation in enumerate(plan.deviations):
         if not any(_covers(deviation, check) for check in judged):
             raise InputError(_no_such_condition(deviation, judged), place(("deviations", index)))
-        judged = [_agreed(check, deviation) if _covers(deviation, check) else check for check in judged]
-    return tuple(sorted(judged, key=lambda check: _clause_order(check.clause)))
+    return as_agreed(judged, plan.deviations)
+
+
+def as_agreed(checks: Iterable[Check], deviations: Iterable[Deviation]) -> tuple[Check, ...]:
+    for deviation in deviations:
+        checks = [_agreed(check, deviation) if _covers(deviation, check) else check for check in checks]
+    return tuple(sorted(checks, key=lambda check: _clause_order(check.clause)))
 
 
 def verdict_of(checks: tuple[Check, ...]) -> Verdict:

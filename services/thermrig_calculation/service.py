@@ -13,6 +13,7 @@ from thermrig.bus.runs import calculation_subject
 from thermrig.bus.swapping import CasesStored, CasesWanted
 from thermrig.codec import decode, encode, to_json
 from thermrig.dataset import Dataset
+from thermrig.live import Progress, Watching
 from thermrig.plugin import Plugin
 from thermrig.reference_cases import ReferenceCase, ReferenceCases
 from thermrig.run import Run
@@ -22,6 +23,7 @@ from thermrig.runtime.service import Runtime
 from thermrig.runtime.stage import Stage
 from thermrig_calculation.calculate import calculate
 from thermrig_calculation.host import PluginHost
+from thermrig_calculation.progress import progress
 from thermrig_calculation.tenure import activate_if_first, until_retired_and_drained
 
 
@@ -36,15 +38,21 @@ class Worker:
 
     async def serve(self, runtime: Runtime) -> None:
         declaration, host = self.plugin.declaration, PluginHost(self.plugin, self.time_limit)
-        stage = self._stage(host)
+        # A long run must not hold up the live tests.
+        stage, live_host = self._stage(host), PluginHost(self.plugin, self.time_limit)
 
         async def store_cases(wanted: CasesWanted) -> CasesStored:
             blobs = in_scratch(runtime.lab, wanted.space).blobs
             return CasesStored(name=await blobs.put(encode(ReferenceCases(cases=self.cases))))
 
+        async def tell_progress(watching: Watching) -> Progress:
+            return decode(await live_host.call(_progress, encode(watching)), Progress)
+
         await runtime.through_outages(lambda: runtime.lab.plugins.publish(declaration))
         async with AsyncExitStack() as serving:
             serving.callback(host.stop)
+            serving.callback(live_host.stop)
+            await serving.enter_async_context(answering(runtime, self._subject("progress"), Watching, tell_progress))
             await serving.enter_async_context(answering(runtime, self._subject("cases"), CasesWanted, store_cases))
             await serving.enter_async_context(stage.rehearsing(runtime, self._subject("rehearse")))
             await activate_if_first(runtime, declaration)
@@ -74,3 +82,7 @@ class Worker:
 def _calculated(plugin: Plugin[Any, Any], dataset: bytes) -> tuple[bytes, str]:
     result = calculate(decode(dataset, Dataset), plugin)
     return to_json(result), result.verdict
+
+
+def _progress(plugin: Plugin[Any, Any], watching: bytes) -> bytes:
+    return encode(progress(decode(watching, Watching), plugin))

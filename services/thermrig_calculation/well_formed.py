@@ -6,19 +6,19 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from thermrig.result import Result
+from thermrig.codec import MessageT
 
 
 class MalformedResultError(Exception):
     """A fault in a plugin, not in its input."""
 
 
-def well_formed(result: Result) -> Result:
+def well_formed(result: MessageT) -> MessageT:
     """The result as every reader will see it, with plain Python numbers."""
     try:
         plain = msgspec.to_builtins(result, enc_hook=_plain)
         _refuse_non_finite(plain, "result")
-        return msgspec.convert(plain, Result)
+        return msgspec.convert(plain, type(result))
     except (TypeError, msgspec.ValidationError) as error:
         raise MalformedResultError(f"a malformed result: {error}") from error
 

@@ -19,6 +19,8 @@ _COMMANDS = {
     "up": ("up:up", "Start the NATS server and every service."),
     "status": ("status:status", "Say whether the services are ready."),
     "submit": ("submit:submit", "Evaluate a test through the services, and keep the run."),
+    "watch": ("live:watch", "Start a test on live readings, and show how it stands."),
+    "live": ("live:app", "List, follow and end live tests."),
     "runs": ("runs:app", "List, show, compare, export and import stored runs."),
     "reports": ("reports:app", "Issue, amend, list and fetch reports."),
     "verify": ("verify:verify", "Check an archive's files and calculate its result again, with no server."),

@@ -60,14 +60,14 @@ def _sensor_series(
         for series, part in zip(parts, sensor.parts, strict=True)
     ]
     series = in_time_order(parts, subject, remarks)
-    at_intervals = not (quantity.totaliser or series.on_change)
-    if at_intervals:
+    screened = remarks.suspicious and not (quantity.totaliser or series.on_change)
+    if screened:
         flag_gaps(series, sensor.parts, subject, remarks)
     series = with_breaks(without_excluded(series, quantity.name, exclusions), sensor.parts, subject, remarks)
     if unit == quantity.unit:
         series = within_plausible(series, logged, quantity, subject, remarks)
     flag_expired(series, source.calibration, subject, remarks)
-    if at_intervals and len(logged):
+    if screened and len(logged):
         digit = _true_size(last_digit(logged), sensor, unit, at=float(np.median(logged)))
         flag_stuck(series, quantity, digit, subject, remarks)
         if not quantity.fluctuates:

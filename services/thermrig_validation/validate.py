@@ -17,15 +17,17 @@ from thermrig_validation.rig_columns import remark_on_clocks, with_held_columns
 from thermrig_validation.tables import read_table
 
 
-def validate(readings: Readings, declaration: Declaration) -> Dataset:
+def validate(readings: Readings, declaration: Declaration, *, suspicious: bool = True) -> Dataset:
+    """Unless `suspicious`, no time goes on looking for readings that would be flagged but kept."""
     try:
-        return _validate(with_held_columns(readings), declaration)
+        remarks = Remarks(readings.clock, assumptions=list(readings.assumptions), suspicious=suspicious)
+        return _validate(with_held_columns(readings), declaration, remarks)
     except InputError as error:
         raise error.within(readings.plan.name) from None
 
 
-def _validate(readings: Readings, declaration: Declaration) -> Dataset:
-    plan, remarks = readings.plan, Remarks(readings.clock, assumptions=list(readings.assumptions))
+def _validate(readings: Readings, declaration: Declaration, remarks: Remarks) -> Dataset:
+    plan = readings.plan
     constants = read_constants(plan.constants, declaration, ("constants",))
     bound = {quantity.name: sensors for quantity in declaration.quantities if (sensors := bind(quantity, readings))}
     _require_quantities(declaration, readings, given={*bound, *constants})

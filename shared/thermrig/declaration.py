@@ -57,3 +57,4 @@ class Declaration(Message, frozen=True, kw_only=True):
     table_files: tuple[TableFile, ...] = ()
     declarables: tuple[Declarable, ...] = ()
     template: str = ""
+    live: bool = False

@@ -1,8 +1,7 @@
 import textwrap
 from pathlib import Path
 
-import tomli_w
-
+from thermrig.plan.writing import periods_as_toml
 from thermrig_calculation.calculate import find_periods
 from thermrig_cli import pipeline
 
@@ -20,7 +19,4 @@ def periods(plan: Path, /, *, readings: Path | None = None) -> None:
     dataset, plugin = pipeline.dataset_and_plugin(*pipeline.load(plan, readings))
     rule, found = find_periods(dataset, plugin)
     print(textwrap.fill(rule, 110, initial_indent="# ", subsequent_indent="# "))
-    for span in found:
-        name, settings = tomli_w.dumps({"name": span.name}), tomli_w.dumps(span.settings)
-        start, end = (dataset.clock.wall(time).isoformat() for time in (span.start, span.end))
-        print(f"\n[[periods]]\n{name}start = {start}\nend = {end}\n{settings}", end="")
+    print(f"\n{periods_as_toml(found, dataset.clock)}", end="")

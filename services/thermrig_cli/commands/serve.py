@@ -81,6 +81,14 @@ def validation(*, serving: Serving = _DEFAULTS) -> None:
 
 
 @app.command
+def live(*, serving: Serving = _DEFAULTS) -> None:
+    """Follow live tests."""
+    from thermrig_validation.live.service import serve
+
+    run_service("live", serve, serving.options())
+
+
+@app.command
 def calculation(
     standard: str,
     /,

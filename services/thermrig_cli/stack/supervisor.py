@@ -48,7 +48,7 @@ class Stack:
 
 def service_arguments() -> dict[str, list[str]]:
     """Each service of a whole stack by name, with the arguments of `thermrig serve` that run it."""
-    stages = {name: [name] for name in ("acquisition", "validation", "reporting")}
+    stages = {name: [name] for name in ("acquisition", "validation", "live", "reporting")}
     return stages | {calculation_service(standard): ["calculation", standard] for standard in installed_standards()}
 
 

@@ -8,6 +8,7 @@ from nats.aio.client import Client
 
 from thermrig.bus.blobs import Blobs
 from thermrig.bus.instances import Instance, Instances
+from thermrig.bus.live_tests import LiveTests
 from thermrig.bus.plugins import Plugins
 from thermrig.bus.readings import RigReadings
 from thermrig.bus.register import Register
@@ -34,6 +35,7 @@ class Lab:
         self.sources = SourceStates(client)
         self.plugins = Plugins(client)
         self.instances = Instances(client)
+        self.live = LiveTests(client)
         self.letterhead = StoredLetterhead(client)
 
     async def submit(
@@ -78,7 +80,10 @@ class Lab:
 
     async def versions_in_use(self) -> set[tuple[str, str]]:
         """Each standard and version that something under way still needs."""
-        return {(run.standard, run.plugin_version) for run in await self.runs.all() if not (run.result or run.ended)}
+        # A live test ends by becoming a run, so in this order it cannot slip between the two lists.
+        runs = [test.run for test, ended in await self.live.all() if not ended]
+        runs += [run for run in await self.runs.all() if not (run.result or run.ended)]
+        return {(run.standard, run.plugin_version) for run in runs}
 
     async def plan_of(self, run: Run) -> PlanText:
         return PlanText(run.plan_name, await self.blobs.get(run.plan), run.replacement_log)

@@ -15,11 +15,13 @@ READINGS = "READINGS"
 READINGS_INDEX = "READINGS_INDEX"
 VERSIONS = "VERSIONS"
 SCRATCH = "SCRATCH"
+LIVE = "LIVE"
 BLOBS = "blobs"
 RUN_INDEX = "runs"
 DECLARATIONS = "plugins"
 INSTANCES = "instances"
 SETTINGS = "settings"
+LIVE_STATES = "live"
 RIGS = "rigs"
 SOURCES = "sources"
 
@@ -27,6 +29,7 @@ REPLICAS = 3
 _NOT_A_CLUSTER = 10074
 INSTANCE_LIFETIME = 60.0
 SOURCE_LIFETIME = 7 * 86400.0
+LIVE_STATE_LIFETIME = 30 * 86400.0
 SCRATCH_LIFETIME = 24 * 3600.0
 
 
@@ -79,6 +82,8 @@ STREAMS = (
     _bucket(DECLARATIONS),
     StreamConfig(name=VERSIONS, subjects=["versions.*"], deny_delete=True, deny_purge=True),
     StreamConfig(name=SCRATCH, subjects=["scratch.*.*"], max_age=SCRATCH_LIFETIME),
+    StreamConfig(name=LIVE, subjects=["live.*.*"], republish=RePublish(src="live.>", dest="stored.live.>")),
+    _bucket(LIVE_STATES, max_age=LIVE_STATE_LIFETIME),
     _bucket(SETTINGS),
     _bucket(RIGS),
     _bucket(SOURCES, max_age=SOURCE_LIFETIME),

@@ -28,8 +28,12 @@ def in_scratch(lab: Lab, space: str) -> Lab:
     return rehearsing
 
 
-def stage_subject(stage: str) -> str:
-    return f"ask.{stage}.rehearse"
+def stage_subject(stage: str, question: str = "rehearse") -> str:
+    return f"ask.{stage}.{question}"
+
+
+async def ask_stage(lab: Lab, stage: str, rehearsed: Rehearsed, question: str = "rehearse") -> Rehearsed:
+    return await ask(lab.client, stage_subject(stage, question), rehearsed, Rehearsed, of=stage)
 
 
 def plugin_subject(standard: str, version: str, question: str) -> str:
@@ -47,7 +51,7 @@ class Rehearsal:
         """The run with its `readings` and `dataset`."""
         rehearsed = Rehearsed(space=self.space, run=run)
         for stage in ("acquisition", "validation"):
-            rehearsed = await ask(self.lab.client, stage_subject(stage), rehearsed, Rehearsed, of=stage)
+            rehearsed = await ask_stage(self.lab, stage, rehearsed)
         return rehearsed.run
 
     async def ask_plugin(self, run: Run, question: str, kind: type[MessageT]) -> MessageT:

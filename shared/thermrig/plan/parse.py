@@ -25,11 +25,13 @@ class PlanText(msgspec.Struct, frozen=True):
     content: bytes
     readings: str | None = None
 
+    def text(self) -> str:
+        return re.sub(r"\r+\n|\r", "\n", as_utf8(self.content).content.decode("utf-8-sig", errors="replace"))
+
     def document(self) -> dict[str, Any]:
         """The TOML, unchecked."""
-        text = as_utf8(self.content).content.decode("utf-8-sig", errors="replace")
         try:
-            document = tomllib.loads(re.sub(r"\r+\n|\r", "\n", text))
+            document = tomllib.loads(self.text())
         except (ValueError, RecursionError) as error:
             raise InputError(f"this is not valid TOML: {error}.", file=self.name) from error
         source = document.get("readings", {})

@@ -17,6 +17,7 @@ from thermrig.plugin.checks import (
     requirement,
 )
 from thermrig.plugin.interface import Evaluation, NoSettings, Plugin, Settings
+from thermrig.plugin.live import LiveRules, Standing, Stretch
 from thermrig.plugin.period import Period
 from thermrig.plugin.rating import Rater, Rating
 from thermrig.plugin.rig_test import RigTest
@@ -36,6 +37,7 @@ __all__ = [
     "Heading",
     "InputError",
     "Level",
+    "LiveRules",
     "Moment",
     "NoPeriodError",
     "NoSettings",
@@ -48,6 +50,8 @@ __all__ = [
     "RigTest",
     "Series",
     "Settings",
+    "Standing",
+    "Stretch",
     "Table",
     "TableFile",
     "Trace",

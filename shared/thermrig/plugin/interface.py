@@ -9,6 +9,7 @@ import msgspec
 
 from thermrig.declaration import Declarable, Declaration, Quantity, TableFile
 from thermrig.plan.schema import schema_of
+from thermrig.plugin.live import LiveRules
 from thermrig.plugin.period import PeriodSettingsT
 from thermrig.plugin.rating import Rater
 from thermrig.plugin.rig_test import RigTest, SettingsT
@@ -51,7 +52,8 @@ class Plugin(Generic[SettingsT, PeriodSettingsT]):
 
     `evaluate` is pure, and raises `InputError` for a plan or readings that it cannot use. `template` is the
     commented plan that `thermrig new` prints. `find_periods` serves a plan that gives none; with `proposes_only`, an
-    engineer must first look them over and put them in the plan. `rater` serves `thermrig rate`.
+    engineer must first look them over and put them in the plan. `live` serves `thermrig watch`, and needs
+    `find_periods` too. `rater` serves `thermrig rate`.
     """
 
     standard: str
@@ -67,6 +69,7 @@ class Plugin(Generic[SettingsT, PeriodSettingsT]):
     declarables: tuple[Declarable, ...] = ()
     find_periods: Callable[[RigTest[SettingsT, PeriodSettingsT]], FoundPeriods[PeriodSettingsT]] | None = None
     proposes_only: bool = False
+    live: LiveRules[SettingsT, PeriodSettingsT] | None = None
     rater: Rater[Any] | None = None
 
     @cached_property
@@ -82,4 +85,5 @@ class Plugin(Generic[SettingsT, PeriodSettingsT]):
             table_files=self.table_files,
             declarables=self.declarables,
             template=self.template,
+            live=self.live is not None,
         )

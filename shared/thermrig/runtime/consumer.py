@@ -15,7 +15,7 @@ from prometheus_client import Counter
 from thermrig.bus.connection import is_outage
 from thermrig.codec import NewerFormatError, UnreadableMessageError
 from thermrig.runtime.service import Runtime
-from thermrig.runtime.signals import unless_stopped
+from thermrig.runtime.signals import end, unless_stopped
 
 log = structlog.get_logger()
 REDELIVERIES = Counter("thermrig_redeliveries", "Messages that were delivered again", ["queue"])
@@ -55,6 +55,7 @@ async def _declare(js: JetStreamContext, queue: Queue) -> None:
         filter_subject=queue.subject,
         ack_policy=AckPolicy.EXPLICIT,
         ack_wait=ACK_WAIT,
+        max_ack_pending=-1,
     )
     await js.add_consumer(queue.stream, config)
 
@@ -68,13 +69,29 @@ async def consume(runtime: Runtime, queue: Queue, handle: Handler) -> None:
     await runtime.ready()
     while not runtime.stopping.is_set():
         for message in await unless_stopped(_fetch(runtime, queue, subscription), runtime.stopping) or ():
-            busy = asyncio.create_task(_say_busy(message))
-            try:
-                await _settle(runtime, queue, message, handle)
-            finally:
-                busy.cancel()
+            await _settle(runtime, queue, message, handle)
     with suppress(nats.errors.Error):
         await subscription.unsubscribe()
+
+
+async def hold(runtime: Runtime, queue: Queue, handle: Handler) -> None:
+    """As `consume`, for work that lasts: all messages at once, each given back unfinished when the service stops."""
+    subscription, held = await open_queue(runtime, queue), dict[int, tuple[Msg, asyncio.Task[None]]]()
+    await runtime.ready()
+    try:
+        while not runtime.stopping.is_set():
+            for message in await unless_stopped(_fetch(runtime, queue, subscription), runtime.stopping) or ():
+                held = {sequence: each for sequence, each in held.items() if not each[1].done()}
+                # After an outage the server may hand us again what we still hold.
+                if (sequence := message.metadata.sequence.stream) not in held:
+                    held[sequence] = message, asyncio.create_task(_settle(runtime, queue, message, handle))
+    finally:
+        unfinished = [(message, task) for message, task in held.values() if not task.done()]
+        await asyncio.gather(*(end(task) for _, task in unfinished))
+        with suppress(nats.errors.Error):
+            await subscription.unsubscribe()
+            for message, _ in unfinished:
+                await message.nak()
 
 
 async def _fetch(runtime: Runtime, queue: Queue, subscription: JetStreamContext.PullSubscription) -> list[Msg]:
@@ -104,6 +121,7 @@ async def _settle(runtime: Runtime, queue: Queue, message: Msg, handle: Handler)
     delivery = message.metadata.num_delivered
     if delivery > 1:
         REDELIVERIES.labels(queue.name).inc()
+    busy = asyncio.create_task(_say_busy(message))
     try:
         await runtime.through_outages(lambda: handle(message.data, delivery))
         answer = message.ack()
@@ -115,6 +133,8 @@ async def _settle(runtime: Runtime, queue: Queue, message: Msg, handle: Handler)
         else:
             log.exception("will try again", subject=message.subject, delivery=delivery)
             answer = message.nak(min(_RETRY_DELAY * delivery, _LONGEST_DELAY))
+    finally:
+        busy.cancel()
     # An answer that is lost costs one more delivery, which changes nothing.
     with suppress(nats.errors.Error):
         await answer

@@ -1,0 +1,27 @@
+"""A test while it runs."""
+
+from thermrig.plugin import LiveRules, NoSettings, Standing, Stretch, at_most
+from thermrig_gasfire.assessment import assess
+from thermrig_gasfire.conditions import WARM_UP, lit_at, period_conditions
+from thermrig_gasfire.periods import LENGTH, SETTLED_WITHIN, SHORTEST, flue_drift
+from thermrig_gasfire.plan import FirePeriod, FireTest
+from thermrig_gasfire.presentation import results
+
+_SHOWN = ("efficiency_net", "heat_input", "spillage")
+
+
+def _stretches(test: FireTest) -> list[Stretch[NoSettings]]:
+    warm = lit_at(test) + WARM_UP
+    return [Stretch(name="test", settings=NoSettings(), duration=LENGTH, shortest=SHORTEST, not_before=warm)]
+
+
+def _standing(test: FireTest, period: FirePeriod) -> Standing:
+    figures = results(test, assess(test, period))
+    settled = at_most("3", "Drift of the flue temperature", flue_drift(period), limit=SETTLED_WITHIN, unit="K")
+    return Standing(
+        values={name: figures[name] for name in _SHOWN if name in figures},
+        checks=(settled, *period_conditions(test, period)),
+    )
+
+
+LIVE = LiveRules(stretches=_stretches, standing=_standing)

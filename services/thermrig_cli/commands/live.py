@@ -1,0 +1,101 @@
+import sys
+from pathlib import Path
+
+from cyclopts import App
+
+from thermrig.bus.lab import Lab
+from thermrig.bus.watching import start_live_test
+from thermrig.live import LiveTest
+from thermrig_cli.outcome import EXIT_STATUS, print_json, print_result
+from thermrig_cli.plan_files import read_named_files, read_plan
+from thermrig_cli.remote import DEFAULT_LAB, Where, user_name, with_lab
+from thermrig_cli.submitting import wait_for, write_run_files
+from thermrig_cli.terminal import print_table
+from thermrig_cli.watching import headline, show_until_ended
+
+app = App(name="live", help="List, follow and end live tests.")
+
+
+def watch(
+    plan: Path, /, *, detach: bool = False, json: bool = False, out: Path | None = None, where: Where = DEFAULT_LAB
+) -> int:
+    """Start a test on a rig's live readings, and show how it stands until it becomes a run.
+
+    The test lives in the services, so it goes on when this command is interrupted. Exits as `evaluate` does.
+
+    Parameters
+    ----------
+    plan
+        A test plan that names a rig in [readings], and no periods.
+    detach
+        Only start the test, and print its id.
+    json
+        Print only the result, as JSON. Each state goes to standard error as a line of JSON.
+    out
+        A folder for the result and its reports.
+    """
+
+    async def start(lab: Lab) -> LiveTest:
+        text = read_plan(plan)
+        declaration = await lab.plugins.for_plan(text)
+        files = read_named_files(text, plan.parent, declaration, {})
+        return await start_live_test(lab, text, files, declaration, by=user_name())
+
+    test = with_lab(where, start)
+    if detach:
+        print(test.id)
+        return 0
+    return follow(test.id, json=json, out=out, where=where)
+
+
+@app.command
+def follow(test_id: str, /, *, json: bool = False, out: Path | None = None, where: Where = DEFAULT_LAB) -> int:
+    """Show a live test until it becomes a run, as `watch` does."""
+
+    async def work(lab: Lab) -> int:
+        await show_until_ended(lab, await lab.live.get(test_id), as_json=json)
+        run = await wait_for(lab, await lab.runs.get(test_id), reports=out is not None)
+        result = await lab.result_of(run)
+        print_result(result, as_json=json)
+        if out:
+            await write_run_files(lab, run, result, out, quiet=json)
+        return EXIT_STATUS[result.verdict]
+
+    try:
+        return with_lab(where, work)
+    except KeyboardInterrupt:
+        print(
+            f"\nThe test goes on. `thermrig live follow {test_id}` shows it, and `live end` ends it.", file=sys.stderr
+        )
+        raise
+
+
+@app.command
+def end(test_id: str, /, *, json: bool = False, out: Path | None = None, where: Where = DEFAULT_LAB) -> int:
+    """End a live test now. It becomes a run, which is invalid if the standard is not yet satisfied."""
+    with_lab(where, lambda lab: lab.live.ask_to_end(test_id, user_name()))
+    return follow(test_id, json=json, out=out, where=where)
+
+
+@app.command(name="list")
+def list_tests(*, json: bool = False, where: Where = DEFAULT_LAB) -> None:
+    """List the live tests that are running. One that has ended is the run of the same id."""
+
+    async def work(lab: Lab) -> list[dict[str, str]]:
+        return [
+            {
+                "id": test.id,
+                "rig": test.rig,
+                "standard": test.run.standard,
+                "title": test.run.title,
+                "standing": headline(await lab.live.kept_state(test.id)),
+            }
+            for test, ended in await lab.live.all()
+            if not ended
+        ]
+
+    tests = with_lab(where, work)
+    if json:
+        print_json(tests)
+    else:
+        print_table(("Live test", "Rig", "Standard", "Title", "Standing"), [list(test.values()) for test in tests])

@@ -1,0 +1,100 @@
+"""From a rig's readings to the state of its test."""
+
+import time
+from collections.abc import Awaitable, Callable, Iterator
+from datetime import UTC, datetime
+
+import numpy as np
+from msgspec.structs import replace
+
+from thermrig.dataset import Dataset
+from thermrig.declaration import Declaration
+from thermrig.errors import InputError, UnavailableError
+from thermrig.live import LatestReading, LiveState, LiveTest, Progress, Watching
+from thermrig.readings import Readings
+from thermrig_validation.live.window import Entries, Window
+from thermrig_validation.validate import validate
+
+AskPlugin = Callable[[Watching], Awaitable[Progress]]
+
+# Beyond what the plugin looks back on, for a value to hold and a totaliser to be interpolated.
+_MARGIN = 600.0
+# A backlog is judged at least this often, in the readings' own time, so that no steady span is jumped over.
+_LONGEST_STRIDE = 120.0
+_TOTALISER_WAIT = 300.0
+_STALE_AFTER = 60.0
+
+
+class Monitor:
+    """`base` is the plan as acquisition read it, with no log. `state` is the one to go on from."""
+
+    def __init__(
+        self, test: LiveTest, base: Readings, declaration: Declaration, ask: AskPlugin, state: LiveState
+    ) -> None:
+        self._test, self._base, self._declaration, self._ask = test, base, declaration, ask
+        self._quantities = {quantity.name: quantity for quantity in declaration.quantities}
+        self.state = state
+        self.span = state.progress.look_back + _MARGIN
+        self.window = Window(self.span)
+        self._heard = time.monotonic()
+        self._used_tags: tuple[int, set[str]] | None = None
+
+    async def take(self, entries: Entries) -> None:
+        """Add readings and judge them. With none, only the silence grows."""
+        if len(entries.times):
+            self._heard = time.monotonic()
+        for part in self._strides(entries):
+            self.window.add(part)
+            await self._judge()
+        self.state = replace(self.state, updated_at=datetime.now(UTC), silent_for=time.monotonic() - self._heard)
+
+    def _strides(self, entries: Entries) -> Iterator[Entries]:
+        first, judged = 0, self.state.now or self._test.start
+        while first < len(entries.times):
+            last = int(entries.times.searchsorted(max(entries.times[first], judged) + _LONGEST_STRIDE, side="right"))
+            yield entries.part(slice(first, last))
+            first = last
+
+    async def _judge(self) -> None:
+        now = self.window.newest()
+        if now is None:
+            return
+        readings: tuple[LatestReading, ...] = ()
+        try:
+            dataset = self._dataset(now)
+            readings = tuple(self._latest(dataset, now))
+            now = min([now, *(each.time for each in readings if self._is_awaited(each, now))])
+            track = self.state.progress.track
+            progress = await self._ask(Watching(dataset=dataset, track=track, start=self._test.start, now=now))
+        except (InputError, UnavailableError) as error:
+            progress = replace(self.state.progress, problem=str(error), values={}, checks=(), steady_for=0.0)
+        self.state = replace(self.state, now=now, progress=progress, readings=readings)
+
+    def _dataset(self, now: float) -> Dataset:
+        """Once the plan's tags are known the others are left out, until a new one appears."""
+        known = len(self.window.tags)
+        only = self._used_tags[1] if self._used_tags and self._used_tags[0] == known else None
+        logs = self.window.sheets(f'rig "{self._test.rig}"', now, only)
+        dataset = validate(replace(self._base, logs=logs), self._declaration, suspicious=False)
+        self._used_tags = known, {source.column for source in dataset.sources}
+        return replace(dataset, sources=(), flagged=(), assumptions=())
+
+    def _is_awaited(self, reading: LatestReading, now: float) -> bool:
+        """A span can end only where its totalisers have been read."""
+        return self._quantities[reading.quantity].totaliser and now - reading.time < _TOTALISER_WAIT
+
+    def _latest(self, dataset: Dataset, now: float) -> Iterator[LatestReading]:
+        for name, channel in dataset.channels.items():
+            series, quantity = channel.series, self._quantities[name]
+            if len(series):
+                last = float(series.times[-1])
+                usual = (last - float(series.times[0])) / max(len(series) - 1, 1)
+                broken = bool(np.isnan(series.held_at(np.array([max(now, last)]))[0])) if series.breaks else False
+                yield LatestReading(
+                    quantity=name,
+                    label=quantity.label,
+                    unit=channel.unit or "",
+                    value=float(series.values[-1]),
+                    time=last,
+                    stale=broken or now - last > max(_STALE_AFTER, 3 * usual),
+                )

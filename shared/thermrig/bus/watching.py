@@ -1,0 +1,63 @@
+"""Starting a test on a rig's live readings."""
+
+import time
+from collections.abc import Mapping
+
+from thermrig.bus.lab import Lab
+from thermrig.bus.rehearsal import Rehearsed, ask_stage, rehearsal
+from thermrig.codec import decode
+from thermrig.declaration import Declaration
+from thermrig.errors import InputError
+from thermrig.live import LiveTest
+from thermrig.plan.model import Plan
+from thermrig.plan.parse import PlanText, parse_plan
+from thermrig.readings import Readings
+from thermrig.run import Run
+
+
+async def start_live_test(
+    lab: Lab,
+    text: PlanText,
+    files: Mapping[str, bytes],
+    declaration: Declaration,
+    *,
+    by: str,
+    test_id: str | None = None,
+) -> LiveTest:
+    """Readings count from now, or from the plan's `[readings] start`. A `test_id` that exists starts no second."""
+    plan = parse_plan(text, declaration)
+    rig = _rig_to_watch(plan, declaration)
+    try:
+        await lab.readings.rig(rig)
+    except InputError as error:
+        raise error.within(plan.name, "[readings] rig") from None
+    run = await lab.prepare(text, files, declaration, by=by, run_id=test_id)
+    clock = (await without_log(lab, run)).clock
+    try:
+        start = clock.seconds(plan.readings.start) if plan.readings.start else float(int(time.time()))
+    except InputError as error:
+        raise error.within(plan.name, "[readings] start") from None
+    await lab.live.begin(LiveTest(run=run, rig=rig, start=start))
+    return await lab.live.get(run.id)
+
+
+async def without_log(lab: Lab, run: Run) -> Readings:
+    """What acquisition makes of a rig's plan before there is any log: its clock, and the tables that it names."""
+    async with rehearsal(lab) as trial:
+        read = await ask_stage(lab, "acquisition", Rehearsed(space=trial.space, run=run), question="tables")
+        return decode(await trial.lab.blobs.get(read.run.readings), Readings)
+
+
+def _rig_to_watch(plan: Plan, declaration: Declaration) -> str:
+    if plan.readings.rig is None:
+        raise InputError('a live test needs a rig, not a log: rig = "rig-1".', "[readings]", plan.name)
+    if not declaration.live:
+        cause = f"{plan.standard} has no live test. Submit a plan that names the rig and its periods afterwards."
+        raise InputError(cause, "standard", plan.name)
+    if plan.periods:
+        raise InputError("a live test finds its own. To evaluate these, use submit.", "[[periods]]", plan.name)
+    if plan.readings.end:
+        raise InputError(
+            "a live test ends by itself. To evaluate a past span, use submit.", "[readings] end", plan.name
+        )
+    return plan.readings.rig

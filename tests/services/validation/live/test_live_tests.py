@@ -1,0 +1,145 @@
+"""Live tests through the real services, on the simulated logs of the reference cases."""
+
+import asyncio
+from contextlib import aclosing
+
+import pytest
+
+from tests.support.live import Replay, stages_of
+from tests.support.services import serving
+from tests.support.waiting import PATIENCE, eventually
+from thermrig.bus.watching import start_live_test
+from thermrig.errors import InputError
+from thermrig.plan.parse import PlanText
+from thermrig_calculation.installed import load_plugin
+from thermrig_cli.pipeline import run_stages
+from thermrig_validation.live.service import serve
+
+
+async def state_when(lab, test, condition):
+    async with asyncio.timeout(PATIENCE), aclosing(lab.live.follow(test.id)) as states:
+        async for state in states:
+            if state and condition(state):
+                return state
+    raise AssertionError(f"the test ended first: {state}")
+
+
+async def state_after(lab, test, replay, minute):
+    last = await replay.send_until(lab, minute)
+    return await state_when(lab, test, lambda state: state.now == last)
+
+
+async def outcome(lab, test):
+    await state_when(lab, test, lambda state: state.phase == "ended")
+
+    async def calculated():
+        run = await lab.runs.get(test.id)
+        return run if run.result or run.failure else None
+
+    run = await eventually(calculated)
+    return run, await lab.result_of(run)
+
+
+def unmet(state):
+    return {check.clause for check in state.progress.checks if check.status == "fail"}
+
+
+async def test_a_boiler_is_followed_through_both_outputs_and_a_restart_to_its_run(lab):
+    """The log is steady at 204 kW for its first 125 minutes, and then at 80 kW. Each needs 50 + 2 × 30 minutes."""
+    replay = Replay("bs7190", "natural-gas")
+    async with stages_of(lab, "bs7190"):
+        await replay.send_until(lab, 1)
+        test = await replay.watch(lab)
+        async with serving(lab, serve):
+            progress = (await state_after(lab, test, replay, 40)).progress
+            assert (progress.steady_for, progress.still_needed) == (40 * 60, (70 + 110) * 60)
+            assert progress.values["heat_output"].value == pytest.approx(204, abs=1)
+            assert progress.values["efficiency_gross"].value == pytest.approx(81.2, abs=0.3)
+            assert (await state_after(lab, test, replay, 115)).progress.to_do == ("80 kW",)
+        assert ("bs7190", "1.0.0") in await lab.versions_in_use()
+        await replay.send_until(lab, 200)
+        async with serving(lab, serve):
+            await replay.send_until(lab, 300)
+            run, result = await outcome(lab, test)
+
+    assert (result.verdict, len(result.periods)) == ("rated", 4)
+    assert result.values["efficiency_gross"].value == pytest.approx(81.16, abs=0.1)
+    assert result.values == run_stages(await lab.plan_of(run), await lab.contents(run.files)).values
+    assert await lab.versions_in_use() == set()
+
+
+async def test_a_gust_of_wind_starts_a_towers_hour_again(lab):
+    replay = Replay("en13741", "meets-guarantee")
+    replay.columns["wind_speed"][4] = 30
+    async with stages_of(lab, "en13741"), serving(lab, serve):
+        await replay.send_until(lab, 0)
+        test = await replay.watch(lab)
+        assert (await state_after(lab, test, replay, 15)).progress.steady_for == 15 * 60
+        windy = await state_after(lab, test, replay, 20)
+        assert (unmet(windy), windy.progress.steady_for, windy.progress.still_needed) == ({"6.3.3"}, 0, 3600)
+        calm = await state_after(lab, test, replay, 45)
+        assert (unmet(calm), calm.progress.steady_for) == (set(), pytest.approx(25 * 60, abs=60))
+        await replay.send_until(lab, 105)
+        assert (await outcome(lab, test))[1].verdict == "pass"
+
+
+async def test_a_fire_waits_out_its_hour(lab):
+    replay = Replay("gasfire", "natural-gas")
+    async with stages_of(lab, "gasfire"), serving(lab, serve):
+        await replay.send_until(lab, 1)
+        test = await replay.watch(lab)
+        early = await state_after(lab, test, replay, 45)
+        assert (unmet(early), early.progress.still_needed) == ({"5.5"}, (15 + 10) * 60)
+        await replay.send_until(lab, 80)
+        assert (await outcome(lab, test))[1].verdict == "pass"
+
+
+async def test_ended_early_it_is_an_invalid_run_with_figures(lab):
+    replay = Replay("en13741", "meets-guarantee")
+    async with stages_of(lab, "en13741"), serving(lab, serve):
+        await replay.send_until(lab, 0)
+        test = await replay.watch(lab)
+        await state_after(lab, test, replay, 30)
+        await lab.live.ask_to_end(test.id, "shift leader")
+        run, result = await outcome(lab, test)
+    assert (result.verdict, run.submitted_by) == ("invalid", "shift leader")
+    assert {check.clause for check in result.checks if check.status == "fail"} == {"6.3.6"}
+    assert result.values["reading_count"].value == 7
+
+
+async def test_steady_time_alone_never_ends_a_test_that_the_full_evaluation_refuses(lab):
+    replay = Replay("en13741", "meets-guarantee")
+    replay.case.files["plan.toml"] += b'\n[declarations]\n"6.3.4" = false\n'
+    async with stages_of(lab, "en13741"), serving(lab, serve):
+        await replay.send_until(lab, 105)
+        state = await state_when(lab, await replay.watch(lab), lambda state: state.objection)
+    assert (state.phase, state.progress.still_needed) == ("running", 0)
+    assert "rain" in state.objection
+
+
+async def test_a_missing_tag_is_named_until_it_comes(lab):
+    replay = Replay("en13741", "meets-guarantee")
+    hot_water = replay.columns.pop("hot_water")
+    async with stages_of(lab, "en13741"), serving(lab, serve):
+        await replay.send_until(lab, 0)
+        test = await replay.watch(lab)
+        assert 'no column "hot_water"' in (await state_after(lab, test, replay, 10)).progress.problem
+        replay.columns["hot_water"] = hot_water
+        assert (await state_after(lab, test, replay, 40)).progress.steady_for >= 25 * 60
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "message"),
+    [
+        (b"rig-1", b"rig-2", r'\[readings\] rig: no rig "rig-2" has sent readings. Did you mean "rig-1"'),
+        (b'rig = "rig-1"', b'file = "log.csv"', "a live test needs a rig"),
+        (b"fan_control", b"fan_contrl", "unknown key"),
+    ],
+)
+async def test_a_plan_that_cannot_be_watched_is_refused_at_once(lab, old, new, message):
+    replay = Replay("en13741", "meets-guarantee")
+    await replay.send_until(lab, 0)
+    plan = PlanText("plan.toml", replay.plan.content.replace(old, new))
+    with pytest.raises(InputError, match=message):
+        await start_live_test(lab, plan, {}, load_plugin("en13741").declaration, by="operator")
+    assert await lab.live.all() == []
