@@ -1,5 +1,7 @@
 """The `thermrig` command."""
 
+import atexit
+import gc
 import io
 import sys
 from importlib.metadata import version
@@ -52,6 +54,10 @@ def build_app() -> App:
 
 
 def main(arguments: list[str] | None = None) -> int:
+    if arguments is None:
+        # A command's life is mostly imports, which leave no garbage: looking for it took a sixth of the time.
+        gc.set_threshold(50_000)
+        atexit.register(gc.freeze)
     for stream in (sys.stdout, sys.stderr):
         if isinstance(stream, io.TextIOWrapper):
             # Windows would write a redirected plan or result in a code page that lacks most symbols.
