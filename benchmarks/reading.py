@@ -1,0 +1,127 @@
+"""How long `thermrig evaluate --json` takes, as a whole process beside a baseline. Exits 1 if a target is missed.
+
+    python benchmarks/reading.py [--repeats N]
+
+The long logs are simulated: the boiler example, logged every second and repeated. It needs Linux or macOS.
+"""
+
+import argparse
+import json
+import os
+import subprocess
+import sys
+import tempfile
+import time
+from concurrent.futures import ProcessPoolExecutor
+from pathlib import Path
+from statistics import median
+from typing import NamedTuple
+
+BOILER = Path(__file__).parents[1] / "examples" / "bs7190" / "plan.toml"
+ROWS = 1_000_000
+COLUMNS = 12
+TIME_FORMAT = "%d/%m/%Y %H:%M:%S"
+PANDAS_SCRIPT = f"""
+import sys, tomllib, pandas as pd
+from pathlib import Path
+plan = Path(sys.argv[1])
+log = pd.read_csv(plan.with_name("log.csv"))
+times = pd.to_datetime(log.pop(log.columns[0]), format="{TIME_FORMAT}")
+for period in tomllib.loads(plan.read_text(encoding="utf-8"))["periods"]:
+    print(log[times.between(period["start"], period["end"])].mean())
+"""
+
+
+class Cost(NamedTuple):
+    clock: float
+    processor: float
+    megabytes: float
+
+
+def write_test(folder: Path, rows: int) -> Path:
+    """The example's totalisers and first sensors make the 12 columns. Its other sensors become constants."""
+    import tomllib
+
+    import numpy as np
+    import polars as pl
+    import tomli_w
+
+    from thermrig_cli import pipeline
+
+    dataset, plugin = pipeline.dataset_and_plugin(*pipeline.load(BOILER))
+    totalisers = {quantity.name for quantity in plugin.declaration.quantities if quantity.totaliser}
+    names = sorted(dataset.channels, key=lambda name: name not in totalisers)
+    logged = dataset.channels[names[0]].series.times
+    laps, within = np.divmod(np.arange(rows), logged[-1] - logged[0])
+    noise = np.random.default_rng(0)
+    log = {"time": pl.from_epoch(pl.Series(int(logged[0]) + np.arange(rows))).dt.to_string(TIME_FORMAT)}
+    for name in names[:COLUMNS]:
+        channel = dataset.channels[name]
+        values = np.interp(logged[0] + within, channel.series.times, channel.series.values)
+        if name in totalisers:
+            values = (values + laps * np.ptp(channel.series.values)).round(4)
+        else:
+            values = (values * noise.normal(1, 5e-4, rows)).round(2 if values.mean() > 1 else 5)
+        log[f"{name} [{channel.unit}]"] = pl.Series(values)
+    plan = tomllib.loads(BOILER.read_text(encoding="utf-8"))
+    plan["channels"] = {}
+    plan["constants"] |= {name: float(dataset.channels[name].series.values.mean()) for name in names[COLUMNS:]}
+    folder.mkdir()
+    pl.DataFrame(log).write_csv(folder / "log.csv")
+    (folder / "plan.toml").write_text(tomli_w.dumps(plan), encoding="utf-8")
+    return folder / "plan.toml"
+
+
+def cost(command: list[str]) -> Cost:
+    started = time.perf_counter()
+    with subprocess.Popen(command, stdout=subprocess.PIPE) as process:
+        output = process.stdout.read() if process.stdout else b""
+        _, status, usage = os.wait4(process.pid, 0)
+    clock = time.perf_counter() - started
+    if "verdict" not in json.loads(output or "{}") if "--json" in command else status:
+        raise SystemExit(f"{' '.join(command[:4])} failed")
+    return Cost(clock, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+
+
+def side_by_side(repeats: int, *commands: list[str]) -> list[Cost]:
+    """The median of each command's costs. They take turns, so that a busy spell falls on all."""
+    rounds = [[cost(command) for command in commands] for _ in range(repeats)]
+    return [Cost(*map(median, zip(*costs, strict=True))) for costs in zip(*rounds, strict=True)]
+
+
+def evaluate(plan: Path) -> list[str]:
+    return [str(Path(sys.executable).with_name("thermrig")), "evaluate", str(plan), "--json"]
+
+
+def compare(title: str, ours: Cost, baseline_title: str, baseline: Cost, most: float) -> bool:
+    print(title)
+    for name, each in (("thermrig evaluate --json", ours), (baseline_title, baseline)):
+        print(f"  {name:28} {each.clock:6.2f} s  {each.processor:6.2f} s of processor  {each.megabytes:6.0f} MB")
+    clock, processor = ours.clock / baseline.clock, ours.processor / baseline.processor
+    print(f"  {'ratio':28} {clock:6.2f}    {processor:6.2f}   target {most}: {'met' if clock <= most else 'MISSED'}")
+    return clock <= most
+
+
+def main() -> int:
+    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
+    parser.add_argument("--repeats", type=int, default=5)
+    repeats = parser.parse_args().repeats
+    with tempfile.TemporaryDirectory() as scratch:
+        # A child's peak memory starts from its parent's, so this process never holds a log.
+        with ProcessPoolExecutor(1) as pool:
+            tenth, full = pool.map(write_test, (Path(scratch, "tenth"), Path(scratch, "full")), (ROWS // 10, ROWS))
+        script = [sys.executable, "-c", PANDAS_SCRIPT, str(full)]
+        ours, pandas, shorter = side_by_side(repeats, evaluate(full), script, evaluate(tenth))
+    small, importing = side_by_side(2 * repeats, evaluate(BOILER), [sys.executable, "-c", "import pandas"])
+    met = [
+        compare(f"{ROWS:,} rows of a day-first time and {COLUMNS} columns", ours, "pandas script", pandas, 0.6),
+        compare("Ten times the rows", ours, f"the same on {ROWS // 10:,} rows", shorter, 12),
+        compare("The boiler example", small, "import pandas", importing, 2),
+        ours.megabytes <= 700,
+    ]
+    print(f"Peak memory {ours.megabytes:.0f} MB, target 700: {'met' if met[-1] else 'MISSED'}")
+    return 0 if all(met) else 1
+
+
+if __name__ == "__main__":
+    sys.exit(main())
