@@ -14,15 +14,18 @@ from thermrig.text import folded
 from thermrig_acquisition.files.formats import read_grids
 from thermrig_acquisition.grid import Field, Grid, Mask, quoted
 from thermrig_acquisition.numbers import NumberReader
-from thermrig_acquisition.quality import QUALITY_NAME, bad_rows, without_bad
-from thermrig_acquisition.tag_rows import TagRows, as_tag, find_tag_rows, is_uneven, rows_by_tag, tag_names
+from thermrig_acquisition.quality import QUALITY_NAME, bad_rows, judges_readings, without_bad
+from thermrig_acquisition.tag_rows import TagRows, as_tag, find_tag_rows, is_on_change, rows_by_tag, tag_names
 from thermrig_acquisition.times.columns import TimeColumns, find_time_columns, split_by_time_column
 from thermrig_acquisition.times.stamps import Stamps, read_stamps
 
 
 @dataclass(frozen=True)
 class Log:
-    """Columns that share their times. One file may hold several, and a table of points has no `stamps`."""
+    """Columns that share their times. One file may hold several, and a table of points has no `stamps`.
+
+    Where each tag has rows of its own, `rows` counts the different times of all tags.
+    """
 
     file: str
     sheet: str | None
@@ -155,7 +158,7 @@ def _qualities(grid: Grid, columns: dict[Field, Column]) -> Iterator[tuple[Field
         stem = field.key.removesuffix("quality").rstrip(" .:")
         if stem != field.key and stem in by_key:
             yield field, by_key[stem]
-        elif field in bare and len(values) == 1 and (field.key != "status" or columns[field].unreadable):
+        elif field in bare and len(values) == 1 and judges_readings(field):
             yield field, values[0]
 
 
@@ -163,16 +166,17 @@ def _tag_logs(log: Log, stamps: Stamps, grid: Grid, tags: TagRows, decimal: str 
     qualities = [field for field in grid.fields if QUALITY_NAME.fullmatch(field.key)]
     judged = [(quality, bad_rows(quality, grid.notes)) for quality in qualities]
     values = replace(grid, fields=(tags.value,), decimal=NumberReader(grid, decimal).mark_of_grid)
-    held = []
-    for tag, rows in rows_by_tag(tags):
+    held, all_times = [], np.unique(stamps.seconds)
+    by_tag = dict(rows_by_tag(tags))
+    for tag, rows in by_tag.items():
         part = values.rows(rows)
         column = as_tag(NumberReader(part, decimal).column(part.fields[0]), tag, tags.unit and tags.unit.rows(rows))
         for quality, bad in judged:
             column = without_bad(column, bad[rows], quality.rows(rows))
-        if is_uneven(stamps.seconds[rows]):
+        if is_on_change(stamps.seconds[rows], all_times, alone=len(by_tag) == 1):
             column = structs.replace(column, on_change=True)
             held.append(column.name)
-        yield replace(log, stamps=stamps.rows(rows), columns=(column,), rows=len(rows))
+        yield replace(log, stamps=stamps.rows(rows), columns=(column,), rows=len(all_times))
     if held:
         names = ", ".join(held[:10]) + (f" and {len(held) - 10} more" if len(held) > 10 else "")
         grid.notes.append(f"each value of {names} was held until the next, as the times are uneven (report on change).")

@@ -14,7 +14,10 @@ QUALITY_NAME = re.compile(
     r"(?:(?:opc|tag|data) ?)?(?:quality|qualität|validity|status|questionable|is ?good|good)(?: ?code)?"
 )
 _GOOD = r"(?i)^\W*(?:good|gut|ok|valid|normal|true|yes|alarm|unacked|overridden|0x0+$|0x[89a-f][0-9a-f]$)"
-_BAD = r"(?i)bad|schlecht|uncertain|invalid|fa[iu]l|error|stale|down|disabled|questionable|doubtful|suspect|false|^no$"
+_BAD = (
+    r"(?i)bad|schlecht|uncertain|invalid|fail|fault|error|stale|down|disabled|questionable|doubtful|suspect|false"
+    r"|^(?:no|e|u|s)$"  # FactoryTalk's letters for error, unscanned and stale
+)
 _OPC_UA_NOT_GOOD = 1 << 30
 
 
@@ -29,6 +32,11 @@ def bad_rows(quality: Field, notes: list[str]) -> Mask:
     if good.any():
         bad = bad | (~good & ~coded & text.is_not_null().to_numpy())
     return np.asarray(bad | (coded & ~_good_codes(codes, quality, notes)) if coded.any() else bad)
+
+
+def judges_readings(field: Field) -> bool:
+    """In an ordinary log, "Status" is as often the state of the plant."""
+    return field.key != "status" or bool(field.text().str.contains(_GOOD).any())
 
 
 def without_bad(column: Column, bad: Mask, quality: Field) -> Column:

@@ -27,7 +27,7 @@ def summarise(file: str, content: bytes, options: ReadingsSource) -> LogSummary:
     sheets = tuple(dict.fromkeys(log.sheet for log in logs if log.sheet))
     return LogSummary(
         file=file,
-        rows=_rows(logs),
+        rows=sum(max(log.rows for log in logs if log.sheet == sheet) for sheet in {log.sheet for log in logs}),
         first_time=first,
         last_time=last,
         started=next((log.stamps.started for log in logs if log.stamps and clock is None), None),
@@ -48,15 +48,6 @@ def _times(logs: list[Log], named: Clock) -> tuple[Clock | None, list[Floats]]:
         return None, [log.stamps.seconds for log in logs if log.stamps]
     clock = common_clock(named, [stamps for _, stamps in dated])
     return clock, [on_clock(stamps, clock, (), log.notes) for log, stamps in dated]
-
-
-def _rows(logs: list[Log]) -> int:
-    rows = 0
-    for sheet in {log.sheet for log in logs}:
-        own = [log for log in logs if log.sheet == sheet]
-        times = [log.stamps.seconds for log in own if log.stamps]
-        rows += len(np.unique(np.concatenate(times))) if len(times) > 1 else max(log.rows for log in own)
-    return rows
 
 
 def _summary(column: Column, sheet: str | None) -> ColumnSummary:

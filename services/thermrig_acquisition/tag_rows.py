@@ -73,10 +73,13 @@ def as_tag(column: Column, tag: str, unit_cells: Field | None) -> Column:
     return replace(column, name=heading.name, aliases=aliases, unit=next(iter(stated), heading.unit or column.unit))
 
 
-def is_uneven(times: Floats) -> bool:
-    """Whether a tag was stored when it changed. A few gaps in an even log are dropouts, and stay gaps."""
-    steps = np.diff(np.unique(times))
+def is_on_change(times: Floats, all_times: Floats, *, alone: bool) -> bool:
+    """Whether a tag's times are uneven. A few long steps are dropouts, and a step that all tags take does not count."""
+    times = np.unique(times)
+    steps = np.diff(times)
     if len(steps) < 2:
         return True
     usual = np.median(steps)
-    return bool((np.abs(steps - usual) > _JITTER * usual).mean() > _UNEVEN_SHARE)
+    odd = np.abs(steps - usual) > _JITTER * usual
+    in_step = (np.diff(np.searchsorted(all_times, times)) == 1) & (not alone)
+    return bool(odd.mean() > 0.5 or (odd & ~in_step).mean() > _UNEVEN_SHARE)

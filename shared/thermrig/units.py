@@ -56,7 +56,7 @@ UNITS = (
         "fraction",
         1e-2,
         "percent",
-        ("percent", "pct", "%RH", "RH%", "%vol", "vol%", "Vol.-%", "%rF", "%HR", "%v/v"),
+        ("percent", "pct", "%RH", "RH%", "RH(%)", "%vol", "vol%", "Vol.-%", "%rF", "%HR", "%v/v"),
     ),
     Unit("ppm", "fraction", 1e-6, "ppm", ("ppmv",)),
     Unit("Pa", "pressure", 1, "Pa", ("N/m²",)),
@@ -106,7 +106,9 @@ UNITS = (
 )
 
 _CELSIUS_ZERO = {"°C": 0.0, "°F": 32.0, "K": 273.15}
-_LOOKALIKES = str.maketrans({"²": "2", "³": "3", "º": "°", "˚": "°", "₂": "2", "^": None, " ": None, "\xa0": None})
+_LOOKALIKES = str.maketrans(
+    {"²": "2", "³": "3", "º": "°", "˚": "°", "ﾟ": "°", "゜": "°", "₂": "2", "^": None, " ": None, "\xa0": None}
+)
 # What else is plainly a unit when it stands in a heading, whether or not any standard needs it.
 _OTHER = (
     r"(?:[GMkcmµμun]?(?:Pa|Wh?|J|V(?:dc|ac|DC|AC|A)?|A(?:dc|ac)?|Hz|N|Ω|[oO]hms?|g|[lL]|s|m)|[NS]m|Btu|BTU|ft|in|gal|lb|t"

@@ -18,6 +18,8 @@ from thermrig_acquisition.times.columns import FRACTIONS, TIME_WORD
 _NAME_LABELS = ("tag", "tag comment", "tag name", "name", "property", "description", "tag no", "ch", "channel", "ch id")
 _UNIT_LABELS = ("unit", "units", "einheit", "単位")
 _OTHER_LABELS = ("kind", "type", "s/n")
+_LABELS = (*_NAME_LABELS, *_UNIT_LABELS, *_OTHER_LABELS)
+_TIME_FORMAT = re.compile(r"\W?(?:[dmy]{1,4}[-/.][dmy]{1,4}[-/.][dmy]{1,4}|hh?:mm).*", re.IGNORECASE)
 _STATISTIC = re.compile(r"avg|average|smp|min|max|tot|std|inst|meas|wvc", re.IGNORECASE)
 _TALLEST = 12
 
@@ -57,9 +59,7 @@ def _block(rows: Sequence[Row], body: Body, values: list[int]) -> list[int]:
         row = rows[index]
         filled = sum(1 for column in values if column < len(row) and row[column].strip())
         wide = 2 * filled >= len(values) and filled > 0 and TIME not in pattern_of(row)
-        labelled = _label(row, body) in (*_NAME_LABELS, *_UNIT_LABELS, *_OTHER_LABELS) and len(row) > max(
-            values, default=0
-        )
+        labelled = _label(row, body) in _LABELS and len(row) > max(values, default=0)
         if wide_found and not (wide or labelled) and not _is_groups(row, body):
             if _is_complete(rows, block, values) or any(cell.strip() for cell in row):
                 break
@@ -84,7 +84,7 @@ def _label(row: Row, body: Body) -> str:
     """The last text left of the readings."""
     lead = row[: max(body.pattern.rfind(TIME, 0, 3), 0) + 2]
     labels = [folded(cell).rstrip(".:") for cell in lead]
-    return next((label for label in labels if label in (*_NAME_LABELS, *_UNIT_LABELS, *_OTHER_LABELS)), "")
+    return next((label for label in labels if label in _LABELS), "")
 
 
 def _is_readings(row: Row, values: list[int], body: Body) -> bool:
@@ -99,7 +99,7 @@ def _is_readings(row: Row, values: list[int], body: Body) -> bool:
 def _holds_units(row: Row, values: list[int]) -> bool:
     cells = [cell for column in values if column < len(row) and (cell := row[column].strip())]
     known = [cell for cell in cells if units.is_unit(cell) or unbracketed(cell) != cell or folded(cell) == "no."]
-    return 2 * len(known) >= len(cells) > 0
+    return 2 * len(known) >= len(cells) > 0 or any(map(_TIME_FORMAT.fullmatch, row[:2]))
 
 
 def _unit_row(rows: Sequence[Row], block: list[list[str]], values: list[int]) -> list[str] | None:
@@ -120,6 +120,7 @@ def _by_preference(block: list[list[str]], values: list[int], body: Body) -> lis
         cells = [row[column] for column in values if row[column]]
         poor = 2 * len(cells) < len(values) or all(_STATISTIC.fullmatch(cell) for cell in cells)
         label = _label(row, body)
+        poor &= not (labelled and label in _NAME_LABELS and any(cells))
         order = _NAME_LABELS.index(label) if label in _NAME_LABELS else len(_NAME_LABELS) + bool(label)
         return poor, order if labelled else 0, not row[time]
 
@@ -138,8 +139,9 @@ def _heading(column: int, rows: list[list[str]], unit_row: list[str] | None, bod
         cells = [cell for cell in cells if folded(cell) in FRACTIONS or (is_time and TIME_WORD.search(cell))] or cells
     if not cells or (rows and not rows[0][column] and not body.pattern[column : column + 1].strip()):
         return Heading(f"column {column + 1}")
-    unit = unit_row[column] if unit_row and folded(unit_row[column]) not in _UNIT_LABELS else None
-    return parse_heading(cells[0], unit)
+    unit = unit_row[column] if unit_row and folded(unit_row[column]) not in (*_UNIT_LABELS, "no.") else None
+    is_label = column == body.pattern.find(TIME) and folded(cells[0]).rstrip(".") in _LABELS
+    return parse_heading("time" if is_label else cells[0], unit)
 
 
 def _spread(row: list[str]) -> list[str]:

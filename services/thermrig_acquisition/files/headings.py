@@ -12,7 +12,7 @@ _SERIALS = re.compile(r"\s*\((?:LGR S/N|SEN S/N|LBL)[^()]*(?:\([^()]*\)[^()]*)*\
 _LABEL = re.compile(r".*(?:LBL|SEN S/N): ?([^,)]+)")
 _BRACKETED = re.compile(r"\[(?P<square>[^\[\]]*)\]|\((?P<round>(?:[^()]|\([^()]*\))*)\)|\{(?P<curly>[^{}]*)\}")
 _TRAILING = re.compile(
-    r"(.+?)(?:\s*,\s*|\s+in\s+|\s*/\s*(?=°)|\s+/\s+|\s+|(?=[°℃%]))((?:deg(?:rees?)?\.? ?|° )?\S+)", re.IGNORECASE
+    r"(.+?)(?:\s*,\s*|\s+in\s+|\s*/\s*(?=[°%])|\s+/\s+|\s+|(?=[°℃%]))((?:deg(?:rees?)?\.? ?|° )?\S+)", re.IGNORECASE
 )
 _CHANNEL_AND_NAME = re.compile(r"(\d+) ?(?:<(.+)>|- ?(.+))")
 _TEMPERATURE_WORD = re.compile(r"temp|(?<![a-z])t(?![a-z])|airt", re.IGNORECASE)

@@ -30,9 +30,17 @@ class _Segment:
     rows: list[int] = field(default_factory=list)
 
     def setting(self, name: str, column: int) -> str:
-        """A channel's setting stands over its column, or over its X column's neighbour."""
+        """A channel's setting stands over its column."""
         cells = self.settings.get(name, [])
         return cells[column].strip() if column < len(cells) else ""
+
+    def x_column(self, column: int) -> int:
+        return max(index for index in range(column) if self.names[index].startswith("X_Value"))
+
+    def timing(self, column: int) -> tuple[object, ...]:
+        """All that a channel's times in this segment depend on."""
+        settings = (self.setting(name, column) for name in ("Date", "Time", "X0", "Delta_X"))
+        return self.rows[0], self.x_column(column), *settings
 
     def number(self, name: str, column: int) -> float:
         try:
@@ -41,6 +49,10 @@ class _Segment:
             return np.nan
 
     def started(self, column: int) -> datetime | None:
+        """A plain number that is logged beside waveforms has no start of its own, and takes theirs."""
+        return next(filter(None, map(self._own_start, (column, *range(1, len(self.names))))), None)
+
+    def _own_start(self, column: int) -> datetime | None:
         match = re.fullmatch(r"(\d\d?):(\d\d):(\d\d(?:\.\d+)?)", self.setting("Time", column).replace(",", "."))
         try:
             day = datetime.strptime(self.setting("Date", column), "%Y/%m/%d")
@@ -74,8 +86,12 @@ def read_lvm(content: bytes) -> list[Grid]:
     )
     stated = re.search(r"^Decimal_Separator.([.,])", text[:2000], re.MULTILINE)
     grids = []
+    known: dict[object, Floats] = {}
     for heading, parts in _channels(segments).items():
-        rows, times, cells = _channel(parts, frame, notes)
+        timing = tuple(segment.timing(column) for segment, column in parts)
+        if timing not in known:
+            known[timing] = np.concatenate(list(_times(parts, frame, notes)))
+        rows, times, cells = _channel(parts, frame, known[timing])
         fields = (Field(Heading("time", "s"), pl.Series(times)), Field(heading, cells))
         lines_of, started = np.array(numbers)[rows], parts[0][0].started(parts[0][1])
         mark = stated[1] if stated else decimal
@@ -113,11 +129,8 @@ def _channels(segments: list[_Segment]) -> dict[Heading, list[tuple[_Segment, in
     }
 
 
-def _channel(
-    parts: list[tuple[_Segment, int]], frame: pl.DataFrame, notes: list[str]
-) -> tuple[Rows, Floats, pl.Series]:
+def _channel(parts: list[tuple[_Segment, int]], frame: pl.DataFrame, times: Floats) -> tuple[Rows, Floats, pl.Series]:
     rows = np.concatenate([np.array(segment.rows, dtype=np.int64) for segment, _ in parts])
-    times = np.concatenate(list(_times(parts, frame, notes)))
     columns = np.repeat([column for _, column in parts], [len(segment.rows) for segment, _ in parts])
     cells = frame.to_series(parts[0][1]).gather(rows)
     for column in set(columns.tolist()) - {parts[0][1]}:
@@ -132,7 +145,7 @@ def _times(parts: list[tuple[_Segment, int]], frame: pl.DataFrame, notes: list[s
     first, last = parts[0][0].started(parts[0][1]), -np.inf
     written: dict[int, Floats] = {}
     for segment, column in parts:
-        x = max(index for index in range(column) if segment.names[index].startswith("X_Value"))
+        x = segment.x_column(column)
         if x not in written:
             written[x] = plain_numbers(frame.to_series(x).str.replace(",", ".", literal=True))
         times, step = written[x][segment.rows], segment.number("Delta_X", column)

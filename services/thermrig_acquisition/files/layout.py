@@ -4,7 +4,6 @@ import re
 from collections import Counter
 from collections.abc import Sequence
 from dataclasses import dataclass
-from functools import lru_cache
 from typing import TypeAlias
 
 from thermrig import units
@@ -18,6 +17,7 @@ Row: TypeAlias = Sequence[str]
 BLANK, NUMBER, TIME, CODE, TEXT = " ", "n", "t", "c", "x"
 ROWS_SEARCHED = 2000
 
+_PLAIN_NUMBER = re.compile(r"-?\d{1,13}(?:[.,]\d+)?")
 _NUMBER = re.compile(r"([-+−]? *[.,]?\d[\d.,' \xa0\u202f]*(?:[eE][-+]?\d+)?) ?(\D.{0,11})?")
 _CODE = re.compile(f"{OVERLOAD}|{NO_READING.removeprefix('(?i)')}")
 _SUMMARY = re.compile(
@@ -26,7 +26,6 @@ _SUMMARY = re.compile(
     re.IGNORECASE,
 )
 _ENOUGH_ROWS = 60
-_DIGITS_ALIKE = str.maketrans("123456789", "111111111")
 
 
 @dataclass(frozen=True)
@@ -38,13 +37,11 @@ class Body:
 
 
 def kind_of(cell: str) -> str:
-    return _kind_of_shape(cell.strip().translate(_DIGITS_ALIKE))
-
-
-@lru_cache(maxsize=4096)
-def _kind_of_shape(cell: str) -> str:
+    cell = cell.strip()
     if not cell:
         return BLANK
+    if _PLAIN_NUMBER.fullmatch(cell):
+        return NUMBER
     if len(cell) > 80:
         return TEXT
     if form_of(cell):
@@ -91,7 +88,7 @@ def footer_length(last_rows: Sequence[Row], body: Body) -> int:
     for count, row in enumerate(reversed(last_rows)):
         pattern = pattern_of(row)
         alike = any(kind == usual != TEXT for kind, usual in zip(pattern, body.pattern, strict=False) if kind != BLANK)
-        remark = pattern[:1] == TEXT and body.pattern[0] != TEXT and TIME not in pattern and pattern.count(NUMBER) < 2
+        remark = pattern[:1] == TEXT and body.pattern[0] in (NUMBER, TIME) and pattern.count(NUMBER) < 2
         if alike and not remark and not is_comment(row) and not _is_summary(row):
             return count
     return len(last_rows)

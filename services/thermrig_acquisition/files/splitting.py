@@ -65,7 +65,7 @@ def _count(text: bytes, start: int, *characters: str) -> list[int]:
 def split_uneven(text: bytes, shape: Shape, notes: list[str]) -> tuple[pl.DataFrame, Rows]:
     """Every cell as text, and each row's line number."""
     lines = _lines(text)
-    if (lines.str.count_matches('"', literal=True) % 2).any():
+    if (lines.str.count_matches('"', literal=True) % 2).sum():
         lines = _lines(on_one_line(text, shape.separator))
     lines = lines.slice(shape.body.start)
     numbers = numbered(len(lines), shape.body.start + 1)

@@ -1,8 +1,6 @@
 """Spreadsheets: xlsx, xlsb, xls and ods."""
 
 import io
-import re
-import zipfile
 from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 from dataclasses import replace
@@ -18,10 +16,9 @@ from thermrig_acquisition import limits
 from thermrig_acquisition.files.delimited import read_delimited
 from thermrig_acquisition.files.header import read_header
 from thermrig_acquisition.files.layout import ROWS_SEARCHED, find_body, footer_length
+from thermrig_acquisition.files.packed_workbook import prepared
 from thermrig_acquisition.grid import Field, Grid, listed, numbered
 
-_DIMENSION = re.compile(rb'<(?:\w+:)?dimension ref="[A-Z]+\d+:([A-Z]{1,3})(\d+)"')
-_FILLED_CELL = re.compile(rb'<(?:\w+:)?c [^>]*?\br="([A-Z]{1,3})(\d+)"[^>]*(?<!/)>')
 _DAY_ZERO = datetime(1899, 12, 31)
 
 
@@ -47,9 +44,8 @@ def chosen_sheets(available: Sequence[str], wanted: Sequence[str]) -> list[str]:
 def read_workbook(content: bytes, wanted: Sequence[str]) -> list[Grid]:
     """The wanted sheets, or else each visible one that holds readings."""
     with damage_refused("a workbook"):
-        if content.startswith(b"PK"):
-            _refuse_oversize(content)
-        book = CalamineWorkbook.from_filelike(io.BytesIO(content))
+        packed = content.startswith(b"PK")
+        book = CalamineWorkbook.from_filelike(io.BytesIO(prepared(content) if packed else content))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     grids = []
@@ -60,27 +56,19 @@ def read_workbook(content: bytes, wanted: Sequence[str]) -> list[Grid]:
             rows = sheet.to_python()
         if grid := _grid(rows, name, first_row=(sheet.start or (0, 0))[0] + 1):
             grids.append(grid)
+            if not packed or b"xl/workbook.bin" in content:
+                grid.notes.extend(_doubted_percentages(grid))
     return grids
 
 
-def _refuse_oversize(content: bytes) -> None:
-    """A sheet is unpacked as a full rectangle, so one stray cell far away can take all memory."""
-    with zipfile.ZipFile(io.BytesIO(content)) as archive:
-        unpacked = sum(member.file_size for member in archive.infolist())
-        limits.refuse_above(limits.UNPACKED_WORKBOOK_BYTES, unpacked, "bytes when unpacked")
-        for name in archive.namelist():
-            if re.fullmatch(r"xl/worksheets/[^/]+\.xml", name):
-                with archive.open(name) as member:
-                    stated = _DIMENSION.findall(member.read(4096))
-                if not stated or _area(stated) > limits.WORKBOOK_CELLS:
-                    area = _area(_FILLED_CELL.findall(archive.read(name)))
-                    limits.refuse_above(limits.WORKBOOK_CELLS, area, "cells up to a sheet's last filled one")
-
-
-def _area(references: list[tuple[bytes, bytes]]) -> int:
-    letters = max({column for column, _ in references}, key=lambda column: (len(column), column), default=b"")
-    columns = sum((letter - 64) * 26**power for power, letter in enumerate(reversed(letters)))
-    return columns * max((int(row) for _, row in references), default=0)
+def _doubted_percentages(grid: Grid) -> Iterator[str]:
+    """In the binary formats, a cell's own format cannot be seen."""
+    for field in grid.fields:
+        if field.heading.unit == "%" and not field.is_text and (field.cells.abs() <= 1).all():
+            yield (
+                f'"{field.heading.name}" is never above 1 %. If its cells are formatted as percentages, they were '
+                "read a hundred times too small: save the workbook as xlsx."
+            )
 
 
 def _grid(rows: list[list[Any]], name: str, first_row: int) -> Grid | None:

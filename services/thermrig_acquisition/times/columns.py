@@ -51,7 +51,18 @@ def split_by_time_column(grid: Grid) -> list[Grid]:
     groups = [grid.fields[start:end] for start, end in zip(starts, [*starts[1:], None], strict=False)]
     if len(groups) < 2 or len(groups[0]) < 2 or len(set(map(len, groups))) > 1:
         return [grid]
-    return [replace(grid, fields=fields) for fields in groups]
+    # Beside a log's own time, another may be a result, such as when the maximum occurred.
+    if len({bool(TIME_WORD.search(fields[0].key)) for fields in groups}) > 1:
+        return [grid]
+    return [replace(grid, fields=_named_for_tag(fields)) for fields in groups]
+
+
+def _named_for_tag(fields: tuple[Field, ...]) -> tuple[Field, ...]:
+    """PI's spreadsheet add-in writes the tag's name over its times, and nothing over its values."""
+    time, value, *others = fields
+    if value.heading.text or TIME_WORD.search(time.key):
+        return fields
+    return Field(Heading("time"), time.cells), Field(time.heading, value.cells), *others
 
 
 def _form(field: Field) -> str | None:

@@ -61,6 +61,10 @@ def read_stamps(grid: Grid, columns: TimeColumns, options: ReadingsSource, near:
     seconds = np.where((seconds > _EARLIEST) & (seconds < _LATEST), seconds, np.nan)
     stamps = replace(stamps, seconds=seconds, started=grid.started)
     if stamps.kind == "dated" and stamps.offsets is None and (offset := zone_in_heading(columns.used)) is not None:
+        if options.timezone:
+            grid.notes.append(
+                f"its header puts the times at UTC{offset / 3600:+g} h, and they were converted from that."
+            )
         return replace(stamps, offsets=np.full(len(seconds), offset))
     return stamps
 
@@ -93,8 +97,7 @@ def _taken_apart(columns: TimeColumns) -> Written:
         written = take_apart(columns.main.cells.cast(pl.String))
         if not written.dates:
             return written
-        # A spreadsheet writes midnight as the date alone.
-        return replace(written, clock=np.where(written.clock > DAY, np.nan, np.nan_to_num(written.clock)))
+        return replace(written, clock=np.where(written.clock > DAY, np.nan, written.clock))
     dates = columns.main.text()
     days, time = take_apart(dates.forward_fill()), _time_of_day(columns.time_of_day)
     clock = time.clock
@@ -137,8 +140,11 @@ def _counted(grid: Grid, columns: TimeColumns, options: ReadingsSource) -> Stamp
         shown = "" if options.timezone else ", so the plan's times are in UTC unless it gives timezone"
         grid.notes.append(f'"{heading.name}" was read as a count from an epoch, such as Unix time{shown}.')
         return Stamps("dated", instants, np.zeros(len(numbers)))
-    small_steps = np.abs(np.diff(finite[:1000])).max(initial=0) < 1 or ((finite % 1 > 0).any() and stated is None)
-    if not options.time_unit and _SERIALS[0] < typical < _SERIALS[1] and small_steps and _looks_serial(finite, stated):
+    if (
+        not (options.time_unit or grid.started)
+        and _SERIALS[0] < typical < _SERIALS[1]
+        and _looks_serial(finite, stated)
+    ):
         grid.notes.append(f'"{heading.name}" was read as spreadsheet serial dates; time_unit makes it elapsed time.')
         return Stamps("dated", _from_days(numbers - _SERIAL_OF_1970))
     if stated is None:

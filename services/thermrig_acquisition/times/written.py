@@ -8,7 +8,7 @@ import numpy as np
 import polars as pl
 
 from thermrig.codec import Floats
-from thermrig_acquisition.grid import Mask, Rows
+from thermrig_acquisition.grid import Rows
 
 # How each month's name begins in English, German, French, Spanish, Italian, Dutch and Portuguese.
 MONTHS = (
@@ -49,10 +49,6 @@ class Written:
     zones: pl.Series | None
     twelve_hour: bool
 
-    @property
-    def has_date(self) -> Mask:
-        return self.date_index >= 0
-
 
 def form_of(cell: str) -> Form | None:
     """What one cell tells of the time, if anything."""
@@ -81,7 +77,10 @@ def take_apart(cells: pl.Series) -> Written:
             clock += number[name] * seconds
     zones = parts["zone"] if "zone" in parts and parts["zone"].null_count() < len(cells) else None
     dates = parts["date"] if "date" in parts else pl.repeat(None, len(cells), dtype=pl.String, eager=True)
-    return Written(*distinct(dates), clock, zones, twelve_hour)
+    texts, index = distinct(dates)
+    # A spreadsheet writes midnight as the date alone.
+    clock[np.isnan(hour) & (index >= 0)] = 0
+    return Written(texts, index, clock, zones, twelve_hour)
 
 
 def distinct(cells: pl.Series) -> tuple[list[str], Rows]:

@@ -53,7 +53,7 @@ _ABBREVIATIONS = {
     "HST": -10,
 }
 _OFFSET = re.compile(r"(?:UTC|GMT)? ?([-+])([01]?\d)(?::?([0-5]\d))?")
-_IN_HEADING = re.compile(r"(?:UTC|GMT) ?[-+][\d:]+|(?<![A-Za-z])[A-Z]{3,4}(?:/[A-Z]{3,4})?(?![A-Za-z])")
+_IN_HEADING = re.compile(r"(?:UTC|GMT)(?: ?[-+][\d:]+|(?![/A-Z]))|(?<=[(\[ _])[A-Z]{3,4}(?=[)\]]|$)")
 
 
 def named_clock(timezone: str | None) -> Clock:
@@ -71,7 +71,7 @@ def named_clock(timezone: str | None) -> Clock:
 
 def zone_in_heading(fields: Iterable[Field]) -> float | None:
     """The offset in a heading such as `Date Time, GMT-08:00`. A pair such as EST/EDT gives none."""
-    found = [name for field in fields for name in _IN_HEADING.findall(f"{field.heading.text} {field.heading.unit}")]
+    found = [name for field in fields for name in _IN_HEADING.findall(field.heading.text)]
     return next((offset for offset in map(_offset, found) if offset is not None), None)
 
 
