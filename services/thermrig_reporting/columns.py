@@ -1,6 +1,7 @@
 """Shares a page's width among a table's columns, and divides a table that is too wide."""
 
 import math
+import re
 from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
@@ -54,7 +55,7 @@ def _texts_by_column(grid: Grid) -> list[set[str]]:
 
 def _need(column: Column, texts: set[str]) -> _Need:
     cells = max(map(text_width, [column.unit, *texts]))
-    word = max(map(text_width, ["", *column.label.split()]))
+    word = max(map(text_width, ["", *re.split(r"\s|(?<=[a-z]-)(?=[a-z])", column.label)]))
     label = text_width(column.label)
     # A long heading may take three lines, and would like two.
     least = min(max(cells, word, label / 2.4), _WRAPS_AT)

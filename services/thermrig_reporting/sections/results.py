@@ -27,7 +27,7 @@ def results(result: Result) -> Iterator[Block]:
     yield _values("Results of the test", list(result.values.values()))
     for first, *others in _of_one_kind(result.periods):
         if others:
-            yield _period_values([first, *others])
+            yield _period_values([first, *others], of=len(result.periods))
         else:
             repeated = result.values.values() if len(result.periods) == 1 else ()
             figures = [figure for figure in first.values.values() if figure not in repeated]
@@ -62,7 +62,7 @@ def _of_one_kind(periods: Iterable[PeriodResult]) -> list[list[PeriodResult]]:
     return kinds
 
 
-def _period_values(periods: list[PeriodResult]) -> Grid:
+def _period_values(periods: list[PeriodResult], *, of: int) -> Grid:
     # A quantity that has another unit or meaning in another period gets a row of its own.
     lines: dict[tuple[str, str, str], dict[str, Value]] = {}
     for period in periods:
@@ -72,7 +72,9 @@ def _period_values(periods: list[PeriodResult]) -> Grid:
     table = grid(
         [*keys, *(Column(period.name, "number") for period in periods)],
         [row for line in lines.values() for row in _period_rows([line.get(period.name) for period in periods])],
-        title="Results of each period",
+        title="Results of each period"
+        if len(periods) == of
+        else f"Results of {len(periods)} periods, from “{periods[0].name}”",
         note=coverage_statement(figure for line in lines.values() for figure in line.values()),
     )
     return replace(table, key_columns=len(table.columns) - len(periods))

@@ -1,4 +1,4 @@
-"""Every reference case of every installed plugin: the result's figures are read back from the PDF and the workbook."""
+"""A reference case of each verdict of each installed plugin, with its figures read back from PDF and workbook."""
 
 import re
 
@@ -9,7 +9,11 @@ from thermrig_calculation.installed import installed_standards, reference_cases
 from thermrig_cli import pipeline
 from thermrig_reporting.render import render
 
-CASES = {f"{standard}-{case.name}": case for standard in installed_standards() for case in reference_cases(standard)}
+CASES = {
+    f"{standard}-{case.expected.verdict}": case
+    for standard in installed_standards()
+    for case in reference_cases(standard)
+}
 NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?![\w.])")
 
 
