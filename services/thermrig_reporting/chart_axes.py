@@ -20,13 +20,17 @@ _MOST_TICKS = 9
 
 def mark_axis(axes: Axes, drawn: DrawnAxis, axis: Axis, clock: Clock) -> None:
     across = drawn is axes.xaxis
+    set_limits = axes.set_xlim if across else axes.set_ylim
+    least, most = drawn.get_data_interval()
     unit = axis.unit
     if axis.categories:
         _categories(drawn, axis.categories, across=across)
-        (axes.set_xlim if across else axes.set_ylim)(-0.7, len(axis.categories) - 0.3)
+        set_limits(-0.7, len(axis.categories) - 0.3)
     elif axis.scale == "time":
+        if least == most:
+            set_limits(least - 60, most + 60)
         unit = _times(drawn, clock)
-    elif axis.scale == "log":
+    elif axis.scale == "log" and 0 < least <= most:  # It would hide a point at or below zero.
         (axes.set_xscale if across else axes.set_yscale)("log")
         _logarithmic(drawn)
     else:
