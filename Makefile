@@ -2,13 +2,16 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 
-.PHONY: demo test lint format
+.PHONY: demo image-demo test lint format
 
 demo: .venv/installed
 	$(BIN)/thermrig demo
 
 test: .venv/installed-dev
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+image-demo: .venv/installed-dev
+	deploy/image-demo
 
 lint: .venv/installed-dev
 	$(BIN)/ruff check .

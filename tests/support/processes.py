@@ -44,12 +44,13 @@ def is_running(pid):
 class RunningStack:
     """`thermrig up` on free ports. Call it with a command's arguments to run that command against it."""
 
-    def __init__(self, data, environment=None):
+    def __init__(self, data, environment=None, options=()):
         self.data = data
+        self.options = list(map(str, options))
         self.environment = os.environ | (environment or {})
 
     def __enter__(self):
-        command = [*THERMRIG, "up", "--data", str(self.data), "--port", "0"]
+        command = [*THERMRIG, "up", "--data", str(self.data), "--port", "0", *self.options]
         self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=self.environment)
         status = self("status", "--wait", PATIENCE)
         if status.status:

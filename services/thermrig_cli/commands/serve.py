@@ -4,6 +4,7 @@ from pathlib import Path
 from typing import Annotated
 
 from cyclopts import App, Parameter
+from cyclopts.types import ExistingDirectory
 
 from thermrig.bus.lab import calculation_service
 from thermrig.bus.layout import REPLICAS
@@ -117,3 +118,21 @@ def reporting(*, serving: Serving = _DEFAULTS) -> None:
     from thermrig_reporting.issuing import serve_drafts_and_issues
 
     run_service("reporting", serve_drafts_and_issues, serving.options())
+
+
+@app.command
+def monitor(
+    *, targets: Path | None = None, disk: ExistingDirectory | None = None, serving: Serving = _DEFAULTS
+) -> None:
+    """Export the lab's queues, storage and workers as metrics.
+
+    Parameters
+    ----------
+    targets
+        A folder in which to list the lab's services for Prometheus.
+    disk
+        A folder on the disk of the server's store, whose free space is exported.
+    """
+    from thermrig_monitor.service import serve
+
+    run_service("monitor", partial(serve, targets=targets, disk=disk), serving.options())

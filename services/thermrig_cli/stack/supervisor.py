@@ -52,6 +52,10 @@ def service_arguments() -> dict[str, list[str]]:
     return stages | {calculation_service(standard): ["calculation", standard] for standard in installed_standards()}
 
 
+def _monitor_arguments(folder: DataFolder) -> dict[str, list[str]]:
+    return {"monitor": ["monitor", "--targets", str(folder.path / "targets"), "--disk", str(folder.path)]}
+
+
 @asynccontextmanager
 async def local_stack(
     folder: DataFolder,
@@ -72,7 +76,8 @@ async def local_stack(
     async def serve_further(lab: LabEntry) -> None:
         login, logs = Address(address.server, folder.credentials_of(lab.name)), folder.home_of(lab.name) / "logs"
         logs.mkdir(exist_ok=True)
-        async with _services({} if lab.remote else service_arguments(), login, logs, restarted) as services:
+        own = ({} if lab.remote else service_arguments()) | _monitor_arguments(folder)
+        async with _services(own, login, logs, restarted) as services:
             with suppress(UnavailableError, nats.errors.Error, TimeoutError):
                 for child in await Stack(folder, login, server, services).until_ready():
                     notify(f"{child.name} of the lab {lab.name} does not start. See {child.log}")
@@ -80,7 +85,7 @@ async def local_stack(
             await asyncio.Event().wait()
 
     async with AsyncExitStack() as running:
-        arguments = service_arguments()
+        arguments = service_arguments() | _monitor_arguments(folder)
         if sources:
             arguments["sources"] = ["sources", str(sources), "--spool", str(folder.path / "spool")]
         server, address = await running.enter_async_context(local_server(folder, port, network))

@@ -6,6 +6,7 @@ import ssl
 from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass
+from functools import partial
 from ipaddress import ip_address
 from pathlib import Path
 from typing import Any
@@ -25,6 +26,8 @@ _RECONNECTION: dict[str, Any] = {
     "ping_interval": 5,
 }
 _STORAGE_FULL_CODES = {10002, 10023, 10028, 10047, 10077}
+# Too few of a cluster's nodes are up to place a stream, or to serve one.
+_NODES_AWAY_CODES = {10005, 10118}
 _OUTAGES = (
     TimeoutError,
     ConnectionError,
@@ -69,6 +72,8 @@ def is_storage_full(error: BaseException) -> bool:
 
 def is_outage(error: BaseException) -> bool:
     """Whether the same call may well succeed once the server is back."""
+    if isinstance(error, nats.js.errors.APIError) and error.err_code in _NODES_AWAY_CODES:
+        return True
     return isinstance(error, _OUTAGES) and not is_storage_full(error)
 
 
@@ -95,6 +100,8 @@ async def connected(
 
     credentials = read_credentials(address.credentials) if address.credentials else None
     options = connection_options(servers, credentials) | _RECONNECTION
+    if credentials and address.credentials:
+        options["password"] = partial(_present_password, address.credentials, credentials)
     connecting = asyncio.create_task(client.connect(servers, name=name, error_cb=heard, **options))
     giving_up = asyncio.create_task(all_refused.wait())
     try:
@@ -107,6 +114,14 @@ async def connected(
             task.cancel()
         with suppress(nats.errors.Error, OSError):
             await client.close()
+
+
+def _present_password(path: Path, first: Credentials) -> str:
+    """Read for each attempt, so that a service goes on once its revoked credentials have been replaced."""
+    with suppress(InputError):
+        if (present := read_credentials(path)).user == first.user:
+            return present.password
+    return first.password
 
 
 def _why(failure: BaseException) -> str:

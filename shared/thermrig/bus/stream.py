@@ -14,7 +14,8 @@ from nats.js.errors import APIError, NotFoundError
 from thermrig.codec import MessageT, NewerFormatError, UnreadableMessageError, decode
 
 TIMEOUT = 10.0
-_WRONG_LAST_SEQUENCE = (10071, 10164)
+_WRONG_LAST_SEQUENCE = 10071
+_ANOTHER_UNDER_WAY = 10164
 _BATCH = {"batch": 1000, "max_bytes": 8 << 20}
 
 
@@ -52,13 +53,19 @@ class Stream:
         headers = {"Nats-Expected-Last-Subject-Sequence": str(sequence)}
         if among:
             headers["Nats-Expected-Last-Subject-Sequence-Subject"] = among
-        try:
-            await self.client.jetstream(timeout=TIMEOUT).publish(subject, data, headers=headers)
-        except APIError as error:
-            if error.err_code in _WRONG_LAST_SEQUENCE:
-                return False
-            raise
-        return True
+        async with asyncio.timeout(TIMEOUT):
+            while True:
+                try:
+                    await self.client.jetstream(timeout=TIMEOUT).publish(subject, data, headers=headers)
+                except APIError as error:
+                    if error.err_code == _WRONG_LAST_SEQUENCE:
+                        return False
+                    if error.err_code != _ANOTHER_UNDER_WAY:
+                        raise
+                    # A cluster says this before the other message can be read, and that one may yet fail.
+                    await asyncio.sleep(0.01)
+                else:
+                    return True
 
     async def last(self, subject: str) -> Stored | None:
         """From the stream's leader, so it is never stale."""

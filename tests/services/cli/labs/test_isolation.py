@@ -104,6 +104,20 @@ async def test_revoking_ends_the_connection_and_no_other(nats_server, lab, whose
         assert renewed.client.is_connected
 
 
+async def test_a_service_that_was_refused_goes_on_once_its_file_is_replaced(nats_server):
+    file, faults = await issued(nats_server, "local", "--user", "services"), []
+    await labs(nats_server, "revoke", "local", "--user", "services")
+
+    async def connect():
+        async with opened(file, faults) as lab:
+            return lab.client.is_connected
+
+    connecting = asyncio.create_task(connect())
+    await eventually(lambda: faults)
+    await issued(nats_server, "local", "--user", "services")
+    assert await eventually(lambda: connecting.done() and connecting.result())
+
+
 async def test_a_full_lab_refuses_keeps_what_it_has_and_stops_no_other(nats_server, lab, north):
     kept = await north.blobs.put(b"a" * 1_000_000)
     with pytest.raises(APIError) as refused:
