@@ -124,7 +124,7 @@
 #show heading: set text(size: 12.5pt, weight: "semibold", fill: accent)
 #show heading: set block(above: 20pt, below: 9pt)
 // A figure stays on one line with its uncertainty and these units.
-#show regex("[0-9.]{1,12}( ± [0-9.]{1,12})? (%|°C)"): box
+#show regex("[0-9.]{1,12}( ± [0-9.]{1,12})? (%|°C|(K|kW|Pa|mbar)\b)"): box
 // A very long word stays whole if a line can hold it, and otherwise breaks where it must.
 #show regex("\S{22,}"): it => box(it.text.clusters().map(box).join())
 
