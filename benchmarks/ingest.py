@@ -11,8 +11,8 @@ import statistics
 import sys
 import tempfile
 import time
-from collections.abc import AsyncIterator, Awaitable, Callable
-from contextlib import asynccontextmanager
+from collections.abc import Awaitable, Callable
+from contextlib import aclosing
 from functools import partial
 from pathlib import Path
 
@@ -25,7 +25,7 @@ sys.path.insert(0, str(Path(__file__).parents[1]))
 from tests.support.collecting import collector_of, sources_file
 from tests.support.mosquitto import Mosquitto
 from tests.support.server import NatsServer
-from tests.support.waiting import eventually
+from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus import layout
 from thermrig.bus.connection import connected
 from thermrig.bus.lab import Lab
@@ -35,7 +35,7 @@ from thermrig.rig.batch import Batch, Tag
 
 ROUNDS = 5
 TAGS = tuple(Tag(name=f"T{number}", unit="°C") for number in range(20))
-SAMPLES = 20_000
+SAMPLES = 10_000
 START = 1.7e9
 
 Rate = Callable[[int], Awaitable[float]]
@@ -68,64 +68,67 @@ async def bare_batches(lab: Lab, rows: int, count: int, turn: int) -> float:
     return count * rows * len(TAGS) / (time.perf_counter() - started)
 
 
-def queue_samples(broker: Mosquitto, topic: str, turn: int) -> None:
-    """They wait in the broker for a subscriber that is away, so that the publisher's speed does not count."""
-    numbers = range(turn * SAMPLES, (turn + 1) * SAMPLES)
-    samples = [(f"{topic}/{TAGS[at % len(TAGS)].name}", json.dumps({"v": at, "t": START + at})) for at in numbers]
-    broker.publish(*samples)
+def sample_packets(topic: str, turn: int) -> bytes:
+    """MQTT 3.1.1 packets of QoS 1, made beforehand so that the publisher's speed does not count."""
+    packets = [b"\x10\x0c\x00\x04MQTT\x04\x02\x00\x00\x00\x00"]
+    for count, at in enumerate(range(turn * SAMPLES, (turn + 1) * SAMPLES), start=1):
+        name, sample = f"{topic}/{TAGS[at % len(TAGS)].name}", json.dumps({"v": at, "t": START + at})
+        body = len(name).to_bytes(2) + name.encode() + count.to_bytes(2) + sample.encode()
+        packets.append(bytes([0x32, len(body)]) + body)
+    return b"".join(packets)
+
+
+async def publish(broker: Mosquitto, packets: bytes) -> None:
+    acknowledgements, connection = await asyncio.open_connection("127.0.0.1", broker.port)
+    connection.write(packets)
+    await acknowledgements.readexactly(4 * (SAMPLES + 1))
+    connection.close()
 
 
 async def collector_samples(lab: Lab, broker: Mosquitto, folder: Path, turn: int) -> float:
     tags = "\n".join(f'{tag.name} = {{ topic = "ours/{tag.name}", path = "v", time = "t" }}' for tag in TAGS)
     path = sources_file(folder, "mqtt", f'host = "127.0.0.1"\nport = {broker.port}', tags)
+    packets, last = sample_packets("ours", turn), START + (turn + 1) * SAMPLES - 1
     async with collector_of(lab, path) as collector:
         await eventually(lambda: collector.states()[0].up)
-    await asyncio.to_thread(queue_samples, broker, "ours", turn)
-    last, started = START + (turn + 1) * SAMPLES - 1, time.perf_counter()
-    async with collector_of(lab, path):
-        async for arrival in lab.readings.follow("rig-1", (await lab.readings.index("rig-1"))[1].position):
-            if any(last in batch.times for batch in arrival.batches):
-                break
-        seconds = time.perf_counter() - started
+        arrivals = lab.readings.follow("rig-1", (await lab.readings.index("rig-1"))[1].position)
+        started = time.perf_counter()
+        async with asyncio.timeout(PATIENCE), asyncio.TaskGroup() as group, aclosing(arrivals):
+            group.create_task(publish(broker, packets))
+            while not any(last in batch.times for batch in (await anext(arrivals)).batches):
+                pass
+            seconds = time.perf_counter() - started
     log = await lab.readings.read("rig-1", START + turn * SAMPLES, last)
     assert sum(np.isfinite(each.values).sum() for each in log.tags.values()) == SAMPLES
     return SAMPLES / seconds
 
 
-@asynccontextmanager
-async def bare_subscriber(broker: Mosquitto) -> AsyncIterator[tuple[paho.Client, asyncio.Queue]]:
-    loop, inbox = asyncio.get_running_loop(), asyncio.Queue()
-    client = paho.Client(paho.CallbackAPIVersion.VERSION2, "bare", clean_session=False, manual_ack=True)
-    client.on_message = lambda _client, _data, message: loop.call_soon_threadsafe(inbox.put_nowait, message)
-    client.connect("127.0.0.1", broker.port)
-    client.subscribe("bare/#", 1)
-    client.loop_start()
-    try:
-        await eventually(client.is_connected)
-        yield client, inbox
-    finally:
-        client.disable_logger()
-        client.disconnect()
-        client.loop_stop()
-
-
 async def bare_samples(lab: Lab, broker: Mosquitto, turn: int) -> float:
     """A handler that stores each message as it came, and then acknowledges it."""
-    async with bare_subscriber(broker):
-        pass
-    await asyncio.to_thread(queue_samples, broker, "bare", turn)
-    js, started = lab.client.jetstream(), time.perf_counter()
-    async with bare_subscriber(broker) as (client, inbox):
+    loop, inbox, subscribed = asyncio.get_running_loop(), asyncio.Queue(), asyncio.Event()
+    client = paho.Client(paho.CallbackAPIVersion.VERSION2, manual_ack=True)
+    client.on_message = lambda _client, _data, message: inbox.put_nowait(message)
+    client.on_subscribe = lambda *_: subscribed.set()
+    client.connect("127.0.0.1", broker.port, keepalive=0)
+    client.subscribe("bare/#", 1)
+    loop.add_reader(client.socket(), client.loop_read)
+    await subscribed.wait()
+    js, packets, started = lab.client.jetstream(), sample_packets("bare", turn), time.perf_counter()
+    async with asyncio.timeout(PATIENCE), asyncio.TaskGroup() as group:
+        group.create_task(publish(broker, packets))
         for _ in range(SAMPLES):
-            message = await asyncio.wait_for(inbox.get(), 60)
+            message = await inbox.get()
             await js.publish("readings.bare", message.payload)
             client.ack(message.mid, message.qos)
-        return SAMPLES / (time.perf_counter() - started)
+        seconds = time.perf_counter() - started
+    loop.remove_reader(client.socket())
+    client.disconnect()
+    return SAMPLES / seconds
 
 
-async def compare(title: str, ours: Rate, bare: Rate, least: float, rounds: int = ROUNDS) -> bool:
+async def compare(title: str, ours: Rate, bare: Rate, least: float) -> bool:
     """In turns, so that a busy machine slows both alike."""
-    rates = [(await ours(turn), await bare(turn)) for turn in range(rounds)]
+    rates = [(await ours(turn), await bare(turn)) for turn in range(ROUNDS)]
     ratio = statistics.median(own / other for own, other in rates)
     own, other = map(statistics.median, zip(*rates, strict=True))
     print(f"{title}: {own:,.0f} readings/s, bare {other:,.0f}; ratio {ratio:.2f}, target at least {least}", flush=True)
@@ -141,7 +144,7 @@ async def main(folder: Path) -> bool:
                 ours, bare = partial(client_batches, server, rows, count), partial(bare_batches, lab, rows, count)
                 met.append(await compare(f"Client, batches of {rows} × {len(TAGS)}", ours, bare, 0.5))
             ours, bare = partial(collector_samples, lab, broker, folder), partial(bare_samples, lab, broker)
-            met.append(await compare("Single MQTT samples", ours, bare, 3, rounds=3))
+            met.append(await compare("Single MQTT samples", ours, bare, 3))
     return all(met)
 
 

@@ -32,7 +32,8 @@ _FEWEST_IN_FLIGHT = 10
 class BrokerSettings(LoginSettings, frozen=True, kw_only=True):
     host: str
     port: Annotated[int, key("By default 1883, or 8883 with TLS", ge=1, le=65535)] | None = None
-    version: Literal["5", "3.1.1"] = "5"
+    # paho takes three times as long over a message of version 5.
+    version: Literal["3.1.1", "5"] = "3.1.1"
     client_id: str | None = None
     tls: bool = False
     ca_file: Annotated[str, key("The authority to trust, instead of the system's")] | None = None
@@ -150,7 +151,6 @@ class MqttSession:
             reconnect_on_failure=False,
             manual_ack=True,
         )
-        client.disable_logger()
         if settings.user:
             client.username_pw_set(settings.user, self._source.password())
         if settings.encrypted:
@@ -188,7 +188,7 @@ class MqttSession:
 
     def _connected(self, code: ReasonCode) -> None:
         if code.is_failure:
-            advice = '. Try version = "3.1.1"' if "protocol" in str(code) else ""
+            advice = ". Try the other version" if "protocol" in str(code) else ""
             raise SourceError(f"the broker refuses us: {code}{advice}")
         if self._topics:
             self._client.subscribe([(topic, 1) for topic in self._topics])
