@@ -57,7 +57,7 @@ class AsyncRigClient:
         listed = [Tag(name=name, unit=unit) for name, unit in tags.items()] if isinstance(tags, Mapping) else tags
         self._rig, self._tags, self._timeout = rig, {tag.name: tag for tag in listed}, timeout
         self._address = _address(server, credentials)
-        self._builder = BatchBuilder()
+        self._builder, self._last_now = BatchBuilder(), 0.0
         self._waiting: deque[Parcel] = deque()
         self._queued = self._stored = self._waiting_readings = 0
         self._sending = asyncio.Lock()
@@ -74,6 +74,9 @@ class AsyncRigClient:
 
     async def record(self, values: Mapping[str, float | None], time: Time = None) -> None:
         """Queue readings of one moment, by default now. None or NaN is a bad reading."""
+        if time is None:
+            # A coarse clock would give two rows one time, and the second would count as a repeat.
+            time = self._last_now = max(clock.time(), self._last_now + 1e-5)
         moment = _seconds(time)
         readings = [(self._tag(name), _number(name, value)) for name, value in values.items()]
         if self._waiting_readings + self._builder.count > _MOST_WAITING:
@@ -192,7 +195,7 @@ class RigClient:
             self._end_thread()
 
     def record(self, values: Mapping[str, float | None], time: Time = None) -> None:
-        self._call(self._client.record(values, _seconds(time)))
+        self._call(self._client.record(values, time))
 
     def gap(self, reason: str, tags: Iterable[str] | None = None, start: Time = None) -> None:
         self._call(self._client.gap(reason, tags, start))

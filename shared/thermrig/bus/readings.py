@@ -111,8 +111,6 @@ class RigReadings:
     async def index(self, name: str) -> tuple[Rig, Rig]:
         """Bring the rig's index up to date. Returns the rig as the index knew it before, and as it does now."""
         before = rig = await self._indexed(name)
-        if not rig.position:
-            await self._index.clear(name)
         async for page in self._pages(name, rig.position):
             batches, after = _batches(page), rig.position
             rig = _advanced(rig, page, batches)
@@ -129,7 +127,7 @@ class RigReadings:
         return rig
 
     async def _ledger(self, rig: Rig, start: float, end: float) -> Ledger:
-        ledger = Ledger()
+        ledger = Ledger(since=start)
         ledger.position = rig.position
         for after, until in [*await self._index.ranges(rig, start, end), (rig.position, None)]:
             async for page in self._pages(rig.name, after, until):

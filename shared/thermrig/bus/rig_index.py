@@ -78,7 +78,7 @@ class Stretch(Message, frozen=True, kw_only=True):
 
 
 class RigIndex:
-    """Several workers may extend it at once: a stretch that is entered twice is read once."""
+    """Several workers may extend it at once: a stretch that is entered twice, or in vain, only costs a look."""
 
     def __init__(self, client: Client) -> None:
         self._stretches = Stream(client, READINGS_INDEX)
@@ -95,10 +95,6 @@ class RigIndex:
             stretch = Stretch(after=after, until=rig.position, start=float(of_day[0]), end=float(of_day[-1]))
             await self._stretches.append(_subject(rig.name, int(stretch.start // _DAY)), encode(stretch))
         await self._rigs.put(rig, rig.name)
-
-    async def clear(self, name: str) -> None:
-        await self._rigs.delete(name)
-        await self._stretches.purge(_subject(name, "*"))
 
     async def ranges(self, rig: Rig, start: float, end: float) -> list[tuple[int, int]]:
         """The positions, after and until, that hold whatever the index knows of these times."""

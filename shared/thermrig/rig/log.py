@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from thermrig import units
@@ -66,11 +67,12 @@ _NO_ENTRIES = _Entries(np.empty(0, np.intp), np.empty(0), np.empty(0), np.empty(
 class Ledger:
     """Takes a rig's batches in the order in which they were stored. Of two readings at one time, the first counts.
 
-    `position` is how far along the stream it has read, for `Lab.readings.follow`.
+    `position` is how far along the stream it has read, for `Lab.readings.follow`. It ignores readings from before
+    `since`: with only some of those, it would take an old value for the one that then held.
     """
 
-    def __init__(self) -> None:
-        self.position = 0
+    def __init__(self, since: float = 0.0) -> None:
+        self.position, self._since = 0, since
         self._tags: dict[Tag, int] = {}
         self._parts = [_NO_ENTRIES]
         self._gaps: dict[tuple[float, tuple[str, ...]], Gap] = {}
@@ -91,6 +93,7 @@ class Ledger:
     def forget_before(self, time: float) -> None:
         """Free what no log that starts at or after `time` needs. Each held value stays, as last heard."""
         before, entries = time - 2 * _MICROSECOND, self._entries()
+        self._gaps = {key: self._closed(gap, entries) for key, gap in self._gaps.items()}
         self._parts = [entries.only(entries.times > before)]
         earlier = entries.only(entries.times <= before)
         for name in {tag.name for tag in self._tags if tag.on_change}:
@@ -112,7 +115,8 @@ class Ledger:
         start, end, entries = float(_whole(start)), float(_whole(end)), self._entries()
         entries = entries.only(_whole(entries.times) <= end)
         logs = (self._tag_log(name, entries, start, end) for name in sorted({tag.name for tag in self._tags}))
-        gaps = (gap for gap in self._gaps.values() if gap.start <= end and (gap.end or math.inf) >= start)
+        known = (self._closed(gap, entries) for gap in self._gaps.values())
+        gaps = (gap for gap in known if gap.start <= end and (gap.end or math.inf) >= start)
         flags = (flag for flag in self._clock_flags.values() if flag.start <= end and flag.end >= start)
         return RigLog(
             start=start,
@@ -125,8 +129,17 @@ class Ledger:
     def _entries(self) -> _Entries:
         if len(self._parts) > 1:
             entries = _Entries(*map(np.concatenate, zip(*self._parts, strict=True)))
-            self._parts = [entries.only(~np.isnan(entries.values) | (entries.quality != Quality.GOOD))]
+            read = ~np.isnan(entries.values) | (entries.quality != Quality.GOOD)
+            self._parts = [entries.only(read & (entries.times >= self._since))]
         return self._parts[0]
+
+    def _closed(self, gap: Gap, entries: _Entries) -> Gap:
+        """Where nobody recorded its end, a gap ends with the first reading of one of its tags."""
+        if gap.end is not None:
+            return gap
+        places = [place for tag, place in self._tags.items() if tag.name in gap.tags or not gap.tags]
+        later = (entries.times > gap.start) & (entries.quality != Quality.CONFIRMED) & np.isin(entries.tags, places)
+        return replace(gap, end=float(entries.times[later].min())) if later.any() else gap
 
     def _flag(self, flag: ClockFlag) -> None:
         key = flag.source, int(flag.start // 3600)

@@ -51,6 +51,13 @@ async def test_a_value_held_for_days_is_found(lab):
     assert pairs(await lab.readings.read("rig-1", T0, T0 + 20), "valve") == [(0, 50), (10, 60)]
 
 
+async def test_an_older_value_that_came_with_the_span_is_not_taken_for_the_held_one(lab):
+    for each in batch(VALVE, (-5 * DAY, 50)), batch(VALVE, (-9 * DAY, 40), (10, 60)):
+        await lab.readings.append("rig-1", each)
+        await lab.readings.index("rig-1")
+    assert pairs(await lab.readings.read("rig-1", T0, T0 + 20), "valve") == [(0, 50), (10, 60)]
+
+
 async def test_the_index_of_another_stream_is_not_believed(lab):
     await lab.readings.append("rig-1", batch(FLOW, (DAY, 1)))
     await lab.readings.index("rig-1")

@@ -52,6 +52,11 @@ def test_a_held_value_is_carried_into_the_span_but_not_past_a_gap():
     assert pairs(log_of(*batches, start=30), "valve") == [(40, 55)]
 
 
+def test_a_gap_that_nobody_closed_ends_with_the_next_reading():
+    readings = batch(VALVE, (0, 50), (40, 55), gaps=[Gap(start=T0 + 20, reason="killed")])
+    assert ([gap.end for gap in log_of(readings).gaps], log_of(readings, start=50).gaps) == ([T0 + 40], ())
+
+
 def test_a_value_holds_for_as_long_as_it_is_confirmed():
     steady = batch(WATCHED, (0, 50), (25, 50, CONFIRMED), (50, 50, CONFIRMED))
     assert pairs(log_of(steady, end=75), "valve") == [(0, 50)]
