@@ -45,7 +45,7 @@ class Surveyor:
         services = {(name,): counts[name] for name in self._seen}
         return [
             *stored,
-            await _queues(js, streams),
+            *await _queues(js, streams),
             *_plugins(await version_states(self._lab)),
             gauge("service_instances", "Processes of a service that answer", services, "name"),
         ]
@@ -79,15 +79,20 @@ async def _storage(js: JetStreamContext, streams: list[StreamInfo]) -> list[Gaug
     ]
 
 
-async def _queues(js: JetStreamContext, streams: list[StreamInfo]) -> GaugeMetricFamily:
-    lags = {
-        (queue.name,): (queue.num_pending or 0) + (queue.num_ack_pending or 0)
+async def _queues(js: JetStreamContext, streams: list[StreamInfo]) -> list[GaugeMetricFamily]:
+    queues = [
+        queue
         for stream in streams
         if stream.state.consumer_count
         for queue in await js.consumers_info(str(stream.config.name))
         if queue.config.durable_name
-    }
-    return gauge("queue_lag_messages", "Messages that wait for a worker or are in its hands", lags, "queue")
+    ]
+    waiting = {(queue.name,): queue.num_pending or 0 for queue in queues}
+    taken = {(queue.name,): queue.num_ack_pending or 0 for queue in queues}
+    return [
+        gauge("queue_lag_messages", "Messages that no worker has taken yet", waiting, "queue"),
+        gauge("queue_taken_messages", "Messages in a worker's hands, or due to be tried again", taken, "queue"),
+    ]
 
 
 def _plugins(states: list[VersionState]) -> list[GaugeMetricFamily]:

@@ -12,11 +12,12 @@ from msgspec.structs import replace
 
 from tests.deploy.containers import Project
 from tests.support.labs import SERVICES, VALIDATION, command, objects_of, opened, submit, working
+from tests.support.leaf import caught_up, linked_leaf
 from tests.support.readings import FLOW, T0, batch, pairs
 from tests.support.services import ended
 from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus import layout
-from thermrig.bus.connection import is_outage
+from thermrig.bus.connection import is_outage, read_credentials
 
 NODES = {"one": "nats", "two": "nats-2", "three": "nats-3"}
 
@@ -88,6 +89,19 @@ async def test_a_lab_is_added_on_every_node_and_takes_a_restore(hub, connect, tm
     assert await north.runs.get(run.id) == run
     assert await north.blobs.get(run.plan) == await lab.blobs.get(run.plan)
     assert {stream.config.num_replicas for stream in await north.client.jetstream().streams_info()} == {3}
+
+
+async def test_a_remote_lab_links_to_the_cluster(hub, connect, tmp_path):
+    await connect()
+    at = ["--data", hub.volumes["site"], "--server", read_credentials(hub.volumes["lab"] / "credentials.json").server]
+    for arguments in (["add", "west", "--remote"], ["credentials", "west", "--link", "--out", tmp_path / "link.json"]):
+        done = await command("labs", *arguments, *at)
+        assert done.status == 0, done.err
+    copy = await connect(hub.volumes["site"] / "labs" / "west" / "credentials.json")
+    async with linked_leaf(tmp_path / "leaf", tmp_path / "link.json", copy) as leaf:
+        run = await submit(leaf)
+        await caught_up(copy, leaf)
+    assert await copy.runs.all() == [run]
 
 
 async def test_workers_share_the_work_and_a_node_killed_under_load_loses_nothing(hub, connect):

@@ -9,6 +9,7 @@ from msgspec.structs import replace
 from nats.errors import NoRespondersError
 
 from tests.support.labs import command, issued, labs, objects_of, opened, provided, submit, working
+from tests.support.leaf import caught_up, linked_leaf
 from tests.support.readings import FLOW, T0, batch, pairs
 from tests.support.server import NatsServer
 from tests.support.services import ended
@@ -21,6 +22,7 @@ from thermrig.codec import to_json
 from thermrig.errors import InputError
 from thermrig_cli.stack.folder import DataFolder
 from thermrig_cli.stack.server import Network, server_command
+from thermrig_monitor.survey import Surveyor
 
 HUB = "127.0.0.2"
 
@@ -70,37 +72,14 @@ async def link(hub):
 
 @pytest.fixture
 async def leaf(link, copy, tmp_path):
-    with NatsServer(tmp_path / "leaf", Network(hub=link[1])) as server:
-        async with provided(server.folder.credentials_file) as lab:
-            await eventually(lambda: "JetStream using domains" in (server.folder.path / "nats.log").read_text())
-            await hurry(copy)
-            yield lab
-
-
-async def hurry(copy):
-    """A mirror that asked before the leaf was there waits half a minute to ask again. A new one asks at once."""
-    js = copy.client.jetstream()
-    for name in layout.referrers_first():
-        await js.delete_stream(name)
-    await layout.provide(js, original=leaf_api("north"))
+    async with linked_leaf(tmp_path / "leaf", link[1], copy) as lab:
+        yield lab
 
 
 @pytest.fixture
 async def copy(hub):
     async with opened(hub.folder.credentials_of("north")) as lab:
         yield lab
-
-
-async def messages(lab):
-    found = {name: await Stream(lab.client, name).read_all(">") for name in layout.referrers_first()}
-    return {name: [(each.sequence, each.subject, each.data) for each in stored] for name, stored in found.items()}
-
-
-async def caught_up(copy, leaf):
-    async def same():
-        return await messages(copy) == await messages(leaf)
-
-    await eventually(same)
 
 
 async def test_a_leaf_works_with_its_link_down_and_the_hubs_copy_catches_up(hub, link, leaf, copy, tmp_path):
@@ -134,6 +113,9 @@ async def test_a_leaf_works_with_its_link_down_and_the_hubs_copy_catches_up(hub,
     assert shown.json["values"]["temperature"]["value"] == pytest.approx(80.09)
     assert (tmp_path / "out" / "report.json").exists()
     assert (await command("status", *reader)).status == 0
+    surveyed = {family.name: family.samples for family in await Surveyor(copy).survey()}
+    assert surveyed["thermrig_copy_last_contact_age_seconds"][0].value < 60
+    assert "thermrig_standard_workers" not in surveyed
 
 
 async def test_nothing_at_the_hub_reaches_into_the_leaf_or_another_lab(hub, leaf, copy, tmp_path):
