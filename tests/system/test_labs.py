@@ -4,11 +4,13 @@ import json
 
 from tests.support.processes import ANNEX_C, RunningStack, is_running, thermrig
 from tests.support.waiting import PATIENCE
+from thermrig_cli.stack.server import usable_port
 
 
 def test_a_lab_is_added_to_a_running_stack_takes_a_restore_and_works(tmp_path):
     data, backup = tmp_path / "data", tmp_path / "local.zip"
-    with RunningStack(data, options=["--host", "127.0.0.2"]) as stack:
+    as_in_the_image = {"THERMRIG_METRICS_PORT": str(usable_port(0, ""))}
+    with RunningStack(data, as_in_the_image, options=["--host", "127.0.0.2"]) as stack:
         before = stack.pids()
         assert stack("labs", "add", "north").status == 0
         first = stack("submit", ANNEX_C, "--json", "--out", tmp_path / "first").json

@@ -1,6 +1,7 @@
 """A process that is started again whenever it dies."""
 
 import asyncio
+import os
 import sys
 import time
 from collections.abc import Callable, Mapping
@@ -82,9 +83,14 @@ class Child:
                 stdin=asyncio.subprocess.DEVNULL,
                 stdout=log,
                 stderr=log,
-                env=self.environment,
+                env=_on_a_free_port(self.environment),
                 **_tied_to_us(),
             )
+
+
+def _on_a_free_port(environment: Mapping[str, str] | None) -> dict[str, str]:
+    """The image names one port for metrics, which a stack's several services cannot share."""
+    return {**(os.environ if environment is None else environment), "THERMRIG_METRICS_PORT": "0"}
 
 
 def _tied_to_us() -> dict[str, Any]:

@@ -8,14 +8,16 @@ from msgspec.structs import replace
 
 from tests.support import kettle
 from tests.support.labs import SERVICES, command, labs, objects_of, provided, submit, working
+from tests.support.live import Replay, stages_of
 from tests.support.readings import FLOW, T0, batch, pairs
 from tests.support.server import NatsServer
-from tests.support.services import ended
+from tests.support.services import ended, serving
 from tests.support.waiting import eventually
 from thermrig.bus import layout
 from thermrig.bus.snapshots import take_snapshot
 from thermrig.bus.stream import Stream
 from thermrig.letterhead import Letterhead
+from thermrig_validation.live.service import serve as serve_live_tests
 
 
 @pytest.fixture
@@ -108,6 +110,22 @@ async def test_a_report_issued_during_a_backup_is_there_with_its_run(
     await succeeds("backup", tmp_path / "backup.zip", *nats_server.flags)
     await succeeds("restore", tmp_path / "backup.zip", *other_server.flags)
     assert {name for name, messages in (await contents(empty)).items() if messages} == {layout.RUNS, layout.REPORTS}
+
+
+async def test_a_live_test_goes_on_after_a_restore(nats_server, lab, other_server, empty, tmp_path):
+    replay = Replay("en13741", "meets-guarantee")
+    async with stages_of(lab, "en13741"):
+        await replay.send_until(lab, 20)
+        test = await replay.watch(lab)
+    await succeeds("backup", tmp_path / "backup.zip", *nats_server.flags)
+
+    async def verdict():
+        return [run.verdict for run in await empty.runs.all() if run.id == test.id and run.verdict]
+
+    async with stages_of(empty, "en13741"), serving(empty, serve_live_tests):
+        await succeeds("restore", tmp_path / "backup.zip", *other_server.flags)
+        await replay.send_until(empty, 600)
+        assert await eventually(verdict) == ["pass"]
 
 
 async def test_what_running_services_have_entered_is_kept(file, other_server, empty):
