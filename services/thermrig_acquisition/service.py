@@ -2,21 +2,25 @@
 
 import asyncio
 import dataclasses
+from functools import partial
 from typing import Any
 
 from msgspec.structs import replace
 
 from thermrig.bus.lab import Lab
+from thermrig.bus.previews import SUMMARY_SUBJECT, SummaryWanted
 from thermrig.bus.rehearsal import stage_subject
 from thermrig.codec import encode
 from thermrig.errors import InputError
 from thermrig.plan.model import Plan
 from thermrig.plan.parse import parse_plan
 from thermrig.run import Run
+from thermrig.runtime.answering import answering
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.signals import end
 from thermrig.runtime.stage import Stage
 from thermrig_acquisition.acquire import acquire, with_tables
+from thermrig_acquisition.recognising import store_summary
 from thermrig_acquisition.rig_file import FileFormat
 from thermrig_acquisition.rig_indexing import keep_indexed
 from thermrig_acquisition.rig_span import rig_clock, span_of
@@ -62,7 +66,10 @@ STAGE = Stage(name="acquisition", takes="submitted", gives="acquired", work=_acq
 async def serve(runtime: Runtime) -> None:
     indexing = asyncio.create_task(keep_indexed(runtime))
     try:
-        async with dataclasses.replace(STAGE, work=_tables).rehearsing(runtime, stage_subject(STAGE.name, "tables")):
+        async with (
+            dataclasses.replace(STAGE, work=_tables).rehearsing(runtime, stage_subject(STAGE.name, "tables")),
+            answering(runtime, SUMMARY_SUBJECT, SummaryWanted, partial(store_summary, runtime.lab)),
+        ):
             await STAGE.serve(runtime)
     finally:
         await end(indexing)

@@ -8,7 +8,8 @@ from typing import Any
 from thermrig.bus.bucket import token
 from thermrig.bus.lab import Lab
 from thermrig.bus.layout import CALCULATIONS
-from thermrig.bus.rehearsal import in_scratch, plugin_subject
+from thermrig.bus.previews import PERIODS, ProposedPeriods
+from thermrig.bus.rehearsal import Rehearsed, in_scratch, plugin_subject
 from thermrig.bus.runs import calculation_subject
 from thermrig.bus.swapping import CasesStored, CasesWanted
 from thermrig.codec import decode, encode, to_json
@@ -21,7 +22,7 @@ from thermrig.runtime.answering import answering
 from thermrig.runtime.consumer import Queue
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.stage import Stage
-from thermrig_calculation.calculate import calculate
+from thermrig_calculation.calculate import calculate, find_periods
 from thermrig_calculation.host import PluginHost
 from thermrig_calculation.progress import progress
 from thermrig_calculation.tenure import activate_if_first, until_retired_and_drained
@@ -48,12 +49,17 @@ class Worker:
         async def tell_progress(watching: Watching) -> Progress:
             return decode(await live_host.call(_progress, encode(watching)), Progress)
 
+        async def propose(asked: Rehearsed) -> ProposedPeriods:
+            dataset = await in_scratch(runtime.lab, asked.space).blobs.get(asked.run.dataset)
+            return decode(await host.call(_proposed, dataset), ProposedPeriods)
+
         await runtime.through_outages(lambda: runtime.lab.plugins.publish(declaration))
         async with AsyncExitStack() as serving:
             serving.callback(host.stop)
             serving.callback(live_host.stop)
             await serving.enter_async_context(answering(runtime, self._subject("progress"), Watching, tell_progress))
             await serving.enter_async_context(answering(runtime, self._subject("cases"), CasesWanted, store_cases))
+            await serving.enter_async_context(answering(runtime, self._subject(PERIODS), Rehearsed, propose))
             await serving.enter_async_context(stage.rehearsing(runtime, self._subject("rehearse")))
             await activate_if_first(runtime, declaration)
             host.stop()
@@ -82,6 +88,11 @@ class Worker:
 def _calculated(plugin: Plugin[Any, Any], dataset: bytes) -> tuple[bytes, str]:
     result = calculate(decode(dataset, Dataset), plugin)
     return to_json(result), result.verdict
+
+
+def _proposed(plugin: Plugin[Any, Any], dataset: bytes) -> bytes:
+    rule, periods = find_periods(decode(dataset, Dataset), plugin)
+    return encode(ProposedPeriods(rule=rule, periods=periods))
 
 
 def _progress(plugin: Plugin[Any, Any], watching: bytes) -> bytes:

@@ -10,6 +10,7 @@ import structlog
 from thermrig.bus.connection import is_outage
 from thermrig.bus.lab import Lab
 from thermrig.bus.layout import RUNS
+from thermrig.bus.previews import LOGO_SUBJECT, LogoWanted
 from thermrig.codec import UnreadableMessageError, decode, encode, sha256, to_json
 from thermrig.errors import InputError, cause_of
 from thermrig.records.finding import find_report
@@ -17,9 +18,11 @@ from thermrig.records.issuing import REQUESTED, enter_in_history, existing_answe
 from thermrig.report_issue import Amendment, IssuedReport, IssueRequest, ReportIssue
 from thermrig.run import Event, Run
 from thermrig.runtime import stage
+from thermrig.runtime.answering import answering
 from thermrig.runtime.consumer import Queue, consume
 from thermrig.runtime.service import Runtime
 from thermrig_reporting.changes import changes
+from thermrig_reporting.logos import prepare_logo
 from thermrig_reporting.service import STAGE, render_run
 
 log = structlog.get_logger()
@@ -29,7 +32,8 @@ _SERIES_ALPHABET = "BCDFGHJKMNPQRTVWXY"
 
 
 async def serve_drafts_and_issues(runtime: Runtime) -> None:
-    await asyncio.gather(STAGE.serve(runtime), consume(runtime, _QUEUE, partial(answer_request, runtime.lab)))
+    async with answering(runtime, LOGO_SUBJECT, LogoWanted, partial(prepare_logo, runtime.lab)):
+        await asyncio.gather(STAGE.serve(runtime), consume(runtime, _QUEUE, partial(answer_request, runtime.lab)))
 
 
 async def answer_request(lab: Lab, message: bytes, delivery: int) -> None:

@@ -59,6 +59,9 @@ class Blobs:
             await self._yield_to_winner(name, nuid)
         return name
 
+    async def has(self, name: str) -> bool:
+        return await self._stream.last(_info_subject(name)) is not None
+
     async def get(self, name: str) -> bytes:
         info = await self._info(name)
         chunks = [stored async for stored in self._stream.read(_chunk_subject(info.nuid))]

@@ -1,6 +1,7 @@
 """A key-value bucket of one kind of message."""
 
 import re
+from collections.abc import Callable
 from typing import Generic
 from urllib.parse import unquote
 
@@ -40,6 +41,14 @@ class Bucket(Generic[MessageT]):
     async def create(self, value: MessageT, *key: str) -> bool:
         """Store the value only if the key has none."""
         return await self._stream.append_after(0, self._subject(key), encode(value))
+
+    async def update(self, change: Callable[[MessageT], MessageT], *key: str) -> MessageT | None:
+        """Change the key's value, if it has one. No other change, and no deletion, is lost or undone by it."""
+        while stored := await self._stream.last(self._subject(key)):
+            value = change(decode(stored.data, self._kind))
+            if await self._stream.append_after(stored.sequence, self._subject(key), encode(value)):
+                return value
+        return None
 
     async def delete(self, *key: str) -> None:
         await self._stream.purge(self._subject(key))

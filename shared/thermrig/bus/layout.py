@@ -21,6 +21,10 @@ RUN_INDEX = "runs"
 DECLARATIONS = "plugins"
 INSTANCES = "instances"
 SETTINGS = "settings"
+USERS = "users"
+TOKENS = "tokens"
+SESSIONS = "sessions"
+SUBMISSIONS = "submissions"
 LIVE_STATES = "live"
 RIGS = "rigs"
 SOURCES = "sources"
@@ -29,6 +33,8 @@ REPLICAS = 3
 _NOT_A_CLUSTER = 10074
 INSTANCE_LIFETIME = 60.0
 SOURCE_LIFETIME = 7 * 86400.0
+SESSION_LIFETIME = 7 * 86400.0
+SUBMISSION_LIFETIME = 30 * 86400.0
 LIVE_STATE_LIFETIME = 30 * 86400.0
 SCRATCH_LIFETIME = 24 * 3600.0
 
@@ -88,6 +94,10 @@ STREAMS = (
     _bucket(RIGS),
     _bucket(SOURCES, max_age=SOURCE_LIFETIME),
     _bucket(INSTANCES, max_age=INSTANCE_LIFETIME),
+    _bucket(USERS),
+    _bucket(TOKENS),
+    _bucket(SESSIONS, max_age=SESSION_LIFETIME),
+    _bucket(SUBMISSIONS, max_age=SUBMISSION_LIFETIME),
 )
 
 

@@ -1,5 +1,8 @@
 """Objects that are needed only for a moment, and are no part of the lab's record."""
 
+from collections.abc import Iterable, Iterator
+from itertools import chain
+
 from nats.aio.client import Client
 
 from thermrig.bus.blobs import CHUNK, Blobs, name_of
@@ -9,7 +12,10 @@ from thermrig.bus.stream import Stream
 
 
 class ScratchBlobs(Blobs):
-    """Writes go to a space of their own, which the server empties in time. Reads fall back on the lasting store."""
+    """Writes go to a space of their own, which the server empties in time.
+
+    Reads fall back on the lasting store, and then on the lab's other spaces, where uploads wait.
+    """
 
     def __init__(self, client: Client, space: str) -> None:
         super().__init__(client)
@@ -21,14 +27,52 @@ class ScratchBlobs(Blobs):
         subject = f"{self._prefix}.{name}"
         if await self._scratch.last(subject):
             await self._scratch.purge(subject)
-        for offset in range(0, len(content) or 1, CHUNK):
-            await self._scratch.append(subject, content[offset : offset + CHUNK])
+        await self._store(subject, chunks_of(content))
         return name
 
+    async def renew(self, name: str, chunks: Iterable[bytes]) -> None:
+        """Store content whose name is known, and then drop the copy that another space had before."""
+        earlier, subject = await self._scratch.last(_in_any_space(name)), f"{self._prefix}.{token(name)}"
+        try:
+            await self._store(subject, chunks)
+        except Exception:
+            await self._scratch.purge(subject)
+            raise
+        if earlier and earlier.subject != subject:
+            await self._scratch.purge(earlier.subject)
+
+    async def has(self, name: str) -> bool:
+        return await self._scratch.last(_in_any_space(name)) is not None or await super().has(name)
+
     async def get(self, name: str) -> bytes:
-        chunks = await self._scratch.read_all(f"{self._prefix}.{token(name)}")
-        content = b"".join(chunk.data for chunk in chunks)
-        return content if chunks and await name_of(content) == name else await super().get(name)
+        if (content := await self._whole_copy(f"{self._prefix}.{token(name)}", name)) is not None:
+            return content
+        if not await super().has(name) and (content := await self._whole_copy(_in_any_space(name), name)) is not None:
+            return content
+        return await super().get(name)
 
     async def empty(self) -> None:
         await self._scratch.purge(f"{self._prefix}.*")
+
+    async def _store(self, subject: str, chunks: Iterable[bytes]) -> None:
+        # An empty object needs a message too.
+        chunks = iter(chunks)
+        for chunk in chain([next(chunks, b"")], chunks):
+            await self._scratch.append(subject, chunk)
+
+    async def _whole_copy(self, subjects: str, name: str) -> bytes | None:
+        copies: dict[str, list[bytes]] = {}
+        for chunk in await self._scratch.read_all(subjects):
+            copies.setdefault(chunk.subject, []).append(chunk.data)
+        for chunks in copies.values():
+            if await name_of(content := b"".join(chunks)) == name:
+                return content
+        return None
+
+
+def chunks_of(content: bytes) -> Iterator[bytes]:
+    return (content[offset : offset + CHUNK] for offset in range(0, len(content), CHUNK))
+
+
+def _in_any_space(name: str) -> str:
+    return f"scratch.*.{token(name)}"

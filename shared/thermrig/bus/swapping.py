@@ -1,6 +1,6 @@
 """Changing a standard's active version on a running system, and seeing beforehand what that would change."""
 
-from collections.abc import AsyncIterator, Callable
+from collections.abc import AsyncGenerator, Callable
 
 from msgspec.structs import replace
 
@@ -8,6 +8,7 @@ from thermrig.bus.lab import Lab, calculation_service
 from thermrig.bus.plugins import Change, Versions
 from thermrig.bus.questions import NoWorkerError, ask
 from thermrig.bus.rehearsal import plugin_subject, rehearsal
+from thermrig.bus.runs import submission_order
 from thermrig.codec import Message, Record, decode
 from thermrig.comparison import Pair, differences
 from thermrig.declaration import Declaration
@@ -106,11 +107,15 @@ async def reinstate(lab: Lab, standard: str, version: str, by: str) -> None:
     await lab.plugins.record(standard, version, "reinstated", by, wanted=lambda versions: version in versions.retired)
 
 
-async def replays(lab: Lab, standard: str, version: str) -> AsyncIterator[Replay]:
-    """Each stored result of the standard against what this version makes of the same plan and files, newest first."""
+async def replays(lab: Lab, standard: str, version: str, *, after: str | None = None) -> AsyncGenerator[Replay, None]:
+    """Each stored result of the standard against what this version makes of the same plan and files, newest first.
+
+    With `after`, only the runs that are older than that one.
+    """
+    newest = submission_order(await lab.runs.get(after)) if after else None
     await _cases_of(lab, await lab.plugins.declaration(standard, version))
     for run in await lab.runs.all():
-        if run.standard == standard and run.result:
+        if run.standard == standard and run.result and (newest is None or submission_order(run) < newest):
             yield await _replay(lab, run, version)
 
 

@@ -5,6 +5,7 @@ It works from a schema, not from a plugin's classes, so a service can check the 
 
 import math
 import operator
+from collections.abc import Iterator
 from datetime import date, datetime
 from typing import Any, TypeAlias
 
@@ -57,7 +58,7 @@ def place(path: KeyPath) -> str:
 
 def conform(value: Any, schema: Schema, path: KeyPath = ()) -> Any:
     """`value` as the schema wants it, with amounts in their listed units and times as ISO text."""
-    schema = _alternative_for(value, schema, path)
+    schema = alternative_for(value, schema, path)
     if "enum" in schema:
         return _choice(value, schema["enum"], path)
     match schema.get("type"):
@@ -70,6 +71,35 @@ def conform(value: Any, schema: Schema, path: KeyPath = ()) -> Any:
         case "string":
             return _text(value, schema, path)
     return value
+
+
+def faults_in(value: Any, schema: Schema, path: KeyPath = ()) -> list[tuple[KeyPath, InputError]]:
+    """Each fault with its key, for a form. `conform` stops at the first."""
+    try:
+        schema = alternative_for(value, schema, path)
+        if inner := list(_faults_within(value, schema, path)):
+            return inner
+        conform(value, schema, path)
+    except InputError as error:
+        return [(path, error)]
+    return []
+
+
+def _faults_within(value: Any, schema: Schema, path: KeyPath) -> Iterator[tuple[KeyPath, InputError]]:
+    if isinstance(value, list) and not schema.get("prefixItems"):
+        for index, item in enumerate(value):
+            yield from faults_in(item, schema.get("items", {}), (*path, index))
+    elif isinstance(value, dict):
+        known = schema.get("properties")
+        for name, item in value.items():
+            if known is None or name in known:
+                own = schema.get("additionalProperties", {}) if known is None else known[name]
+                yield from faults_in(item, own, (*path, name))
+            else:
+                yield (*path, name), _unknown(known, (*path, name))
+        for name in (name for name in schema.get("required", ()) if name not in value):
+            own, at = schema["properties"][name], (*path, name)
+            yield from (own.get("required") and faults_in({}, own, at)) or [(at, _missing(own, at))]
 
 
 def _inline(node: Any, definitions: Schema) -> Any:
@@ -88,7 +118,7 @@ def _alternatives(schema: Schema) -> list[Schema]:
     return [shared | each for option in schema["anyOf"] for each in _alternatives(option)]
 
 
-def _alternative_for(value: Any, schema: Schema, path: KeyPath) -> Schema:
+def alternative_for(value: Any, schema: Schema, path: KeyPath) -> Schema:
     options = _alternatives(schema)
     for option in options:
         if "type" not in option or type(value) in _PYTHON_TYPES[option["type"]]:
@@ -128,11 +158,15 @@ def _table(table: dict[str, Any], schema: Schema, path: KeyPath) -> dict[str, An
     known = schema["properties"]
     for name in table:
         if name not in known:
-            raise InputError(f"unknown key. {suggest(name, known)}", place((*path, name)))
+            raise _unknown(known, (*path, name))
     for name in schema.get("required", ()):
         if name not in table:
             raise _missing(known[name], (*path, name))
     return {name: conform(item, known[name], (*path, name)) for name, item in table.items()}
+
+
+def _unknown(known: Schema, path: KeyPath) -> InputError:
+    return InputError(f"unknown key. {suggest(str(path[-1]), known)}", place(path))
 
 
 def _missing(schema: Schema, path: KeyPath) -> InputError:
