@@ -71,6 +71,12 @@ services:
     <<: *service
     command: [serve, calculation, gasfire]
 
+  gateway:
+    <<: *service
+    command: [serve, gateway, --http-host, 0.0.0.0, --http-url, "${THERMRIG_HTTP_URL:-http://localhost:8080}"]
+    # It speaks plain HTTP, so other machines come through a proxy with TLS. Each lab needs a port of its own.
+    ports: ["127.0.0.1:${THERMRIG_GATEWAY_PORT:-8080}:8080"]
+
   monitor:
     <<: *service
     # Docker keeps all its volumes on one disk, so that of the targets is that of the store.

@@ -32,6 +32,8 @@ _COMMANDS = {
     "letterhead": ("letterhead:app", "Set and show the lab's name, address and logo for its reports."),
     "plugins": ("plugins:app", "Run versions of a standard side by side, and swap them."),
     "labs": ("labs:app", "Add labs, and issue and revoke their credentials."),
+    "users": ("users:app", "Add and remove the console's users, and get a link that signs one in."),
+    "tokens": ("tokens:app", "Add and revoke tokens for the HTTP API."),
     "backup": ("backup:backup", "Write a lab's readings, runs and reports to one file."),
     "restore": ("backup:restore", "Restore a backup into an empty lab."),
     "serve": ("serve:app", "Run one service, as a container does."),

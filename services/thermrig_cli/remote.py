@@ -3,7 +3,7 @@
 import asyncio
 import getpass
 import os
-from collections.abc import Awaitable, Callable, Coroutine
+from collections.abc import Awaitable, Callable, Coroutine, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
@@ -15,6 +15,7 @@ from nats.aio.client import Client
 
 from thermrig.bus.blobs import DamagedBlobError
 from thermrig.bus.connection import Address, connected, is_outage, is_storage_full, read_credentials
+from thermrig.bus.instances import Instance
 from thermrig.bus.lab import Lab
 from thermrig.bus.layout import original_of
 from thermrig.codec import UnreadableMessageError
@@ -109,6 +110,16 @@ def on_the_bus(work: Coroutine[None, None, T]) -> T:
         return asyncio.run(work)
     except (nats.errors.Error, TimeoutError, DamagedBlobError, UnreadableMessageError) as error:
         raise UnavailableError(_in_words(error)) from error
+
+
+def lab_of(address: Address) -> str:
+    return (read_credentials(address.credentials).lab if address.credentials else None) or FIRST_LAB
+
+
+def http_url_of(where: Where, alive: Iterable[Instance]) -> str | None:
+    """A local stack's one gateway announces itself only in the first lab."""
+    announced = next((instance.http_url for instance in alive if instance.http_url), None)
+    return announced or (where.folder.record().http_url if where.folder else None)
 
 
 def user_name() -> str:

@@ -35,6 +35,20 @@ spec:
     metadata: {labels: {service: reporting}}
     spec: {containers: [{name: thermrig, args: [serve, reporting]}]}
 ---
+# Reached by `kubectl port-forward deployment/gateway 8080`. Behind an ingress with TLS, --http-url is its address.
+apiVersion: apps/v1
+kind: Deployment
+metadata: {name: gateway}
+spec:
+  selector: {matchLabels: {service: gateway}}
+  template:
+    metadata: {labels: {service: gateway}}
+    spec:
+      containers:
+        - name: thermrig
+          args: [serve, gateway, --http-host, 0.0.0.0, --http-url, "http://localhost:8080"]
+          ports: [{name: http, containerPort: 8080}]
+---
 apiVersion: apps/v1
 kind: Deployment
 metadata: {name: monitor}

@@ -9,8 +9,10 @@ from cyclopts.types import ExistingDirectory
 from thermrig.bus.lab import calculation_service
 from thermrig.bus.layout import REPLICAS
 from thermrig.runtime.service import ServiceOptions, run_service
+from thermrig_cli.http_options import USUAL_HTTP, HttpOptions
 from thermrig_cli.remote import Where
 from thermrig_cli.stack.child import RETIRED
+from thermrig_cli.stack.gateway import GATEWAY
 
 app = App(name="serve", help="Run one service, as a container does.")
 
@@ -118,6 +120,15 @@ def reporting(*, serving: Serving = _DEFAULTS) -> None:
     from thermrig_reporting.issuing import serve_drafts_and_issues
 
     run_service("reporting", serve_drafts_and_issues, serving.options())
+
+
+@app.command
+def gateway(*, http: HttpOptions = USUAL_HTTP, serving: Serving = _DEFAULTS) -> None:
+    """Serve the web console and the HTTP API."""
+    from thermrig_gateway.service import serve
+
+    options = serving.options()
+    run_service(GATEWAY, partial(serve, http.settings(options.address)), options)
 
 
 @app.command

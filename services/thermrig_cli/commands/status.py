@@ -6,9 +6,11 @@ from thermrig.bus.lab import Lab, calculation_service
 from thermrig.codec import Message
 from thermrig.errors import UnavailableError
 from thermrig_cli.outcome import print_json
-from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
+from thermrig_cli.remote import DEFAULT_LAB, Where, http_url_of, with_lab
+from thermrig_cli.stack.folder import FIRST_LAB
 
 _NOT_READY = 1
+_OF_THE_FIRST_LAB = ("gateway", "sources")
 
 
 class Status(Message, frozen=True, kw_only=True):
@@ -45,12 +47,14 @@ def _look(where: Where) -> Status:
         alive, active = await lab.instances.alive(), await lab.plugins.active_versions()
         stages = ("acquisition", "validation", "reporting")
         expected = where.folder.record().services if where.folder else stages
+        if where.folder and where.lab_name != FIRST_LAB:
+            expected = tuple(name for name in expected if name not in _OF_THE_FIRST_LAB)
         wanted = {calculation_service(standard): version for standard, version in active.items()}
         serving = {each.name for each in alive if wanted.get(each.name, each.version) == each.version}
         missing = sorted({*expected, *wanted} - serving)
         if await layout.original_of(lab.client.jetstream()):
             missing = []
-        http_url = next((instance.http_url for instance in alive if instance.http_url), None)
+        http_url = http_url_of(where, alive)
         return Status(
             ready=not missing, services=alive, missing=missing, http_url=http_url, server=where.address().server
         )
@@ -69,4 +73,6 @@ def _print(found: Status) -> None:
         return
     rows = [(each.name, each.version, str(each.pid), each.metrics_url) for each in found.services]
     print_table(("Service", "Version", "Process", "Metrics"), rows)
+    if found.http_url:
+        print(f"The console is at {found.http_url}. `thermrig users link` signs you in.")
     print(f"Ready on {found.server}." if found.ready else f"Not ready: waiting for {', '.join(found.missing)}.")

@@ -2,16 +2,29 @@ import asyncio
 from functools import partial
 from pathlib import Path
 
+import nats.errors
+
+from thermrig.bus.connection import connected
+from thermrig.bus.lab import Lab
+from thermrig.errors import InputError, UnavailableError
 from thermrig.runtime.signals import stop_event, unless_stopped
-from thermrig_cli.stack.folder import DataFolder
+from thermrig_cli.signing_in import sign_in_link
+from thermrig_cli.stack.folder import FIRST_LAB, DataFolder
 from thermrig_cli.stack.server import PRIVATE, Network
-from thermrig_cli.stack.supervisor import local_stack
+from thermrig_cli.stack.supervisor import Stack, local_stack
 from thermrig_cli.stack.workers import adopt_upgrades
 
 say = partial(print, flush=True)
 
 
-def up(*, data: Path | None = None, port: int = 4222, sources: Path | None = None, network: Network = PRIVATE) -> None:
+def up(
+    *,
+    data: Path | None = None,
+    port: int = 4222,
+    http_port: int | None = None,
+    sources: Path | None = None,
+    network: Network = PRIVATE,
+) -> None:
     """Start the NATS server and every service, restart any that dies, and stop them all on Ctrl-C.
 
     Parameters
@@ -20,11 +33,14 @@ def up(*, data: Path | None = None, port: int = 4222, sources: Path | None = Non
         Where to keep readings, runs and logs. Also THERMRIG_DATA.
     port
         The NATS server's port; 0 takes a free one.
+    http_port
+        The port of the console and the API. By default 8080, or a free one if that is taken or --port is 0.
     sources
         The live sources to collect from. By default sources.toml in the data folder, if there is one.
     """
     folder = DataFolder.at(data)
-    asyncio.run(_up(folder, port, network, _checked_sources(sources, folder)))
+    http_port = 0 if http_port is None and port == 0 else http_port
+    asyncio.run(_up(folder, port, http_port, network, _checked_sources(sources, folder)))
 
 
 def _checked_sources(named: Path | None, folder: DataFolder) -> Path | None:
@@ -38,9 +54,11 @@ def _checked_sources(named: Path | None, folder: DataFolder) -> Path | None:
     return path
 
 
-async def _up(folder: DataFolder, port: int, network: Network, sources: Path | None) -> None:
+async def _up(folder: DataFolder, port: int, http_port: int | None, network: Network, sources: Path | None) -> None:
     stopping = stop_event()
-    async with local_stack(folder, port=port, network=network, sources=sources, notify=say) as stack:
+    async with local_stack(
+        folder, port=port, http_port=http_port, network=network, sources=sources, notify=say
+    ) as stack:
         broken = await unless_stopped(stack.until_ready(), stopping)
         for child in broken or ():
             say(f"{child.name} does not start. See {child.log}")
@@ -48,5 +66,15 @@ async def _up(folder: DataFolder, port: int, network: Network, sources: Path | N
             await adopt_upgrades(folder, stack.address, say)
             say(f"thermrig is {'running without them' if broken else 'ready'}. Ctrl-C stops it.")
             say(f"  Bus   {stack.address.server}\n  Data  {folder.path}\n  Logs  {folder.logs}")
+            say(await _way_in(stack))
         await stopping.wait()
     say("Stopped.")
+
+
+async def _way_in(stack: Stack) -> str:
+    try:
+        async with connected(stack.address, "up") as client:
+            link = await sign_in_link(Lab(client), FIRST_LAB, stack.http_url)
+    except (InputError, UnavailableError, nats.errors.Error, TimeoutError) as error:
+        return f"The console is at {stack.http_url}, but no link to sign in could be made: {error}"
+    return f"Open the console. This link signs you in once; `thermrig users link` gives another.\n  {link.url}"

@@ -21,6 +21,7 @@ class StackRecord(Message, frozen=True, kw_only=True):
     server: str
     server_pid: int
     services: tuple[str, ...]
+    http_url: str | None = None
 
 
 @dataclass(frozen=True)

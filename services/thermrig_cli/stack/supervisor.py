@@ -21,6 +21,7 @@ from thermrig_cli.labs.register import LabEntry
 from thermrig_cli.stack.child import Child
 from thermrig_cli.stack.folder import DataFolder, StackRecord, write_private
 from thermrig_cli.stack.further_labs import serving_further_labs
+from thermrig_cli.stack.gateway import GATEWAY, stack_gateway
 from thermrig_cli.stack.server import PRIVATE, Network, server_command, usable_port
 from thermrig_cli.stack.workers import adopt_upgrades, ordered_workers
 
@@ -34,6 +35,7 @@ class Stack:
     address: Address
     server: Child
     services: list[Child]
+    http_url: str = ""
 
     async def until_ready(self) -> list[Child]:
         """Wait until every service answers or keeps dying. Returns those that keep dying."""
@@ -61,6 +63,7 @@ async def local_stack(
     folder: DataFolder,
     *,
     port: int = 0,
+    http_port: int | None = 0,
     network: Network = PRIVATE,
     sources: Path | None = None,
     notify: Callable[[str], None] = lambda _: None,
@@ -70,7 +73,9 @@ async def local_stack(
         notify(f"{child.name} ended with status {status}, and was started again. Its log is {child.log}")
 
     def write_record() -> None:
-        record = StackRecord(pid=os.getpid(), server=address.server, server_pid=server.pid, services=tuple(arguments))
+        record = StackRecord(
+            pid=os.getpid(), server=address.server, server_pid=server.pid, services=tuple(arguments), http_url=http_url
+        )
         write_private(folder.record_file, to_json(record))
 
     async def serve_further(lab: LabEntry) -> None:
@@ -89,12 +94,13 @@ async def local_stack(
         if sources:
             arguments["sources"] = ["sources", str(sources), "--spool", str(folder.path / "spool")]
         server, address = await running.enter_async_context(local_server(folder, port, network))
+        http_url, arguments[GATEWAY] = stack_gateway(folder, http_port, network)
         server.on_restart = restarted
         write_record()
         services = await running.enter_async_context(_services(arguments, address, folder.logs, restarted))
         await running.enter_async_context(ordered_workers(folder, address.server, restarted))
         await running.enter_async_context(serving_further_labs(folder, serve_further))
-        yield Stack(folder, address, server, services)
+        yield Stack(folder, address, server, services, http_url)
 
 
 @asynccontextmanager

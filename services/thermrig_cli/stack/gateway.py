@@ -1,0 +1,51 @@
+"""A local stack's one gateway, which serves all its labs."""
+
+from collections.abc import Callable
+from contextlib import suppress
+from typing import NamedTuple
+
+from thermrig.bus.connection import Address
+from thermrig.errors import UnavailableError
+from thermrig_cli.labs.certificates import server_certificate
+from thermrig_cli.labs.register import read_register
+from thermrig_cli.stack.folder import DataFolder
+from thermrig_cli.stack.server import Network, host_and_port, usable_port
+
+GATEWAY = "gateway"
+USUAL_HTTP_PORT = 8080
+
+
+class StackGateway(NamedTuple):
+    """`arguments` are those of `thermrig serve`."""
+
+    url: str
+    arguments: list[str]
+
+
+def stack_gateway(folder: DataFolder, port: int | None, network: Network) -> StackGateway:
+    """It listens where the NATS server does: on loopback, or under TLS with the same certificate."""
+    port = _port(port, network.listening_host)
+    url = f"{'https' if network.host else 'http'}://{host_and_port(network.public_name, port)}"
+    arguments = [GATEWAY, "--http-host", network.listening_host, "--http-port", str(port), "--http-url", url]
+    if network.host:
+        certificate = server_certificate(folder, [network.public_name], network.given)
+        arguments += ["--http-certificate", str(certificate.file), "--http-key", str(certificate.key)]
+        arguments += ["--http-name", certificate.name]
+    return StackGateway(url, [*arguments, "--labs-of", str(folder.path)])
+
+
+def labs_of(folder: DataFolder, server: str) -> Callable[[str], Address | None]:
+    """The register is read each time, as labs are added while the stack runs. A hub's copies cannot be worked in."""
+
+    def address(name: str) -> Address | None:
+        known = any(lab.name == name and not lab.remote for lab in read_register(folder).labs)
+        return Address(server, folder.credentials_of(name)) if known else None
+
+    return address
+
+
+def _port(asked: int | None, host: str) -> int:
+    if asked is None:
+        with suppress(UnavailableError):
+            return usable_port(USUAL_HTTP_PORT, "--http-port", host)
+    return usable_port(asked or 0, "--http-port", host)

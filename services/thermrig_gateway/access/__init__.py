@@ -1,0 +1,1 @@
+"""Who may use a lab through the gateway. The commands use this too, so it imports no web framework."""

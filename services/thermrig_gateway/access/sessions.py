@@ -1,0 +1,64 @@
+"""Signed-in browsers, and the links that sign one in."""
+
+from datetime import UTC, datetime, timedelta
+
+from nats.aio.client import Client
+
+from thermrig.bus.bucket import Bucket
+from thermrig.bus.layout import SESSION_LIFETIME, SESSIONS
+from thermrig.codec import Message, Record
+from thermrig_gateway.access.keys import Key
+from thermrig_gateway.access.users import Account, Users
+
+LINK_PATH = "/enter"
+LINK_LIFETIME = timedelta(hours=1)
+
+
+class Link(Record, frozen=True, kw_only=True):
+    """It signs one browser in, once."""
+
+    url: str
+    expires_at: datetime
+
+
+class _Grant(Message, frozen=True, kw_only=True):
+    name: str
+    stamp: str
+    expires_at: datetime
+
+
+class Sessions:
+    def __init__(self, client: Client) -> None:
+        self._grants = Bucket(client, SESSIONS, _Grant)
+        self._users = Users(client)
+
+    async def begin(self, lab: str, account: Account) -> Key:
+        key = Key("session", lab)
+        await self._grant(key, account, timedelta(seconds=SESSION_LIFETIME))
+        return key
+
+    async def end(self, key: Key) -> None:
+        await self._grants.delete(key.digest)
+
+    async def link(self, lab: str, account: Account, http_url: str) -> Link:
+        key = Key("link", lab)
+        grant = await self._grant(key, account, LINK_LIFETIME)
+        return Link(url=f"{http_url}{LINK_PATH}/{key.text}", expires_at=grant.expires_at)
+
+    async def use_link(self, key: Key) -> Account | None:
+        """Of two who follow one link at once, only one gets in."""
+        grant = await self._grants.get(key.digest)
+        return await self._holder(grant) if grant and await self._grants.create(grant, key.digest, "used") else None
+
+    async def account_of(self, key: Key) -> Account | None:
+        grant = await self._grants.get(key.digest)
+        return await self._holder(grant) if grant else None
+
+    async def _holder(self, grant: _Grant) -> Account | None:
+        account = await self._users.find(grant.name)
+        return account if account and account.stamp == grant.stamp and datetime.now(UTC) < grant.expires_at else None
+
+    async def _grant(self, key: Key, account: Account, lifetime: timedelta) -> _Grant:
+        grant = _Grant(name=account.user.name, stamp=account.stamp, expires_at=datetime.now(UTC) + lifetime)
+        await self._grants.put(grant, key.digest)
+        return grant

@@ -1,0 +1,101 @@
+"""Uploads, and what the reader recognises in them."""
+
+from typing import Any
+
+import msgspec
+from litestar import get, post
+from litestar.params import JSONBody
+
+from thermrig.bus.lab import Lab
+from thermrig.bus.previews import SUMMARY_SUBJECT, SummaryStored, SummaryWanted
+from thermrig.bus.questions import ask
+from thermrig.bus.rehearsal import rehearsal
+from thermrig.channel_guesses import ChannelGuess, guess_channels
+from thermrig.codec import Record, decode
+from thermrig.errors import InputError
+from thermrig.log_summary import LogSummary
+from thermrig.plan.model import ReadingsSource
+from thermrig.plan.schema import conform, schema_of
+from thermrig_gateway.api.standards import declaration_of
+from thermrig_gateway.uploads import receive, too_large, uploads_of
+from thermrig_gateway.web.bodies import (
+    Body,
+    Name,
+    NameInPath,
+    NameInQuery,
+    OptionalNameInQuery,
+    Sha256,
+)
+from thermrig_gateway.web.downloads import BYTES
+from thermrig_gateway.web.guard import AnyRequest, TheGateway, TheLab
+from thermrig_gateway.web.problems import not_found
+
+_LONGEST_OPTIONS = 10_000
+
+
+class Upload(Record, frozen=True, kw_only=True):
+    name: str
+    sha256: str
+    size: int
+
+
+class LogWanted(Body, frozen=True, kw_only=True):
+    """`readings` are keys of a plan's `[readings]`, such as `date_order`, for a log that cannot show them."""
+
+    name: Name
+    sha256: Sha256
+    standard: Name | None = None
+    readings: dict[str, Any] = {}
+
+
+class Recognition(Record, frozen=True, kw_only=True):
+    """`suggestions` are for the standard that was named. A person must check each one."""
+
+    summary: LogSummary
+    suggestions: tuple[ChannelGuess, ...] = ()
+
+
+@post("/uploads", needs="engineer", takes=BYTES, request_max_body_size=None)
+async def upload(request: AnyRequest, gateway: TheGateway, lab: TheLab, name: NameInQuery) -> Upload:
+    """The body is the file itself. It is kept for a day; a draft names it by its SHA-256."""
+    limit = gateway.settings.upload_limit
+    if (request.content_length or 0) > limit:
+        raise too_large(limit)
+    digest, size = await receive(lab, request.stream(), limit)
+    return Upload(name=name, sha256=digest, size=size)
+
+
+@post("/uploads/recognise", needs="engineer", status_code=200)
+async def recognise_upload(lab: TheLab, data: JSONBody[LogWanted]) -> Recognition:
+    """What the reader sees in an upload, or in a file of an earlier run."""
+    if not await uploads_of(lab).has(data.sha256):
+        raise not_found(f'The upload of "{data.name}" is gone. Upload it again.')
+    options = _options(data.readings)
+    async with rehearsal(lab) as trial:
+        wanted = SummaryWanted(space=trial.space, name=data.name, content=data.sha256, options=options)
+        return await _recognised(trial.lab, wanted, data.standard)
+
+
+@get("/rigs/{rig:str}/recognise", needs="viewer")
+async def recognise_rig(lab: TheLab, rig: NameInPath, standard: OptionalNameInQuery = None) -> Recognition:
+    """The last hour of a rig's readings, as if they were a log."""
+    await lab.readings.rig(rig)
+    async with rehearsal(lab) as trial:
+        return await _recognised(trial.lab, SummaryWanted(space=trial.space, name=rig), standard)
+
+
+async def _recognised(lab: Lab, wanted: SummaryWanted, standard: str | None) -> Recognition:
+    declaration = await declaration_of(lab, standard) if standard else None
+    stored = await ask(lab.client, SUMMARY_SUBJECT, wanted, SummaryStored, of="acquisition")
+    summary = decode(await lab.blobs.get(stored.name), LogSummary)
+    return Recognition(summary=summary, suggestions=guess_channels(summary, declaration) if declaration else ())
+
+
+def _options(keys: dict[str, Any]) -> ReadingsSource:
+    given = {name: value for name, value in keys.items() if value is not None}
+    if len(msgspec.json.encode(given)) > _LONGEST_OPTIONS:
+        raise InputError("these keys are too long.", "[readings]")
+    return msgspec.convert(conform(given, schema_of(ReadingsSource), ("readings",)), ReadingsSource)
+
+
+ROUTES = [upload, recognise_upload, recognise_rig]

@@ -1,0 +1,137 @@
+"""Issued reports."""
+
+import asyncio
+from collections.abc import Awaitable
+from datetime import date
+
+from litestar import Response, get, post
+from litestar.params import FromPath, JSONBody
+
+from thermrig.bus.lab import Lab
+from thermrig.codec import Record
+from thermrig.errors import InputError, UnavailableError
+from thermrig.records import finding, issuing
+from thermrig.report_issue import Amendment, IssuedReport
+from thermrig_gateway.access.roles import Caller
+from thermrig_gateway.web.bodies import (
+    Body,
+    Name,
+    NameInPath,
+    OptionalNameInQuery,
+    Words,
+)
+from thermrig_gateway.web.downloads import report_file
+from thermrig_gateway.web.guard import TheCaller, TheLab
+from thermrig_gateway.web.paging import USUAL, After, Limit, Page
+from thermrig_gateway.web.problems import conflict, not_found
+
+PATIENCE = 60.0
+
+
+class Authorisation(Body, frozen=True, kw_only=True):
+    """Without an `authoriser`, it is the signed-in user. `role` is that person's function in the laboratory."""
+
+    authoriser: str | None = None
+    role: str = ""
+
+
+class AmendmentWanted(Authorisation, frozen=True, kw_only=True):
+    """`run_id` is the run with the corrected result. By default it is the old report's own."""
+
+    reason: str
+    run_id: Name | None = None
+
+
+class Report(Record, frozen=True, kw_only=True):
+    """`files` has the SHA-256 of each file by name."""
+
+    number: str
+    date: date
+    authoriser: str
+    role: str
+    issued_by: str
+    run_id: str
+    title: str
+    amendment: Amendment | None
+    superseded_by: str | None
+    imported: bool
+    files: dict[str, str]
+
+
+@get("/reports", needs="viewer")
+async def list_reports(
+    lab: TheLab, run_id: OptionalNameInQuery = None, text: Words = "", limit: Limit = USUAL, after: After = None
+) -> Page[Report]:
+    """Newest first. `text` is looked for in the number, title, authoriser and run id."""
+    page = await finding.list_reports(lab, run_id=run_id or None, text=text, limit=limit, after=after)
+    return Page(items=[_view(report) for report in page.reports], next=page.next)
+
+
+@get("/reports/{number:str}", needs="viewer")
+async def get_report(lab: TheLab, number: NameInPath) -> Report:
+    """How an issued report stands."""
+    return _view(await _numbered(lab, number))
+
+
+@get("/reports/{number:str}/files/{name:str}", needs="viewer", gives="*/*")
+async def download_report(lab: TheLab, number: NameInPath, name: FromPath[str]) -> Response[bytes]:
+    """One of its `files`, as it was issued."""
+    return await report_file(lab, (await _numbered(lab, number)).files, name, number)
+
+
+@post("/runs/{run_id:str}/issue", needs="approver", status_code=200)
+async def issue_report(lab: TheLab, caller: TheCaller, run_id: NameInPath, data: JSONBody[Authorisation]) -> Report:
+    """Give a run's report its number. The same request again gives the same report."""
+    run, authoriser = await lab.runs.get(run_id), _authoriser(data, caller)
+    return await _obtained(issuing.issue(lab, run, authoriser=authoriser, role=data.role, by=caller.by))
+
+
+@post("/reports/{number:str}/amend", needs="approver", status_code=200)
+async def amend_report(lab: TheLab, caller: TheCaller, number: NameInPath, data: JSONBody[AmendmentWanted]) -> Report:
+    """Issue a report that replaces this one. The same request again gives the same report."""
+    old, run = await _numbered(lab, number), await lab.runs.get(data.run_id) if data.run_id else None
+    authoriser = _authoriser(data, caller)
+    amending = issuing.amend(lab, old, run, reason=data.reason, authoriser=authoriser, role=data.role, by=caller.by)
+    return await _obtained(amending)
+
+
+async def _obtained(issuing_it: Awaitable[IssuedReport]) -> Report:
+    try:
+        async with asyncio.timeout(PATIENCE):
+            return _view(await issuing_it)
+    except TimeoutError:
+        raise UnavailableError(
+            "Reporting has not answered yet. The request may still be carried out; the same again gives its report."
+        ) from None
+    except InputError as error:
+        # Without a key, it is the state of the run or of the register that stands in the way.
+        raise error if error.place else conflict(str(error)) from None
+
+
+async def _numbered(lab: Lab, number: str) -> IssuedReport:
+    if report := await lab.register.numbered(number):
+        return await finding.with_standing(lab, report)
+    raise not_found(f'There is no report "{number}".')
+
+
+def _authoriser(given: Authorisation, caller: Caller) -> str:
+    return caller.name if given.authoriser is None and caller.kind == "user" else given.authoriser or ""
+
+
+def _view(report: IssuedReport) -> Report:
+    return Report(
+        number=report.number,
+        date=report.issue.date,
+        authoriser=report.issue.authoriser,
+        role=report.issue.role,
+        issued_by=report.by,
+        run_id=report.run_id,
+        title=report.title,
+        amendment=report.issue.amendment,
+        superseded_by=report.superseded_by,
+        imported=report.imported,
+        files=report.files,
+    )
+
+
+ROUTES = [list_reports, get_report, download_report, issue_report, amend_report]

@@ -1,0 +1,181 @@
+"""Rigs and their readings. Times here are seconds since 1970, in UTC."""
+
+import asyncio
+import math
+from datetime import datetime
+from typing import Annotated
+
+import numpy as np
+from litestar import get, post
+from litestar.params import FromQuery, JSONBody, QueryParameter
+from msgspec import Meta
+
+from thermrig.bus.rig_index import Rig
+from thermrig.codec import Record
+from thermrig.engineering.series import Series
+from thermrig.errors import InputError, suggest
+from thermrig.rig.batch import LATEST_TIME, Batch, BatchBuilder, Gap, Quality, Tag
+from thermrig.rig.log import TagLog
+from thermrig_gateway.api.plans import Points
+from thermrig_gateway.faults import Fault, FaultsError
+from thermrig_gateway.web.bodies import Body, Name, NameInPath
+from thermrig_gateway.web.guard import TheLab
+from thermrig_gateway.web.paging import USUAL, After, Limit, Page, page_of
+
+Seconds = Annotated[float | None, QueryParameter(ge=0, le=LATEST_TIME, description="Seconds since 1970")]
+_USUAL_SPAN = 3600.0
+_LONGEST_SPAN = 31 * 86400.0
+
+
+class TagView(Record, frozen=True, kw_only=True):
+    name: str
+    unit: str | None
+    on_change: bool
+    first: float
+    last: float
+
+
+class RigView(Record, frozen=True, kw_only=True):
+    name: str
+    first: float | None
+    last: float | None
+    readings: int
+    tags: list[TagView]
+
+
+class TagSeries(Record, frozen=True, kw_only=True):
+    """A value of null is a break: an outage or bad quality, until the next reading."""
+
+    name: str
+    unit: str | None
+    on_change: bool
+    times: list[float]
+    values: list[float | None]
+
+
+class RigSpan(Record, frozen=True, kw_only=True):
+    start: float
+    end: float
+    series: list[TagSeries]
+    gaps: tuple[Gap, ...]
+
+
+class PushedTag(Body, frozen=True, kw_only=True):
+    """With `on_change`, a reading holds until the next."""
+
+    name: Name
+    unit: Name | None = None
+    on_change: bool = False
+
+
+class PushedRow(Body, frozen=True, kw_only=True):
+    """`time` is seconds since 1970, or RFC 3339 text with its offset. A value of null is a bad reading."""
+
+    time: float | Annotated[datetime, Meta(tz=True)]
+    values: dict[str, float | None]
+
+
+class Push(Body, frozen=True, kw_only=True):
+    tags: list[PushedTag]
+    rows: list[PushedRow]
+
+
+class Pushed(Record, frozen=True, kw_only=True):
+    stored: int
+
+
+@get("/rigs", needs="viewer")
+async def list_rigs(lab: TheLab, limit: Limit = USUAL, after: After = None) -> Page[RigView]:
+    """The rigs that have sent readings, by name."""
+    page = page_of(await lab.readings.names(), str, limit, after)
+    return Page(items=[_view(await lab.readings.rig(name)) for name in page.items], next=page.next)
+
+
+@get("/rigs/{rig:str}", needs="viewer")
+async def get_rig(lab: TheLab, rig: NameInPath) -> RigView:
+    """Its tags, with the times of their first and last readings."""
+    return _view(await lab.readings.rig(rig))
+
+
+@get("/rigs/{rig:str}/readings", needs="viewer")
+async def get_readings(
+    lab: TheLab,
+    rig: NameInPath,
+    start: Seconds = None,
+    end: Seconds = None,
+    tag: FromQuery[list[str] | None] = None,
+    points: Points = 600,
+) -> RigSpan:
+    """Up to 31 days, thinned for a chart with their peaks kept. By default, the hour before the last reading."""
+    known = await lab.readings.rig(rig)
+    end = max(known.last or 0, start or 0) if end is None else end
+    start = max(end - _USUAL_SPAN, 0) if start is None else start
+    if not 0 <= end - start <= _LONGEST_SPAN:
+        raise InputError("this must be at most 31 days after the start, and not before it.", "end")
+    for name in tag or ():
+        if name not in known.tags:
+            raise InputError(f'"{rig}" has no tag "{name}". {suggest(name, known.tags)}', "tag")
+    log = await lab.readings.read(rig, start, end)
+    wanted = [each for name, each in log.tags.items() if not tag or name in tag]
+    series = await asyncio.to_thread(lambda: [_thinned(each, points) for each in wanted])
+    return RigSpan(start=start, end=end, series=series, gaps=log.gaps)
+
+
+@post("/rigs/{rig:str}/readings", needs="engineer", status_code=200)
+async def push_readings(lab: TheLab, rig: NameInPath, data: JSONBody[Push]) -> Pushed:
+    """Answers once they are stored. Sending them again adds nothing, as a rig has one reading for a tag and time."""
+    batch = await asyncio.to_thread(_batch, data)
+    if len(batch.values):
+        await lab.readings.append(rig, batch)
+    return Pushed(stored=len(batch.values))
+
+
+def _batch(push: Push) -> Batch:
+    tags, builder = _tags(push.tags), BatchBuilder()
+    for index, row in enumerate(push.rows):
+        time = row.time.timestamp() if isinstance(row.time, datetime) else row.time
+        for name, value in row.values.items():
+            if name not in tags:
+                raise _fault(f"this is not among the tags. {suggest(name, tags)}", "rows", index, "values", name)
+            try:
+                builder.add(tags[name], time, *((math.nan, Quality.BAD) if value is None else (value, Quality.GOOD)))
+            except InputError as error:
+                raise _fault(error.cause, "rows", index, "time") from None
+    return builder.take()
+
+
+def _tags(pushed: list[PushedTag]) -> dict[str, Tag]:
+    tags: dict[str, Tag] = {}
+    for index, each in enumerate(pushed):
+        if each.name in tags:
+            raise _fault("an earlier tag has this name too.", "tags", index, "name")
+        try:
+            tags[each.name] = Tag(name=each.name, unit=each.unit, on_change=each.on_change)
+        except InputError as error:
+            raise _fault(error.cause, "tags", index) from None
+    return tags
+
+
+def _fault(detail: str, *path: str | int) -> FaultsError:
+    return FaultsError([Fault(detail=detail, path=path, place=".".join(map(str, path)))])
+
+
+def _thinned(log: TagLog, points: int) -> TagSeries:
+    good = np.isfinite(log.values)
+    kept, breaks = Series(times=log.times[good], values=log.values[good]).thinned(points), log.times[~good]
+    # One break between two kept readings is all that a chart can show.
+    places, firsts = np.unique(np.searchsorted(kept.times, breaks), return_index=True)
+    times, values = np.insert(kept.times, places, breaks[firsts]), np.insert(kept.values, places, np.nan)
+    tag, shown = log.tag, [None if math.isnan(value) else value for value in values.tolist()]
+    return TagSeries(name=tag.name, unit=tag.unit, on_change=tag.on_change, times=times.tolist(), values=shown)
+
+
+def _view(rig: Rig) -> RigView:
+    tags = [
+        TagView(name=name, unit=known.tag.unit, on_change=known.tag.on_change, first=known.first, last=known.last)
+        for name, known in sorted(rig.tags.items())
+    ]
+    return RigView(name=rig.name, first=rig.first, last=rig.last, readings=rig.readings, tags=tags)
+
+
+ROUTES = [list_rigs, get_rig, get_readings, push_readings]

@@ -1,0 +1,249 @@
+"""Submitting runs, and all that is kept of one."""
+
+import asyncio
+from collections.abc import Sequence
+from contextlib import aclosing, suppress
+from datetime import UTC, datetime
+from typing import Annotated, Literal
+
+from litestar import Response, get, post
+from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
+
+from thermrig.bus.lab import Lab, waiting_for
+from thermrig.bus.runs import UnknownRunError
+from thermrig.codec import Record
+from thermrig.comparison import Pair, side_by_side
+from thermrig.errors import InputError
+from thermrig.plan.parse import PlanText
+from thermrig.records import finding, issuing, transfer
+from thermrig.records.history import Step, steps
+from thermrig.result import Result, Verdict
+from thermrig.run import Run, State
+from thermrig_gateway.access.roles import Caller
+from thermrig_gateway.drafts import Draft, DraftView, checked, view_of
+from thermrig_gateway.faults import Fault, fault_of
+from thermrig_gateway.idempotency import IdempotencyKey, Submission
+from thermrig_gateway.web.bodies import (
+    NameInPath,
+    OptionalNameInQuery,
+    Words,
+)
+from thermrig_gateway.web.downloads import BYTES, download, report_file, stored
+from thermrig_gateway.web.guard import TheCaller, TheLab
+from thermrig_gateway.web.paging import USUAL, After, Limit, Page, numbered_page_of
+from thermrig_gateway.web.problems import conflict
+
+Outcome = Literal["pass", "rated", "fail", "invalid", "error"]
+Instant = Annotated[datetime | None, QueryParameter(description="Without an offset, this is UTC")]
+Wait = Annotated[float, QueryParameter(ge=0, le=60, description="Wait up to so many seconds for the run to end")]
+
+
+class RunView(Record, frozen=True, kw_only=True):
+    """`files` has the SHA-256 of each file by name, and `reports` the names of the draft report's files.
+
+    `error` is why it failed; with `bad_input`, the user can mend that. `superseded` has, by number, the report that
+    replaced an issued one.
+    """
+
+    run_id: str
+    title: str
+    particulars: dict[str, str]
+    standard: str
+    plugin_version: str
+    submitted_at: datetime
+    submitted_by: str
+    state: State
+    ended: bool
+    waiting_for: str | None
+    verdict: Verdict | None
+    error: Fault | None
+    bad_input: bool
+    files: dict[str, str]
+    reports: list[str]
+    issued: list[str]
+    superseded: dict[str, str]
+
+
+class Comparison(Record, frozen=True, kw_only=True):
+    first: RunView
+    second: RunView
+    pairs: list[Pair]
+
+
+@post("/runs", needs="engineer", also_answers=[200])
+async def submit_run(
+    lab: TheLab, caller: TheCaller, data: JSONBody[Draft], key: IdempotencyKey = None
+) -> Response[RunView]:
+    """Start a run. The same key and draft again give the same run, with 200; the same key with another is 409."""
+    return await submitted(lab, caller, data, key)
+
+
+@get("/runs", needs="viewer")
+async def list_runs(
+    lab: TheLab,
+    text: Words = "",
+    standard: OptionalNameInQuery = None,
+    verdict: FromQuery[Outcome | None] = None,
+    since: Instant = None,
+    until: Instant = None,
+    limit: Limit = USUAL,
+    after: After = None,
+) -> Page[RunView]:
+    """Newest first. `text` is looked for in the title, particulars, file names, submitter, id and report numbers."""
+    wanted = finding.RunFilter(
+        standard=standard or None, verdict=verdict, since=_zoned(since), until=_zoned(until), text=text
+    )
+    page = await finding.list_runs(lab, wanted, limit=limit, after=after)
+    return Page(items=await views(lab, page.runs), next=page.next)
+
+
+@get("/runs/{run_id:str}", needs="viewer")
+async def get_run(lab: TheLab, run_id: NameInPath, wait: Wait = 0) -> RunView:
+    """How a run stands."""
+    run = await lab.runs.get(run_id)
+    if wait and not run.ended:
+        with suppress(TimeoutError):
+            async with asyncio.timeout(wait), aclosing(lab.runs.follow(run.id)) as updates:
+                async for update in updates:
+                    run = update or run
+    return await view(lab, run)
+
+
+@get("/runs/{run_id:str}/result", needs="viewer")
+async def get_result(lab: TheLab, run_id: NameInPath) -> Result:
+    """As `thermrig runs show --json` prints it. 409 if the run has none."""
+    return await _result(lab, await lab.runs.get(run_id))
+
+
+@get("/runs/{run_id:str}/history", needs="viewer")
+async def get_history(lab: TheLab, run_id: NameInPath, limit: Limit = USUAL, after: After = None) -> Page[Step]:
+    """What happened to a run and who did it, oldest first."""
+    return numbered_page_of(await steps(lab, (await lab.runs.get(run_id)).id), limit, after)
+
+
+@get("/runs/{run_id:str}/draft", needs="viewer")
+async def draft_from_run(lab: TheLab, run_id: NameInPath) -> DraftView:
+    """A run's plan with its files, to change and submit again. Nothing need be uploaded."""
+    run = await lab.runs.get(run_id)
+    plan = await lab.plan_of(run)
+    as_written = PlanText(plan.name, plan.content)
+    # The log of a rig's run is only a copy of the span, and other periods may need another.
+    source = as_written.document().get("readings")
+    of_rig = isinstance(source, dict) and "rig" in source
+    return view_of(as_written if of_rig else plan, run.files)
+
+
+@get("/runs/{run_id:str}/plan", needs="viewer", gives=BYTES)
+async def download_plan(lab: TheLab, run_id: NameInPath) -> Response[bytes]:
+    """The plan file as it was submitted."""
+    run = await lab.runs.get(run_id)
+    return download(await lab.blobs.get(run.plan), run.plan_name)
+
+
+@get("/runs/{run_id:str}/files/{name:str}", needs="viewer", gives=BYTES)
+async def download_file(lab: TheLab, run_id: NameInPath, name: FromPath[str]) -> Response[bytes]:
+    """One of the run's `files`."""
+    return download(await stored(lab, (await lab.runs.get(run_id)).files, name), name)
+
+
+@get("/runs/{run_id:str}/reports/{name:str}", needs="viewer", gives="*/*")
+async def download_draft_report(lab: TheLab, run_id: NameInPath, name: FromPath[str]) -> Response[bytes]:
+    """One of the run's `reports`, such as report.pdf."""
+    run = await lab.runs.get(run_id)
+    return await report_file(lab, run.reports, name, f"draft-{run.id}")
+
+
+@get("/runs/{run_id:str}/archive", needs="viewer", gives="application/zip")
+async def export_run(lab: TheLab, run_id: NameInPath) -> Response[bytes]:
+    """The archive that `thermrig verify` checks."""
+    run = await lab.runs.get(run_id)
+    if not run.ended:
+        raise conflict(f"Run {run.id} is still under way. Export it once it has ended.")
+    return download(await transfer.export_run(lab, run), f"{run.id}.zip", "application/zip")
+
+
+@get("/runs/{run_id:str}/compare/{other_id:str}", needs="viewer")
+async def compare_runs(
+    lab: TheLab, run_id: NameInPath, other_id: NameInPath, descriptions: FromQuery[bool] = False
+) -> Comparison:
+    """Two results side by side. With `descriptions`, their wording and notes too."""
+    first, second = await lab.runs.get(run_id), await lab.runs.get(other_id)
+    results = await _result(lab, first), await _result(lab, second)
+    pairs = await asyncio.to_thread(side_by_side, *results, descriptions=descriptions)
+    return Comparison(first=await view(lab, first), second=await view(lab, second), pairs=pairs)
+
+
+@post("/runs/{run_id:str}/render", needs="engineer", status_code=202)
+async def render_again(lab: TheLab, caller: TheCaller, run_id: NameInPath) -> RunView:
+    """Ask for a new draft report of the stored result. It is there once the run has ended again."""
+    return await view(lab, await issuing.render_again(lab, await lab.runs.get(run_id), by=caller.by))
+
+
+async def submitted(lab: Lab, caller: Caller, draft: Draft, key: str | None) -> Response[RunView]:
+    submission = Submission(lab, caller, key, ("run", draft))
+    if earlier := await submission.earlier_id():
+        with suppress(UnknownRunError):
+            return Response(await view(lab, await lab.runs.get(earlier)), status_code=200)
+    plan = await checked(lab, draft)
+    contents, (run_id, first) = await plan.contents(lab), await submission.claim()
+    run = await lab.submit(plan.text, contents, plan.declaration, by=caller.by, run_id=run_id)
+    headers = {"Location": f"/api/v1/runs/{run.id}"}
+    return Response(await view(lab, run), status_code=201 if first else 200, headers=headers)
+
+
+async def view(lab: Lab, run: Run) -> RunView:
+    return (await views(lab, [run]))[0]
+
+
+async def views(lab: Lab, runs: Sequence[Run]) -> list[RunView]:
+    alive = [] if all(run.ended for run in runs) else await lab.instances.alive()
+    return [_view(run, waiting_for(run, alive)) for run in runs]
+
+
+def _view(run: Run, waiting: str | None) -> RunView:
+    failure = run.failure
+    return RunView(
+        run_id=run.id,
+        title=run.title,
+        particulars=run.particulars,
+        standard=run.standard,
+        plugin_version=run.plugin_version,
+        submitted_at=run.submitted_at,
+        submitted_by=run.submitted_by,
+        state=run.state,
+        ended=run.ended,
+        waiting_for=waiting,
+        verdict=run.verdict,
+        error=fault_of(InputError(failure.cause, failure.place, failure.file)) if failure else None,
+        bad_input=bool(failure and failure.bad_input),
+        files=run.files,
+        reports=list(run.reports),
+        issued=list(run.issued),
+        superseded=run.superseded,
+    )
+
+
+async def _result(lab: Lab, run: Run) -> Result:
+    if not run.result:
+        raise conflict(f"Run {run.id} has no result{f': {run.failure}' if run.failure else ' yet.'}")
+    return await lab.result_of(run)
+
+
+def _zoned(moment: datetime | None) -> datetime | None:
+    return moment.replace(tzinfo=UTC) if moment and moment.tzinfo is None else moment
+
+
+ROUTES = [
+    submit_run,
+    list_runs,
+    get_run,
+    get_result,
+    get_history,
+    draft_from_run,
+    download_plan,
+    download_file,
+    download_draft_report,
+    export_run,
+    compare_runs,
+    render_again,
+]

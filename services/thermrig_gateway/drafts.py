@@ -1,0 +1,117 @@
+"""A plan and its files, as a request brings them."""
+
+import asyncio
+from dataclasses import dataclass
+from typing import Annotated, Any
+
+from msgspec import Meta
+
+from thermrig.bus.lab import Lab
+from thermrig.codec import Record
+from thermrig.declaration import Declaration
+from thermrig.errors import InputError
+from thermrig.plan.model import CommonKeys
+from thermrig.plan.moments import with_full_moments
+from thermrig.plan.parse import PlanText, parse_plan, plan_schema
+from thermrig.plan.schema import faults_in, schema_of
+from thermrig_gateway.faults import Fault, FaultsError, fault_of
+from thermrig_gateway.plan_documents import as_json, as_toml
+from thermrig_gateway.uploads import uploads_of
+from thermrig_gateway.web.bodies import Body, Name, Sha256
+
+_LONGEST_PLAN = 1_000_000
+_LONGEST_NAME = 200
+_MOST_FAULTS = 200
+
+
+class Draft(Body, frozen=True, kw_only=True):
+    """A plan as a document, as `toml`, or as both: the document then counts, and the text lends its comments.
+
+    `files` gives the SHA-256 of each upload by the name that the plan uses.
+    """
+
+    plan: dict[str, Any] | None = None
+    toml: Annotated[str, Meta(max_length=_LONGEST_PLAN)] | None = None
+    name: Name = "plan.toml"
+    files: dict[str, Sha256] = {}
+
+
+class DraftView(Record, frozen=True, kw_only=True):
+    """A draft in both forms. It can be sent back as it is."""
+
+    plan: dict[str, Any]
+    toml: str
+    name: str
+    files: dict[str, str]
+
+
+@dataclass(frozen=True)
+class Checked:
+    """A draft with no fault in its keys. `files` are those that its plan names."""
+
+    text: PlanText
+    declaration: Declaration
+    files: dict[str, str]
+
+    async def contents(self, lab: Lab) -> dict[str, bytes]:
+        return {name: await uploads_of(lab).get(digest) for name, digest in self.files.items()}
+
+
+def view_of(text: PlanText, files: dict[str, str]) -> DraftView:
+    document = as_json(text.document())
+    # A run that was given another log has it in its document alone.
+    toml = as_toml(document, schema_of(CommonKeys), text.text()) if text.readings else text.text()
+    return DraftView(plan=document, toml=toml, name=text.name, files=files)
+
+
+async def text_of(lab: Lab, draft: Draft) -> PlanText:
+    if draft.plan is None:
+        if draft.toml is None:
+            raise InputError("give the plan as a document here, or as text in toml.", "plan")
+        return PlanText(draft.name, draft.toml.encode())
+    standard, active = draft.plan.get("standard"), await lab.plugins.active_versions()
+    schema = schema_of(CommonKeys)
+    if isinstance(standard, str) and standard in active:
+        schema = plan_schema(await lab.plugins.declaration(standard, active[standard]))
+    try:
+        return PlanText(draft.name, (await asyncio.to_thread(as_toml, draft.plan, schema, draft.toml)).encode())
+    except InputError as error:
+        raise FaultsError([fault_of(error.within(draft.name), document=draft.plan)]) from None
+
+
+async def checked(lab: Lab, draft: Draft) -> Checked:
+    """Raises `FaultsError` with all that can be told without reading the files."""
+    try:
+        text = await text_of(lab, draft)
+        declaration = await _declaration(lab, text)
+    except InputError as error:
+        raise FaultsError([fault_of(error)]) from None
+    faults, named = await asyncio.to_thread(_key_faults, text, declaration), text.named_files(declaration)
+    for name, key in named.items():
+        if name not in draft.files:
+            faults.append(fault_of(InputError(f'"{name}" was not sent with the plan. Upload it.', key, text.name)))
+        elif not await uploads_of(lab).has(draft.files[name]):
+            faults.append(fault_of(InputError(f'the upload of "{name}" is gone. Upload it again.', key, text.name)))
+    if faults:
+        raise FaultsError(faults[:_MOST_FAULTS])
+    return Checked(text, declaration, {name: draft.files[name] for name in named})
+
+
+async def _declaration(lab: Lab, text: PlanText) -> Declaration:
+    document = as_json(text.document())
+    for key in ("standard", "plugin_version"):
+        if len(str(document.get(key))) > _LONGEST_NAME:
+            raise InputError(f"this may have at most {_LONGEST_NAME} characters.", key, text.name)
+    return await lab.plugins.for_plan(text)
+
+
+def _key_faults(text: PlanText, declaration: Declaration) -> list[Fault]:
+    document = text.document()
+    try:
+        found = faults_in(with_full_moments(document), plan_schema(declaration))
+        if faults := [fault_of(error.within(text.name), path) for path, error in found]:
+            return faults
+        parse_plan(text, declaration)
+    except InputError as error:
+        return [fault_of(error.within(text.name), document=document)]
+    return []
