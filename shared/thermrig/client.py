@@ -93,14 +93,7 @@ class AsyncRigClient:
     async def store(self, times: ArrayLike, columns: Mapping[str, ArrayLike]) -> None:
         """Store a block, with a value of each column for each time. NaN is no reading."""
         moments = _all_seconds(times)
-        values = np.empty((len(columns), len(moments)))
-        for row, (name, column) in zip(values, columns.items(), strict=True):
-            try:
-                if len(column) != len(row):  # type: ignore[arg-type]
-                    raise ValueError(name)
-                row[:] = column
-            except (TypeError, ValueError):
-                raise InputError(f'"{name}" needs a number for each of the {len(row)} times.') from None
+        values = _block(columns, len(moments))
         self._queue_recorded()
         self._queue(Batch(tags=tuple(map(self._tag, columns)), times=moments, values=values.ravel()))
         await self.flush()
@@ -228,6 +221,16 @@ def _number(name: str, value: float | None) -> float:
         return math.nan if value is None else float(value)
     except (TypeError, ValueError):
         raise InputError(f'"{name}" needs a number, not {value!r}.') from None
+
+
+def _block(columns: Mapping[str, ArrayLike], rows: int) -> Floats:
+    with suppress(TypeError, ValueError):
+        values = np.array(list(columns.values()), dtype=float)
+        if values.shape == (len(columns), rows):
+            return values
+    if len(columns) == 1:
+        raise InputError(f'"{next(iter(columns))}" needs a number for each of the {rows} times.')
+    return np.array([_block({name: column}, rows)[0] for name, column in columns.items()])
 
 
 def _seconds(time: Time) -> float:
