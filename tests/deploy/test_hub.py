@@ -30,6 +30,13 @@ def hub(tmp_path_factory):
         yield project
 
 
+async def labs(hub, *arguments):
+    server = read_credentials(hub.volumes["lab"] / "credentials.json").server
+    done = await command("labs", *arguments, "--data", hub.volumes["site"], "--server", server)
+    assert done.status == 0, done.err
+    return done
+
+
 async def patiently(call):
     async with asyncio.timeout(PATIENCE):
         while True:
@@ -77,8 +84,7 @@ async def test_every_stream_has_three_replicas_and_of_racing_writers_one_wins(co
 async def test_a_lab_is_added_on_every_node_and_takes_a_restore(hub, connect, tmp_path):
     lab = await connect()
     run = await submit(lab)
-    added = await asyncio.to_thread(hub.run, "setup", "labs", "add", "north")
-    assert "took the change: 3" in added.stderr
+    assert "took the change: 3" in (await labs(hub, "add", "north")).err
     file = hub.volumes["site"] / "labs" / "north" / "credentials.json"
     north = await connect(file)
     assert await north.runs.all() == []
@@ -93,10 +99,8 @@ async def test_a_lab_is_added_on_every_node_and_takes_a_restore(hub, connect, tm
 
 async def test_a_remote_lab_links_to_the_cluster(hub, connect, tmp_path):
     await connect()
-    at = ["--data", hub.volumes["site"], "--server", read_credentials(hub.volumes["lab"] / "credentials.json").server]
-    for arguments in (["add", "west", "--remote"], ["credentials", "west", "--link", "--out", tmp_path / "link.json"]):
-        done = await command("labs", *arguments, *at)
-        assert done.status == 0, done.err
+    await labs(hub, "add", "west", "--remote")
+    await labs(hub, "credentials", "west", "--link", "--out", tmp_path / "link.json")
     copy = await connect(hub.volumes["site"] / "labs" / "west" / "credentials.json")
     async with linked_leaf(tmp_path / "leaf", tmp_path / "link.json", copy) as leaf:
         run = await submit(leaf)
@@ -104,7 +108,7 @@ async def test_a_remote_lab_links_to_the_cluster(hub, connect, tmp_path):
     assert await copy.runs.all() == [run]
 
 
-async def test_workers_share_the_work_and_a_node_killed_under_load_loses_nothing(hub, connect):
+async def test_workers_share_the_work_and_a_node_killed_under_load_loses_nothing(hub, connect, tmp_path):
     lab, runs, readings, shares = await connect(), [], [], Counter()
 
     def counted(worker):
@@ -118,15 +122,20 @@ async def test_workers_share_the_work_and_a_node_killed_under_load_loses_nothing
         for number in range(40):
             runs.append(await patiently(lambda number=number: submit(lab, number, run_id=f"load-{number}")))
 
-    async def store_readings():
+    async def store_readings(rig):
         while not submitting.done() and len(readings) < 2000:
-            await patiently(lambda: lab.readings.append("boiler", batch(FLOW, (len(readings), float(len(readings))))))
+            await patiently(lambda: rig.readings.append("boiler", batch(FLOW, (len(readings), float(len(readings))))))
             readings.append((len(readings), len(readings)))
             await asyncio.sleep(0.01)
 
-    async with working(await connect(), counted("first")), working(await connect(), counted("second")):
+    await labs(hub, "credentials", "local", "--rig", "boiler", "--out", tmp_path / "rig.json")
+    async with (
+        opened(tmp_path / "rig.json") as rig,
+        working(await connect(), counted("first")),
+        working(await connect(), counted("second")),
+    ):
         submitting = asyncio.create_task(submit_runs())
-        storing = asyncio.create_task(store_readings())
+        storing = asyncio.create_task(store_readings(rig))
         await eventually(lambda: len(runs) >= 15)
         hub.kill(NODES[(await lab.client.jetstream().stream_info(layout.RUNS)).cluster.leader])
         assert not submitting.done()

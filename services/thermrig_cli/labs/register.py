@@ -8,15 +8,15 @@ import msgspec
 
 from thermrig.bus.bucket import token
 from thermrig.bus.connection import Credentials
-from thermrig.codec import FORMAT, Message, Record, UnreadableMessageError, from_json
+from thermrig.codec import FORMAT, Message, Record, UnreadableMessageError, from_json, sha256
 from thermrig.errors import InputError, suggest
+from thermrig.rig.batch import LONGEST_NAME
 from thermrig_cli.stack.folder import FIRST_LAB, DataFolder
 
 Kind: TypeAlias = Literal["lab", "user", "rig", "link"]
 
 SYSTEM_USER = "_system"
 _LAB_NAME = re.compile(r"[a-z0-9][a-z0-9-]{0,31}")
-_LONGEST_HOLDER = 100
 
 
 def _password() -> str:
@@ -56,7 +56,7 @@ class LabEntry(msgspec.Struct, kw_only=True):
         return ".".join([self.name, holder.kind, *([token(holder.name)] if holder.name else [])])
 
     def inbox_of(self, holder: Holder) -> str | None:
-        return f"_RIG.{token(holder.name)}" if holder.kind == "rig" else None
+        return f"_RIG.{sha256(holder.name.encode())[:32]}" if holder.kind == "rig" else None
 
     def has(self, holder: Holder) -> bool:
         return any(login.holder == holder for login in self.logins)
@@ -69,9 +69,9 @@ class LabEntry(msgspec.Struct, kw_only=True):
             raise InputError(f"{self.name} is a remote lab. Its rigs get their credentials from its own stack.")
         if holder.kind == "link" and not self.remote:
             raise InputError(f"{self.name} is not a remote lab, so it has no link.")
-        named = holder.name.isprintable() and 0 < len(holder.name) <= _LONGEST_HOLDER
+        named = holder.name.isprintable() and 0 < len(holder.name) <= LONGEST_NAME
         if holder.kind in ("rig", "user") and not named:
-            raise InputError(f"a name has 1 to {_LONGEST_HOLDER} printable characters.", f"--{holder.kind}")
+            raise InputError(f"a name has 1 to {LONGEST_NAME} printable characters.", f"--{holder.kind}")
         self.logins.append(Login(holder=holder))
         return self.logins[-1]
 

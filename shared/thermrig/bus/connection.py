@@ -1,6 +1,7 @@
 """Reaching a NATS server, and telling a passing outage from a fault."""
 
 import asyncio
+import logging
 import random
 import ssl
 from collections.abc import AsyncIterator, Callable
@@ -185,7 +186,13 @@ def _tls(credentials: Credentials | None) -> dict[str, Any]:
         raise InputError("The certificate in the credentials file is damaged.") from None
     # The authority may be an intermediate one, or the server's own certificate.
     context.verify_flags |= ssl.VERIFY_X509_PARTIAL_CHAIN
+    logging.getLogger("asyncio").addFilter(_is_no_false_alarm)
     return {"tls": context, "tls_hostname": credentials.server_name if credentials else None}
+
+
+def _is_no_false_alarm(record: logging.LogRecord) -> bool:
+    """asyncio warns of its own doing whenever a connection that began in clear and went over to TLS is closed."""
+    return "eof_received() has no effect" not in str(record.msg)
 
 
 def _another_on_loopback(known: list[Server], _info: dict[str, Any]) -> tuple[Server, float]:

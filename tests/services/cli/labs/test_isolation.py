@@ -12,7 +12,7 @@ from tests.support.readings import T0
 from tests.support.waiting import eventually
 from thermrig.bus import layout
 from thermrig.bus.blobs import DamagedBlobError
-from thermrig.bus.connection import is_storage_full
+from thermrig.bus.connection import is_storage_full, read_credentials
 from thermrig.bus.runs import UnknownRunError
 from thermrig.bus.stream import Stream
 from thermrig.client import AsyncRigClient
@@ -66,8 +66,9 @@ async def test_one_lab_reaches_nothing_of_anothers(nats_server, lab, north):
 async def test_a_rig_stores_its_own_readings_and_does_nothing_else(nats_server, north):
     file, faults = await issued(nats_server, "north", "--rig", "rig 1.*"), []
     await store_a_reading(file, "rig 1.*")
+    others_inbox = read_credentials(await issued(nats_server, "north", "--rig", "other")).inbox
     published = ["readings.other", "runs.x.submitted", "$JS.API.STREAM.INFO.READINGS", "$JS.API.DIRECT.GET.READINGS"]
-    subscribed = [">", "_INBOX.>", "_RIG.>", "_RIG.other.>", "readings.*", "stored.>"]
+    subscribed = [">", "_INBOX.>", "_RIG.>", f"{others_inbox}.>", "readings.*", "stored.>"]
     async with opened(file, faults) as rig:
         for subject in published:
             await rig.client.publish(subject, b"")

@@ -1,8 +1,7 @@
-import subprocess
-
 import pytest
 from msgspec.structs import replace
 
+from tests.support.certificates import identity
 from tests.support.labs import command, issued, labs, opened, provided
 from tests.support.server import NatsServer
 from thermrig.bus.connection import read_credentials
@@ -15,19 +14,7 @@ from thermrig_cli.stack.supervisor import local_server
 HOST = "127.0.0.2"
 
 
-def self_signed(folder, name):
-    certificate, key = folder / f"{name}.pem", folder / f"{name}.key"
-    subject = ["-subj", "/CN=test", "-addext", "subjectAltName=DNS:*.lab.test"]
-    curve = ["-newkey", "ec", "-pkeyopt", "ec_paramgen_curve:prime256v1", "-nodes"]
-    subprocess.run(
-        ["openssl", "req", "-x509", *curve, *subject, "-out", certificate, "-keyout", key],
-        check=True,
-        capture_output=True,
-    )
-    return certificate, key
-
-
-async def test_with_a_host_tls_is_on_and_the_credentials_alone_reach_it(tmp_path):
+async def test_with_a_host_tls_is_on_and_the_credentials_alone_reach_it(tmp_path, caplog):
     with NatsServer(tmp_path, Network(host=HOST)) as server:
         await labs(server, "add", "north")
         file = await issued(server, "north", "--user", "Test engineer")
@@ -35,17 +22,18 @@ async def test_with_a_host_tls_is_on_and_the_credentials_alone_reach_it(tmp_path
     with server:
         async with provided(file):
             assert (await command("runs", "list", "--json", "--credentials", file)).json == []
+        assert caplog.messages == []
         credentials = read_credentials(file)
         assert credentials.server == f"tls://{HOST}:{server.port}"
         assert "PRIVATE" not in file.read_text()
 
-        file.write_bytes(to_json(replace(credentials, authority=self_signed(tmp_path, "other")[0].read_text())))
+        file.write_bytes(to_json(replace(credentials, authority=identity(tmp_path, "other").certificate.read_text())))
         refused = await command("runs", "list", "--credentials", file)
         assert (refused.status, "certificate verify failed" in refused.err) == (2, True)
 
 
 async def test_credentials_for_tls_are_not_given_to_a_server_without_it(nats_server, tmp_path):
-    file, authority = nats_server.folder.credentials_file, self_signed(tmp_path, "any")[0].read_text()
+    file, authority = nats_server.folder.credentials_file, identity(tmp_path, "any").certificate.read_text()
     file.write_bytes(to_json(replace(read_credentials(file), authority=authority)))
     with pytest.raises(UnavailableError, match="secure connection"):
         async with opened(file):
@@ -53,7 +41,7 @@ async def test_credentials_for_tls_are_not_given_to_a_server_without_it(nats_ser
 
 
 async def test_a_given_certificate_is_used(tmp_path):
-    certificate, key = self_signed(tmp_path, "given")
+    certificate, key, _ = identity(tmp_path, "given")
     with NatsServer(tmp_path / "data", Network(host=HOST, certificate=certificate, key=key)) as server:
         assert read_credentials(server.folder.credentials_file).authority == certificate.read_text()
         async with provided(server.folder.credentials_file) as lab:
@@ -61,7 +49,7 @@ async def test_a_given_certificate_is_used(tmp_path):
 
 
 async def test_a_certificate_that_clients_would_refuse_stops_the_start(tmp_path):
-    (certificate, key), (other, _) = self_signed(tmp_path, "given"), self_signed(tmp_path, "other")
+    (certificate, key, _), (other, *_) = identity(tmp_path, "given"), identity(tmp_path, "other")
     network = Network(host=HOST, certificate=certificate, key=key, authority=other)
     with pytest.raises(InputError, match="clients would refuse it"):
         async with local_server(DataFolder(tmp_path / "data"), 0, network):
@@ -69,7 +57,7 @@ async def test_a_certificate_that_clients_would_refuse_stops_the_start(tmp_path)
 
 
 def test_a_key_of_another_certificate_is_refused(tmp_path):
-    network = Network(host=HOST, certificate=self_signed(tmp_path, "one")[0], key=self_signed(tmp_path, "two")[1])
+    network = Network(host=HOST, certificate=identity(tmp_path, "one").certificate, key=identity(tmp_path, "two").key)
     with pytest.raises(InputError, match="cannot be used together"):
         server_command(DataFolder(tmp_path), 4222, network)
 
