@@ -3,7 +3,6 @@
 import csv
 import re
 from collections import Counter
-from dataclasses import replace
 
 import polars as pl
 
@@ -43,9 +42,7 @@ def read_delimited(text: bytes) -> Grid:
     if unused:
         text = text[: len(text) - text.endswith(b"\n") - sum(len(line) + 1 for line in tail[-unused:]) + 1]
     sample = rows[body.start : body.start + _LINES_COMPARED]
-    points = any(re.match(SHOWS["."], cell) for row in sample for cell in row)
-    commas = any(kind_of(cell) == NUMBER and "," in cell for row in sample for cell in row)
-    shape = Shape(separator, body, len(header.headings), header.width, points and not commas)
+    shape = Shape(separator, body, len(header.headings), header.width, _only_mark(sample))
     usual = Counter(map(len, sample)).most_common(1)[0][0]
     if (frame := split_even(text, shape, usual)) is not None:
         lines = numbered(frame.height, body.start + 1)
@@ -54,8 +51,8 @@ def read_delimited(text: bytes) -> Grid:
     empty = pl.repeat(None, frame.height, dtype=pl.String, eager=True)
     columns = [*frame.get_columns(), *[empty] * (shape.width - frame.width)]
     fields = (Field(heading, cells) for heading, cells in zip(header.headings, columns, strict=True))
-    grid = Grid(tuple(field for field in fields if field.is_used), lines, separator=separator, notes=notes)
-    return replace(grid, decimal=".") if shape.plain_numbers else grid
+    used = tuple(field for field in fields if field.is_used)
+    return Grid(used, lines, separator=separator, decimal=shape.decimal, notes=notes)
 
 
 def split_line(line: str, separator: str) -> list[str]:
@@ -103,6 +100,13 @@ def _separator(lines: list[str]) -> str:
     if filled and not any(merits.values()) and not any(each in line for line in lines for each in _SEPARATORS):
         raise InputError("its lines have no commas, semicolons or tabs between their cells.")
     return max(merits, key=merits.__getitem__)
+
+
+def _only_mark(rows: list[list[str]]) -> str | None:
+    """The decimal mark, if some number shows it and none has the other."""
+    numbers = [cell.strip() for row in rows for cell in row if kind_of(cell) == NUMBER]
+    marks = [mark for mark in SHOWS if any(mark in cell for cell in numbers)]
+    return marks[0] if len(marks) == 1 and any(re.match(SHOWS[marks[0]], cell) for cell in numbers) else None
 
 
 def is_cut_short(rows: list[list[str]]) -> bool:

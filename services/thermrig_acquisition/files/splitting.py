@@ -1,6 +1,7 @@
 """The lines of readings as columns: at full speed where all are alike, and with care where they are not."""
 
 import re
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -12,18 +13,19 @@ from thermrig_acquisition.files.layout import NUMBER, Body
 from thermrig_acquisition.grid import Mask, Rows, listed, numbered
 
 _MOST_DAMAGED = 0.2
+_EMPTY_LINE = re.compile(rb"\n(?=\r?\n)")
 _CHUNK = 1 << 18
 
 
 @dataclass(frozen=True)
 class Shape:
-    """`width` columns are wanted, and the header has `named` cells. `plain_numbers` have points and no commas."""
+    """`width` columns are wanted, and the header has `named` cells. `decimal` is the mark that the first rows show."""
 
     separator: str
     body: Body
     width: int
     named: int
-    plain_numbers: bool
+    decimal: str | None
 
 
 def on_one_line(text: bytes, separator: str) -> bytes:
@@ -34,32 +36,55 @@ def on_one_line(text: bytes, separator: str) -> bytes:
 
 
 def split_even(text: bytes, shape: Shape, cells: int) -> pl.DataFrame | None:
-    """None unless every line has just so many `cells`."""
+    """None unless every line is empty or has just so many `cells`."""
     start = 0
     for _ in range(shape.body.start):
         start = text.index(b"\n", start) + 1
-    lines, separators = _count(text, start, "\n", shape.separator)
-    lines += not text.endswith(b"\n")
-    if separators != lines * (cells - 1) or cells > (shape.named or shape.width):
+    lines = _count(text, start, "\n") + (not text.endswith(b"\n"))
+    lacking = lines * (cells - 1) - _count(text, start, shape.separator)
+    if cells > (shape.named or shape.width) or (
+        lacking and lacking != len(_EMPTY_LINE.findall(text, start)) * (cells - 1)
+    ):
         return None
     limits.refuse_above(limits.CELLS, lines * cells, "cells")
-    typed = [pl.Float64 if kind == NUMBER else pl.String for kind in shape.body.pattern.ljust(cells)[:cells]]
-    for types in [typed] * shape.plain_numbers + [[pl.String] * cells]:
-        schema = {str(index): kind for index, kind in enumerate(types)}
-        try:
-            frame = pl.read_csv(
-                text, has_header=False, separator=shape.separator, skip_lines=shape.body.start, schema=schema
-            )
-        except pl.exceptions.PolarsError:
-            continue
-        return frame if frame.height == lines else None
-    return None
+    frame = _as_numbers(text, start, shape, cells) if shape.decimal else None
+    if frame is None:
+        frame = _read(text, shape, [pl.String] * cells)
+    return frame if frame is not None and frame.height == lines else None
 
 
-def _count(text: bytes, start: int, *characters: str) -> list[int]:
+def _as_numbers(text: bytes, start: int, shape: Shape, cells: int) -> pl.DataFrame | None:
+    """None if any cell of a column of numbers needs a closer look."""
+    kinds = shape.body.pattern.ljust(cells)[:cells]
+    frame = _read(text, shape, [pl.Float64 if kind == NUMBER else pl.String for kind in kinds])
+    if frame is not None and shape.decimal == ",":
+        # Among decimal commas, polars would take a point between thousands for a decimal one too.
+        texts = (column for column in frame if column.dtype == pl.String)
+        if _count(text, start, ".") != sum(column.str.count_matches(".", literal=True).sum() for column in texts):
+            return None
+    return frame
+
+
+def _read(text: bytes, shape: Shape, types: Sequence[type[pl.DataType]]) -> pl.DataFrame | None:
+    try:
+        return pl.read_csv(
+            text,
+            has_header=False,
+            separator=shape.separator,
+            decimal_comma=shape.decimal == ",",
+            skip_lines=shape.body.start,
+            schema={str(index): kind for index, kind in enumerate(types)},
+        )
+    except pl.exceptions.PolarsError:
+        return None
+
+
+def _count(text: bytes, start: int, character: str) -> int:
+    """Several times faster than `bytes.count`."""
     codes = np.frombuffer(text, dtype=np.uint8)
-    chunks = [codes[at : at + _CHUNK] for at in range(start, len(codes), _CHUNK)]
-    return [sum(int(np.count_nonzero(chunk == ord(each))) for chunk in chunks) for each in characters]
+    return sum(
+        int(np.count_nonzero(codes[at : at + _CHUNK] == ord(character))) for at in range(start, len(codes), _CHUNK)
+    )
 
 
 def split_uneven(text: bytes, shape: Shape, notes: list[str]) -> tuple[pl.DataFrame, Rows]:
@@ -83,7 +108,8 @@ def split_uneven(text: bytes, shape: Shape, notes: list[str]) -> tuple[pl.DataFr
 
 def _lines(text: bytes) -> pl.Series:
     whole = pl.Series([text.decode("utf-8-sig", errors="replace").replace("\0", "")])
-    return whole.str.replace_all("\r+\n|\r", "\n").str.split("\n")[0]  # type: ignore[no-any-return]
+    lines: pl.Series = whole.str.replace_all("\r+\n|\r", "\n").str.split("\n")[0]
+    return lines
 
 
 def split_lines(lines: pl.Series, separator: str) -> pl.Series:

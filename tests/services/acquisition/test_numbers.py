@@ -138,3 +138,10 @@ def test_quoted_cells_may_hold_separators_line_ends_and_inches():
 def test_a_heading_gives_its_name_and_unit(text, name, unit):
     heading = parse_heading(text)
     assert (heading.name, heading.unit) == (name, unit)
+
+
+@pytest.mark.parametrize(("usual", "odd", "expected"), [("998,5", "1.002", 1002), ("998.5", "1,002", 1002)])
+def test_a_first_thousand_far_down_a_log_is_a_thousand(usual, odd, expected):
+    rows = [f"{second};{usual}" for second in range(3000)]
+    column = columns("\n".join(["time [s];Gas", *rows[:100], "", *rows[100:], f"3000;{odd}", ""]))["Gas"]
+    assert values(column) == [998.5] * 3000 + [expected]
