@@ -56,12 +56,13 @@ def _placed_logs(plan: Plan, files: Mapping[str, bytes]) -> tuple[list[Log], Clo
     logs = [log for name in source.file_names for log in read_logs(name, _content(name, files), source, near)]
     stamps = [_stamps_of(log) for log in logs]
     clock, sheets = common_clock(named, stamps), []
-    several_sheets = len({(log.file, log.sheet) for log in logs}) > len(source.file_names)
+    parts = len({log.label for log in logs})
+    several_sheets = parts > len(set(source.file_names))
     for log, its_stamps in zip(logs, stamps, strict=True):
         if clock != named and its_stamps.offsets is None:
             log.notes.append("its times have no zone, and were taken to be on the same clock as the other logs.")
         try:
-            times = place(log, its_stamps, plan, clock)
+            times = place(log, its_stamps, plan, clock, one_of_several=parts > 1)
         except InputError as error:
             raise error.within(log.label) from None
         sheets.append(Sheet(file=log.label if several_sheets else log.file, times=times, columns=log.columns))

@@ -15,6 +15,8 @@ Rows: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 _PLACES_LISTED = 5
+_PER_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
+_DAYS = (-26_000, 84_000)  # about 1900 to 2200
 
 
 @dataclass(frozen=True)
@@ -96,6 +98,17 @@ def quoted(cell: object) -> str:
     """A cell for a message: on one line, and not too long."""
     text = "".join(character if character.isprintable() else " " for character in str(cell)[:61])
     return f'"{text[:60]}…"' if len(text) > 60 else f'"{text}"'
+
+
+def within_calendar(cells: pl.Series) -> pl.Series:
+    """Typed times, without those of a damaged file that no calendar could show."""
+    if cells.dtype == pl.Time:
+        return cells.set(~cells.to_physical().is_between(0, 86_400 * 10**9 - 1).fill_null(True), None)
+    if cells.dtype not in (pl.Date, pl.Datetime):
+        return cells
+    per_day = 86_400 * _PER_SECOND[cells.dtype.time_unit] if isinstance(cells.dtype, pl.Datetime) else 1
+    possible = (cells.to_physical() / per_day).is_between(*_DAYS)
+    return pl.select(pl.when(possible).then(cells)).to_series()
 
 
 def numbered(count: int, first: int = 1) -> Rows:

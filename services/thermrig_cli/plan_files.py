@@ -6,6 +6,7 @@ from pathlib import Path
 from thermrig.declaration import Declaration
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
+from thermrig_acquisition import limits
 
 
 def read_plan(path: Path, readings_name: str | None = None) -> PlanText:
@@ -29,6 +30,9 @@ def read_named_files(
 
 def read_file(path: Path) -> bytes:
     try:
+        limits.refuse_above(limits.FILE_BYTES, path.stat().st_size, "bytes")
         return path.read_bytes()
+    except InputError as error:
+        raise error.within(str(path)) from None
     except (OSError, ValueError) as error:
         raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}.", file=str(path)) from error

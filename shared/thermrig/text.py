@@ -11,6 +11,7 @@ _MARKS = (
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
 _CHUNK = 1 << 20
+_SAMPLE = 1 << 16
 # Western text often decodes as Shift-JIS too, but only into half-width kana and lone, rare kanji.
 _JAPANESE = re.compile("[℃\u3000-\u30ff\uff01-\uff5e]|[\u4e00-\u9fff]{2}(?![a-zA-Z])(?<![a-zA-Z]..)")
 
@@ -26,13 +27,15 @@ def as_utf8(content: bytes) -> Utf8:
     """Valid UTF-8 is handed back uncopied, with its byte-order mark if it has one."""
     if encoding := _wide_encoding(content):
         return Utf8(content.decode(encoding, errors="replace").encode())
-    if _is_utf8(content):
+    fault = _first_fault(content)
+    if fault is None:
         return Utf8(content)
     if content.startswith(codecs.BOM_UTF8):
         return Utf8(content.decode(errors="replace").encode())
-    japanese = content.decode("cp932", errors="replace")
-    if "\ufffd" not in japanese[:-1] and _JAPANESE.search(japanese):
-        return Utf8(japanese.encode(), "Shift-JIS")
+    line_start = content.rfind(b"\n", 0, fault) + 1
+    sample = content[line_start : fault + _SAMPLE].decode("cp932", errors="replace")
+    if "\ufffd" not in sample[:-1] and _JAPANESE.search(sample):
+        return Utf8(content.decode("cp932", errors="replace").encode(), "Shift-JIS")
     return Utf8(content.decode("cp1252", errors="replace").encode(), "Windows-1252")
 
 
@@ -52,12 +55,12 @@ def _wide_encoding(content: bytes) -> str | None:
     return None
 
 
-def _is_utf8(content: bytes) -> bool:
-    """A last character that is cut short does not count against it."""
+def _first_fault(content: bytes) -> int | None:
+    """Where it stops being UTF-8. A last character that is cut short is no fault."""
     decoder = codecs.getincrementaldecoder("utf-8")()
-    try:
-        for start in range(0, len(content), _CHUNK):
+    for start in range(0, len(content), _CHUNK):
+        try:
             decoder.decode(content[start : start + _CHUNK])
-    except UnicodeDecodeError:
-        return False
-    return True
+        except UnicodeDecodeError as error:
+            return start + error.start
+    return None

@@ -161,6 +161,9 @@ def _untimed_body(patterns: list[str], numeric: list[int]) -> list[int]:
         start = next(index for index in alike if index >= max([start, *headers[:1]]))
     while start and patterns[start - 1] and fits(patterns[start - 1]):
         start -= 1
+    if start > 1 and NUMBER in patterns[start - 1] and patterns[start - 2].count(TEXT) >= len(typical.strip()) > 2:
+        # Right below the header, this is a first row with a stray text in it.
+        start -= 1
     return [index for index in numeric if index >= start]
 
 

@@ -7,7 +7,7 @@ import polars as pl
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.headings import parse_heading
-from thermrig_acquisition.grid import Field, Grid, numbered
+from thermrig_acquisition.grid import Field, Grid, numbered, within_calendar
 
 
 def read_parquet(content: bytes) -> Grid:
@@ -28,4 +28,4 @@ def _plain(cells: pl.Series) -> pl.Series:
     if cells.dtype.is_float():
         return cells.fill_nan(None)
     keeps_type = cells.dtype.is_numeric() or cells.dtype.is_temporal() or cells.dtype == pl.Boolean
-    return cells if keeps_type else cells.cast(pl.String)
+    return within_calendar(cells) if keeps_type else cells.cast(pl.String)

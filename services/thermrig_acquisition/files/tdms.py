@@ -15,7 +15,7 @@ from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.headings import parse_heading, with_aliases
 from thermrig_acquisition.files.workbook import chosen_sheets, damage_refused
-from thermrig_acquisition.grid import Field, Grid, Heading, numbered
+from thermrig_acquisition.grid import Field, Grid, Heading, numbered, within_calendar
 
 # Its warnings would go to the terminal. What matters in them is checked here.
 log_manager.set_level(logging.ERROR)
@@ -87,7 +87,7 @@ def _field(channel: Any, group: str) -> Field:
     )
     values = channel[:]
     if values.dtype.kind == "M":
-        cells = pl.Series(values.astype("datetime64[us]")).dt.round("1ms").dt.replace_time_zone("UTC")
+        cells = within_calendar(pl.Series(values.astype("datetime64[us]"))).dt.round("1ms").dt.replace_time_zone("UTC")
     elif values.dtype.kind in "fiub":
         cells = pl.Series(values.astype(np.float64))
     else:

@@ -122,7 +122,7 @@ def _holds_days(field: Field, form: str | None) -> bool:
         return bool(field.cells.head(1000).cast(pl.String).str.contains(r"[ T]00?:00(?::00(?:\.0+)?)?$").all())
     if form is None and field.key in ("date", "datum"):
         numbers = plain_numbers(field.cells.drop_nulls().head(1000))
-        return bool(((numbers % 1 == 0) & (numbers > 20000)).all())
+        return bool(((numbers == np.floor(numbers)) & (numbers > 20000)).all())
     return form == "date"
 
 

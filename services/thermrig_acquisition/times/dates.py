@@ -68,7 +68,8 @@ def _narrowed(possible: dict[str, Floats], written: Written, near: Sequence[floa
     orders = [order for order in orders if midnights[order] == max(midnights.values())]
     reason = "only so do they run on across midnight"
     if len(orders) > 1:
-        orders = [order for order in orders if _reaches(possible[order], near)] or orders
+        reached = {order: _reached(possible[order], near) for order in orders}
+        orders = [order for order in orders if reached[order] == max(reached.values())]
         reason = "only so do they fit the other times given for the test"
     if len(orders) == 1:
         notes.append(f"the dates were read {_IN_WORDS[orders[0]]}, as {reason}.")
@@ -85,9 +86,9 @@ def _midnights_crossed(days: Floats, written: Written) -> int:
     return int(((steps <= min(max(3 * usual, 3600), DAY / 2)) & (before >= 0) & (after >= 0)).sum())
 
 
-def _reaches(days: Floats, near: Sequence[float]) -> bool:
+def _reached(days: Floats, near: Sequence[float]) -> int:
     # Half a day's grace allows for a plan and a log in different zones.
-    return any((np.abs((days + 0.5) * DAY - time) <= DAY).any() for time in near)
+    return sum(bool((np.abs((days + 0.5) * DAY - time) <= DAY).any()) for time in near)
 
 
 def _by_custom(orders: list[str], written: Written, possible: dict[str, Floats], grid: Grid) -> list[str]:
@@ -119,7 +120,7 @@ def _unswapped(
 
     def merit(candidate: Floats) -> tuple[float, ...]:
         compact = 0.0 if converted.all() else -float(np.ptp(candidate))
-        return _midnights_crossed(candidate, written), _reaches(candidate[converted], near), compact
+        return _midnights_crossed(candidate, written), _reached(candidate[converted], near), compact
 
     if merit(swapped) <= merit(days):
         return days

@@ -56,11 +56,11 @@ def _changes(instants: Floats, offsets: Floats) -> list[ClockChange]:
     return [ClockChange(at=float(instants[row]), offset=int(offsets[row])) for row in rows]
 
 
-def place(log: Log, stamps: Stamps, plan: Plan, clock: Clock) -> Floats:
+def place(log: Log, stamps: Stamps, plan: Plan, clock: Clock, *, one_of_several: bool) -> Floats:
     """The log's times in seconds on `clock`."""
     periods = [(wall_seconds(period.start), wall_seconds(period.end)) for period in plan.periods]
     if stamps.kind != "dated":
-        start = _start_of(log, plan)
+        start = _start_of(log, plan) if one_of_several and not stamps.started else plan.readings.start
         if _is_elapsed(stamps, start):
             return _from_start(log, stamps, start, clock)
         stamps = replace(stamps, seconds=stamps.seconds + _midnight(log, stamps.seconds, start, periods))

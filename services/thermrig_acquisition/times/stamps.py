@@ -25,6 +25,7 @@ _UNIX = (6e8, 2.9e9)  # 1989 to 2061
 _LABVIEW = (2.9e9, 5e9)  # 1995 to 2062, in seconds since 1904
 _LABVIEW_1970 = 2082844800
 _EARLIEST, _LATEST = -2.3e9, 7.3e9  # about 1900 to 2200
+_MINUTES_FIRST = re.compile(r"(?<![:\w])(?:mm?|min):s", re.IGNORECASE)
 _ELAPSED_WORD = re.compile(r"elapsed|duration|relative|run ?time|dauer|laufzeit|経過")
 
 
@@ -85,7 +86,7 @@ def _typed(cells: pl.Series) -> Stamps:
 def _written(grid: Grid, columns: TimeColumns, options: ReadingsSource, near: Sequence[float]) -> Stamps:
     written = _taken_apart(columns)
     if not written.dates:
-        return _undated(written, columns.main)
+        return _undated(written, columns.main, options.time_unit, grid.notes)
     seconds = dated_seconds(written, grid, options.date_order, near)
     if written.zones is None:
         return Stamps("dated", seconds)
@@ -114,7 +115,12 @@ def _time_of_day(field: Field) -> Written:
     return Written([], np.full(len(field.cells), -1), _from_days(plain_numbers(field.cells)), None, False)
 
 
-def _undated(written: Written, field: Field) -> Stamps:
+def _undated(written: Written, field: Field, unit: str | None, notes: list[str]) -> Stamps:
+    if field.is_text and (field.cells.drop_nulls().head(40).str.count_matches(":") < 2).all():
+        if unit == "min" or _MINUTES_FIRST.search(f"{field.heading.text} {field.heading.unit}"):
+            return Stamps("elapsed", written.clock / 60)
+        if unit is None and (written.clock < 3600).any():
+            notes.append('times such as 00:30 were read as hours and minutes; time_unit = "min" makes them minutes.')
     if (written.clock > DAY).any() or _ELAPSED_WORD.search(field.key):
         return Stamps("elapsed", written.clock)
     passed = _midnights_passed(written.clock)

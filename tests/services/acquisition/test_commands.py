@@ -43,6 +43,13 @@ def test_inspect_shows_what_was_left_out_and_inferred(tmp_path):
         assert words in out
 
 
+def test_a_file_past_the_limit_is_refused_unread(tmp_path):
+    with (log := tmp_path / "log.csv").open("wb") as file:
+        file.truncate(10**12)
+    status, _, err = thermrig("inspect", log)
+    assert (status, "1,000,000,000,000 bytes, and the limit is 2,000,000,000" in err) == (2, True)
+
+
 def test_inspect_asks_for_the_date_order_and_takes_it(tmp_path):
     (log := tmp_path / "log.csv").write_text(timed("02/03/2026 09:00"), encoding="utf-8")
     status, _, err = thermrig("inspect", log)

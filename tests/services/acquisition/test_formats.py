@@ -118,6 +118,20 @@ def test_a_frame_is_read_exactly(library, zone):
     assert values(column) == [1 / 3, None, 1234.567e-12]
 
 
+def test_a_frames_impossible_time_is_no_time():
+    times = pl.Series([0, 2**62, 60_000_000]).cast(pl.Datetime("us"))
+    summary = seen(frame_as_log(pl.DataFrame({"time": times, "T": [1.0, 5.0, 3.0]})))
+    assert (summary.columns[0].mean, summary.assumptions) == (
+        2,
+        ("log: row 2 had numbers but no time, and went unused.",),
+    )
+
+
+def test_a_stray_text_in_a_tables_first_row_does_not_lose_the_row():
+    table = read_table("curves", b"a,b,c\nabout 9,4,14.5\n9,5,14.6\n9,6,14.7\n", "curves.file", None)
+    assert [values(column) for column in table.columns[:2]] == [[None, 9, 9], [4, 5, 6]]
+
+
 def tdms(*channels):
     with TdmsWriter(file := io.BytesIO()) as writer:
         writer.write_segment(

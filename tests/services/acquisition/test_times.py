@@ -117,12 +117,20 @@ def test_a_log_with_its_newest_row_first_is_turned_round():
         ("t [h]", ["0", "0.025"], ""),
         ("Time", ["0", "1.5"], 'time_unit = "min"'),
         ("Time", ["00:00:00", "00:01:30"], ""),
+        ("Time (mm:ss)", ["00:00", "01:30"], ""),
+        ("Time", ["00:00", "01:30"], 'time_unit = "min"'),
         ("Duration", ["0 days 00:00:00", "0 days 00:01:30"], ""),
     ],
 )
 def test_elapsed_time_counts_from_start(heading, cells, more):
     readings = acquired(timed(*cells, heading=heading), f"start = 2026-03-02T09:00:00\n{more}")
     assert wall_times(readings) == ["2026-03-02 09:00:00", "2026-03-02 09:01:30"]
+
+
+def test_a_lone_log_does_not_start_with_a_period_that_happens_to_have_its_name():
+    more = period("2026-03-02T09:01:00", "2026-03-02T09:02:00", "test")
+    readings = acquired({"test.csv": timed(0, 120)}, "start = 2026-03-02T09:00:00", more)
+    assert wall_times(readings)[0] == "2026-03-02 09:00:00"
 
 
 def test_elapsed_time_without_a_start_or_a_unit_says_so():
