@@ -11,7 +11,7 @@ from thermrig.codec import sha256
 from thermrig.errors import InputError
 from thermrig.plan.model import Plan
 from thermrig.readings import Readings, Sheet
-from thermrig_acquisition.logs import Log, assumptions_of, read_logs, read_table
+from thermrig_acquisition.logs import Log, assumptions_of, measures, read_logs, read_table
 from thermrig_acquisition.times.placing import common_clock, place, wall_seconds
 from thermrig_acquisition.times.stamps import Stamps
 from thermrig_acquisition.times.zones import named_clock
@@ -90,7 +90,7 @@ def _refuse_rival_sheets(logs: list[Log], sheets: list[Sheet]) -> None:
     for (one, span), (other, other_span) in combinations(zip(logs, spans, strict=True), 2):
         rivals = one.file == other.file and one.sheet != other.sheet
         if rivals and max(span[0], other_span[0]) < min(span[1], other_span[1]):
-            shared = {column.name for column in one.columns} & {column.name for column in other.columns}
+            shared = {each.name for each in one.columns if measures(each)} & {each.name for each in other.columns}
             if shared:
                 raise InputError(
                     f'the sheets "{one.sheet}" and "{other.sheet}" both hold "{min(shared)}" for the same times. '

@@ -49,7 +49,7 @@ def assumptions_of(logs: Iterable[Log]) -> tuple[str, ...]:
 
 
 def read_logs(file: str, content: bytes, options: ReadingsSource, near: Sequence[float] = ()) -> list[Log]:
-    """Of a workbook's sheets, those with times are read if there are any. `near` are times that the log reaches."""
+    """Of a workbook's sheets, those with times and readings are read. `near` are times that the log reaches."""
     grids = read_grids(file, content, options.sheet_names)
     if len(grids) > 1:
         grids = [grid for grid in grids if _has_times(grid, options.time)] or grids
@@ -59,8 +59,18 @@ def read_logs(file: str, content: bytes, options: ReadingsSource, near: Sequence
             for part in [grid] if options.time else split_by_time_column(grid):
                 logs += _logs_of(file, part, options, near)
         except InputError as error:
-            raise error.within(label(file, grid.sheet)) from None
-    return _joined(logs)
+            advice = " To leave this sheet out, give sheet in [readings]." if grid.sheet and len(grids) > 1 else ""
+            raise InputError(error.cause + advice, error.place, label(file, grid.sheet)) from None
+    if len(grids) == 1:
+        return _joined(logs)
+    measuring = {log.sheet for log in logs if any(map(measures, log.columns))}
+    return _joined([log for log in logs if log.sheet in measuring] or logs)
+
+
+def measures(column: Column) -> bool:
+    """False for a column of text, and for one that only numbers the rows."""
+    numbering = column.unit is None and bool((np.diff(column.values) == 1).all()) and column.values[0] in (0, 1)
+    return not numbering and bool(np.isfinite(column.values).any())
 
 
 def read_table(file: str, content: bytes, key: str, decimal: str | None) -> Log:

@@ -117,28 +117,23 @@ def _lead(pattern: str) -> str:
 
 
 def _first_timed(patterns: list[str], body: list[int]) -> int:
-    """The first row of the body that has no header below it, or an event's row just above that."""
-    width = Counter(len(patterns[index]) for index in body).most_common(1)[0][0]
-    start = next(index for index in body if index == body[-1] or not _is_setting(patterns, index, width))
-    while start and _continues_upward(patterns[start - 1], patterns[start]):
+    """The first row of the body, or an event's row just above that."""
+    usual = _common_pattern([patterns[index] for index in body[len(body) // 2 :]])
+    start = next(index for index in body if index == body[-1] or not _is_setting(patterns, index, usual))
+    while start and TIME in patterns[start - 1] and _lead(patterns[start - 1]) == _lead(patterns[start]):
         start -= 1
     return start
 
 
-def _is_setting(patterns: list[str], index: int, width: int) -> bool:
+def _is_setting(patterns: list[str], index: int, usual: str) -> bool:
+    """A row with a time that is unlike the readings, and has their header below it."""
     below = next((pattern for pattern in patterns[index + 1 :] if pattern.strip()), "")
-    unlike = len(patterns[index]) != width or patterns[index].count(TEXT) > patterns[index].count(NUMBER)
-    return unlike and TIME not in below and below.count(TEXT) > 1 and not any(map(_is_header, patterns[:index]))
+    unlike = patterns[index].replace(CODE, NUMBER).rstrip() != usual.rstrip()
+    return unlike and TIME not in below and below.count(TEXT) >= max(2, usual.count(NUMBER))
 
 
 def _is_header(pattern: str) -> bool:
     return pattern.count(TEXT) > 2 and NUMBER not in pattern
-
-
-def _continues_upward(above: str, first: str) -> bool:
-    if TIME in above:
-        return _lead(above) == _lead(first) or (TIME in first[:1] and above[0] == TIME)
-    return False
 
 
 def _untimed_body(patterns: list[str], numeric: list[int]) -> list[int]:

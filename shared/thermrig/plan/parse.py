@@ -26,14 +26,17 @@ class PlanText(msgspec.Struct, frozen=True):
     readings: str | None = None
 
     def text(self) -> str:
-        return re.sub(r"\r+\n|\r", "\n", as_utf8(self.content).content.decode("utf-8-sig", errors="replace"))
+        text = as_utf8(self.content).content.decode("utf-8-sig", errors="replace")
+        # A plan that was pasted from a document has spaces that TOML forbids and nobody can see.
+        return re.sub(r"\r+\n|\r", "\n", text).replace("\xa0", " ")
 
     def document(self) -> dict[str, Any]:
         """The TOML, unchecked."""
         try:
             document = tomllib.loads(self.text())
         except (ValueError, RecursionError) as error:
-            raise InputError(f"this is not valid TOML: {error}.", file=self.name) from error
+            advice = " Write a path with / for \\." if re.search("Unescaped|hex value", str(error)) else ""
+            raise InputError(f"this is not valid TOML: {error}.{advice}", file=self.name) from error
         source = document.get("readings", {})
         if self.readings is not None and isinstance(source, dict):
             replaced = ("file", "files", "rig", *(("start", "end") if "rig" in source else ()))

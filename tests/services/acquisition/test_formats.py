@@ -31,6 +31,12 @@ def test_the_sheet_with_readings_is_found_among_others():
     assert (summary.sheets, summary.rows, summary.first_time, summary.columns[0].mean) == (("Log",), 2, NINE, 21)
 
 
+def test_a_sheet_of_events_is_no_log():
+    data = [["#", "time", "T [°C]"], [1, NINE, 20.5], [2, NINE + timedelta(hours=1), 21.5]]
+    events = [["#", "time", "Button"], [1, NINE, "Logged"], [2, NINE + timedelta(minutes=5), "Logged"]]
+    assert [log.file for log in acquired(xlsx(Data=data, Events=events)).logs] == ["log"]
+
+
 def test_sheets_that_rival_each_other_need_choosing():
     book = xlsx(Raw=rows(), Edited=rows(first=30.5))
     with pytest.raises(InputError, match=r'"Raw" and "Edited" both hold "T" for the same times. Choose with sheet'):

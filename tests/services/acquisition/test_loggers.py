@@ -136,6 +136,13 @@ TOA5_WITH_TIME_OF_MAXIMUM = """"TOA5","Rig"
 "2026-05-14 24:00:00",1,62.0,"2026-05-14 23:59:10",61.5,"INF"
 """
 GROUPED = ",Water,,Air,\nTime,In,Out,In,Out\nyyyy-mm-dd hh:mm,deg,deg,grad,grad\n2026-05-14 09:00,1,2,3,4\n"
+SUMMARY_ABOVE = """Started,Stopped,Scans
+2026-05-14 09:00:00,2026-05-14 09:01:00,2
+
+Time,Flue [°C],Return [°C]
+2026-05-14 09:00:00,60.5,40
+2026-05-14 09:01:00,61.5,41
+"""
 LVM_START = "LabVIEW Measurement\t\nSeparator\tTab\nDecimal_Separator\t.\nDate\t2026/05/14\n***End_of_Header***\t\n"
 
 
@@ -176,6 +183,7 @@ def lvm_segment(time, rows, names="X_Value\tFlue\tComment", units="Deg C"):
         (PI_DATALINK, 2, "2026-05-14 09:00:00", "Flue", None, 2, 61),
         (TOA5_WITH_TIME_OF_MAXIMUM, 2, "2026-05-14 23:59:00", "T(1)", "°C", 2, 61),
         (GROUPED, 1, "2026-05-14 09:00:00", "Out Air", "grad", 1, 4),
+        (SUMMARY_ABOVE, 2, "2026-05-14 09:00:00", "Flue", "°C", 2, 61),
         (PI_EXPORT, 4, "2026-05-14 09:00:00", r"\\PI\Flue", "°C", 2, 61),
     ],
     ids=lambda each: str(each)[:12],

@@ -6,6 +6,7 @@ import pytest
 
 from tests.services.acquisition.saved_forms import FOR_TABLES_TOO, FORMS, delimited, parsed
 from tests.support.processes import ANNEX_C, ROOT
+from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
 from thermrig_cli import pipeline
 from thermrig_cli.example_plans import example_plans
@@ -42,9 +43,15 @@ def test_curves_in_any_form(form):
 def test_a_plan_saved_by_notepad(encoding):
     plan, files, expected = original(ANNEX_C)
     text = plan.content.decode().replace("Two-cell", "Kühlturm, 19 °C").replace("\n", "\r\n")
+    text = text.replace("range = ", "range =\xa0")
     saved = PlanText(plan.name, text.encode(encoding))
     assert saved.document()["title"].startswith("Kühlturm, 19 °C")
     assert figures(saved, files) == expected
+
+
+def test_a_windows_path_in_a_plan_gets_advice():
+    with pytest.raises(InputError, match="Write a path with /"):
+        PlanText("plan.toml", rb'file = "data\log.csv"').document()
 
 
 def test_a_test_in_several_files_at_their_own_rates():
