@@ -87,7 +87,10 @@ services:
     <<: *service
     profiles: [sources]
     command: [serve, sources, /etc/thermrig/sources.toml, --spool, /var/lib/spool]
-    volumes: ["lab:/run/lab:ro", "${THERMRIG_SOURCES:-./sources}:/etc/thermrig:ro", "spool:/var/lib/spool"]
+    volumes:
+      - lab:/run/lab:ro
+      - ${THERMRIG_SOURCES:-./sources}/${LAB:-local}:/etc/thermrig:ro
+      - spool:/var/lib/spool
 
   prometheus:
     image: docker.io/prom/prometheus:v2.53.0

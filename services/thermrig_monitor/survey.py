@@ -10,6 +10,7 @@ from nats.js import JetStreamContext
 from nats.js.api import StreamInfo
 from prometheus_client.core import GaugeMetricFamily
 
+from thermrig.bus.hub_copy import since_last_contact
 from thermrig.bus.instances import Instance
 from thermrig.bus.lab import Lab, calculation_service
 from thermrig.bus.layout import STREAMS
@@ -19,8 +20,6 @@ from thermrig.bus.swapping import VersionState, version_states
 LabelValues = TypeVar("LabelValues", bound=tuple[str, ...])
 
 _STAGES = ("acquisition", "validation", "live", "reporting")
-_NANOSECOND = 1e-9
-_NEVER = float("inf")
 
 
 class Surveyor:
@@ -38,8 +37,9 @@ class Surveyor:
     async def survey(self) -> list[GaugeMetricFamily]:
         js, ours = self._lab.client.jetstream(timeout=TIMEOUT), {stream.name for stream in STREAMS}
         streams = [stream for stream in await js.streams_info() if stream.config.name in ours]
-        stored = [*await _storage(js, streams), *_copying(streams)]
-        if any(stream.mirror for stream in streams):
+        silence = since_last_contact(streams)
+        stored = [*await _storage(js, streams), _copying(silence)]
+        if silence is not None:
             return stored
         counts = self.note(await self._lab.instances.alive())
         services = {(name,): counts[name] for name in self._seen}
@@ -113,8 +113,6 @@ def _plugins(states: list[VersionState]) -> list[GaugeMetricFamily]:
     ]
 
 
-def _copying(streams: list[StreamInfo]) -> list[GaugeMetricFamily]:
-    mirrors = [stream.mirror for stream in streams if stream.mirror]
-    ages = [_NEVER if each.active is None or each.active < 0 else each.active * _NANOSECOND for each in mirrors]
-    age = {(): max(ages)} if ages else {}
-    return [gauge("copy_last_contact_age_seconds", "Since the hub's copy last heard from its remote lab", age)]
+def _copying(silence: float | None) -> GaugeMetricFamily:
+    age = {} if silence is None else {(): silence}
+    return gauge("copy_last_contact_age_seconds", "Since the hub's copy last heard from its remote lab", age)

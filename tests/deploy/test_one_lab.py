@@ -49,10 +49,11 @@ def as_the_lab(project, *arguments):
 
 @pytest.fixture(scope="module")
 def project(tmp_path_factory):
-    sources = tmp_path_factory.mktemp("sources")
+    sources = tmp_path_factory.mktemp("sources") / "local"
+    sources.mkdir()
     (sources / "sources.toml").write_text(SOURCES)
     (sources / "log.csv").write_text("time,flow\n2026-03-02 09:00:00,80\n2026-03-02 09:01:00,81\n")
-    with Project(tmp_path_factory.mktemp("compose"), THERMRIG_SOURCES=str(sources)) as project:
+    with Project(tmp_path_factory.mktemp("compose"), THERMRIG_SOURCES=str(sources.parent)) as project:
         project.run("setup")
         project.start("nats", "prometheus", *project.ours)
         wait_until(lambda: values(project, "up", "service") == dict.fromkeys(project.ours, 1), 2 * PATIENCE)
@@ -63,6 +64,7 @@ def project(tmp_path_factory):
 def test_the_lab_gives_a_report_and_each_container_is_healthy(project):
     assert "0.27" in (project.folder / "reports" / "report.html").read_text(encoding="utf-8")
     assert all(map(project.passes_health_check, project.ours))
+    assert json.loads(get(f"http://{project.addresses['gateway']}:8080/api/v1/health"))
 
 
 def test_promtool_passes_every_services_metrics(project):

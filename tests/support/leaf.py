@@ -23,13 +23,13 @@ async def _hurry(copy):
     """A mirror that asked before the leaf was there waits half a minute to ask again. A new one asks at once."""
     js = copy.client.jetstream()
     original = await layout.original_of(js)
-    for name in layout.referrers_first():
+    for name in layout.copied_to_the_hub():
         await js.delete_stream(name)
     await layout.provide(js, original=original)
 
 
 async def _messages(lab):
-    found = {name: await Stream(lab.client, name).read_all(">") for name in layout.referrers_first()}
+    found = {name: await Stream(lab.client, name).read_all(">") for name in layout.copied_to_the_hub()}
     return {name: [(each.sequence, each.subject, each.data) for each in stored] for name, stored in found.items()}
 
 

@@ -35,7 +35,7 @@ spec:
     metadata: {labels: {service: reporting}}
     spec: {containers: [{name: thermrig, args: [serve, reporting]}]}
 ---
-# Reached by `kubectl port-forward deployment/gateway 8080`. Behind an ingress with TLS, --http-url is its address.
+# Reached by `kubectl port-forward deployment/local-gateway 8080`. Behind an ingress with TLS, --http-url is its address.
 apiVersion: apps/v1
 kind: Deployment
 metadata: {name: gateway}

@@ -1,6 +1,6 @@
 import time
 
-from thermrig.bus import layout
+from thermrig.bus.hub_copy import since_last_contact
 from thermrig.bus.instances import Instance
 from thermrig.bus.lab import Lab, calculation_service
 from thermrig.codec import Message
@@ -10,6 +10,7 @@ from thermrig_cli.remote import DEFAULT_LAB, Where, http_url_of, with_lab
 from thermrig_cli.stack.folder import FIRST_LAB
 
 _NOT_READY = 1
+_LINK_DOWN_AFTER = 15.0
 _OF_THE_FIRST_LAB = ("gateway", "sources")
 
 
@@ -52,8 +53,8 @@ def _look(where: Where) -> Status:
         wanted = {calculation_service(standard): version for standard, version in active.items()}
         serving = {each.name for each in alive if wanted.get(each.name, each.version) == each.version}
         missing = sorted({*expected, *wanted} - serving)
-        if await layout.original_of(lab.client.jetstream()):
-            missing = []
+        if (silence := since_last_contact(await lab.client.jetstream().streams_info())) is not None:
+            missing = ["the link to the remote lab"] if silence > _LINK_DOWN_AFTER else []
         http_url = http_url_of(where, alive)
         return Status(
             ready=not missing, services=alive, missing=missing, http_url=http_url, server=where.address().server

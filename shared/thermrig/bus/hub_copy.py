@@ -1,20 +1,22 @@
 """A remote lab's copy at the hub: mirrors of its streams, under their own names, which the servers keep up."""
 
+import math
+from collections.abc import Iterable
 from dataclasses import replace
 
-from nats.js.api import ExternalStream, StreamConfig, StreamSource
+from nats.js.api import ExternalStream, StreamConfig, StreamInfo, StreamSource
 
 HUB_DOMAIN = "hub"
+_NANOSECOND = 1e-9
 
 # Nothing but the mirrors' own traffic crosses the link, so nobody at the hub can alter the lab or feed it work.
 FROM_THE_LEAF = ["$JS.M.>", "$JSC.R.>"]
 READING = [
     "$JS.API.INFO",
     "$JS.API.STREAM.INFO.*",
+    "$JS.API.STREAM.LIST",
     "$JS.API.STREAM.MSG.GET.*",
     "$JS.API.DIRECT.GET.>",
-    "$JS.API.STREAM.SNAPSHOT.*",
-    "$JS.SNAPSHOT.ACK.>",
     "instances.*.ping",
 ]
 
@@ -35,3 +37,9 @@ def mirror_of(stream: StreamConfig, api: str) -> StreamConfig:
     """A mirror keeps the original's sequence numbers, so it can neither skip nor repeat a message."""
     original = StreamSource(name=str(stream.name), external=ExternalStream(api=api))
     return replace(stream, mirror=original, subjects=None, republish=None, duplicate_window=0)
+
+
+def since_last_contact(streams: Iterable[StreamInfo]) -> float | None:
+    """The seconds since every mirror last heard from the remote lab, which it does each second. None if no copy."""
+    silences = [stream.mirror.active for stream in streams if stream.mirror]
+    return max((math.inf if each is None or each < 0 else each * _NANOSECOND for each in silences), default=None)

@@ -104,10 +104,12 @@ STREAMS = (
 # A stream that another's messages name or rely on is listed here, after that other.
 _REFERRED_TO = (RUNS, REPORTS, VERSIONS, bucket_stream(DECLARATIONS), READINGS, f"OBJ_{BLOBS}")
 _REBUILT = (READINGS_INDEX, bucket_stream(RIGS))
+# A mirror does not hear that an entry was deleted, so a revoked token would live on at the hub.
+_NEVER_COPIED = (bucket_stream(USERS), bucket_stream(TOKENS))
 
 
 def is_lasting(stream: StreamConfig) -> bool:
-    """Whether backups and the hub's copy hold it. The others expire, are work to do, or follow from one that lasts."""
+    """Whether a backup holds it. The others expire, are work to do, or follow from one that lasts."""
     derived = stream.sources or stream.name in _REBUILT
     return not (derived or stream.max_age or stream.retention == RetentionPolicy.WORK_QUEUE)
 
@@ -116,6 +118,10 @@ def referrers_first() -> list[str]:
     """The streams that last, each before those that its messages refer to."""
     lasting = [str(stream.name) for stream in STREAMS if is_lasting(stream)]
     return [*(name for name in lasting if name not in _REFERRED_TO), *_REFERRED_TO]
+
+
+def copied_to_the_hub() -> list[str]:
+    return [name for name in referrers_first() if name not in _NEVER_COPIED]
 
 
 def configuration(name: str) -> StreamConfig:
@@ -135,7 +141,7 @@ async def provide(js: JetStreamContext, replicas: int = REPLICAS, *, original: s
             await js.stream_info(str(stream.name))
         except NotFoundError:
             wanted = configuration(str(stream.name))
-            wanted = mirror_of(wanted, original) if original and is_lasting(stream) else wanted
+            wanted = mirror_of(wanted, original) if original and stream.name in copied_to_the_hub() else wanted
             try:
                 await js.add_stream(wanted, num_replicas=replicas)
             except APIError as error:

@@ -179,3 +179,9 @@ async def test_a_mistake_is_named_and_changes_nothing(tmp_path, arguments, said)
     refused = await command("labs", *arguments, "--data", tmp_path)
     assert (refused.status, said in refused.err) == (2, True), refused.err
     assert (tmp_path / "labs.json").read_bytes() == before
+
+
+async def test_a_new_lab_that_no_service_has_joined_is_not_ready(nats_server):
+    await labs(nats_server, "add", "north")
+    status = await command("status", "--credentials", nats_server.folder.credentials_of("north"))
+    assert (status.status, "waiting for acquisition" in status.out) == (1, True), status

@@ -13,7 +13,7 @@ from tests.support.leaf import caught_up, linked_leaf
 from tests.support.readings import FLOW, T0, batch, pairs
 from tests.support.server import NatsServer
 from tests.support.services import ended
-from tests.support.waiting import eventually
+from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus import layout
 from thermrig.bus.connection import read_credentials
 from thermrig.bus.hub_copy import leaf_api
@@ -112,15 +112,17 @@ async def test_a_leaf_works_with_its_link_down_and_the_hubs_copy_catches_up(hub,
     shown = await command("runs", "show", offline[-1].id, "--json", "--out", tmp_path / "out", *reader)
     assert shown.json["values"]["temperature"]["value"] == pytest.approx(80.09)
     assert (tmp_path / "out" / "report.json").exists()
-    assert (await command("status", *reader)).status == 0
+    assert (await command("status", "--wait", PATIENCE, *reader)).status == 0
     surveyed = {family.name: family.samples for family in await Surveyor(copy).survey()}
     assert surveyed["thermrig_copy_last_contact_age_seconds"][0].value < 60
     assert "thermrig_standard_workers" not in surveyed
 
 
 async def test_nothing_at_the_hub_reaches_into_the_leaf_or_another_lab(hub, leaf, copy, tmp_path):
+    await Stream(leaf.client, "KV_tokens").append("$KV.tokens.one", b"stays at the lab")
     await submit(leaf)
     await caught_up(copy, leaf)
+    assert await Stream(copy.client, "KV_tokens").last(">") is None
     for subject in ("runs.x.submitted", "readings.boiler", f"{leaf_api('north')}.STREAM.DELETE.RUNS"):
         with pytest.raises((NoRespondersError, TimeoutError)):
             await copy.client.request(subject, timeout=0.3)
@@ -130,6 +132,11 @@ async def test_nothing_at_the_hub_reaches_into_the_leaf_or_another_lab(hub, leaf
     assert "can only be read" in (await command("letterhead", "set", tmp_path / "letterhead.toml", *at_hub)).err
     async with provided(hub.folder.credentials_file) as hubs_own:
         assert await hubs_own.runs.all() == []
+
+
+async def test_status_says_that_a_copy_has_no_link(hub):
+    status = await command("status", "--credentials", hub.folder.credentials_of("north"))
+    assert (status.status, "waiting for the link to the remote lab" in status.out) == (1, True)
 
 
 async def test_revoking_the_link_cuts_it_and_the_copy_stays(hub, link, leaf, copy):
