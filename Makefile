@@ -1,14 +1,21 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+BENCHMARKS := reading reports ingest live stack run_list
 
-.PHONY: demo image-demo test lint format
+.PHONY: bench demo image-demo test lint format
 
 demo: .venv/installed
 	$(BIN)/thermrig demo
 
 test: .venv/installed-dev
+	tests/system-packages
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# Each runs even if an earlier one missed a target.
+bench: .venv/installed-dev
+	tests/system-packages
+	status=0; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || status=1; echo; done; exit $$status
 
 image-demo: .venv/installed-dev
 	deploy/image-demo

@@ -14,9 +14,6 @@ from thermrig_cli.stack.server import LOOPBACK, usable_port
 
 def mosquitto_program():
     path = os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin", "/usr/local/sbin", "/opt/homebrew/sbin"])
-    if not shutil.which("mosquitto", path=path) and shutil.which("apt-get") and os.geteuid() == 0:
-        subprocess.run(["apt-get", "update", "-qq"], check=False)
-        subprocess.run(["apt-get", "-o", "DPkg::Lock::Timeout=120", "install", "-qqy", "mosquitto"], check=False)
     program = shutil.which("mosquitto", path=path)
     assert program, "The MQTT tests need the mosquitto broker: sudo apt-get install mosquitto"
     return program
