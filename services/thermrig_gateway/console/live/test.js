@@ -1,0 +1,64 @@
+// One live test, from its start to its run.
+
+import { get, path, post } from "../api.js";
+import { asSensors, columnCalled } from "../new-test/sensors.js";
+import { may } from "../session/user.js";
+import { standardNamed } from "../standards.js";
+import { actionButton, pageHead, waiting } from "../ui/blocks.js";
+import { ask } from "../ui/dialog.js";
+import { fill, h } from "../ui/dom.js";
+import { LOCAL_CLOCK, localTime } from "../words/times.js";
+import { follow } from "./following.js";
+import { banner, headline, judgement, staleness } from "./standing.js";
+import { trends } from "./trends.js";
+
+export async function liveTestPage({ parts: [id], signal }) {
+  const [test, { plan }] = await Promise.all([get(path`/live/${id}`), get(path`/live/${id}/draft`)]);
+  const [{ declaration }, { tags }] = await Promise.all([standardNamed(test.standard, test.plugin_version), get(path`/rigs/${test.rig}`)]);
+  const [top, body, spoken] = [h("div"), h("div.stack"), h("p.unseen", { role: "status" })];
+  let hasEnded = false;
+
+  const groups = declaration.quantities.map((quantity) => groupOf(quantity, plan, tags)).filter((group) => group.tags.length);
+  const charts = trends({ rig: test.rig, groups, clock: LOCAL_CLOCK, signal, isLive: () => !hasEnded });
+  const ending = h("div.actions", may("engineer") && actionButton("button", "End the test", () => end(id, ending)));
+  const wall = document.fullscreenEnabled && actionButton("button", "Full screen", toggleFullScreen);
+  const about = `${declaration.reference} on ${test.rig} · started ${localTime(test.started_at)} by ${test.started_by}`;
+  const page = h("div.stack.live", pageHead(test.title || "Untitled test", about, wall, ending), spoken, top, body, charts.element);
+
+  function show(state, trouble) {
+    const stale = staleness(state, trouble);
+    const summary = headline(state, stale);
+    page.classList.toggle("stale", Boolean(stale));
+    if (spoken.textContent !== summary.word) fill(spoken, summary.word);
+    fill(top, banner(state, summary));
+    fill(body, state && judgement(state));
+    charts.showLatest(state?.readings ?? []);
+    hasEnded = state?.phase === "ended";
+    if (hasEnded) fill(ending, h("a.button.primary", { href: path`#/runs/${id}` }, "Open the run"));
+  }
+
+  show(null, null);
+  follow(id, signal, show);
+  signal.addEventListener("abort", () => document.fullscreenElement && document.exitFullscreen());
+  return page;
+}
+
+function groupOf({ name, label }, plan, tags) {
+  const columns = asSensors(plan.channels?.[name] ?? name).map((sensor) => columnCalled(sensor.column, tags));
+  return { name, label, tags: columns.filter(Boolean).map((tag) => tag.name) };
+}
+
+function toggleFullScreen() {
+  return document.fullscreenElement ? document.exitFullscreen() : document.documentElement.requestFullscreen();
+}
+
+async function end(id, place) {
+  const asked = await ask({
+    title: "End the test now?",
+    content: h("p", "It becomes a run with the readings so far. If it has not been steady for long enough, that run is invalid."),
+    confirm: "End the test",
+    cancel: "Keep it running",
+    act: () => post(path`/live/${id}/end`),
+  });
+  if (asked && !place.querySelector("a")) fill(place, waiting("Ending"));
+}

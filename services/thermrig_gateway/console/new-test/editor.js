@@ -1,0 +1,98 @@
+// What the steps share: the draft, its standard and its readings, and a `form` that writes into the draft.
+
+import { pathKey } from "../form/paths.js";
+import { standardNamed } from "../standards.js";
+import { inWords } from "../words/names.js";
+import { columnsOf, recognise, takeSuggestions } from "./recognition.js";
+import { fileField } from "./uploads.js";
+
+const folds = new Map();
+
+/** The page gives it a `redraw`, and listens for `change`. */
+export class Editor extends EventTarget {
+  standard = null;
+  recognised = [];
+  folds = folds;
+
+  constructor(draft, signal) {
+    super();
+    Object.assign(this, { draft, signal });
+  }
+
+  async loadStandard() {
+    const { standard, plugin_version: version } = this.draft.plan;
+    this.standard = null;
+    if (!standard) return;
+    try {
+      this.standard = await standardNamed(standard, version);
+    } catch (error) {
+      if (![400, 404].includes(error.status)) throw error;
+      this.draft.faults = [{ path: [version ? "plugin_version" : "standard"], detail: error.message }];
+    }
+  }
+
+  async recognise() {
+    const asked = (this.asked = recognise(this.draft));
+    const recognised = await asked;
+    if (asked !== this.asked || this.signal.aborted) return;
+    this.recognised = recognised;
+    takeSuggestions(this.draft, recognised);
+  }
+
+  get declaration() {
+    return this.standard.declaration;
+  }
+
+  get columns() {
+    return columnsOf(this.recognised);
+  }
+
+  /** The words for each name that a message may use. */
+  get labels() {
+    const quantities = this.standard?.declaration.quantities ?? [];
+    const keys = keysIn(this.standard?.plan_schema).map((key) => [key, inWords(key)]);
+    const tables = { "[channels]": "Quantities", "[constants]": "Quantities" };
+    return { ...Object.fromEntries([...keys, ...quantities.map((each) => [each.name, each.label])]), ...tables };
+  }
+
+  schemaOf(key) {
+    return this.standard.plan_schema.properties[key];
+  }
+
+  body() {
+    return this.draft.body(this.columns);
+  }
+
+  get(path) {
+    return this.draft.get(path);
+  }
+
+  set(path, value) {
+    if (path[0] === "channels") this.draft.suggested[path[1]] = "";
+    this.draft.set(path, value);
+    this.dispatchEvent(new CustomEvent("change", { detail: path }));
+  }
+
+  replaceList(path, items) {
+    this.set(path, items.length ? items : undefined);
+  }
+
+  special(path) {
+    const key = path.filter((step) => typeof step === "string").join(".");
+    if (key === "report.attachments.file") return fileField(this.draft);
+    const table = this.declaration.table_files.find((each) => each.key === key);
+    if (!table) return null;
+    const columns = table.columns.map((each) => each.label + (each.required ? "" : " (optional)"));
+    return fileField(this.draft, `, as a spreadsheet or text file with these columns: ${columns.join(", ")}.`);
+  }
+
+  /** Redraws the step, with the focus on the field of this key. */
+  redrawAt(path) {
+    this.redraw(pathKey(path));
+  }
+}
+
+function keysIn(node) {
+  if (typeof node !== "object" || !node) return [];
+  return [...Object.keys(node.properties ?? {}), ...Object.values(node).flatMap(keysIn)];
+}

@@ -1,0 +1,121 @@
+// Setting up a test: the list of steps, the step in hand, and the faults of both.
+
+import { focusFirstFault, showFaults } from "../form/faults.js";
+import { notice } from "../ui/badges.js";
+import { actionButton, pageHead } from "../ui/blocks.js";
+import { fill, focusOn, h, refill } from "../ui/dom.js";
+import { icon } from "../ui/icons.js";
+import { faultText, quickFaults } from "./checking.js";
+import { Draft, storageKey } from "./draft.js";
+import { Editor } from "./editor.js";
+import { STEPS, stepOf } from "./steps.js";
+import { downloadPlan, submit } from "./submitting.js";
+
+export async function newTestPage({ parts, signal }) {
+  const editor = new Editor(Draft.saved(), signal);
+  await editor.loadStandard();
+  const step = (editor.standard && STEPS.find((each) => each.name === parts[0])) || STEPS[0];
+  if (step !== STEPS[0]) await editor.recognise();
+  const [head, stepList, summary, body, foot] = [h("div"), h("ol"), h("div"), h("div.stack"), h("div.step-foot")];
+
+  function drawFaults() {
+    const own = editor.draft.faults.filter((fault) => (stepOf(fault) ?? step) === step);
+    const unplaced = showFaults(body, own, (fault, exact) => faultContent(editor, fault, exact));
+    fill(summary, unplaced.length > 0 && notice("bad", unplaced.map((fault) => h("p", faultContent(editor, fault, false)))));
+    refill(stepList, STEPS.map((each) => stepLink(editor, each, step)));
+  }
+
+  editor.setFaults = (faults) => {
+    editor.draft.faults = faults;
+    editor.draft.save();
+    drawFaults();
+  };
+  editor.focusFault = () => focusFirstFault(body) || summary.scrollIntoView({ block: "center" });
+  editor.redraw = (focusKey) => {
+    refill(head, heading(editor));
+    refill(body, draw());
+    fill(foot, footButtons(editor, step));
+    drawFaults();
+    if (focusKey) focusField(body, focusKey);
+  };
+  const draw = await step.open(editor);
+  editor.addEventListener("change", drawFaults);
+  editor.redraw();
+  // Another tab has changed the draft, and this one must not write its older copy over that.
+  addEventListener("storage", (event) => event.key === storageKey() && reopen(), { signal });
+  if (editor.draft.faults.length) requestAnimationFrame(() => focusFirstFault(body));
+  return [head, h("div.wizard", h("nav.steps", { "aria-label": "Steps" }, stepList), h("div.stack", summary, body, foot))];
+}
+
+function reopen() {
+  dispatchEvent(new HashChangeEvent("hashchange"));
+}
+
+function heading(editor) {
+  const { draft, standard } = editor;
+  const startAgain = async () => {
+    if (!(await new Draft().replaceSaved())) return;
+    history.replaceState(null, "", "#/new");
+    reopen();
+  };
+  return pageHead(
+    "New test",
+    standard ? [standard.declaration.reference, draft.plan.title].filter(Boolean).join(" · ") : "From readings to a verdict and a report",
+    standard && actionButton("button", [icon("download"), "Download the plan"], () => downloadPlan(editor)),
+    (standard || !draft.isBlank) && actionButton("button", "Start again", startAgain),
+  );
+}
+
+function stepLink(editor, step, current) {
+  const count = editor.draft.faults.filter((fault) => stepOf(fault) === step).length;
+  const content = [h("span", step.label, count > 0 && h("small", icon("warning"), `${count} to mend`))];
+  if (!editor.standard && step !== current) return h("li", h("span.step", content));
+  const attributes = { href: `#/new/${step.name}`, "aria-current": step === current && "step", "data-focus": step.name };
+  return h("li", h("a.step", attributes, content));
+}
+
+function footButtons(editor, step) {
+  if (!editor.standard) return null;
+  const [before, after] = [-1, 1].map((offset) => STEPS[STEPS.indexOf(step) + offset]);
+  const finish = editor.draft.isLive ? "Start the live test" : "Evaluate";
+  return [
+    before && h("a.button", { href: `#/new/${before.name}` }, "Back"),
+    h("span.quiet", "Your entries are kept in this browser."),
+    before && actionButton(after ? "button" : "button.primary", finish, () => finishOrMend(editor, step)),
+    after && actionButton("button.primary", `Next: ${after.label}`, () => goOn(editor, step, after)),
+  ];
+}
+
+async function goOn(editor, step, next) {
+  const isOwn = (fault) => stepOf(fault) === step;
+  const own = (await quickFaults(editor)).filter(isOwn);
+  editor.setFaults([...editor.draft.faults.filter((fault) => !isOwn(fault)), ...own]);
+  if (own.length) editor.focusFault();
+  else location.hash = `#/new/${next.name}`;
+}
+
+async function finishOrMend(editor, step) {
+  const faults = await submit(editor);
+  if (!faults.length) return;
+  editor.setFaults(faults);
+  const steps = faults.map((fault) => stepOf(fault) ?? step);
+  if (steps.includes(step)) editor.focusFault();
+  else location.hash = `#/new/${STEPS.find((each) => steps.includes(each)).name}`;
+}
+
+/** An uploaded plan may hold a key that has no field, so that can be removed. */
+function faultContent(editor, fault, exact) {
+  const text = faultText(fault, editor);
+  const value = fault.path.length && !exact ? editor.get(fault.path) : undefined;
+  if (value === undefined) return text;
+  const remove = () => {
+    editor.set(fault.path, undefined);
+    if (fault.path[0] === "plugin_version") reopen();
+  };
+  return [`The plan has “${fault.path.at(-1)}”. ${text} `, h("button.plain", { type: "button", onclick: remove }, "Remove it")];
+}
+
+function focusField(body, key) {
+  body.querySelector(`[data-path="${CSS.escape(key)}"]`)?.querySelector("input, select, textarea")?.focus();
+  focusOn(body, key);
+}

@@ -1,0 +1,54 @@
+// The readings over time, with the periods on them.
+
+import { chart } from "../chart/chart.js";
+import { periodHandles } from "../chart/period-handles.js";
+import { points } from "../chart/series.js";
+import { checkbox, labelled, select } from "../ui/controls.js";
+import { fill, h } from "../ui/dom.js";
+
+/** Returns its `element`, and `show(preview, periods)`. */
+export function periodChart({ moved, drawn }) {
+  let [preview, periods, bounds, range] = [null, [], null, null];
+  const plot = chart({ height: 300, overlay: (axes) => periodHandles(axes, { periods, bounds, moved, drawn }) });
+  const choice = select([], { onchange: draw });
+  const zoom = checkbox("Zoom to the periods", { onchange: (event) => zoomTo(event.target.checked) });
+  const element = h(
+    "div.stack",
+    { hidden: true },
+    h("div.row", labelled("Show", choice), zoom),
+    plot.element,
+    h("p.help", "Drag a period or its ends, or drag across the chart to add one. By keyboard, Tab to a period and use the arrow keys."),
+  );
+
+  function zoomTo(wanted) {
+    const [start, end] = [Math.min(...periods.map((each) => each.start)), Math.max(...periods.map((each) => each.end))];
+    range = wanted && periods.length ? [start - (end - start) / 4, end + (end - start) / 4] : null;
+    draw();
+  }
+
+  function draw() {
+    const series = preview.series.find((each) => each.quantity === choice.value);
+    const spec = {
+      title: `${series.label} over time, with the periods`,
+      x: { scale: "time", range },
+      y: { label: series.label, unit: series.unit },
+      traces: [{ label: series.label, ...points(series) }],
+    };
+    plot.show(spec, preview.clock);
+  }
+
+  return {
+    element,
+    show(newPreview, newPeriods) {
+      if (newPreview !== preview) {
+        const { series } = newPreview;
+        const chosen = series.find((each) => each.quantity === choice.value) ?? series[0];
+        fill(choice, series.map((each) => h("option", { value: each.quantity }, each.label))).value = chosen.quantity;
+        const ends = series.filter((each) => each.times.length).flatMap(({ times }) => [times[0], times.at(-1)]);
+        bounds = [Math.ceil(Math.min(...ends)), Math.floor(Math.max(...ends))];
+      }
+      [preview, periods, element.hidden] = [newPreview, newPeriods, false];
+      draw();
+    },
+  };
+}

@@ -1,0 +1,57 @@
+// What thermrig sees in a draft's readings, and the columns that it suggests.
+
+import { get, path, post } from "../api.js";
+import { columnCalled } from "./sensors.js";
+
+const READING_KEYS = ["time", "time_unit", "date_order", "decimal", "sheet", "timezone"];
+const answers = new Map();
+
+/** For each log, or the rig: its `name`, and either its `summary` and `suggestions` or an `error`. */
+export async function recognise(draft) {
+  const { standard, readings = {} } = draft.plan;
+  const outcome = (name, asking) => asking.then((found) => ({ name, ...found }), (error) => ({ name, error }));
+  if (draft.source === "rig") {
+    return readings.rig ? [await outcome(readings.rig, get(path`/rigs/${readings.rig}/recognise`, { standard }))] : [];
+  }
+  const options = Object.fromEntries(READING_KEYS.map((key) => [key, readings[key]]));
+  const ofLog = (name) => outcome(name, remembered({ name, sha256: draft.files[name], standard, readings: options }));
+  return Promise.all(draft.logNames.filter((name) => draft.files[name]).map(ofLog));
+}
+
+export function columnsOf(recognised) {
+  const columns = recognised.flatMap((each) => each.summary?.columns ?? []);
+  return columns.filter((column, index) => columns.findIndex((other) => other.name === column.name) === index);
+}
+
+export function suggestionsOf(recognised) {
+  return recognised.flatMap((each) => each.suggestions ?? []);
+}
+
+/**
+ * Fills in what the user has left open. A plan that came from elsewhere must keep its meaning, so it gets only the
+ * columns that are named as their quantity, which thermrig would take anyway.
+ */
+export function takeSuggestions(draft, recognised) {
+  if (!recognised.length || recognised.some((each) => each.error)) return;
+  const columns = columnsOf(recognised);
+  const sensors = (quantity) => draft.get(["channels", quantity]) ?? [];
+  for (const quantity of Object.keys(draft.suggested)) {
+    if (sensors(quantity).every((sensor) => columnCalled(sensor.column, columns))) continue;
+    delete draft.suggested[quantity];
+    draft.set(["channels", quantity], undefined);
+  }
+  for (const { quantity, columns: names, reason, certain } of suggestionsOf(recognised)) {
+    const used = Object.values(draft.plan.channels ?? {}).flat().some((sensor) => names.includes(sensor.column));
+    const declined = draft.toml || used || draft.suggested[quantity] === "" || draft.get(["constants", quantity]) !== undefined;
+    if (sensors(quantity).length || (declined && !certain)) continue;
+    draft.suggested[quantity] = certain ? "" : reason;
+    draft.set(["channels", quantity], names.map((column) => ({ column })));
+  }
+}
+
+// A large log takes a while to read, and each step needs its columns.
+async function remembered(wanted) {
+  const key = JSON.stringify(wanted);
+  if (!answers.has(key)) answers.set(key, await post("/uploads/recognise", wanted));
+  return answers.get(key);
+}

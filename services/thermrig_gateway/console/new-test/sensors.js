@@ -1,0 +1,24 @@
+// A plan may write a channel in several ways. The form has one: a list of sensors, each with a single `column`.
+
+export function asSensors(entry) {
+  const sources = [entry].flat().map((each) => (typeof each === "object" ? each : { column: String(each) }));
+  return sources.flatMap((source) => [source.column].flat().map((column) => ({ ...structuredClone(source), column })));
+}
+
+/** In the shortest way. A column that is named as its quantity needs no line. */
+export function asWritten(quantity, sensors, columns) {
+  const chosen = sensors.filter((sensor) => sensor.column);
+  const written = chosen.map((sensor) => (Object.keys(sensor).length === 1 ? sensor.column : sensor));
+  if (written.length > 1) return written;
+  return written[0] === quantity && columnCalled(quantity, columns) ? undefined : written[0];
+}
+
+/** As a plan finds it: by its name, in any case, or by another name that it answers to. */
+export function columnCalled(name, columns) {
+  const folded = (text) => String(text).toLowerCase().replace(/[\s_]+/g, " ").trim();
+  const spellings = (each) => [each.name, ...(each.aliases ?? []), `${each.name} [${each.unit}]`, `${each.name} (${each.unit})`];
+  return (
+    columns.find((each) => each.name === name) ??
+    columns.find((each) => spellings(each).some((spelling) => folded(spelling) === folded(name)))
+  );
+}

@@ -1,0 +1,134 @@
+// The test periods: found by the standard's rule, dragged on the chart, or typed.
+
+import { post } from "../api.js";
+import { listItems, placeOf } from "../form/fields.js";
+import { VERDICTS, badge, notice } from "../ui/badges.js";
+import { card, table, waiting } from "../ui/blocks.js";
+import { fill, h, refill } from "../ui/dom.js";
+import { settled } from "../ui/refreshing.js";
+import { withoutKeys } from "../words/names.js";
+import { duration, planMoment, secondsOf, spanText } from "../words/times.js";
+import { faultText, inFormTerms } from "./checking.js";
+import { periodChart } from "./period-chart.js";
+import { periodList } from "./period-list.js";
+
+const PERIODS = ["periods"];
+const OWN_KEYS = ["periods", "exclusions"];
+
+export function periodsStep(editor) {
+  if (editor.draft.isLive) {
+    const text = "A live test finds its own periods. While it runs, it shows which condition is unmet and how much longer it needs.";
+    return () => [card("Test periods", h("p", text)), editor.get(["exclusions"]) && exclusions(editor)];
+  }
+  const [finding, outcome] = [h("div.stack", waiting("Looking for steady periods")), h("div", { role: "status" })];
+  let [charted, latest] = [null, 0];
+
+  const own = () => editor.get(PERIODS) ?? [];
+  const found = () => charted?.found.map((each) => structuredClone(each.entry)) ?? [];
+  const shown = () => (own().length ? own() : found());
+  const written = ({ start, end }) => ({ start: planMoment(charted.clock, start), end: planMoment(charted.clock, end) });
+  function replace(periods, focusKey) {
+    editor.replaceList(PERIODS, periods);
+    editor.redraw(focusKey);
+  }
+  const chart = periodChart({
+    moved: ({ index }, span) => replace(shown().with(index, { ...shown()[index], ...written(span) })),
+    drawn: (span) => replace([...shown(), { name: freeName(shown()), ...written(span) }]),
+  });
+
+  function drawChart() {
+    if (!charted) return;
+    chart.show(charted, shown().flatMap((period, index) => onChart(period, index, charted)));
+    refill(finding, foundPeriods(editor, charted, own().length > 0, () => replace(found(), JSON.stringify(["periods", 0, "name"]))));
+  }
+  async function tryOut() {
+    if (editor.signal.aborted) return;
+    const [mine, { key }] = [++latest, editor.draft];
+    const preview = await post("/plans/preview", editor.body(), { query: { points: 1200 } }).catch(asPreview);
+    if (mine !== latest || key !== editor.draft.key || editor.signal.aborted) return;
+    if (preview.series?.length) charted = preview;
+    else if (!charted) fill(finding);
+    drawChart();
+    editor.setFaults(inFormTerms(preview.errors).filter((fault) => !isStillBlank(fault)));
+    fill(outcome, outlook(editor, preview, Boolean(charted)));
+  }
+
+  const trySoon = settled(0.6, tryOut);
+  editor.addEventListener("change", () => {
+    fill(outcome, waiting("Checking"));
+    drawChart();
+    trySoon();
+  });
+  tryOut();
+  const add = () => replace([...shown(), { name: freeName(shown()) }], JSON.stringify(["periods", shown().length, "start"]));
+  return () => [
+    placeOf(PERIODS, card("Test periods", chart.element, finding, periodList(editor, add), outcome)),
+    exclusions(editor),
+  ];
+}
+
+// A field that the user is about to fill in is no fault yet. Going on from the step still names it.
+function isStillBlank({ path, detail }) {
+  return OWN_KEYS.includes(path[0]) && /^(this key is missing|give a value here)/.test(detail);
+}
+
+function asPreview(error) {
+  return { errors: error.faults?.length ? error.faults : [{ path: [], detail: error.message }] };
+}
+
+function freeName(periods) {
+  let count = periods.length + 1;
+  while (periods.some((period) => period.name === `Period ${count}`)) count++;
+  return `Period ${count}`;
+}
+
+/** A time such as "09:30" or "20 min" is placed by the last preview. */
+function onChart(period, index, { clock, periods }) {
+  const label = period.name || `period-${index + 1}`;
+  const previewed = periods.find((each) => each.name === label);
+  const [start, end] = ["start", "end"].map((key) => secondsOf(clock, period[key]) || previewed?.[key]);
+  return start < end ? [{ index, label, start, end }] : [];
+}
+
+function foundPeriods(editor, { found, rule, none_found: noneFound }, hasOwn, accept) {
+  const button = (selector, label) => h(selector, { type: "button", onclick: accept }, label);
+  if (hasOwn) return found.length > 0 && h("p", button("button.plain", "Replace these with the periods that were found"));
+  if (!found.length) return notice("warn", h("p", withoutKeys(noneFound ?? "No steady period was found.", editor.labels)));
+  const row = ({ name, start, end, entry }) => [name, spanText(entry.start, entry.end), duration(end - start)];
+  return [
+    h("h3", found.length === 1 ? "One steady period was found" : `${found.length} steady periods were found`),
+    h("p.quiet", rule),
+    table("Periods that were found", ["Name", "Time", "Length"], found.map(row)),
+    h("p", button("button", found.length === 1 ? "Accept this period" : "Accept these periods")),
+  ];
+}
+
+function outlook(editor, { result, errors }, hasChart) {
+  const elsewhere = errors.filter((fault) => fault.path.length && !OWN_KEYS.includes(fault.path[0]));
+  if (elsewhere.length) {
+    const lead = hasChart ? "Another step has something to mend." : "The chart appears once the marked steps are mended.";
+    return notice("warn", lead, elsewhere.length === 1 && !/^this key is/.test(elsewhere[0].detail) && ` ${faultText(elsewhere[0], editor)}`);
+  }
+  if (!result) return null;
+  // Only validity is shown. Periods must not be chosen for the result that they give.
+  const unmet = result.checks.filter((check) => check.kind === "condition" && check.status === "fail");
+  if (!unmet.length) return notice("good", "With these periods, no condition of a valid test is unmet.");
+  const line = (check) => h("li", check.period ? `${check.message} (${check.period})` : check.message);
+  return notice("warn", h("p", "As it stands, the test would be ", badge(VERDICTS.invalid)), h("ul", unmet.slice(0, 8).map(line)), unmet.length > 8 && h("p", `And ${unmet.length - 8} more.`));
+}
+
+function exclusions(editor) {
+  const { quantities } = editor.declaration;
+  const schema = structuredClone(editor.schemaOf("exclusions"));
+  const choice = { enum: quantities.map((each) => each.name), words: editor.labels };
+  const { quantities: only, ...rest } = schema.items.properties;
+  schema.items.properties = { ...rest, quantities: { ...only, items: choice, itemLabel: "Quantity" } };
+  return placeOf(
+    ["exclusions"],
+    card(
+      "Readings to leave out",
+      h("p.quiet", "Give the time of one reading, or a start and an end. The report lists each with its reason."),
+      listItems(editor, { ...schema, itemLabel: "Exclusion" }, ["exclusions"], "Exclusion"),
+    ),
+  );
+}

@@ -1,0 +1,133 @@
+// Matching the standard's quantities to columns, or to values that were read once.
+
+import { control, field, fields, fold, placeOf } from "../form/fields.js";
+import { pathKey } from "../form/paths.js";
+import { alternatives } from "../form/schema.js";
+import { badge, notice } from "../ui/badges.js";
+import { addButton, card, removeButton } from "../ui/blocks.js";
+import { neededMark, select } from "../ui/controls.js";
+import { h } from "../ui/dom.js";
+import { counted, number, withUnit } from "../words/figures.js";
+import { suggestionsOf } from "./recognition.js";
+import { columnCalled } from "./sensors.js";
+
+const TOTALISER_KEYS = ["falling", "resets", "rollover"];
+
+export function quantitiesStep(editor) {
+  const isGiven = ({ name }) => editor.get(["channels", name]) || editor.get(["constants", name]) !== undefined;
+  // Rows keep their place while the user works on them.
+  const first = editor.declaration.quantities.filter((each) => each.required || isGiven(each));
+  const others = editor.declaration.quantities.filter((each) => !first.includes(each));
+  return () => [
+    card(
+      "Where is each quantity?",
+      h("p.quiet", "Choose the column that logs it. If it was read only once, type the value instead."),
+      advice(editor),
+      rows(editor, first),
+    ),
+    others.length > 0 && card("Other quantities", h("p.quiet", "Give those that your test has. Which are needed depends on the test."), rows(editor, others)),
+  ];
+}
+
+function advice(editor) {
+  if (!editor.columns.length) return notice("warn", "There are no columns to choose from yet. ", h("a", { href: "#/new/readings" }, "Add the readings"), ".");
+  const sensors = Object.values(editor.draft.plan.channels ?? {}).flat();
+  const used = sensors.map((sensor) => columnCalled(sensor.column, editor.columns));
+  const spare = editor.columns.filter((column) => column.count && !used.includes(column)).map((column) => column.name);
+  const guesses = Object.values(editor.draft.suggested).filter(Boolean).length;
+  return [
+    guesses > 0 && notice("unknown", `${counted(guesses, "match is a suggestion", "matches are suggestions")}. Check each against the rig.`),
+    spare.length > 0 && h("p.help", `Not used: ${spare.slice(0, 20).join(", ")}${spare.length > 20 ? ", and more" : ""}.`),
+  ];
+}
+
+function rows(editor, quantities) {
+  const head = h("div.quantity.head", { "aria-hidden": "true" }, h("div", "Quantity"), h("div", "Column"), h("div", "Or one value"));
+  return h("div.quantities", head, quantities.map((quantity) => quantityRow(editor, quantity)));
+}
+
+function quantityRow(editor, quantity) {
+  const [path, constantPath] = [["channels", quantity.name], ["constants", quantity.name]];
+  const sensors = editor.get(path) ?? [];
+  const constant = control(editor, { type: "number" }, constantPath);
+  constant.ariaLabel = withUnit(`One value of ${quantity.label}`, quantity.unit && `in ${quantity.unit}`);
+  const about = [quantity.totaliser && "A running total", quantity.help].filter(Boolean).join(". ");
+  const row = h(
+    "div.quantity",
+    { role: "group", "aria-label": quantity.label },
+    h("div", h("b", quantity.label), quantity.symbol && h("span.symbol", quantity.symbol), quantity.required && neededMark(), about && h("p.help", about)),
+    h("div", (sensors.length ? sensors : [{}]).map((_, index) => sensorChoice(editor, quantity, index)), remark(editor, quantity)),
+    placeOf(constantPath, h("div", h("div.control", constant, quantity.unit && h("span.unit", quantity.unit)), sensors.length > 0 && h("p.help.wins", "This wins over the column"))),
+    sensors.length > 0 && sensorOptions(editor, quantity, sensors),
+  );
+  constant.placeholder = " ";
+  return placeOf(path, row);
+}
+
+function sensorChoice(editor, quantity, index) {
+  const path = ["channels", quantity.name];
+  const sensors = editor.get(path) ?? [];
+  const name = sensors[index]?.column;
+  const column = name && columnCalled(name, editor.columns);
+  function choose(chosen) {
+    // A unit or a calibration belongs to its sensor, not to the one that replaces it, unless that one is missing.
+    const kept = column ? {} : sensors[index];
+    editor.replaceList(path, chosen ? sensors.toSpliced(index, 1, { ...kept, column: chosen }) : sensors.toSpliced(index, 1));
+    editor.redrawAt([...path, chosen ? index : 0, "column"]);
+  }
+  // thermrig always takes a column that is named as the quantity, so leaving it out is not offered.
+  const namesake = suggestionsOf(editor.recognised).some((each) => each.certain && each.quantity === quantity.name);
+  const options = [
+    ...(namesake && name && sensors.length === 1 ? [] : [["", index ? "Choose a column" : "Not logged"]]),
+    ...(name && !column ? [[name, `${name} (not in the readings)`]] : []),
+    ...editor.columns.map((each) => [each.name, each.unit ? `${each.name} (${each.unit})` : each.name]),
+  ];
+  const choice = select(options, {
+    value: column?.name ?? name ?? "",
+    "aria-label": `Column ${index ? `${index + 1} ` : ""}for ${quantity.label}`,
+    "data-focus": pathKey([...path, index, "column"]),
+    onchange: () => choose(choice.value),
+  });
+  const range = column?.count > 0 && withUnit(`${number(column.minimum)} to ${number(column.maximum)}`, column.unit);
+  const remove = sensors.length > 1 && removeButton(`Remove sensor ${index + 1} of ${quantity.label}`, () => choose(""));
+  return h("div.sensor", choice, h("span.quiet", range), remove);
+}
+
+function remark(editor, quantity) {
+  const path = ["channels", quantity.name];
+  const reason = editor.draft.suggested[quantity.name];
+  if (reason) return h("p.help", badge({ word: "Suggested", tone: "unknown" }), ` by ${reason}`);
+  const offer = !editor.get(path) && suggestionsOf(editor.recognised).find((each) => each.quantity === quantity.name);
+  function take() {
+    editor.set(path, offer.columns.map((column) => ({ column })));
+    editor.redrawAt([...path, 0, "column"]);
+  }
+  return offer && h("button.plain", { type: "button", onclick: take }, `Suggested: use ${offer.columns.join(", ")}`);
+}
+
+function sensorOptions(editor, quantity, sensors) {
+  const path = ["channels", quantity.name];
+  const source = alternatives(editor.schemaOf("channels").additionalProperties).find((each) => each.type === "object");
+  const keys = Object.keys(source.properties).filter((key) => key !== "column" && (quantity.totaliser || !TOTALISER_KEYS.includes(key)));
+  const lacksUnit = (sensor) => quantity.unit && columnCalled(sensor.column, editor.columns)?.unit === null;
+  const unitField = (sensor, index) => {
+    const schema = { type: "string", label: `Unit of ${sensor.column}`, placeholder: quantity.unit };
+    const description = `The readings give none. Left empty, ${quantity.unit} is assumed`;
+    return lacksUnit(sensor) && field(editor, { ...schema, description }, [...path, index, "unit"]);
+  };
+  const own = (sensor, index) => {
+    const offered = keys.filter((key) => key !== "unit" || !lacksUnit(sensor));
+    return sensor.column && h("fieldset", h("legend", sensor.column), fields(editor, { properties: source.properties }, [...path, index], offered));
+  };
+  function add() {
+    editor.set(path, [...sensors, {}]);
+    editor.redrawAt([...path, sensors.length, "column"]);
+  }
+  const hasOptions = sensors.some((sensor) => Object.keys(sensor).length > 1);
+  return h(
+    "div.sensor-options",
+    sensors.some(lacksUnit) && h("div.fields", sensors.map(unitField)),
+    sensors.length > 1 && h("p.help", quantity.combine === "sum" || quantity.totaliser ? "These sensors are added up." : "These sensors are averaged."),
+    h("div.sensor-tools", addButton("Add a sensor", add), fold(editor, "Unit and calibration", path, sensors.map(own), hasOptions)),
+  );
+}

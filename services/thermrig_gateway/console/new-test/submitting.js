@@ -1,0 +1,28 @@
+// Where a draft goes: into a run, a live test or a file.
+
+import { post } from "../api.js";
+import { saveAs } from "../ui/controls.js";
+import { faultsOf, inFormTerms, quickFaults } from "./checking.js";
+import { Draft } from "./draft.js";
+
+/** Returns the faults that stand in the way. A draft is tried out first, so that a slip leaves no failed run behind. */
+export async function submit(editor) {
+  const [body, { key, isLive }] = [editor.body(), editor.draft];
+  let faults = await quickFaults(editor);
+  if (!faults.length && !isLive) faults = await faultsOf(post("/plans/preview", body, { query: { points: 10 } }));
+  if (faults.length) return faults;
+  try {
+    const started = await post(isLive ? "/live" : "/runs", body, { key });
+    if (Draft.saved().key === key) Draft.forget();
+    location.hash = isLive ? `#/live/${started.id}` : `#/runs/${started.run_id}`;
+    return [];
+  } catch (error) {
+    if (!error.faults?.length) throw error;
+    return inFormTerms(error.faults);
+  }
+}
+
+export async function downloadPlan(editor) {
+  const { name, toml } = await post("/plans/convert", editor.body());
+  saveAs(name, new Blob([toml], { type: "application/toml" }));
+}

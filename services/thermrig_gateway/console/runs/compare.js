@@ -1,0 +1,46 @@
+// Two runs side by side.
+
+import { get, path } from "../api.js";
+import { VERDICTS, runBadge } from "../ui/badges.js";
+import { card, pageHead, table, unseen } from "../ui/blocks.js";
+import { checkbox } from "../ui/controls.js";
+import { fill, h } from "../ui/dom.js";
+import { counted } from "../words/figures.js";
+import { localTime } from "../words/times.js";
+
+const MOST_ROWS = 1000;
+
+export async function comparePage({ parts: [firstId, secondId] }) {
+  const { first, second, pairs } = await get(path`/runs/${firstId}/compare/${secondId}`);
+  const [differing, listing] = [pairs.filter((pair) => pair.differs), h("div.comparison")];
+  const draw = (all) => fill(listing, pairTable(all ? pairs : differing, "First run", "Second run"));
+  draw(false);
+  return [
+    pageHead("Two runs compared"),
+    h("div.sides", side("First run", first), side("Second run", second)),
+    card(
+      differing.length ? counted(differing.length, "difference") : "The verdicts, figures, periods and checks are the same",
+      checkbox("Show what is the same too", { onchange: (event) => draw(event.target.checked) }),
+      listing,
+    ),
+  ];
+}
+
+export function pairTable(pairs, ...headings) {
+  const text = (pair, side) => (side ? (pair.kind === "verdict" ? VERDICTS[side.value].word : side.text) : h("span.quiet", "None"));
+  const mark = () => h("b", { "aria-label": "Differs", role: "img" }, "≠");
+  const row = (pair) => [pair.label, text(pair, pair.before), pair.differs && mark(), text(pair, pair.after)];
+  return [
+    table("Comparison", ["What", headings[0], unseen("Differs"), headings[1]], pairs.slice(0, MOST_ROWS).map(row)),
+    pairs.length > MOST_ROWS && h("p.help", `These are the first ${MOST_ROWS} of ${pairs.length}.`),
+  ];
+}
+
+function side(name, run) {
+  return card(
+    null,
+    h("p.quiet", name),
+    h("p", h("a.title", { href: path`#/runs/${run.run_id}` }, run.title || "Untitled test")),
+    h("p", runBadge(run), h("span.quiet", ` ${localTime(run.submitted_at)}, by ${run.submitted_by}`)),
+  );
+}

@@ -1,0 +1,24 @@
+// What happened to a run, and who did it.
+
+import { getAll, path } from "../api.js";
+import { card, table } from "../ui/blocks.js";
+import { h } from "../ui/dom.js";
+import { inWords } from "../words/names.js";
+import { LOCAL_CLOCK, wallText } from "../words/times.js";
+
+const EVENTS = {
+  acquired: "Readings read",
+  validated: "Readings checked",
+  reported: "Draft report written",
+  failed: "Ended with an error",
+  issued: "Report issued",
+  amended: "Amendment issued",
+  superseded: "Report superseded",
+  "render-requested": "New draft requested",
+};
+
+export async function historyTab(run) {
+  const steps = await getAll(path`/runs/${run.run_id}/history`);
+  const row = ({ at, by, event, note }) => [h("span.whole", wallText(LOCAL_CLOCK, Date.parse(at) / 1000)), EVENTS[event] ?? inWords(event), by, note];
+  return card("History", table("History", ["When", "What", "By", "Note"], steps.map(row)), h("p.help", `Run ${run.run_id}`));
+}

@@ -1,0 +1,118 @@
+// Finding runs, and choosing two to compare.
+
+import { get, getAll, path, queryText } from "../api.js";
+import { may } from "../session/user.js";
+import { referenceOf, references } from "../standards.js";
+import { VERDICTS, runBadge } from "../ui/badges.js";
+import { actionButton, emptyState, pageHead, table, unseen } from "../ui/blocks.js";
+import { labelled, select } from "../ui/controls.js";
+import { fill, h } from "../ui/dom.js";
+import { icon } from "../ui/icons.js";
+import { refreshing, settled } from "../ui/refreshing.js";
+import { localTime } from "../words/times.js";
+import { examplesCard } from "./examples.js";
+
+const PAGE = 50;
+
+export async function runsPage({ query, signal }) {
+  const known = await references();
+  const [filters, chosen, choice] = [filterForm(query, known), new Map(), h("div.choosing", { role: "status" })];
+  let pages = 1;
+
+  function choose(run, wanted) {
+    if (wanted) chosen.set(run.run_id, run);
+    else chosen.delete(run.run_id);
+    fill(choice, comparing([...chosen.values()]));
+  }
+  function draw({ runs, more, examples }, refresh) {
+    filters.hidden = Boolean(examples);
+    if (examples) return nothingYet(examples);
+    if (!runs.length) return emptyState("No run fits", h("p", "Try fewer words, or other filters."));
+    const columns = [unseen("Compare"), "Test", "Standard", "Verdict", "Report", "Submitted"];
+    const rows = runs.map((run) => row(run, known, chosen.has(run.run_id), choose));
+    const showMore = () => {
+      pages++;
+      return refresh();
+    };
+    return [h("div.card.flush", table("Runs", columns, rows)), more && h("p", actionButton("button", "Show older runs", showMore))];
+  }
+
+  const wanted = () => Object.fromEntries(new FormData(filters));
+  const list = await refreshing({ load: () => find(wanted(), pages), draw, signal });
+  const search = settled(0.25, () => {
+    if (signal.aborted) return;
+    pages = 1;
+    history.replaceState(null, "", `#/runs${queryText(wanted())}`);
+    list.refresh();
+  });
+  filters.addEventListener("input", search);
+  const start = may("engineer") && h("a.button.primary", { href: "#/new" }, icon("plus"), "New test");
+  return [pageHead("Runs", "Every test that was evaluated, newest first", start), filters, list.element, choice];
+}
+
+async function find({ since, until, ...rest }, pages) {
+  const instant = (day, time) => day && new Date(`${day}T${time}`).toJSON();
+  const query = { ...rest, since: instant(since, "00:00"), until: instant(until, "23:59:59.999") };
+  const runs = [];
+  let after = null;
+  do {
+    const page = await get("/runs", { ...query, limit: PAGE, after });
+    runs.push(...page.items);
+    after = page.next;
+  } while (after && runs.length < pages * PAGE);
+  const isEmpty = !runs.length && !queryText(query);
+  return { runs, more: Boolean(after), examples: isEmpty ? await getAll("/examples") : null };
+}
+
+function filterForm(query, known) {
+  const named = (name) => ({ name, value: query[name] ?? "" });
+  const verdicts = [...Object.entries(VERDICTS).map(([name, { word }]) => [name, word]), ["error", "No result"]];
+  return h(
+    "form.filters",
+    { role: "search", onsubmit: (event) => event.preventDefault() },
+    labelled("Search", h("input", { type: "search", placeholder: "Title, customer, model, report number", ...named("text") })),
+    labelled("Standard", select([["", "Any"], ...Object.entries(known)], named("standard"))),
+    labelled("Verdict", select([["", "Any"], ...verdicts], named("verdict"))),
+    labelled("From", h("input", { type: "date", ...named("since") })),
+    labelled("To", h("input", { type: "date", ...named("until") })),
+  );
+}
+
+function row(run, known, checked, choose) {
+  const title = run.title || "Untitled test";
+  const tick = {
+    type: "checkbox",
+    checked,
+    "aria-label": `Compare ${title}`,
+    "data-focus": `tick ${run.run_id}`,
+    onchange: (event) => choose(run, event.target.checked),
+  };
+  const { customer, model, serial_number: serial } = run.particulars;
+  const link = h("a.title", { href: path`#/runs/${run.run_id}`, "data-focus": run.run_id }, title);
+  return [
+    run.verdict && h("input", tick),
+    [link, h("small", [customer, model, serial].filter(Boolean).join(" · "))],
+    referenceOf(known, run.standard),
+    runBadge(run),
+    standing(run),
+    [h("span.whole", localTime(run.submitted_at)), h("small", run.submitted_by)],
+  ];
+}
+
+function standing({ issued, superseded, reports }) {
+  const number = issued.at(-1);
+  if (!number) return reports.length > 0 && h("span.quiet", "Draft");
+  return [h("span.whole", number), number in superseded && h("small", "Superseded")];
+}
+
+function comparing(runs) {
+  if (!runs.length) return null;
+  if (runs.length !== 2) return h("p", runs.length === 1 ? "Tick a second run to compare the two." : "Tick only two runs to compare them.");
+  const [older, newer] = runs.sort((a, b) => Date.parse(a.submitted_at) - Date.parse(b.submitted_at));
+  return h("p", "Two runs are ticked.", h("a.button.primary", { href: path`#/compare/${older.run_id}/${newer.run_id}` }, "Compare them"));
+}
+
+function nothingYet(examples) {
+  const advice = may("engineer") ? "Start a new test from a log of your own, or try an example." : "Runs appear here once an engineer has submitted a test.";
+  return [emptyState("No test has been evaluated yet", h("p", advice)), examplesCard(examples)];
+}

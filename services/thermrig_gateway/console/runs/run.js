@@ -1,0 +1,97 @@
+// One run: how it stands, and then its result.
+
+import { get, getAll, path, post } from "../api.js";
+import { setUpFrom } from "../new-test/draft.js";
+import { may } from "../session/user.js";
+import { referenceOf, references } from "../standards.js";
+import { notice } from "../ui/badges.js";
+import { actionButton, card, pageHead, tabs, waiting } from "../ui/blocks.js";
+import { fill, h } from "../ui/dom.js";
+import { repeat } from "../ui/refreshing.js";
+import { localTime } from "../words/times.js";
+import { chartsTab } from "./charts.js";
+import { checksTab } from "./checks.js";
+import { filesCard, pdfButton } from "./downloads.js";
+import { figuresTab } from "./figures.js";
+import { historyTab } from "./history.js";
+import { notesTab } from "./notes.js";
+import { reportCard } from "./reports.js";
+import { summaryTab } from "./summary.js";
+
+const TABS = { summary: "Summary", figures: "Figures", checks: "Checks", charts: "Charts", notes: "Notes", history: "History" };
+const UNDER_WAY = {
+  submitted: "Reading the log",
+  acquired: "Checking the readings",
+  validated: "Calculating",
+  calculated: "Writing the report",
+};
+
+export async function runPage({ parts: [id, wanted], signal }) {
+  const [page, known] = [h("div.stack"), await references()];
+  const tab = Object.hasOwn(TABS, wanted) ? wanted : "summary";
+  let run;
+
+  async function load(wait = 0) {
+    const latest = await get(path`/runs/${id}`, { wait });
+    if (JSON.stringify(latest) === JSON.stringify(run)) return;
+    const [result, reports] = await Promise.all([
+      latest.verdict && get(path`/runs/${id}/result`),
+      latest.issued.length ? getAll("/reports", { run_id: id }) : [],
+    ]);
+    const content = result ? await tabContent(tab, latest, result, reports, load) : await withoutResult(latest);
+    run = latest;
+    if (!signal.aborted) fill(page, head(run, known, reports), progress(run), result && tabLinks(id, tab), content);
+  }
+
+  await load();
+  // A fault here is a lost connection, and the next turn tries again.
+  repeat(0.3, signal, () => run.ended || load(1).catch(() => new Promise((resolve) => setTimeout(resolve, 2000))));
+  return page;
+}
+
+function head(run, known, reports) {
+  const reuse = async () => setUpFrom(await get(path`/runs/${run.run_id}/draft`));
+  const toMend = run.bad_input && !run.verdict;
+  return pageHead(
+    run.title || "Untitled test",
+    `${referenceOf(known, run.standard)} · submitted ${localTime(run.submitted_at)} by ${run.submitted_by}`,
+    may("engineer") && actionButton(toMend ? "button.primary" : "button", toMend ? "Mend the plan" : "Use as a new test", reuse),
+    pdfButton(run, reports),
+  );
+}
+
+function progress(run) {
+  if (run.error) return failure(run);
+  if (run.ended) return null;
+  const isHeldUp = run.waiting_for?.endsWith("not running");
+  return card(null, waiting(UNDER_WAY[run.state]), isHeldUp && notice("warn", `It waits for ${run.waiting_for}. It goes on by itself once that starts.`));
+}
+
+function failure({ error, bad_input: isBadInput, verdict, run_id: id }) {
+  const lead = verdict ? "The report could not be written." : isBadInput ? "The plan or the readings cannot be used." : "thermrig could not finish this run.";
+  const again = async () => {
+    await post(path`/runs/${id}/render`);
+    dispatchEvent(new HashChangeEvent("hashchange"));
+  };
+  return notice(
+    "bad",
+    h("p", h("b", lead)),
+    h("p", [error.file, error.place, error.detail].filter(Boolean).join(": ")),
+    verdict && may("engineer") && actionButton("button", "Write it again", again),
+  );
+}
+
+function tabLinks(id, tab) {
+  const link = ([name, label]) => ({ label, href: path`#/runs/${id}/${name}`, current: name === tab });
+  return tabs("Parts of the run", Object.entries(TABS).map(link));
+}
+
+async function withoutResult(run) {
+  return run.ended && [await historyTab(run), filesCard(run)];
+}
+
+function tabContent(tab, run, result, reports, reload) {
+  if (tab === "history") return historyTab(run);
+  if (tab === "summary") return summaryTab(run, result, [reportCard(run, reports, reload), filesCard(run)]);
+  return { figures: figuresTab, checks: checksTab, charts: chartsTab, notes: notesTab }[tab](result);
+}

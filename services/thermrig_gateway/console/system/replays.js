@@ -1,0 +1,38 @@
+// What another version of a plugin would change in the stored runs.
+
+import { path, post } from "../api.js";
+import { pairTable } from "../runs/compare.js";
+import { notice } from "../ui/badges.js";
+import { folded, waiting } from "../ui/blocks.js";
+import { ask } from "../ui/dialog.js";
+import { fill, h } from "../ui/dom.js";
+import { counted } from "../words/figures.js";
+
+export async function showReplays({ standard, reference, version }) {
+  const [tally, changes] = [h("div", waiting("Replaying the stored runs")), h("div.replays")];
+  const closed = ask({ title: `${reference}: what version ${version} would change`, content: [tally, changes], cancel: "Close" });
+  let [after, replayed, changed] = [null, 0, 0];
+  try {
+    do {
+      const page = await post(path`/plugins/${standard}/versions/${version}/compare`, undefined, { query: { after } });
+      const moved = page.items.filter((each) => each.error || each.differences.length);
+      changes.append(...moved.map((each) => replay(each, version)));
+      [after, replayed, changed] = [page.next, replayed + page.items.length, changed + moved.length];
+      fill(tally, after ? waiting(`${counted(replayed, "run")} replayed so far`) : outcome(replayed, changed));
+    } while (after && tally.isConnected);
+  } catch (error) {
+    fill(tally, notice("bad", `The comparison stopped after ${counted(replayed, "run")}. ${error.message}`));
+  }
+  await closed;
+}
+
+function outcome(replayed, changed) {
+  if (!replayed) return notice("unknown", "There is no stored run to replay.");
+  if (!changed) return notice("good", `Nothing would change in ${counted(replayed, "stored run")}.`);
+  return notice("warn", `${changed} of ${counted(replayed, "stored run")} would come out differently. The stored results stay as they are.`);
+}
+
+function replay({ title, stored_version: stored, differences, error }, version) {
+  const summary = `${title || "Untitled test"}: ${error ? "no result" : counted(differences.length, "difference")}`;
+  return folded(summary, error ? notice("bad", error) : pairTable(differences, `Version ${stored}`, `Version ${version}`));
+}
