@@ -32,7 +32,7 @@ _WITH_UNIT = r"^([-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?) ?([^0-9.,\s].{0,11})$"
 _TYPED_DIGITS = dict(zip("０１２３４５６７８９．，－＋−–\xa0\u202f\u2009’", "0123456789.,-+--   '", strict=True))
 # What loggers write for an open or overloaded input. Positive runs of nines are left alone: 99999 Pa is a fair day.
 _CODES = (999999999, -999999999, 9e9, -9e9, -9999, -99999, -999999, -9999.9, -6999, -7999, -888.88)
-_SMALLEST_CODE = 888.88
+_NO_CODES = (max(code for code in _CODES if code < 0), min(code for code in _CODES if code > 0))
 _HUGE = 1e30
 
 
@@ -177,9 +177,9 @@ def _parsed(text: pl.Series, mark: str) -> pl.Series:
 
 def _without_codes(numbers: pl.Series) -> tuple[Floats, list[Dropped]]:
     values = numbers.to_numpy()
-    suspects = np.flatnonzero(~(np.abs(values) < _SMALLEST_CODE))
-    if not len(suspects):
+    if values.min(initial=0) > _NO_CODES[0] and values.max(initial=0) < _NO_CODES[1]:
         return values, []
+    suspects = np.flatnonzero(~((values > _NO_CODES[0]) & (values < _NO_CODES[1])))
     dropped, suspect = [], values[suspects]
     coded = suspects[np.isin(suspect, _CODES) | (np.abs(suspect) >= _HUGE)]
     if len(coded):

@@ -10,8 +10,7 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
-_CHUNK = 1 << 20
-_SAMPLE = 1 << 16
+_CHUNK = 1 << 16
 # Western text often decodes as Shift-JIS too, but only into half-width kana and lone, rare kanji.
 _JAPANESE = re.compile("[℃\u3000-\u30ff\uff01-\uff5e]|[\u4e00-\u9fff]{2}(?![a-zA-Z])(?<![a-zA-Z]..)")
 
@@ -33,7 +32,7 @@ def as_utf8(content: bytes) -> Utf8:
     if content.startswith(codecs.BOM_UTF8):
         return Utf8(content.decode(errors="replace").encode())
     line_start = content.rfind(b"\n", 0, fault) + 1
-    sample = content[line_start : fault + _SAMPLE].decode("cp932", errors="replace")
+    sample = content[line_start : fault + _CHUNK].decode("cp932", errors="replace")
     if "\ufffd" not in sample[:-1] and _JAPANESE.search(sample):
         return Utf8(content.decode("cp932", errors="replace").encode(), "Shift-JIS")
     return Utf8(content.decode("cp1252", errors="replace").encode(), "Windows-1252")
@@ -59,8 +58,10 @@ def _first_fault(content: bytes) -> int | None:
     """Where it stops being UTF-8. A last character that is cut short is no fault."""
     decoder = codecs.getincrementaldecoder("utf-8")()
     for start in range(0, len(content), _CHUNK):
+        chunk = content[start : start + _CHUNK]
         try:
-            decoder.decode(content[start : start + _CHUNK])
+            # One byte of plain ASCII is enough to end a character that the last chunk began.
+            decoder.decode(chunk[:1] if chunk.isascii() else chunk)
         except UnicodeDecodeError as error:
             return start + error.start
     return None

@@ -71,6 +71,7 @@ def _read(text: bytes, shape: Shape, types: Sequence[type[pl.DataType]]) -> pl.D
             text,
             has_header=False,
             separator=shape.separator,
+            quote_char='"' if b'"' in text else None,
             decimal_comma=shape.decimal == ",",
             skip_lines=shape.body.start,
             schema={str(index): kind for index, kind in enumerate(types)},

@@ -145,3 +145,11 @@ def test_a_first_thousand_far_down_a_log_is_a_thousand(usual, odd, expected):
     rows = [f"{second};{usual}" for second in range(3000)]
     column = columns("\n".join(["time [s];Gas", *rows[:100], "", *rows[100:], f"3000;{odd}", ""]))["Gas"]
     assert values(column) == [998.5] * 3000 + [expected]
+
+
+@pytest.mark.parametrize("encoding", ["utf-8", "cp1252", "cp932"])
+@pytest.mark.parametrize("padding", range(65_533, 65_537))
+def test_the_encoding_is_found_wherever_the_first_sign_falls(encoding, padding):
+    unit = "℃" if encoding == "cp932" else "°C"
+    log = "#" * (padding - len("\ntime [s],T [")) + f"\ntime [s],T [{unit}]\n0,20.5\n"
+    assert columns(log.encode(encoding))["T"].unit == "°C"
