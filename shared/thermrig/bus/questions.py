@@ -16,7 +16,7 @@ class Answer(Message, frozen=True, kw_only=True):
 
 
 class NoWorkerError(UnavailableError):
-    """No live process serves the subject."""
+    """No process answers on the subject. That says nothing about the question itself."""
 
 
 async def ask(
@@ -28,7 +28,7 @@ async def ask(
     except NoRespondersError:
         raise NoWorkerError(f"{of} has no live worker.") from None
     except TimeoutError:
-        raise UnavailableError(f"{of} did not answer within {patience:g} s.") from None
+        raise NoWorkerError(f"{of} did not answer within {patience:g} s.") from None
     if failure := answer.failure:
         raise InputError(failure.cause, failure.place, failure.file) if failure.bad_input else UnavailableError(failure)
     return decode(answer.content, kind)
