@@ -11,7 +11,7 @@ from thermrig_gateway.web.front import Front
 from thermrig_gateway.web.guard import DEPENDENCIES, guard
 from thermrig_gateway.web.problems import problem_response
 
-LARGEST_JSON = 10_000_000
+_LARGEST_BODY = 1_000_000
 
 
 def build_app(gateway: Gateway) -> ASGIApp:
@@ -26,7 +26,7 @@ def routed_app() -> Litestar:
         guards=[guard],
         dependencies=DEPENDENCIES,
         exception_handlers={Exception: problem_response},
-        request_max_body_size=LARGEST_JSON,
+        request_max_body_size=_LARGEST_BODY,
         openapi_config=None,
         logging_config=None,
         debug=False,

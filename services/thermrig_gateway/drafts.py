@@ -5,6 +5,7 @@ from dataclasses import dataclass
 from typing import Annotated, Any
 
 from msgspec import Meta
+from msgspec.structs import replace
 
 from thermrig.bus.lab import Lab
 from thermrig.codec import Record
@@ -14,14 +15,17 @@ from thermrig.plan.model import CommonKeys
 from thermrig.plan.moments import with_full_moments
 from thermrig.plan.parse import PlanText, parse_plan, plan_schema
 from thermrig.plan.schema import faults_in, schema_of
+from thermrig.run import Run
 from thermrig_gateway.faults import Fault, FaultsError, fault_of
 from thermrig_gateway.plan_documents import as_json, as_toml
 from thermrig_gateway.uploads import uploads_of
 from thermrig_gateway.web.bodies import Body, Name, Sha256
 
-_LONGEST_PLAN = 1_000_000
 _LONGEST_NAME = 200
 _MOST_FAULTS = 200
+# Every event of a run lists its files, and must fit in one message.
+_MOST_FILES = 200
+FileName = Annotated[str, Meta(max_length=500)]
 
 
 class Draft(Body, frozen=True, kw_only=True):
@@ -31,9 +35,9 @@ class Draft(Body, frozen=True, kw_only=True):
     """
 
     plan: dict[str, Any] | None = None
-    toml: Annotated[str, Meta(max_length=_LONGEST_PLAN)] | None = None
+    toml: str | None = None
     name: Name = "plan.toml"
-    files: dict[str, Sha256] = {}
+    files: Annotated[dict[FileName, Sha256], Meta(max_length=_MOST_FILES)] = {}
 
 
 class DraftView(Record, frozen=True, kw_only=True):
@@ -55,6 +59,17 @@ class Checked:
 
     async def contents(self, lab: Lab) -> dict[str, bytes]:
         return {name: await uploads_of(lab).get(digest) for name, digest in self.files.items()}
+
+    async def prepared(self, lab: Lab, by: str, run_id: str | None = None) -> Run:
+        """Its run, which names the files where they now are."""
+        run = await lab.prepare(self.text, {}, self.declaration, by=by, run_id=run_id)
+        return replace(run, files=self.files)
+
+    async def store_files(self, lab: Lab) -> None:
+        """Into the lab's record, with only one in memory at a time."""
+        for digest in self.files.values():
+            if not await lab.blobs.has(digest):
+                await lab.blobs.put(await uploads_of(lab).get(digest))
 
 
 def view_of(text: PlanText, files: dict[str, str]) -> DraftView:

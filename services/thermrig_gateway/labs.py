@@ -4,8 +4,9 @@ import asyncio
 from contextlib import AsyncExitStack
 
 from thermrig.bus import layout
-from thermrig.bus.connection import connected
+from thermrig.bus.connection import Address, connected
 from thermrig.bus.lab import Lab
+from thermrig.errors import InputError, UnavailableError
 from thermrig_gateway.settings import Settings
 
 
@@ -32,9 +33,15 @@ class Labs:
 
     async def _connect(self, name: str) -> None:
         self._labs.pop(name, None)
-        if address := self._settings.further_lab and self._settings.further_lab(name):
+        if address := self._address_of(name):
             async with AsyncExitStack() as opening:
                 client = await opening.enter_async_context(connected(address, "gateway"))
                 await layout.provide(client.jetstream())
                 self._connections.push_async_exit(opening.pop_all())
             self._labs[name] = Lab(client)
+
+    def _address_of(self, name: str) -> Address | None:
+        try:
+            return self._settings.further_lab(name) if self._settings.further_lab else None
+        except InputError as error:
+            raise UnavailableError("The list of labs cannot be read. `thermrig labs list` says why.") from error

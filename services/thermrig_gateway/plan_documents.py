@@ -7,6 +7,7 @@ from contextlib import suppress
 from datetime import date, datetime, time
 from typing import Any, TypeGuard
 
+import tomli_w
 import tomlkit
 from tomlkit.exceptions import TOMLKitError
 
@@ -32,15 +33,14 @@ def as_json(value: Any, depth: int = 0) -> Any:
 def as_toml(document: dict[str, Any], schema: Schema, original: str | None = None) -> str:
     """Text becomes a date where the `schema` wants one. The `original`'s comments are kept where they can be."""
     typed = _typed(document, schema, ())
-    if original is not None:
+    for start in dict.fromkeys([original or "", ""]):
         with suppress(TOMLKitError, ValueError, TypeError, KeyError, RecursionError):
-            edited = tomlkit.parse(original)
-            _update(edited, tomllib.loads(original), typed)
+            edited = tomlkit.parse(start)
+            _update(edited, tomllib.loads(start), typed)
+            # tomlkit may write what tomllib cannot read, or put a new key under the wrong table.
             if _same(tomllib.loads(text := edited.as_string()), typed):
                 return text
-    fresh = tomlkit.document()
-    _update(fresh, {}, typed)
-    return fresh.as_string()
+    return tomli_w.dumps(typed)
 
 
 def _typed(value: Any, schema: Schema, path: KeyPath) -> Any:

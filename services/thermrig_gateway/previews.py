@@ -98,9 +98,8 @@ async def _without_periods(trial: Rehearsal, draft: Draft, faults: tuple[Fault, 
 
 
 async def _validated(trial: Rehearsal, plan: Checked) -> Run:
-    run = await trial.lab.prepare(plan.text, {}, plan.declaration, by="")
     try:
-        return await trial.validated(replace(run, files=plan.files))
+        return await trial.validated(await plan.prepared(trial.lab, by=""))
     except InputError as error:
         raise FaultsError([fault_of(error, document=plan.text.document())]) from None
 

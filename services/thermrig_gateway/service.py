@@ -2,12 +2,9 @@
 
 import asyncio
 import socket
-import ssl
-from collections.abc import Iterator
-from contextlib import aclosing, contextmanager
+from contextlib import aclosing
 from urllib.parse import urlsplit
 
-import uvicorn
 from msgspec.structs import replace
 
 from thermrig.errors import InputError, UnavailableError
@@ -17,22 +14,14 @@ from thermrig_gateway.app import build_app
 from thermrig_gateway.gateway import Gateway
 from thermrig_gateway.labs import Labs
 from thermrig_gateway.settings import Settings
-
-_DRAIN_TIME = 10
-
-
-class _Server(uvicorn.Server):
-    @contextmanager
-    def capture_signals(self) -> Iterator[None]:
-        """The runtime hears the signals."""
-        yield
+from thermrig_gateway.web.server import http_server
 
 
 async def serve(settings: Settings, runtime: Runtime) -> None:
     with _listening(settings) as listener:
         async with aclosing(Labs(runtime.lab, settings)) as labs:
             gateway = Gateway(settings, _url(settings, listener.getsockname()[1]), runtime, labs)
-            server = _Server(_config(gateway))
+            server = http_server(build_app(gateway), settings)
             serving = asyncio.create_task(server.serve([listener]))
             try:
                 runtime.instance = replace(runtime.instance, http_url=gateway.url)
@@ -41,30 +30,6 @@ async def serve(settings: Settings, runtime: Runtime) -> None:
             finally:
                 server.should_exit = True
                 await serving
-
-
-def _config(gateway: Gateway) -> uvicorn.Config:
-    certificate, key = gateway.settings.certificate, gateway.settings.key
-    config = uvicorn.Config(
-        build_app(gateway),
-        interface="asgi3",
-        http="h11",
-        ws="none",
-        lifespan="off",
-        log_config=None,
-        # A sign-in link's secret is in its path.
-        access_log=False,
-        proxy_headers=False,
-        server_header=False,
-        timeout_graceful_shutdown=_DRAIN_TIME,
-        ssl_certfile=certificate,
-        ssl_keyfile=key,
-    )
-    try:
-        config.load()
-    except (OSError, ssl.SSLError) as error:
-        raise InputError(f"this certificate and its key cannot be used: {error}", file=str(certificate)) from error
-    return config
 
 
 def _listening(settings: Settings) -> socket.socket:

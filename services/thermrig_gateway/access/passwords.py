@@ -11,8 +11,8 @@ from thermrig.errors import InputError
 
 SHORTEST, LONGEST = 12, 1000
 
-# RFC 9106's second choice: 64 MiB and three passes. One at a time, so that a flood cannot exhaust the memory.
-_HASHER = PasswordHasher()
+# OWASP's settings: 19 MiB and two passes. One at a time, so that a flood cannot exhaust the memory.
+_HASHER = PasswordHasher(time_cost=2, memory_cost=19 << 10, parallelism=1)
 _ONE_AT_A_TIME = ThreadPoolExecutor(max_workers=1)
 
 

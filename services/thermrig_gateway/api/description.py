@@ -26,6 +26,7 @@ from thermrig_gateway.api import (
     standards,
     system,
 )
+from thermrig_gateway.web.downloads import BYTES
 from thermrig_gateway.web.guard import COOKIE, DEPENDENCIES, need_of
 from thermrig_gateway.web.problems import MEDIA_TYPE, Problem
 
@@ -112,6 +113,6 @@ def _describe_responses(operation: dict[str, Any], handler: HTTPRouteHandler, sc
 
 
 def _content(media_type: str | None, json_schema: dict[str, Any]) -> dict[str, Any]:
-    if media_type:
+    if media_type == BYTES:
         return {media_type: {"schema": {"type": "string", "format": "binary"}}}
-    return {"application/json": {"schema": json_schema}}
+    return {media_type: {}} if media_type else {"application/json": {"schema": json_schema}}

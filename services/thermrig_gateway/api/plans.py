@@ -21,7 +21,7 @@ class Checking(Record, frozen=True, kw_only=True):
     errors: tuple[Fault, ...] = ()
 
 
-@post("/plans/read", needs="viewer", status_code=200, takes=BYTES, request_max_body_size=1_000_000)
+@post("/plans/read", needs="viewer", status_code=200, takes=BYTES)
 async def read_plan(request: AnyRequest, name: NameInQuery = "plan.toml") -> DraftView:
     """A plan file, in whatever encoding it was saved, as a draft."""
     return view_of(PlanText(name, await request.body()), {})

@@ -24,7 +24,8 @@ from thermrig_gateway.web.paging import USUAL, After, Limit, Page, page_of
 
 Seconds = Annotated[float | None, QueryParameter(ge=0, le=LATEST_TIME, description="Seconds since 1970")]
 _USUAL_SPAN = 3600.0
-_LONGEST_SPAN = 31 * 86400.0
+_MOST_READINGS = 10_000_000
+_LARGEST_PUSH = 10_000_000
 
 
 class TagView(Record, frozen=True, kw_only=True):
@@ -106,12 +107,11 @@ async def get_readings(
     tag: FromQuery[list[str] | None] = None,
     points: Points = 600,
 ) -> RigSpan:
-    """Up to 31 days, thinned for a chart with their peaks kept. By default, the hour before the last reading."""
+    """A span, thinned for a chart with its peaks kept. By default, the hour before the last reading."""
     known = await lab.readings.rig(rig)
     end = max(known.last or 0, start or 0) if end is None else end
     start = max(end - _USUAL_SPAN, 0) if start is None else start
-    if not 0 <= end - start <= _LONGEST_SPAN:
-        raise InputError("this must be at most 31 days after the start, and not before it.", "end")
+    _check_span(known, start, end)
     for name in tag or ():
         if name not in known.tags:
             raise InputError(f'"{rig}" has no tag "{name}". {suggest(name, known.tags)}', "tag")
@@ -121,13 +121,22 @@ async def get_readings(
     return RigSpan(start=start, end=end, series=series, gaps=log.gaps)
 
 
-@post("/rigs/{rig:str}/readings", needs="engineer", status_code=200)
+@post("/rigs/{rig:str}/readings", needs="engineer", status_code=200, request_max_body_size=_LARGEST_PUSH)
 async def push_readings(lab: TheLab, rig: NameInPath, data: JSONBody[Push]) -> Pushed:
     """Answers once they are stored. Sending them again adds nothing, as a rig has one reading for a tag and time."""
     batch = await asyncio.to_thread(_batch, data)
     if len(batch.values):
         await lab.readings.append(rig, batch)
     return Pushed(stored=len(batch.values))
+
+
+def _check_span(rig: Rig, start: float, end: float) -> None:
+    """All of a span is in memory before it is thinned. Its size is judged by the rig's mean rate."""
+    if end < start:
+        raise InputError("this is before the start.", "end")
+    first, last = rig.first or 0, rig.last or 0
+    if rig.readings * (min(end, last) - max(start, first)) > _MOST_READINGS * (last - first):
+        raise InputError(f"this span has more than {_MOST_READINGS:,} readings. Ask for a shorter one.", "start")
 
 
 def _batch(push: Push) -> Batch:
@@ -137,8 +146,9 @@ def _batch(push: Push) -> Batch:
         for name, value in row.values.items():
             if name not in tags:
                 raise _fault(f"this is not among the tags. {suggest(name, tags)}", "rows", index, "values", name)
+            reading = (value, Quality.GOOD) if value is not None and math.isfinite(value) else (math.nan, Quality.BAD)
             try:
-                builder.add(tags[name], time, *((math.nan, Quality.BAD) if value is None else (value, Quality.GOOD)))
+                builder.add(tags[name], time, *reading)
             except InputError as error:
                 raise _fault(error.cause, "rows", index, "time") from None
     return builder.take()

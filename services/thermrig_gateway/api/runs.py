@@ -1,6 +1,7 @@
 """Submitting runs, and all that is kept of one."""
 
 import asyncio
+import time
 from collections.abc import Sequence
 from contextlib import aclosing, suppress
 from datetime import UTC, datetime
@@ -29,13 +30,13 @@ from thermrig_gateway.web.bodies import (
     Words,
 )
 from thermrig_gateway.web.downloads import BYTES, download, report_file, stored
-from thermrig_gateway.web.guard import TheCaller, TheLab
+from thermrig_gateway.web.guard import TheCaller, TheGateway, TheLab
 from thermrig_gateway.web.paging import USUAL, After, Limit, Page, numbered_page_of
 from thermrig_gateway.web.problems import conflict
 
 Outcome = Literal["pass", "rated", "fail", "invalid", "error"]
 Instant = Annotated[datetime | None, QueryParameter(description="Without an offset, this is UTC")]
-Wait = Annotated[float, QueryParameter(ge=0, le=60, description="Wait up to so many seconds for the run to end")]
+Wait = Annotated[float, QueryParameter(ge=0, le=60, description="Wait for about so many seconds for the run to end")]
 
 
 class RunView(Record, frozen=True, kw_only=True):
@@ -98,14 +99,16 @@ async def list_runs(
 
 
 @get("/runs/{run_id:str}", needs="viewer")
-async def get_run(lab: TheLab, run_id: NameInPath, wait: Wait = 0) -> RunView:
+async def get_run(gateway: TheGateway, lab: TheLab, run_id: NameInPath, wait: Wait = 0) -> RunView:
     """How a run stands."""
     run = await lab.runs.get(run_id)
     if wait and not run.ended:
-        with suppress(TimeoutError):
-            async with asyncio.timeout(wait), aclosing(lab.runs.follow(run.id)) as updates:
-                async for update in updates:
-                    run = update or run
+        deadline, stopping = time.monotonic() + wait, gateway.runtime.stopping
+        async with aclosing(lab.runs.follow(run.id)) as updates:
+            async for update in updates:
+                run = update or run
+                if stopping.is_set() or time.monotonic() > deadline:
+                    break
     return await view(lab, run)
 
 
@@ -185,8 +188,9 @@ async def submitted(lab: Lab, caller: Caller, draft: Draft, key: str | None) -> 
         with suppress(UnknownRunError):
             return Response(await view(lab, await lab.runs.get(earlier)), status_code=200)
     plan = await checked(lab, draft)
-    contents, (run_id, first) = await plan.contents(lab), await submission.claim()
-    run = await lab.submit(plan.text, contents, plan.declaration, by=caller.by, run_id=run_id)
+    await plan.store_files(lab)
+    run_id, first = await submission.claim()
+    run = await lab.start(await plan.prepared(lab, caller.by, run_id), plan.text)
     headers = {"Location": f"/api/v1/runs/{run.id}"}
     return Response(await view(lab, run), status_code=201 if first else 200, headers=headers)
 

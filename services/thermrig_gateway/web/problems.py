@@ -8,7 +8,7 @@ import msgspec
 import nats.errors
 import structlog
 from litestar import Request, Response
-from litestar.exceptions import HTTPException
+from litestar.exceptions import HTTPException, InternalServerException
 
 from thermrig.bus.blobs import DamagedBlobError
 from thermrig.bus.connection import is_outage, is_storage_full
@@ -72,7 +72,19 @@ def problem_of(error: Exception) -> Problem:
         case HTTPException() if error.status_code < HTTPStatus.INTERNAL_SERVER_ERROR:
             faults = list(_request_faults(error.extra))
             return _problem(HTTPStatus(error.status_code), " ".join(map(str, faults)) or error.detail, faults)
-    return _our_fault(error)
+    return _problem(HTTPStatus.BAD_REQUEST, why) if (why := _why_malformed(error)) else _our_fault(error)
+
+
+def _why_malformed(error: Exception) -> str | None:
+    """Bad requests that the framework takes for faults of ours."""
+    if isinstance(error, RecursionError | UnicodeDecodeError):
+        return "The request is nested too deeply, or is not UTF-8."
+    if isinstance(error, InternalServerException) and "disconnected" in error.detail:
+        return "The request was cut short."
+    # A wrong key in a body that has the name of a dependency, as `lab` has.
+    if isinstance(error, InternalServerException) and "`$.data." in str(error.__cause__):
+        return str(error.__cause__).replace("$.data.", "")
+    return None
 
 
 def _our_fault(error: Exception) -> Problem:

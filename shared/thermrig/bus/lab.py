@@ -48,7 +48,10 @@ class Lab:
         run_id: str | None = None,
     ) -> Run:
         """Store the plan and its files, and start a run on this version. A `run_id` that exists starts no second."""
-        run = await self.prepare(plan, files, declaration, by=by, run_id=run_id)
+        return await self.start(await self.prepare(plan, files, declaration, by=by, run_id=run_id), plan)
+
+    async def start(self, run: Run, plan: PlanText) -> Run:
+        """Start a run that is prepared."""
         if run.plugin_version in (await self.plugins.versions(run.standard)).retired:
             # Storing large files takes long enough for a version to be replaced.
             run = replace(run, plugin_version=(await self.plugins.for_plan(plan)).version)

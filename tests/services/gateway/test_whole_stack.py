@@ -1,5 +1,6 @@
 """The gateway of a real `thermrig up`, with the real plugins and reports."""
 
+import getpass
 import tomllib
 
 import httpx
@@ -50,6 +51,14 @@ def test_a_link_signs_one_browser_in(sign_in_link, http_url):
         assert first.get(f"{http_url}/api/v1/me").json()["role"] == "engineer"
         assert second.get(link).headers["location"] == "/sign-in?link=expired"
         assert second.get(f"{http_url}/api/v1/me").status_code == 401
+
+
+def test_up_prints_a_link_for_the_local_user(stack, http_url):
+    link = next(line.strip() for line in stack.process.stdout if http_url in line)
+    with httpx.Client(trust_env=False) as browser:
+        browser.get(link)
+        me = browser.get(f"{http_url}/api/v1/me").json()
+    assert (me["name"], me["role"], me["lab"]) == (getpass.getuser(), "admin", "local")
 
 
 def test_the_description_is_served(api):

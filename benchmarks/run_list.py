@@ -1,0 +1,123 @@
+"""How the API's list of runs slows as a lab fills. Exits 1 if 10,000 runs take over twice as long as 100.
+
+    python benchmarks/run_list.py
+
+It starts two NATS servers and a gateway for each on loopback, and asks them in turn.
+"""
+
+import asyncio
+import statistics
+import subprocess
+import sys
+import tempfile
+import time
+from collections.abc import AsyncIterator
+from contextlib import AsyncExitStack, asynccontextmanager
+from dataclasses import dataclass
+from datetime import UTC, datetime
+from pathlib import Path
+
+import httpx
+
+sys.path.insert(0, str(Path(__file__).parents[1]))
+
+from tests.support.labs import provided
+from tests.support.processes import THERMRIG
+from tests.support.server import NatsServer
+from tests.support.waiting import PATIENCE, eventually
+from thermrig.bus.lab import Lab
+from thermrig.codec import encode, sha256
+from thermrig.run import Event, Run, new_run_id
+from thermrig_gateway.access.tokens import Tokens
+
+SIZES = (100, 10_000)
+MOST_RATIO = 2.0
+ROUNDS = 200
+STATES = ("submitted", "acquired", "validated", "calculated", "reported")
+
+
+@dataclass
+class Site:
+    lab: Lab
+    client: httpx.AsyncClient
+
+    async def milliseconds(self, **query: str) -> float:
+        started = time.perf_counter()
+        (await self.client.get("/api/v1/runs", params=query)).raise_for_status()
+        return 1000 * (time.perf_counter() - started)
+
+
+async def store_run(lab: Lab, number: int) -> None:
+    """With the five events of a real run. The list reads none of the objects that they name."""
+    run_id, name, now = new_run_id(), sha256(str(number).encode()), datetime.now(UTC)
+    for state in STATES:
+        run = Run(
+            id=run_id,
+            title=f"Simulated boiler {number}",
+            particulars={"customer": "A customer", "serial_number": str(number)},
+            standard="bs7190",
+            plugin_version="1.0.0",
+            submitted_at=now,
+            submitted_by="Test engineer",
+            plan_name="plan.toml",
+            plan=name,
+            files={"log.csv": name},
+            state=state,
+            result=name,
+            verdict="rated",
+            reports=dict.fromkeys(("report.html", "report.pdf", "report.xlsx"), name),
+        )
+        event = Event(kind=state, at=now, by="benchmark", run=run)
+        await lab.client.jetstream(timeout=PATIENCE).publish(f"runs.{run_id}.{state}", encode(event))
+
+
+@asynccontextmanager
+async def site_with(runs: int, folder: Path) -> AsyncIterator[Site]:
+    with NatsServer(folder) as server:
+        async with provided(server.folder.credentials_file) as lab:
+            for first in range(0, runs, 100):
+                await asyncio.gather(*(store_run(lab, number) for number in range(first, first + 100)))
+            token = await Tokens(lab.client).add("local", "Benchmark", "viewer", None, by="benchmark")
+            command = [*THERMRIG, "serve", "gateway", "--http-port", "0", *server.flags]
+            gateway = await asyncio.create_subprocess_exec(*command, stderr=subprocess.DEVNULL)
+            try:
+                [instance] = await eventually(lab.instances.alive)
+                headers = {"Authorization": f"Bearer {token.secret}"}
+                options = {"base_url": instance.http_url, "headers": headers, "timeout": PATIENCE, "trust_env": False}
+                async with httpx.AsyncClient(**options) as client:
+                    yield Site(lab, client)
+            finally:
+                gateway.terminate()
+                await gateway.wait()
+
+
+async def medians(sites: list[Site], *, after_a_new_run: bool = False, **query: str) -> list[float]:
+    times: list[list[float]] = [[] for _ in sites]
+    for number in range(ROUNDS // 10 if after_a_new_run else ROUNDS):
+        for site, own in zip(sites, times, strict=True):
+            if after_a_new_run:
+                await store_run(site.lab, number)
+            own.append(await site.milliseconds(**query))
+    return [statistics.median(each) for each in times]
+
+
+async def main(folder: Path) -> int:
+    async with AsyncExitStack() as running:
+        sites = [await running.enter_async_context(site_with(size, folder / str(size))) for size in SIZES]
+        rows = {
+            "First request of a new gateway": [await site.milliseconds() for site in sites],
+            "The list": await medians(sites),
+            "A search that finds nothing": await medians(sites, text="kettle"),
+            "The list, just after a new run": await medians(sites, after_a_new_run=True),
+        }
+    print(f"{'Milliseconds':32}{f'{SIZES[0]:,} runs':>13}{f'{SIZES[1]:,} runs':>13}{'Ratio':>8}")
+    for label, (few, many) in rows.items():
+        print(f"{label:32}{few:13.1f}{many:13.1f}{many / few:8.2f}")
+    few, many = rows["The list"]
+    print(f"The list's target is a ratio of at most {MOST_RATIO:g}.")
+    return int(many > MOST_RATIO * few)
+
+
+if __name__ == "__main__":
+    with tempfile.TemporaryDirectory() as temporary:
+        sys.exit(asyncio.run(main(Path(temporary))))
