@@ -8,6 +8,8 @@ from nats.aio.client import Client
 from nats.js.api import StreamConfig
 from nats.js.errors import APIError
 
+from thermrig.bus.stream import once_heard
+
 # The server may work through a whole stream before it answers.
 _PATIENCE = 600.0
 CHUNK = 256 << 10
@@ -39,7 +41,7 @@ async def load_snapshot(client: Client, config: StreamConfig, state: dict[str, A
     request = msgspec.json.encode({"config": config.as_dict(), "state": state})
     subject = (await _ask(client, f"$JS.API.STREAM.RESTORE.{config.name}", request))["deliver_subject"]
     for chunk in chunks:
-        if refusal := (await client.request(subject, chunk, timeout=_PATIENCE)).data:
+        if refusal := await _request(client, subject, chunk):
             raise APIError(description=refusal.decode(errors="replace"))
     await _ask(client, subject, b"")
 
@@ -51,7 +53,11 @@ async def state_of(client: Client, stream: str) -> dict[str, Any]:
 
 
 async def _ask(client: Client, subject: str, request: bytes) -> dict[str, Any]:
-    answer: dict[str, Any] = msgspec.json.decode((await client.request(subject, request, timeout=_PATIENCE)).data)
+    answer: dict[str, Any] = msgspec.json.decode(await _request(client, subject, request))
     if "error" in answer:
         raise APIError.from_error(answer["error"])
     return answer
+
+
+async def _request(client: Client, subject: str, request: bytes) -> bytes:
+    return (await once_heard(lambda: client.request(subject, request, timeout=_PATIENCE))).data

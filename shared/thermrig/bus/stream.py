@@ -1,9 +1,12 @@
 """Reading and writing one stream without a consumer. Every call has a time-out."""
 
 import asyncio
-from collections.abc import AsyncIterator, Awaitable, Iterable
+import time
+from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
+from contextlib import suppress
 from dataclasses import dataclass
-from typing import NamedTuple
+from functools import partial
+from typing import NamedTuple, TypeVar
 
 import msgspec
 from nats.aio.client import Client
@@ -13,7 +16,10 @@ from nats.js.errors import APIError, NotFoundError
 
 from thermrig.codec import MessageT, NewerFormatError, UnreadableMessageError, decode
 
+T = TypeVar("T")
+
 TIMEOUT = 10.0
+_UNHEARD = 5.0
 _WRONG_LAST_SEQUENCE = 10071
 _ANOTHER_UNDER_WAY = 10164
 _BATCH = {"batch": 1000, "max_bytes": 8 << 20}
@@ -37,6 +43,16 @@ def readable(stored: Iterable[Stored], kind: type[MessageT]) -> list[MessageT]:
         except UnreadableMessageError:
             continue
     return messages
+
+
+async def once_heard(request: Callable[[], Awaitable[T]]) -> T:
+    """Ask again for a while if nobody listens: in a cluster, word of a new listener takes a moment to spread."""
+    deadline = time.monotonic() + _UNHEARD
+    while time.monotonic() < deadline:
+        with suppress(NoRespondersError):
+            return await request()
+        await asyncio.sleep(0.05)
+    return await request()
 
 
 @dataclass(frozen=True)
@@ -81,7 +97,7 @@ class Stream:
         """What is stored on `subject`, oldest first. In a cluster, the replica that answers may be a moment behind."""
         more = True
         while more:
-            batch, more = await self._batch(subject, after)
+            batch, more = await once_heard(partial(self._batch, subject, after))
             for stored in batch:
                 after = stored.sequence
                 yield stored
