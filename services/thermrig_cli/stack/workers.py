@@ -11,6 +11,8 @@ from collections.abc import AsyncIterator, Callable
 from contextlib import asynccontextmanager
 from pathlib import Path
 
+import nats.errors
+
 from thermrig.bus.bucket import token
 from thermrig.bus.connection import Address, connected
 from thermrig.bus.lab import Lab, calculation_service
@@ -81,6 +83,14 @@ async def ordered_workers(
 
 async def adopt_upgrades(folder: DataFolder, address: Address, notify: Callable[[str], None]) -> None:
     """Where an upgrade has replaced a standard's active version, activate the one that is installed now."""
+    try:
+        await _adopt_upgrades(folder, address, notify)
+    except (UnavailableError, nats.errors.Error, TimeoutError) as error:
+        # A server that dies just now is started again, and must not take the stack with it.
+        notify(f"Could not look for upgraded plugins: {error}")
+
+
+async def _adopt_upgrades(folder: DataFolder, address: Address, notify: Callable[[str], None]) -> None:
     ordered = {(order.standard, order.version) for order in _orders(folder).values()}
     async with connected(address, "up") as client:
         lab = Lab(client)
