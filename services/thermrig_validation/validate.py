@@ -3,7 +3,7 @@
 from collections.abc import Iterator
 
 from thermrig.dataset import Dataset
-from thermrig.declaration import Declaration
+from thermrig.declaration import Declaration, Quantity
 from thermrig.errors import InputError
 from thermrig.plan.model import Plan
 from thermrig.readings import Readings
@@ -34,7 +34,7 @@ def _validate(readings: Readings, declaration: Declaration, remarks: Remarks) ->
     periods = read_periods(readings, declaration)
     exclusions = read_exclusions(readings, remarks)
     remark_on_clocks(readings, remarks)
-    remarks.assumptions += _overridden(plan, set(bound))
+    remarks.assumptions += _overridden(plan, [each for each in declaration.quantities if each.name in bound])
     channels = {
         quantity.name: build_channel(quantity, bound[quantity.name], exclusions, remarks)
         for quantity in declaration.quantities
@@ -66,10 +66,10 @@ def _require_quantities(declaration: Declaration, readings: Readings, given: set
             raise missing_column(quantity, quantity.name, readings)
 
 
-def _overridden(plan: Plan, logged: set[str]) -> Iterator[str]:
-    for name in sorted(logged):
-        periods = [period.name for period in plan.periods if name in period.constants]
-        if name in plan.constants:
-            yield f"The constant for {name} overrides its column, which was not used."
+def _overridden(plan: Plan, logged: list[Quantity]) -> Iterator[str]:
+    for quantity in logged:
+        periods = [period.name for period in plan.periods if quantity.name in period.constants]
+        if quantity.name in plan.constants:
+            yield f"The constant for the {quantity.words} overrides its column, which was not used."
         elif periods:
-            yield f"The constant for {name} overrides its column in {', '.join(periods)}."
+            yield f"The constant for the {quantity.words} overrides its column in {', '.join(periods)}."

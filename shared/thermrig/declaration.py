@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from thermrig.codec import Message, Record
+from thermrig.wording import in_sentence
 
 
 class Quantity(Record, frozen=True, kw_only=True):
@@ -28,6 +29,11 @@ class Quantity(Record, frozen=True, kw_only=True):
     @property
     def units(self) -> tuple[str, ...]:
         return (self.unit, *self.other_units)
+
+    @property
+    def words(self) -> str:
+        """The label, as it stands within a sentence."""
+        return in_sentence(self.label)
 
 
 class TableFile(Record, frozen=True, kw_only=True):
