@@ -3,7 +3,7 @@
 from rich.console import Console
 from rich.text import Text
 
-from thermrig.figures import STATUS_WORDS, VERDICT_MEANINGS, check_text, figure_text
+from thermrig.figures import STATUS_WORDS, VERDICT_MEANINGS, check_text, figure_text, left_out_text
 from thermrig.result import Result, Status, Verdict
 from thermrig_cli.terminal import plain, print_table, terminal
 
@@ -20,6 +20,8 @@ def print_summary(result: Result) -> None:
     console.print(plain(result.conclusion))
     figures = [value for value in result.values.values() if value.headline]
     _section(console, "Figures", [(value.label, figure_text(value)) for value in figures])
+    if partial := left_out_text(figures):
+        console.print(plain(f"  {partial}"))
     if result.periods_found_by:
         spans = [(each.name, f"{each.start:%Y-%m-%d %H:%M:%S} to {each.end:%H:%M:%S}") for each in result.periods]
         _section(console, "Periods found in the log", spans)

@@ -1,9 +1,11 @@
 """Numbers and verdicts in words, the same on a terminal, a page and a screen."""
 
 import math
+from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
 
 from thermrig.result import Check, Status, Value, Verdict
+from thermrig.wording import listed
 
 VERDICT_MEANINGS: dict[Verdict, str] = {
     "pass": "A valid test; the requirement is met",
@@ -33,11 +35,25 @@ def with_unit(text: str, unit: str) -> str:
 
 
 def rounded(figure: Value) -> tuple[str, str | None]:
-    """The value and its expanded uncertainty: that to two digits, and the value to the same place (GUM 7.2.6)."""
+    """The value and its expanded uncertainty: that to two digits, and the value to the same place (GUM 7.2.6).
+
+    One that leaves inputs out may be far too small, so it earns the value no more than its own decimals.
+    """
     if figure.uncertainty is None or figure.uncertainty.expanded <= 0:
         return number(figure.value, figure.decimals), None
     uncertainty = figure.uncertainty.expanded
-    return number(figure.value, _place_of_second_digit(uncertainty)), two_digits(uncertainty)
+    place = _place_of_second_digit(uncertainty)
+    own = _decimals_for(figure.value, 4) if figure.decimals is None else figure.decimals
+    if figure.uncertainty.left_out and own < place:
+        # Upwards, so that it never reads as zero.
+        return number(figure.value, own), number(math.ceil(float(f"{uncertainty * 10**own:.12g}")) / 10**own, own)
+    return number(figure.value, place), two_digits(uncertainty)
+
+
+def left_out_text(figures: Iterable[Value]) -> str:
+    """Says which inputs these figures' uncertainty leaves out. Empty if it is whole."""
+    names = dict.fromkeys(name for each in figures if each.uncertainty for name in each.uncertainty.left_out)
+    return f"The uncertainty is partial. Left out, for want of a tolerance: {listed(names)}." if names else ""
 
 
 def two_digits(uncertainty: float) -> str:

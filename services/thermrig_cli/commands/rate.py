@@ -5,7 +5,7 @@ import msgspec
 
 from thermrig.codec import UnreadableMessageError, from_json
 from thermrig.errors import InputError, suggest
-from thermrig.figures import VERDICT_MEANINGS, figure_text, number, with_unit
+from thermrig.figures import VERDICT_MEANINGS, figure_text, left_out_text, number, with_unit
 from thermrig.plan.schema import Schema, conform, schema_of
 from thermrig.plugin import Rating
 from thermrig.result import Result
@@ -104,10 +104,9 @@ def _print(tested: Result, rating: Rating, amounts: dict[str, Any], schema: Sche
     console.print()
     console.print(plain("Rating", "bold"))
     print_table(None, [(value.label, figure_text(value)) for value in rating.values.values()], indent=2)
-    spreads = [value.uncertainty for value in rating.values.values() if value.uncertainty]
-    if left_out := dict.fromkeys(name for spread in spreads for name in spread.left_out):
+    if partial := left_out_text(rating.values.values()):
         console.print()
-        console.print(plain(f"Left out of the uncertainty, for want of a tolerance: {', '.join(left_out)}."))
+        console.print(plain(partial))
 
 
 def _duty_row(name: str, amount: object, key: Schema) -> tuple[str, str]:
