@@ -20,13 +20,14 @@ from thermrig.plugin import (
     not_checked,
     recommended,
 )
+from thermrig.wording import listed
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.measurements import Measured, Measurements
 from thermrig_bs4954.plan import WITH_WATER, Kind, UnitPeriod, UnitPlan, UnitTest
 from thermrig_bs4954.readings import InletAir, air_meter, inlet_air, primary_flows, values_at, water_flows
 
 _EVERY_KIND: tuple[Kind, ...] = get_args(Kind)
-# Each is asked only of a plan with one of these kinds of test.
+# Each is asked only of a plan with one of these kinds of test, but an answer is never dropped.
 DECLARABLES: dict[Declarable, tuple[Kind, ...]] = {
     Declarable(clause="4", statement="The instruments are of the kinds laid down, and calibrated"): _EVERY_KIND,
     Declarable(clause="5.2", statement="The test duct is as laid down, and the damper was fully open"): (
@@ -49,11 +50,16 @@ MINUTES: dict[Kind, int] = {
 STEADY_FLOW = 2.0
 STEADY_TEMPERATURE = {"heating": 1.0, "cooling": 0.5}
 READING_MINUTES = 10
+# Ours: stations of a bounded unit that are further apart than this hint at a faulty sensor.
+_STATIONS_APART = 2
 
 
 def run_conditions(test: UnitTest, measurements: Measurements) -> Iterator[Check]:
     kinds = {period.settings.test for period in test.periods}
-    yield from (test.declared(condition) for condition, asked in DECLARABLES.items() if kinds & set(asked))
+    for condition, asked in DECLARABLES.items():
+        check = test.declared(condition)
+        if kinds & set(asked) or check.status != "not_checked":
+            yield check
     for period, measured in zip(test.periods, measurements.periods, strict=True):
         checks = (*_surroundings(period, measured, test.settings), *steadiness(period, test.settings))
         yield from in_period(period.name, checks)
@@ -83,6 +89,8 @@ def _surroundings(period: UnitPeriod, measured: Measured, plan: UnitPlan) -> Ite
     air, in_range = inlet_air(period, plan.unit), partial(between, "8.4.1", lower=15, upper=25, unit="°C")
     if plan.unit.mounting == "free":
         yield from _stations(air)
+    elif air.stations > 1:
+        yield recommended(at_most("8.2.2", "Air stations apart by", air.spread, limit=_STATIONS_APART, unit="K"))
     yield from _on_its_mean(in_range, q.AIR_TEMPERATURE.label, air.mean, air.readings)
     if period.has(primary := q.PRIMARY_TEMPERATURE):
         yield from _on_its_mean(in_range, primary.label, period.mean(primary), period.readings(primary))
@@ -91,7 +99,7 @@ def _surroundings(period: UnitPeriod, measured: Measured, plan: UnitPlan) -> Ite
     if plan.unit.duty == "cooling":
         yield from _dry_coil(period)
     if kind == "thermal" and not period.has(q.COIL_PRESSURE_DROP):
-        yield not_checked("8.4.6", "Hydraulic pressure drop", "coil_pressure_drop was not read")
+        yield not_checked("8.4.6", "Hydraulic pressure drop", "it was not read")
 
 
 def _on_its_mean(
@@ -107,7 +115,7 @@ def _on_its_mean(
 def _stations(air: InletAir) -> Iterator[Check]:
     name = "Air stations within 1 K"
     if air.stations < 2:
-        yield not_checked("8.2.2", name, "list each station's column under air_temperature in [channels]")
+        yield not_checked("8.2.2", name, "the stations were not logged one by one")
         return
     yield at_least("8.2.2", name, 100 * air.used / air.stations, limit=50, unit="%")
     if air.stations / 2 <= air.used < 0.75 * air.stations:
@@ -118,7 +126,7 @@ def _stations(air: InletAir) -> Iterator[Check]:
 def _dry_coil(period: UnitPeriod) -> Iterator[Check]:
     name = "Inlet water's margin over the dew point"
     if not period.has(q.DEW_POINT):
-        yield not_checked("8.4.2", name, "dew_point was not read")
+        yield not_checked("8.4.2", name, "the dew point was not read")
         return
     margin, water = period.mean(q.WATER_IN) - period.mean(q.DEW_POINT), period.readings(q.WATER_IN)
     margins = replace(water, values=water.values - values_at(period, q.DEW_POINT, water.times)) if water else None
@@ -157,11 +165,11 @@ def _thermal_steadiness(period: UnitPeriod, plan: UnitPlan) -> Iterator[Check]:
 def _intervals(period: UnitPeriod, air: Series | None) -> Iterator[Check]:
     """Weighed water needs only its total (8.5.1)."""
     wanted = [q.WATER_IN, q.WATER_OUT, air_meter(period), *([] if period.has(q.WATER_MASS) else [q.WATER_FLOW])]
-    logs = {q.AIR_TEMPERATURE.name: air} | {each.name: period.readings(each) for each in wanted}
+    logs = {q.AIR_TEMPERATURE.label: air} | {each.label: period.readings(each) for each in wanted}
     if gaps := [log.longest_gap(period.start, period.end) for log in logs.values() if log is not None]:
         yield at_most("8.4.5", "Longest time between readings", max(gaps) / 60, limit=READING_MINUTES, unit="min")
-    if by_hand := [name for name, log in logs.items() if log is None]:
-        yield not_checked("8.4.5", "Complete sets of readings", f"{', '.join(by_hand)} given as one value")
+    if by_hand := [label for label, log in logs.items() if log is None]:
+        yield not_checked("8.4.5", "Complete sets of readings", f"{listed(by_hand)} given as one value")
 
 
 def _about_mean(clause: str, label: str, readings: Series | None, period: UnitPeriod, limit: float, unit: str) -> Check:

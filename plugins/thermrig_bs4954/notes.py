@@ -72,9 +72,9 @@ def assumptions(test: UnitTest, performance: Performance) -> Iterator[Note]:
     yield from _choice_of_meters(test)
     if _has_pressure_drop(performance):
         if test.settings.rig.kw:
-            yield Note(clause="8.5.3", text="Kw is interpolated in the plan's kw, at the mean water temperature.")
+            yield Note(clause="8.5.3", text="Kw is interpolated in the given values, at the mean water temperature.")
         if not test.settings.rig.tapping_height:
-            yield Note(clause="8.5.3", text="With no tapping_height, the coil pressure drop is taken to hold no head.")
+            yield Note(clause="8.5.3", text="The coil's pressure drop is taken to hold no static head.")
     if performance.leakage and sum(run.test == "leakage" for run in performance.runs.values()) > 1:
         yield Note(clause="7.2", text=f'Of the leakage periods, the last ("{performance.leakage.name}") is reported.')
     if performance.pressure_loss.tested or performance.nozzle_pressure.tested:
@@ -93,7 +93,7 @@ def departures(performance: Performance) -> Iterator[Note]:
         yield Note(
             clause="8.5.3",
             text="Our copy lacks figure 13, so Kw is calculated for turbulent pipe flow at the mean water temperature: "
-            "(μ/μref)^0.25·ρref/ρ. Compare it with your own copy; [rig] kw takes values read off that.",
+            "(μ/μref)^0.25·ρref/ρ. Compare it with an intact copy.",
         )
 
 
@@ -107,7 +107,7 @@ def _tolerances(performance: Performance) -> Iterator[Note]:
         "The uncertainties are from the instruments' tolerances, and leave out the scatter of runs about their lines."
     )
     if clauses := sorted({each.source for each in used} - {"Plan", ""}):
-        text += f" Where [instruments] is silent, the tolerances are those of {', '.join(clauses)}."
+        text += f" Where none is stated, the tolerances are those of {', '.join(clauses)}."
     if left_out := [each.label.lower() for each in used if each.half_width is None]:
         text += f" These have no tolerance, and are left out: {', '.join(left_out)}."
     yield Note(clause="4", text=text)
@@ -116,6 +116,6 @@ def _tolerances(performance: Performance) -> Iterator[Note]:
 def _choice_of_meters(test: UnitTest) -> Iterator[Note]:
     for period in test.periods:
         if period.has(q.METER_FLOW) and period.has(q.METER_PRESSURE_DROP):
-            yield Note(clause="4.3", text="Where meter_flow was read, meter_pressure_drop was not used.")
+            yield Note(clause="4.3", text="Where the air meter gave a flow, its pressure drop was not used.")
         if period.settings.test in WITH_WATER and period.has(q.WATER_MASS) and period.has(q.WATER_FLOW):
-            yield Note(clause="4.2.1", text="Where the water was weighed, water_flow served only to judge steadiness.")
+            yield Note(clause="4.2.1", text="Where the water was weighed, its flow rate only showed steadiness.")

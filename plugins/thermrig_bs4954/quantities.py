@@ -1,5 +1,7 @@
 """What the tests measure, with the symbols of clause 3."""
 
+from msgspec.structs import replace
+
 from thermrig.plugin import Quantity
 
 
@@ -30,7 +32,8 @@ METER_TEMPERATURE = _air("meter_temperature", "Temperature at the air meter", "t
 INLET_PRESSURE = _pressure("inlet_pressure", "Inlet static pressure", "pi")
 NOZZLE_PRESSURE = _pressure("nozzle_pressure", "Nozzle pressure", "pR")
 PRIMARY_TEMPERATURE = _air("primary_temperature", "Primary air temperature", "ti")
-AIR_TEMPERATURE = _air("air_temperature", "Secondary air temperature", "ta")
+# Around a free-standing unit its stations differ by design (8.2.2), so the plugin compares them itself.
+AIR_TEMPERATURE = replace(_air("air_temperature", "Secondary air temperature", "ta"), fluctuates=True)
 DEW_POINT = _air("dew_point", "Dew point", "")
 
 WATER_IN = _water("water_in", "Inlet water temperature", "twi")

@@ -33,15 +33,15 @@ class Rated:
         return no_more_than(_SUITABLE / 100 * self.duty.required, self.values["heat"].value)
 
 
-def rating_labels(unit: Unit) -> dict[str, tuple[str, str, str]]:
-    """The label, unit and clause of each figure of a rating."""
+def rating_labels(unit: Unit) -> dict[str, tuple[str, str, str, int | None]]:
+    """The label, unit, clause and decimals of each figure of a rating."""
     return {
-        "heat": ("Heat" if unit.duty == "heating" else "Cooling", "kW", "10.4"),
-        "pressure_drop": (f"Coil pressure drop at {unit.reference_temperature:g} °C", "Pa", "10.5"),
-        "secondary_flow": ("Secondary air", "m³/s", "10.6.3"),
-        "induction_ratio": ("Induction ratio", "", "10.6.3"),
-        "total_pressure_loss": ("Total pressure loss", "Pa", "10.1"),
-        "nozzle_pressure": ("Nozzle pressure", "Pa", "10.2"),
+        "heat": ("Heat" if unit.duty == "heating" else "Cooling", "kW", "10.4", None),
+        "pressure_drop": (f"Coil pressure drop at {unit.reference_temperature:g} °C", "Pa", "10.5", 0),
+        "secondary_flow": ("Secondary air", "m³/s", "10.6.3", 3),
+        "induction_ratio": ("Induction ratio", "", "10.6.3", 2),
+        "total_pressure_loss": ("Total pressure loss", "Pa", "10.1", 1),
+        "nozzle_pressure": ("Nozzle pressure", "Pa", "10.2", 1),
     }
 
 
@@ -78,9 +78,10 @@ def rated_at(performance: Performance, duties: Sequence[Duty], *, uncertain: Seq
                 unit=in_unit,
                 label=label,
                 clause=clause,
+                decimals=decimals,
                 uncertainty=spreads.get(f"{index} {name}"),
             )
-            for name, (label, in_unit, clause) in rating_labels(unit).items()
+            for name, (label, in_unit, clause, decimals) in rating_labels(unit).items()
             if name in formulas[index]
         }
         plots = performance.series.cross_plots(inlet)

@@ -92,23 +92,28 @@ def _following(readings: Series, times: Floats) -> Floats:
 
 @dataclass(frozen=True)
 class InletAir:
-    """ta (8.2.2), from so many `used` of the `stations`. A constant has no `readings`."""
+    """ta (8.2.2), from so many `used` of the `stations`. A constant has no `readings`.
+
+    `spread` is from the lowest station's mean to the highest's.
+    """
 
     mean: float
     readings: Series | None
     used: int
     stations: int
+    spread: float
 
 
 def inlet_air(period: UnitPeriod, unit: Unit) -> InletAir:
     mean, start, end = period.mean(q.AIR_TEMPERATURE), period.start, period.end
     stations = [each for log in period.sensors(q.AIR_TEMPERATURE) if (each := log.between(start, end))]
-    if unit.mounting == "bounded" or len(stations) < 2:
-        return InletAir(mean, period.readings(q.AIR_TEMPERATURE), len(stations), len(stations))
     means = [station.mean(start, end) for station in stations]
+    spread = max(means) - min(means) if means else 0.0
+    if unit.mounting == "bounded" or len(stations) < 2:
+        return InletAir(mean, period.readings(q.AIR_TEMPERATURE), len(stations), len(stations), spread)
     least_affected = min(means) if unit.duty == "heating" else max(means)
     used = [index for index, each in enumerate(means) if no_more_than(abs(each - least_affected), 1)]
     times = np.unique(np.concatenate([stations[index].times for index in used]))
     values = np.mean([_following(stations[index], times) for index in used], axis=0)
     readings = replace(stations[used[0]], times=times, values=values)
-    return InletAir(float(np.mean([means[index] for index in used])), readings, len(used), len(stations))
+    return InletAir(float(np.mean([means[index] for index in used])), readings, len(used), len(stations), spread)

@@ -1,11 +1,12 @@
 """The figures of each run, from its means."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
 from math import nan
 from typing import TypeAlias
 
 import numpy as np
+from msgspec import Struct
+from msgspec.structs import replace
 
 from thermrig.figures import number
 from thermrig.plugin import InputError
@@ -17,8 +18,7 @@ from thermrig_bs4954.plan import WITH_WATER, Kind, Rig, Unit
 from thermrig_bs4954.readings import meter_flow, primary_flow
 
 
-@dataclass(frozen=True, kw_only=True)
-class Run:
+class Run(Struct, frozen=True, kw_only=True):
     """A figure that this kind of test does not give is NaN. The names are those of the period's values."""
 
     name: str

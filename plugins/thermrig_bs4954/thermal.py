@@ -124,17 +124,24 @@ class ThermalSeries:
 
     def heat_of(self, runs: Runs, pair: Pair, difference: float) -> float:
         """On one of the curves A."""
-        if self.line_1:
-            slope = self.line_1.line(runs).exponent
+        return self._on_curve(runs, pair, difference, self._slope(runs))
+
+    def _slope(self, runs: Runs) -> float | None:
+        """Of line 1, to which the simplified series' other lines are parallel."""
+        return self.line_1.line(runs).exponent if self.line_1 else None
+
+    def _on_curve(self, runs: Runs, pair: Pair, difference: float, slope: float | None) -> float:
+        if slope is not None:
             return geometric_mean([heat * (difference / own) ** slope for own, heat in pair.points(runs)])
         return pair.between_runs(runs, difference) if pair in self.bent else pair.line(runs)(difference)
 
     def heat(self, runs: Runs, inlet: Inlet, plots: CrossPlots) -> float:
         """Across the water flows, then across the air flows. On a whole grid, the other order gives the same."""
+        slope, difference = self._slope(runs), inlet.temperature_difference
+        water_flows = [self.water_flow(runs, level) for level in range(len(self.water_levels))]
 
         def at_air_level(pairs: tuple[Pair, ...]) -> tuple[float, float]:
-            difference = inlet.temperature_difference
-            points = [(self.water_flow(runs, pair.water), self.heat_of(runs, pair, difference)) for pair in pairs]
+            points = [(water_flows[pair.water], self._on_curve(runs, pair, difference, slope)) for pair in pairs]
             return self.air_flow(runs, pairs[0].air), along_curve(points, inlet.water_flow)
 
         return along_curve(map(at_air_level, plots), inlet.primary_flow)

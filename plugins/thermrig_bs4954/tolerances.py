@@ -86,7 +86,7 @@ def _reading(period: Measured, quantity: str) -> tuple[str, ...]:
 def _misread(period: Measured, errors: Errors, measurements: Measurements) -> Measured:
     read = dict(period.read)
     for quantity, value in period.read.items():
-        for name in _reading(period, quantity):
+        for name in filter(errors.get, _reading(period, quantity)):
             read[quantity] += errors[name] * _per_unit(name, quantity, value, measurements)
     return replace(period, read=read)
 

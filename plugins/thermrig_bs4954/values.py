@@ -85,9 +85,9 @@ def _headlines(performance: Performance) -> Iterator[tuple[str, Value, Formula]]
             where = [
                 f"{number(each)} {unit}" for each, unit in zip(rounded, ("m³/s", "kg/s", "K"), strict=True) if each
             ]
-            label, unit, clause = labels[figure]
+            label, unit, clause, decimals = labels[figure]
             label = f"{label}{' and' if figure == 'pressure_drop' else ' at'} {', '.join(where)}"
-            yield name, Value(value=formula(runs), unit=unit, label=label, clause=clause), formula
+            yield name, Value(value=formula(runs), unit=unit, label=label, clause=clause, decimals=decimals), formula
     if leakage := performance.leakage:
         value = _of_run(leakage)["leakage_flow"]
         label = f"{value.label} at {number(leakage.leakage_pressure, 0)} Pa"

@@ -51,6 +51,6 @@ def _oil_temperature(plan: BoilerPlan, period: BoilerPeriod) -> Iterator[Check]:
         return
     readings = period.readings(q.FUEL_TEMPERATURE)
     if readings is None or len(readings) < (1 if readings.on_change else 2):
-        yield not_checked("5.2.2", name, "fuel_temperature was not logged")
+        yield not_checked("5.2.2", name, "the oil temperature was not logged")
     else:
         yield at_most("5.2.2", name, float(np.abs(readings.values - readings.values[0]).max()), limit=5, unit="K")

@@ -6,9 +6,10 @@ from typing import NamedTuple
 from thermrig.engineering.uncertainty import Tolerance
 from thermrig.plugin import Check, at_most, not_checked
 from thermrig.plugin.checks import no_more_than
+from thermrig.wording import listed
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.direct import Measured
-from thermrig_bs7190.plan import BoilerPlan
+from thermrig_bs7190.plan import BoilerPlan, Instruments
 
 _HOUR = 3600.0
 
@@ -78,6 +79,7 @@ def instrument_checks(plan: BoilerPlan, periods: Sequence[Measured]) -> Iterator
         if (stated := getattr(plan.instruments, key)) is not None:
             yield at_most("4.1", f"Tolerance of {label.lower()}", stated, limit=limit, unit=unit)
         elif key not in for_gas_only:
-            unstated.append(key)
+            unstated.append(label.partition(",")[0])
     if unstated:
-        yield not_checked("4.1", "Instruments within Table 1", f"[instruments] does not give {', '.join(unstated)}")
+        which = "" if plan.instruments == Instruments() else f" for {listed(unstated)}"
+        yield not_checked("4.1", "Instruments within Table 1", f"no tolerance is stated{which}")

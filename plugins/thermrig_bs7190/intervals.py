@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from thermrig.declaration import Quantity
 from thermrig.engineering.series import TIME_SLACK, Series
 from thermrig.plugin import Check, at_least, at_most, holds, not_checked
+from thermrig.wording import listed
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190 import supplies
 from thermrig_bs7190.fuels import Fuel
@@ -44,11 +45,11 @@ def reading_intervals(plan: BoilerPlan, period: BoilerPeriod) -> Iterator[Check]
     if others and not unmet:
         yield holds(_CLAUSE, "Other readings", True, "each at least every 15 min, and at least three times")
     if by_hand := [each.label for each in quantities if period.constant(each) is not None]:
-        yield not_checked(_CLAUSE, "Entered by hand, not logged", "; ".join(by_hand))
+        yield not_checked(_CLAUSE, "Entered by hand, not logged", listed(by_hand))
 
 
 def _water_intervals(period: BoilerPeriod, quantity: Quantity, log: Series) -> Iterator[Check]:
-    name, change = f"Longest gap in {quantity.name}", min(period.start + _TWO_HOURS, period.end)
+    name, change = f"Longest gap in {quantity.words}", min(period.start + _TWO_HOURS, period.end)
     yield _gap(name, log, period.start, change, limit=5)
     if period.end > change + TIME_SLACK:
         early = log.between(period.start, change).times
@@ -56,9 +57,9 @@ def _water_intervals(period: BoilerPeriod, quantity: Quantity, log: Series) -> I
 
 
 def _other_intervals(period: BoilerPeriod, quantity: Quantity, log: Series) -> Iterator[Check]:
-    yield _gap(f"Longest gap in {quantity.name}", log, period.start, period.end, limit=15)
+    yield _gap(f"Longest gap in {quantity.words}", log, period.start, period.end, limit=15)
     if not log.on_change:
-        yield at_least(_CLAUSE, f"Readings of {quantity.name}", len(log.between(period.start, period.end)), limit=3)
+        yield at_least(_CLAUSE, f"Readings of {quantity.words}", len(log.between(period.start, period.end)), limit=3)
 
 
 def _gap(name: str, log: Series, start: float, end: float, *, limit: float) -> Check:

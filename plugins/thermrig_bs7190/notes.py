@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from thermrig.figures import number
 from thermrig.plugin import Note
+from thermrig.wording import listed
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.assessment import Assessment, Run
 from thermrig_bs7190.equations import BASES
@@ -18,16 +19,16 @@ def assumptions(test: BoilerTest, assessment: Assessment) -> Iterator[Note]:
     plan = test.settings
     yield from _amounts_for_all(test)
     if plan.rig.heat_loss is None:
-        yield Note(clause="11.3", text="There is no heat_loss, so the rig's loss L9 was assumed to be 0.")
+        yield Note(clause="11.3", text="No heat loss of the rig is given, so L9 was assumed to be 0.")
     if cyclic_period(plan):
         yield Note(clause="7", text="The firing is cyclic, so no steady state is required.")
     elif plan.boiler.cyclic_period:
-        yield Note(clause="9.2", text="cyclic_period is for solid fuel only, so it was not used.")
+        yield Note(clause="9.2", text="A period of cyclic firing is for solid fuel only, so it was not used.")
     for run in assessment.runs:
         if run.target not in listed_targets(plan):
-            yield Note(clause="8", text=f"{run.target} is not in turndown_outputs, but was judged as a turndown.")
-        if by_hand := [each.name for each in sampled_quantities(plan, run.period) if run.period.log(each) is None]:
-            yield Note(clause="10.1.3", text=f"Entered by hand, not logged: {', '.join(by_hand)}.")
+            yield Note(clause="8", text=f"{run.target} is not a listed turndown output, but was judged as one.")
+        if by_hand := [each.label for each in sampled_quantities(plan, run.period) if run.period.log(each) is None]:
+            yield Note(clause="10.1.3", text=f"Entered by hand, not logged: {listed(by_hand)}.")
         yield from _meters(plan, run)
         yield from _flue_gas(run)
         yield from {"gas": _gas, "oil": _oil, "solid": _solid}[run.measured.fuel.state](run)
@@ -46,7 +47,7 @@ def _amounts_for_all(test: BoilerTest) -> Iterator[Note]:
     without_own_constants = test.period("", 0.0, 0.0, Firing())
     for amount in (q.WATER_MASS, q.SERVICE_WATER_MASS, q.FUEL_METER, q.ASH_MASS, q.GRIT_MASS):
         if len(test.periods) > 1 and without_own_constants.constant(amount):
-            text = f"{amount.name} in [constants] was taken as the amount of each period, not of all together."
+            text = f"The one amount given for the {amount.words} was taken as that of each period, not of all together."
             yield Note(clause="11.1", text=text)
 
 
@@ -54,14 +55,13 @@ def _meters(plan: BoilerPlan, run: Run) -> Iterator[Note]:
     period, meters = run.period, run.measured.meters
     for supply, meter in meters.items():
         if meter.totaliser and period.has(supply.flow):
-            yield Note(clause="11.1", text=f"The figures rest on {meter.name}, not on {supply.flow.name}.")
+            yield Note(clause="11.1", text=f"The figures rest on the total of {meter.words}, not on its flow rate.")
     meter = meters[q.FUEL]
     if period.unit(meter) is None:
         unit = meter.unit if run.measured.by_volume else meter.other_units[0]
-        yield Note(clause="5.2", text=f"{meter.name} has no unit; {unit} was assumed, as is natural for this fuel.")
+        yield Note(clause="5.2", text=f"The {meter.words} has no unit; {unit} was assumed, as is natural for it.")
     if plan.rig.water_measurement is None and meters[q.BLEED].totaliser:
-        text = 'The water was assumed to be weighed. For a flow meter, give water_measurement = "metered" in [rig].'
-        yield Note(clause="4.1", text=text)
+        yield Note(clause="4.1", text="For Table 1, the water was assumed to be weighed, not metered.")
     if run.figures.get("service_heat_output"):
         yield Note(clause="10.1.4", text="The heat output includes the heat drawn off as hot water service.")
 
@@ -80,7 +80,7 @@ def _flue_gas(run: Run) -> Iterator[Note]:
 
 def _gas(run: Run) -> Iterator[Note]:
     if not run.period.has(q.VAPOUR_PRESSURE):
-        yield Note(clause="11.2.3", text="There is no vapour_pressure, so it was assumed to be 0: the gas is dry.")
+        yield Note(clause="11.2.3", text="No vapour pressure is given, so it was assumed to be 0: the gas is dry.")
 
 
 def _oil(run: Run) -> Iterator[Note]:
@@ -92,7 +92,7 @@ def _oil(run: Run) -> Iterator[Note]:
         heat = f"{fuel.analysed_or_typical('specific_heat'):g} kJ/(kg·K)"
         yield Note(clause="11.2.2", text=f"The oil's specific heat is {heat}, {_source(fuel.data.specific_heat)}.")
     else:
-        yield Note(clause="11.2.2", text="There is no fuel_temperature, so the oil was assumed to be unheated.")
+        yield Note(clause="11.2.2", text="No oil temperature is given, so the oil was assumed to be unheated.")
     if run.measured.by_volume:
         text = f"The oil's mass is its volume times {fuel.data.density:g} kg/l, with no correction for temperature."
         yield Note(clause="5.2.2", text=text)
@@ -101,9 +101,9 @@ def _oil(run: Run) -> Iterator[Note]:
 def _solid(run: Run) -> Iterator[Note]:
     yield from _fuel_constants(run)
     if not run.period.has(q.GRIT_MASS):
-        yield Note(clause="11.4.5", text="There is no grit_mass, so the loss in grit and dust was assumed to be 0.")
+        yield Note(clause="11.4.5", text="No grit was weighed, so the loss in grit and dust was assumed to be 0.")
     if run.period.has(q.ASH_MOISTURE):
-        yield Note(clause="10.2", text="The wet ash was reduced to its dry mass by ash_moisture.")
+        yield Note(clause="10.2", text="The wet ash was reduced to its dry mass by its water content.")
 
 
 def _fuel_constants(run: Run) -> Iterator[Note]:

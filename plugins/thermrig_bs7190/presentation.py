@@ -9,6 +9,7 @@ from thermrig.declaration import Quantity
 from thermrig.figures import figure_text, number
 from thermrig.plugin import Check, Heading, Table, Value, not_checked
 from thermrig.result import Cell
+from thermrig.wording import listed
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.assessment import Assessment, Rating, Run
 from thermrig_bs7190.equations import BASES
@@ -140,10 +141,11 @@ def completeness(plan: BoilerPlan, assessment: Assessment) -> Iterator[Check]:
     """The rows of Appendix A that no other check asks for."""
     state = assessment.runs[0].measured.fuel.state
     wanted = [q.AMBIENT_TEMPERATURE, q.RETURN_TEMPERATURE, q.ANCILLARY_POWER, *[q.FUEL_TEMPERATURE] * (state == "oil")]
-    absent = [each.name for each in wanted if not all(run.period.has(each) for run in assessment.runs)]
-    keys = ("combustion_volume", "grate_area") if state == "solid" else ("combustion_volume",)
-    if absent := absent + [f"[boiler] {key}" for key in keys if getattr(plan.boiler, key) is None]:
-        yield not_checked("12", "Appendix A c) to e), the test data", f"missing {', '.join(absent)}")
+    given = {each.label: all(run.period.has(each) for run in assessment.runs) for each in wanted}
+    given["Volume of the combustion space"] = plan.boiler.combustion_volume is not None
+    given["Grate area"] = state != "solid" or plan.boiler.grate_area is not None
+    if absent := [label for label in given if not given[label]]:
+        yield not_checked("12", "Appendix A c) to e), the test data", f"it lacks the {listed(absent)}")
 
 
 def outputs_table(assessment: Assessment) -> Table:

@@ -17,6 +17,7 @@ from thermrig.plugin import (
     not_checked,
 )
 from thermrig.plugin.checks import no_more_than
+from thermrig.wording import listed, retold
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.assessment import Assessment, Rating, Run
 from thermrig_bs7190.conditions import period_conditions
@@ -54,7 +55,7 @@ def conditions(test: BoilerTest, assessment: Assessment) -> Iterator[Check]:
     yield from _analysis(fuel)
     for target in listed_targets(plan):
         count = sum(run.target == target for run in assessment.runs)
-        finding = f"{count} period{'s' * (count > 1)}" if count else "no period has this target_output"
+        finding = f"{count} period{'s' * (count > 1)}" if count else "no period was fired for it"
         yield holds("8", f"Test at {target}", count > 0, finding)
     for target, rating in assessment.ratings.items():
         yield from (_solid_repeatability if fuel.state == "solid" else _repeatability)(plan, target, rating)
@@ -94,7 +95,7 @@ def _solid_repeatability(plan: BoilerPlan, target: Target, rating: Rating) -> It
     try:
         halves = _halves(plan, rating.runs[0])
     except InputError as error:
-        yield not_checked("9.2", f"Efficiency in the halves of the period at {target}", error.cause.rstrip("."))
+        yield not_checked("9.2", f"Efficiency in the halves of the period at {target}", retold(error.cause, q.WORDS))
     else:
         yield from _agreement("9.2", f"the halves of the period at {target}", halves, 2)
 
@@ -102,8 +103,8 @@ def _solid_repeatability(plan: BoilerPlan, target: Target, rating: Rating) -> It
 def _halves(plan: BoilerPlan, run: Run) -> list[dict[str, float]]:
     period, margin = run.period, 10 * TIME_SLACK
     inside = period.window(period.start + margin, period.end - margin)
-    if unlogged := [meter.name for meter in run.measured.meters.values() if not inside.readings(meter)]:
-        raise period.error(f"{' and '.join(unlogged)} must be logged within it")
+    if unlogged := [meter.label for meter in run.measured.meters.values() if not inside.readings(meter)]:
+        raise period.error(f"{listed(unlogged)} must be logged within it")
     middle = (period.start + period.end) / 2
     halves = (period.window(period.start, middle), period.window(middle, period.end))
     return [performance(measure(plan, half)) for half in halves]
@@ -140,5 +141,5 @@ def _figure_checks(plan: BoilerPlan, run: Run) -> Iterator[Check]:
 def _central_heating_output(plan: BoilerPlan) -> Check:
     name, declared = "Most output to central heating", plan.boiler.central_heating_output
     if declared is None:
-        return not_checked("10.1.4", name, "hot water was drawn off, but [boiler] has no central_heating_output")
+        return not_checked("10.1.4", name, "hot water was drawn off, but this output is not stated")
     return holds("10.1.4", name, True, f"the manufacturer declares {number(declared)} kW")

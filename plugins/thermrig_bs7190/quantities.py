@@ -144,3 +144,4 @@ QUANTITIES = (
     *RESISTANCES,
     ANCILLARY_POWER,
 )
+WORDS = {quantity.name: quantity.words for quantity in QUANTITIES}

@@ -6,6 +6,7 @@ from collections.abc import Iterator
 from thermrig.engineering.uncertainty import Errors
 from thermrig.figures import number
 from thermrig.plugin import Check, InputError, advisory, not_checked
+from thermrig.wording import listed
 from thermrig_bs7190 import equations
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.plan import BoilerPeriod, Rig
@@ -42,7 +43,7 @@ def resistances(found: dict[str, float], errors: Errors | None = None) -> dict[s
 def resistance_checks(rig: Rig, found: dict[str, float]) -> Iterator[Check]:
     figures = resistances(found)
     if "gas_side_resistance" not in figures:
-        yield not_checked("4.3.3", "Gas-side resistance", "it needs chamber_pressure and flue_pressure")
+        yield not_checked("4.3.3", "Gas-side resistance", "it needs the pressures in the flame space and at the outlet")
     if "water_side_resistance" not in figures:
         yield not_checked("4.3.4", "Water-side resistance", _why_no_water_side(rig, found))
     elif figures["water_side_resistance"] < 0:
@@ -50,9 +51,13 @@ def resistance_checks(rig: Rig, found: dict[str, float]) -> Iterator[Check]:
 
 
 def _why_no_water_side(rig: Rig, found: dict[str, float]) -> str:
-    absent = [each.name for each in (q.WATER_PRESSURE_DROP, q.BOILER_WATER_FLOW) if each.name not in found]
-    if absent := absent + ["[rig] pipe_loss"] * (not rig.pipe_loss):
-        return f"it needs {' and '.join(absent)}"
+    needed = {
+        "the water's pressure drop": q.WATER_PRESSURE_DROP.name in found,
+        "the water flow through the boiler": q.BOILER_WATER_FLOW.name in found,
+        "the loss of the bare pipes": bool(rig.pipe_loss),
+    }
+    if absent := [words for words, given in needed.items() if not given]:
+        return f"it needs {listed(absent)}"
     span = " to ".join(number(pick(rig.pipe_loss)[0]) for pick in (min, max))
     flow = number(found[q.BOILER_WATER_FLOW.name])
-    return f"the flow of {flow} kg/s is outside the {span} kg/s of [rig] pipe_loss, which is not extrapolated"
+    return f"the flow of {flow} kg/s is outside the {span} kg/s of the bare pipes' loss, which is not extrapolated"

@@ -10,6 +10,7 @@ from thermrig.codec import Floats
 from thermrig.engineering.series import TIME_SLACK
 from thermrig.figures import number
 from thermrig.plugin import Check, FoundPeriods, InputError, NoPeriodError, first_meeting, holds, spans
+from thermrig.wording import in_words
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190 import steadiness, supplies
 from thermrig_bs7190.conditions import output_check, period_conditions
@@ -56,7 +57,7 @@ def find_periods(test: BoilerTest) -> FoundPeriods[Firing]:
             misses.append(error)
     if not found:
         raise misses[0]
-    said = [error.cause.replace("none is given, and the", "The", 1) for error in misses]
+    said = [in_words(error.cause, q.WORDS).replace("none is given, and the", "The", 1) for error in misses]
     return FoundPeriods(rule=" ".join([RULE, *said]), periods=tuple(found))
 
 

@@ -9,6 +9,7 @@ from thermrig.codec import Floats
 from thermrig.declaration import Quantity
 from thermrig.engineering.series import TIME_SLACK, Series
 from thermrig.plugin import Check, InputError, at_most, not_checked
+from thermrig.wording import listed
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190 import supplies
 from thermrig_bs7190.plan import BoilerPeriod, BoilerTest
@@ -42,9 +43,8 @@ def steadiness(test: BoilerTest, period: BoilerPeriod) -> Iterator[Check]:
     meters = {circuit: supplies.logged_meter_of(period, circuit) for circuit in supplies.circuits(period)}
     inputs = [each for circuit, meter in meters.items() for each in (meter, circuit.hot, circuit.cold)]
     by_hand = [each for each in inputs if period.constant(each) is not None]
-    unlogged = not_checked("7", "Steady state", f"{' and '.join(each.name for each in by_hand)} entered by hand")
     if any(each.totaliser for each in by_hand):
-        yield unlogged
+        yield _unlogged(by_hand)
         return
     offsets = window_ends(period.duration)
     outputs = _window_outputs(test, period, meters, inputs, period.start + offsets)
@@ -55,10 +55,14 @@ def steadiness(test: BoilerTest, period: BoilerPeriod) -> Iterator[Check]:
             raise period.error(f"{meters[q.BLEED].name} shows no flow, so the output's steadiness has no meaning.")
         check = at_most("7", NAME, float(100 * np.abs(outputs[read] / mean - 1).max()), limit=LIMIT, unit="%")
         # What was logged can show that the output moved, but with a constant among it, not that it stood still.
-        yield unlogged if by_hand and check.status == "pass" else check
+        yield _unlogged(by_hand) if by_hand and check.status == "pass" else check
     if not read.all():
         minutes = ", ".join(f"{offset / 60:g}" for offset in offsets[~read]).replace("-", "−")
         yield not_checked("7", "Steady state", f"no readings of the output up to {minutes} min from the start")
+
+
+def _unlogged(by_hand: list[Quantity]) -> Check:
+    return not_checked("7", "Steady state", f"{listed(each.label for each in by_hand)} entered by hand")
 
 
 def _window_outputs(

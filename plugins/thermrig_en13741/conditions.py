@@ -13,7 +13,7 @@ from thermrig.plugin import Check, Declarable, Series, at_least, at_most, betwee
 from thermrig_en13741.assessment import Assessment, Comparison
 from thermrig_en13741.curves.surface import Curves
 from thermrig_en13741.plan import Guarantee, Instruments, TowerTest
-from thermrig_en13741.quantities import COLD_WATER, WATER_FLOW
+from thermrig_en13741.quantities import COLD_WATER, WATER_FLOW, WORDS
 from thermrig_en13741.readings import Readings
 from thermrig_en13741.tolerance import FLOW_METER
 from thermrig_en13741.wind import wind_conditions
@@ -73,13 +73,13 @@ def _within_curves(curves: Curves | None, comparison: Comparison, clock: Clock) 
 
 def _axis_words(axis: str, curves: Curves) -> str:
     unit = {"wet_bulb": "°C", "hot_water": "°C", "range": "K"}.get(axis, "%")
-    return f"{axis.replace('_', ' ')} of {' to '.join(map(number, curves.limits[axis]))} {unit}"
+    return f"{WORDS[axis]} of {' to '.join(map(number, curves.limits[axis]))} {unit}"
 
 
 def _flow_meter(instruments: Instruments) -> Check:
     name, stated = "Water flow tolerance", FLOW_METER.stated(instruments)
     if stated is None:
-        return not_checked("5.2.2", name, "not stated in [instruments]")
+        return not_checked("5.2.2", name, "not stated")
     return at_most("5.2.2", name, stated, limit=3, unit="%")
 
 

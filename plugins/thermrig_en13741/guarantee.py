@@ -35,7 +35,7 @@ def _pump_head(guarantee: Guarantee, assessment: Assessment) -> Check | None:
     if guarantee.pump_head is None:
         return None
     if assessment.pump_head is None:
-        return not_checked("4.1", "Pumping head", "it is guaranteed, but there is no reading of inlet_static_pressure")
+        return not_checked("4.1", "Pumping head", "it is guaranteed, but the inlet static pressure was not read")
     return at_most("4.1", "Pumping head", assessment.pump_head, limit=guarantee.pump_head, unit="kPa")
 
 

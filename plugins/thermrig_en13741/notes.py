@@ -5,6 +5,7 @@ from collections.abc import Iterator
 from thermrig.engineering.series import TIME_SLACK
 from thermrig.figures import number
 from thermrig.plugin import Note
+from thermrig.wording import listed
 from thermrig_en13741 import quantities as q
 from thermrig_en13741.assessment import Assessment
 from thermrig_en13741.equations import PUMP_HEAT_COEFFICIENT
@@ -21,7 +22,7 @@ def assumptions(test: TowerTest, assessment: Assessment) -> Iterator[Note]:
     if curves:
         yield from (Note(clause="4.2", text=text) for text in curves.assumptions)
         if any(period.has(q.FACE_VALUE) for period in test.periods):
-            yield Note(clause="7.2", text="The face values come from the curves, so face_value was not used.")
+            yield Note(clause="7.2", text="The face values come from the curves, so those given were not used.")
     for comparison in assessment.comparisons:
         readings = comparison.readings
         yield from _sampling(readings)
@@ -36,7 +37,7 @@ def departures(test: TowerTest, assessment: Assessment) -> Iterator[Note]:
         yield Note(
             clause="5.2.1.2.3",
             text=f"The pump's warming uses {PUMP_HEAT_COEFFICIENT} K/kPa, which is 1/(ρc) of water. Our copy of the "
-            "standard prints 0.00239, ten times as much. [tower] pump_heat_coefficient sets another value.",
+            "standard prints 0.00239, ten times as much.",
         )
     if test.settings.tower.air_inlet_area is not None:
         yield Note(clause="6.2.2", text="Our copy is damaged here. We read the wet bulb stations as 0.5·(A/m²)^0.4.")
@@ -78,20 +79,20 @@ def _air(readings: Readings) -> Iterator[Note]:
 def _cold_water(readings: Readings, tower: Tower) -> Iterator[Note]:
     gives = readings.sampling.gives
     if tower.pump_efficiency is not None and not gives(q.PUMP_PRESSURE):
-        yield Note(clause="5.2.1.2.3", text="There is no pump_pressure, so no correction was made for the pump.")
+        yield Note(clause="5.2.1.2.3", text="No pump pressure is given, so no correction was made for the pump.")
     for flow, temperature in ((q.MAKEUP_FLOW, q.MAKEUP_TEMPERATURE), (q.BLOWDOWN_FLOW, q.BLOWDOWN_TEMPERATURE)):
         if gives(temperature) and not gives(flow):
-            yield Note(clause="5.2.1.2.3", text=f"There is no {flow.name}, so {temperature.name} was not used.")
+            yield Note(clause="5.2.1.2.3", text=f"With no {flow.words}, the {temperature.words} was not used.")
     if gives(q.BLOWDOWN_FLOW) and not gives(q.BLOWDOWN_TEMPERATURE):
         yield Note(clause="5.2.1.2.3", text="The blow-down was assumed to be as warm as the water leaving the basin.")
     if readings.lag_minutes is None:
-        yield Note(clause="6.3.6", text="There is no basin_volume, so the thermal lag was assumed to be negligible.")
+        yield Note(clause="6.3.6", text="No basin volume is given, so the thermal lag was assumed to be negligible.")
     elif readings.delay:
         lag = f'{number(readings.lag_minutes, 1)} min later in "{readings.period.name}"'
         yield Note(clause="6.3.6", text=f"For the thermal lag, each cold water reading is taken {lag}.")
 
 
 def _pump_head(readings: Readings) -> Iterator[Note]:
-    absent = [quantity.name for quantity in q.HEAD_PRESSURES if not readings.sampling.gives(quantity)]
+    absent = [quantity.label for quantity in q.HEAD_PRESSURES if not readings.sampling.gives(quantity)]
     if readings.pump_head is not None and absent:
-        yield Note(clause="5.2.4", text=f"In the pumping head, 0 kPa was assumed for {', '.join(absent)}.")
+        yield Note(clause="5.2.4", text=f"In the pumping head, 0 kPa was assumed for the {listed(absent)}.")

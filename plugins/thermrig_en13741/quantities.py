@@ -105,3 +105,4 @@ CURVES_FILE = TableFile(
         Quantity(name="fan_power", label="Fan power", unit="%", other_units=("kW",)),
     ),
 )
+WORDS = {quantity.name: quantity.words for quantity in CURVES_FILE.columns}

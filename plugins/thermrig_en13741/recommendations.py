@@ -4,6 +4,7 @@ import math
 from collections.abc import Iterator
 
 from thermrig.plugin import Check, advisory, at_least, at_most, holds, in_period, recommended
+from thermrig.wording import listed
 from thermrig_en13741 import equations
 from thermrig_en13741 import quantities as q
 from thermrig_en13741.assessment import Assessment
@@ -41,7 +42,7 @@ def recommendations(test: TowerTest, assessment: Assessment) -> Iterator[Check]:
 def _curves(curves: Curves, guarantee: Guarantee, wet_bulb: float) -> Iterator[Check]:
     miss = miss_at_guarantee(curves, guarantee)
     yield at_most("4.1", "Curves off the guaranteed cold water by", miss, limit=0.1, unit="K")
-    if beyond := [name.replace("_", " ") for name in STEPS if curves.outside(either_side(name, guarantee, wet_bulb))]:
+    if beyond := [q.WORDS[name] for name in STEPS if curves.outside(either_side(name, guarantee, wet_bulb))]:
         yield advisory("8.2", "Influence factors", f"the curves were extrapolated for the steps in {', '.join(beyond)}")
 
 
@@ -79,11 +80,12 @@ def _instruments(instruments: Instruments) -> Iterator[Check]:
 
 def _report_items(test: TowerTest) -> Check:
     items = {
-        "[report] place": test.report.place,
-        "[report] manufacturer": test.report.manufacturer,
-        "[report] method": test.report.method,
-        "[tower] dimensions": test.settings.tower.dimensions,
-        "[guarantee] documents": test.settings.guarantee.documents,
+        "place": test.report.place,
+        "manufacturer": test.report.manufacturer,
+        "method of measurement": test.report.method,
+        "main dimensions": test.settings.tower.dimensions,
+        "guarantee documents": test.settings.guarantee.documents,
     }
-    missing = ", ".join(name for name, text in items.items() if not text.strip())
-    return holds("9", "Items of the report", not missing, f"the plan lacks {missing}" if missing else "all are given")
+    missing = [name for name, text in items.items() if not text.strip()]
+    finding = f"it lacks the {listed(missing)}" if missing else "all are given"
+    return holds("9", "Items of the report", not missing, finding)

@@ -20,7 +20,7 @@ def wind_conditions(period: TowerPeriod) -> Iterator[Check]:
     if period.has(WIND_SPEED):
         yield at_most("6.3.3", "Mean wind speed", period.mean(WIND_SPEED), limit=3.5, unit="m/s")
     else:
-        yield not_checked("6.3.3", "Mean wind speed", "there is no reading of wind_speed")
+        yield not_checked("6.3.3", "Mean wind speed", "the wind speed was not read")
     yield from _gusts(period)
 
 

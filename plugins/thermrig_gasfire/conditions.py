@@ -44,7 +44,7 @@ def plan_conditions(test: FireTest) -> Iterator[Check]:
     yield at_most("1", "Nominal heat input", plan.appliance.nominal_input, limit=20, unit="kW")
     name, tolerance = "Spillage analyser's tolerance", plan.instruments.spillage_co2
     if tolerance is None:
-        yield not_checked("4.2.2", name, "not stated in [instruments]")
+        yield not_checked("4.2.2", name, "not stated")
     else:
         yield at_most("4.2.2", name, tolerance, limit=ANALYSER_TOLERANCE, unit="%")
     yield from _gas(plan.gas)
@@ -67,7 +67,7 @@ def clearance(period: FirePeriod) -> Check:
     """No tolerance is printed for the tenth by which the valve's last opening lowers the CO2."""
     name, before = "Flue CO2 as a part of that at clearance", clearance_co2(period)
     if before is None:
-        return not_checked("5.4", name, "there is no reading of clearance_co2")
+        return not_checked("5.4", name, "the CO2 at clearance was not read")
     if before <= 0:
         raise period.error(f"clearance_co2 is {number(before)} %, so the flue's CO2 cannot be a tenth less (5.4).")
     return recommended(between("5.4", name, period.mean(q.CO2) / before, lower=0.88, upper=0.92))
@@ -91,7 +91,7 @@ def lit_at(test: FireTest) -> float:
 
 def _mean_between(clause: str, period: FirePeriod, quantity: Quantity, lower: float, upper: float) -> Check:
     if not period.has(quantity):
-        return not_checked(clause, quantity.label, f"the period has no reading of {quantity.name}")
+        return not_checked(clause, quantity.label, "it was not read in the period")
     return between(clause, quantity.label, period.mean(quantity), lower=lower, upper=upper, unit=quantity.unit)
 
 

@@ -5,11 +5,13 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import replace
 
 from thermrig.plugin import Check, Evaluation, InputError, advisory, in_period
+from thermrig.wording import retold
 from thermrig_gasfire import notes, presentation
 from thermrig_gasfire.assessment import Assessment, assess
 from thermrig_gasfire.charts import charts
 from thermrig_gasfire.conditions import period_conditions, plan_conditions
 from thermrig_gasfire.plan import FireTest
+from thermrig_gasfire.quantities import WORDS
 from thermrig_gasfire.spillage import DECISION_RULE, conclusion, spillage_checks
 
 
@@ -23,7 +25,8 @@ def evaluate(test: FireTest) -> Evaluation:
             checks += _for_information(_checks(test, earlier))
             assessments.append(earlier)
         except InputError as error:
-            checks += in_period(period.name, [advisory("5.6", "An earlier period has no figures", error.cause)])
+            why = retold(error.cause, WORDS)
+            checks += in_period(period.name, [advisory("5.6", "An earlier period has no figures", why)])
     return Evaluation(
         values=presentation.values(test, last),
         period_values={each.period.name: presentation.period_values(test, each) for each in (*assessments, last)},

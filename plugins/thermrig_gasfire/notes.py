@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from thermrig.figures import number
 from thermrig.plugin import Note
+from thermrig.wording import listed
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.assessment import Assessment
 from thermrig_gasfire.conditions import clearance_co2
@@ -19,11 +20,11 @@ def assumptions(test: FireTest, assessment: Assessment) -> Iterator[Note]:
             clause="5.5", text=f'Of the {len(test.periods)} periods, the last, "{period.name}", gives the result.'
         )
     if period.has(q.GAS_METER) and period.has(q.GAS_MASS):
-        text = f"The gas was both metered and weighed; the heat input is from {measured.meter.name}."
+        text = f"The gas was both metered and weighed; the heat input is from the {measured.meter.words}."
         yield Note(clause="3", text=text)
     yield from _gas(test.settings.gas)
-    if by_hand := [each.name for each in _USUALLY_LOGGED if period.constant(each) is not None]:
-        yield Note(text=f"These were entered by hand, not logged: {', '.join(by_hand)}.")
+    if by_hand := [each.label for each in _USUALLY_LOGGED if period.constant(each) is not None]:
+        yield Note(text=f"These were entered by hand, not logged: {listed(by_hand)}.")
     yield Note(clause="5.3", text="No tolerance is printed for the supply pressure; more than 1 mbar off is advisory.")
     if clearance_co2(period) is not None:
         text = "No tolerance is printed for the fall in CO2; outside 0.88 to 0.92 of that at clearance is advisory."
@@ -47,8 +48,7 @@ def departures(assessment: Assessment) -> Iterator[Note]:
         yield Note(
             clause="5.6",
             text="Our copy lacks figure 4, so C1 was calculated: the mean ideal-gas heat capacity of the dry products "
-            f"from t1 to t2, per m³ at 15 °C and 1013.25 mbar. {_weight_of_c1(assessment)} "
-            "[gas] dry_products_specific_heat sets the value from your own copy.",
+            f"from t1 to t2, per m³ at 15 °C and 1013.25 mbar. {_weight_of_c1(assessment)}",
         )
 
 

@@ -63,3 +63,4 @@ QUANTITIES = (
     AMBIENT_CO2,
     SAMPLE_FLOW,
 )
+WORDS = {quantity.name: quantity.words for quantity in QUANTITIES}

@@ -4,6 +4,7 @@ from collections.abc import Iterator
 
 from thermrig.figures import number
 from thermrig.plugin import Check, advisory, at_most, not_checked, requirement
+from thermrig.wording import listed
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.assessment import Assessment
 
@@ -38,6 +39,6 @@ def conclusion(assessment: Assessment) -> str:
 
 def _judged(assessment: Assessment) -> Check:
     if assessment.spillage is None:
-        missing = [each.name for each in (q.SPILLAGE_CO2, q.AMBIENT_CO2) if not assessment.period.has(each)]
-        return not_checked("4.1", _NAME, f"the period has no reading of {' or '.join(missing)}")
+        missing = [each.label for each in (q.SPILLAGE_CO2, q.AMBIENT_CO2) if not assessment.period.has(each)]
+        return not_checked("4.1", _NAME, f"the period has no reading of the {listed(missing, 'or')}")
     return at_most("4.1", _NAME, assessment.spillage, limit=LIMIT, unit="%")

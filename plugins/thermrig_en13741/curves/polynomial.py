@@ -9,6 +9,7 @@ from thermrig.codec import Floats
 from thermrig.plugin import InputError
 from thermrig_en13741.curves.surface import Curves, Point, miss_at_guarantee
 from thermrig_en13741.plan import TowerPlan
+from thermrig_en13741.quantities import WORDS
 
 _VARIABLES = ("wet_bulb", "range", "hot_water", "water_flow", "fan_power")
 # In its right units a formula passes this near to the guaranteed point, and in the wrong ones clearly further off.
@@ -34,7 +35,8 @@ def curves_from_polynomial(plan: TowerPlan) -> Curves:
             "[curves] polynomial",
         )
     curves, how = (relative, "in % of the guarantee") if misses[0] < misses[1] else (absolute, "as absolute")
-    assumption = f"The polynomial's {' and '.join(unsettled)} were taken {how}: so it meets the guaranteed point."
+    names = " and ".join(WORDS[name] for name in unsettled)
+    assumption = f"The polynomial takes {names} {how}, as only so does it meet the guaranteed point."
     return replace(curves, assumptions=(assumption,))
 
 

@@ -11,6 +11,7 @@ from thermrig.codec import Floats
 from thermrig.plugin import DataTable, InputError
 from thermrig_en13741.curves.surface import Curves, Point
 from thermrig_en13741.plan import TowerPlan
+from thermrig_en13741.quantities import WORDS
 
 _ABSOLUTE_UNITS = {"water_flow": "l/s", "fan_power": "kW"}
 
@@ -25,7 +26,9 @@ def curves_from_table(table: DataTable, plan: TowerPlan) -> Curves:
         unit = table.columns[name].unit or getattr(plan.curves, f"{name}_unit")
         if unit is None:
             unit = _evident_unit(name, axes[name], guaranteed, table.file)
-            assumptions.append(f'{table.file} gives no unit for "{name}"; only in {unit} does it span the guarantee.')
+            assumptions.append(
+                f"{table.file} gives no unit for the {WORDS[name]}; only in {unit} does it span the guarantee."
+            )
         if axes[name][0] <= 0:
             raise InputError("every value must be more than 0.", f'column "{name}"', table.file)
         axes[name] = axes[name] if unit == "%" else 100 * axes[name] / guaranteed
@@ -108,7 +111,7 @@ def _degree(axis: Floats) -> int:
 
 def _spline_words(axes: Mapping[str, Floats]) -> Iterable[str]:
     kinds = {1: "linear", 2: "quadratic", 3: "cubic"}
-    return (f"{kinds[_degree(axis)]} in {name.replace('_', ' ')}" for name, axis in axes.items())
+    return (f"{kinds[_degree(axis)]} in {WORDS[name]}" for name, axis in axes.items())
 
 
 def _point_words(names: Iterable[str], point: Iterable[float]) -> str:

@@ -74,7 +74,7 @@ def test_the_head_between_the_tappings_and_the_plans_kw(run):
     rig = {"tapping_height": "20 cm", "kw": [[80, 1.0], [40, 1.2]]}
     result = run(thermal(water_in=55, water_out=45, coil_pressure_drop=5000), rig=rig)
     assert figure(result, "corrected_pressure_drop") == pytest.approx((5000 - 988.0 * 9.80665 * 0.2) / 1.15, rel=1e-4)
-    assert "the plan's kw" in notes(result)
+    assert "interpolated in the given values" in notes(result)
     assert "lacks figure 13" not in notes(result)
 
 

@@ -59,7 +59,7 @@ def test_it_says_when_the_unit_is_not_suitable_and_what_the_uncertainty_lacks(te
     status, out, _ = thermrig("rate", tested, *DUTY, "--required", str(2 * HEAT))
     assert status == 0
     assert "not suitable: it gives 50 % of the required" in out
-    assert "Water meter" in out.partition("Left out of the uncertainty")[2]
+    assert "water meter" in out.partition("The uncertainty is partial")[2]
 
 
 def test_it_says_when_the_test_was_invalid(run, tmp_path):

@@ -77,6 +77,18 @@ def test_a_station_that_is_left_out_has_no_say_in_steadiness(run):
     assert (figure(bounded, "air_temperature"), failed_in_runs(bounded)) == (pytest.approx(22.65), {"8.4.4"})
 
 
+def test_stations_may_differ_around_a_free_unit_but_should_not_at_a_bounded_one(run):
+    apart = thermal(air_temperature=None, a=20, b=20.2, c=20.4, d=24)
+    free = run(apart, unit={"mounting": "free"}, channels=STATIONS)
+    assert [each for each in free.findings if each.kind == "disagreement"] == []
+    assert statuses(free, "8.2.2") == {"pass"}
+    assert statuses(run(apart, channels=STATIONS), "8.2.2") == {"advisory"}
+
+
+def test_a_denied_declaration_counts_even_for_a_kind_of_test_that_was_not_run(run):
+    assert statuses(run(thermal(), declarations={"9.1": False}), "9.1") == {"fail"}
+
+
 def test_one_station_cannot_show_a_free_units_inlet_air(run):
     assert statuses(run(thermal(), unit={"mounting": "free"}), "8.2.2") == {"not_checked"}
 

@@ -268,7 +268,7 @@ def test_totalisers_need_only_the_ends(gas):
 def test_a_constant_is_reported_as_entered_by_hand(gas):
     result = gas.with_plan(constants={"co2": 10}).evaluate()
     assert statuses(result, "10.1.3") == {"pass", "not_checked"}
-    assert "Entered by hand, not logged: co2." in notes(result)
+    assert "Entered by hand, not logged: CO₂ in dry flue gas." in notes(result)
 
 
 def test_oil_needs_a_smoke_number(oil):

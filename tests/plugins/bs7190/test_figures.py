@@ -142,10 +142,10 @@ def test_solid_fuel_equations_1_2_and_17_to_20_with_wet_ash(coal):
 
 def test_what_is_absent_is_reported_as_assumed(gas, oil, coal):
     for trial, words in (
-        (gas, ["L9 was assumed to be 0", "vapour_pressure, so it was assumed", "fuel_meter has no unit; m³ was"]),
-        (oil, ["moisture was assumed to be 0", "assumed to be unheated", "fuel_meter has no unit; kg was"]),
-        (oil.with_plan(constants={"fuel_meter": 21.6}), ["fuel_meter in [constants] was taken as the amount of each"]),
-        (coal, ["grit and dust was assumed to be 0", "fuel_meter has no unit; kg was"]),
+        (gas, ["L9 was assumed to be 0", "pressure is given, so it was assumed", "fuel has no unit; m³ was"]),
+        (oil, ["moisture was assumed to be 0", "assumed to be unheated", "fuel has no unit; kg was"]),
+        (oil.with_plan(constants={"fuel_meter": 21.6}), ["given for the fuel was taken as that of each"]),
+        (coal, ["grit and dust was assumed to be 0", "fuel has no unit; kg was"]),
     ):
         said = notes(trial.evaluate())
         assert [each for each in words if each not in said] == []

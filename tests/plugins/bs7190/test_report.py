@@ -34,8 +34,8 @@ def test_the_chart_of_the_output_follows_the_log(gas):
 def test_missing_items_of_appendix_a_are_named(coal):
     result = coal.evaluate()
     assert (result.verdict, statuses(result, "12")) == ("rated", {"not_checked"})
-    assert "fixed_carbon" in check(result, "Appendix A b)").message
-    assert "ancillary_power, [boiler] combustion_volume, [boiler] grate_area" in check(result, "Appendix A c)").message
+    assert "fixed carbon" in check(result, "Appendix A b)").message
+    assert "ancillary power, volume of the combustion space and grate area" in check(result, "Appendix A c)").message
 
 
 def test_an_ordinary_test_loads_no_slow_library():

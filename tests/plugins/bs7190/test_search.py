@@ -99,7 +99,7 @@ def test_an_agreed_deviation_widens_the_search(gas):
     [
         ({"boiler": {"rated_output": 230}}, {}, r"closest is 2026-03-02 .*210 kW, allowed 230 to 241.5 kW \(8\)"),
         ({}, {"flow_temperature": lambda minute: 60 + minute / 10}, r"largest change of output .* \(7\)"),
-        ({}, {"co2": lambda minute: None if minute % 20 else 10}, r"co2 .*\(10.1.3\)"),
+        ({}, {"co2": lambda minute: None if minute % 20 else 10}, r"CO₂ .*\(10.1.3\)"),
         ({}, {"fuel_meter": counting(0)}, "fuel_meter shows no flow"),
         ({"constants": {"fuel_meter": 12.6}}, {}, "fuel_meter is the amount for one period"),
         ({"fuel": {"kind": "coke", "gross_cv": 3e4, "net_cv": 3e4}}, {}, "too short for 240 minutes at 205 kW"),

@@ -163,8 +163,8 @@ def polynomial(flow=0.06, fan=-0.02, constant=3.1):
 @pytest.mark.parametrize(
     ("curves", "words"),
     [
-        ({"polynomial": polynomial()}, "taken in % of the guarantee"),
-        ({"polynomial": polynomial(flow=0.06 / 0.7, fan=-0.1)}, "taken as absolute"),
+        ({"polynomial": polynomial()}, "in % of the guarantee, as only so"),
+        ({"polynomial": polynomial(flow=0.06 / 0.7, fan=-0.1)}, "as absolute, as only so"),
         ({"polynomial": polynomial(fan=-0.1), "water_flow_unit": "%", "fan_power_unit": "kW"}, ""),
     ],
 )

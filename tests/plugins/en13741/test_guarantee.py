@@ -77,7 +77,7 @@ def test_the_pumping_head(tower, guaranteed, verdict, clauses):
 def test_pressures_left_out_of_the_head_are_named(tower):
     result = tower.with_plan(constants={"inlet_static_pressure": "0.3 bar", "height_pressure": 25}).evaluate()
     assert value(result, "pump_head") == pytest.approx(55)
-    assert "0 kPa was assumed for inlet_dynamic_pressure, outlet_static_pressure" in notes(result)
+    assert "0 kPa was assumed for the inlet dynamic pressure" in notes(result)
 
 
 def test_a_guaranteed_head_that_was_not_measured_is_not_checked(tower):

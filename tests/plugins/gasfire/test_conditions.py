@@ -4,6 +4,7 @@ import pytest
 
 from tests.plugins.outcomes import check, failed, notes, value
 from tests.plugins.trial import at, period
+from thermrig_gasfire.quantities import WORDS
 
 
 def judge(inside, outside, clause):
@@ -39,7 +40,7 @@ def test_without_both_spillage_readings_the_fire_is_rated(fire, missing):
     result = fire.with_plan(constants={missing: None}).evaluate()
     spillage = check(result, "CO2 spilt")
     assert (result.verdict, spillage.clause, spillage.status) == ("rated", "4.1", "not_checked")
-    assert missing in spillage.message
+    assert WORDS[missing] in spillage.message
     assert "spillage" not in result.values
 
 

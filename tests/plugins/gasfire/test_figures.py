@@ -53,7 +53,7 @@ def test_gas_counted_in_other_ways(fire, propane_fire):
 def test_propane_that_is_metered_as_well_goes_by_mass(propane_fire):
     result = propane_fire.with_log(gas_meter=lambda minute: 0.005 * minute).evaluate()
     assert value(result, "heat_input") == pytest.approx(6.356522, rel=1e-6)
-    assert "the heat input is from gas_mass" in notes(result)
+    assert "the heat input is from the gas mass" in notes(result)
 
 
 # q1 = 0.0013 × (100 × VCO2) × 130/Hi × 100 and q2 = 0.077 × (Hs − Hi)/Hi × 130, with VCO2 as beside each row.
