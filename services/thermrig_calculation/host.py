@@ -13,8 +13,8 @@ from typing import Any, TypeVar
 
 from thermrig.errors import InputError
 from thermrig.plugin import Plugin
+from thermrig.runtime.attempts import HopelessError
 from thermrig.runtime.orphans import end_with_parent
-from thermrig.runtime.stage import HopelessError
 from thermrig_calculation.faults import PluginFaultError, plugin_faults
 from thermrig_calculation.installed import load_plugin
 
@@ -22,6 +22,7 @@ T = TypeVar("T")
 
 # An idle process is ended, to give back what the plugin imported and allocated.
 _IDLE_LIFE = 30.0
+_PARTS_OF_THE_LIMIT = 20
 
 
 class PluginHost:
@@ -63,7 +64,8 @@ class PluginHost:
         try:
             pipe.send(function)
             pipe.send_bytes(payload)
-            if pipe.poll(self._time_limit):
+            # In parts, so that time in which the machine or the container was frozen is not the plugin's.
+            if any(pipe.poll(self._time_limit / _PARTS_OF_THE_LIMIT) for _ in range(_PARTS_OF_THE_LIMIT)):
                 return pipe.recv()
         except (EOFError, OSError) as error:
             raise PluginFaultError(f"{name} ended its process without an answer.") from error

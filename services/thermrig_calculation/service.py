@@ -53,7 +53,7 @@ class Worker:
             dataset = await in_scratch(runtime.lab, asked.space).blobs.get(asked.run.dataset)
             return decode(await host.call(_proposed, dataset), ProposedPeriods)
 
-        await runtime.through_outages(lambda: runtime.lab.plugins.publish(declaration))
+        await runtime.once_there_is_room(lambda: runtime.lab.plugins.publish(declaration))
         async with AsyncExitStack() as serving:
             serving.callback(host.stop)
             serving.callback(live_host.stop)

@@ -6,7 +6,7 @@ from contextlib import suppress
 import nats.errors
 import structlog
 
-from thermrig.bus.questions import NoWorkerError
+from thermrig.bus.questions import NotNowError
 from thermrig.bus.swapping import activate
 from thermrig.declaration import Declaration
 from thermrig.errors import InputError
@@ -20,14 +20,14 @@ _LOOK_AGAIN = 1.5
 
 async def activate_if_first(runtime: Runtime, declaration: Declaration) -> None:
     """A standard without an active version takes this one, if it passes its reference cases."""
-    await unless_stopped(runtime.through_outages(lambda: _try_to_activate(runtime, declaration)), runtime.stopping)
+    await unless_stopped(runtime.once_there_is_room(lambda: _try_to_activate(runtime, declaration)), runtime.stopping)
 
 
 async def _try_to_activate(runtime: Runtime, declaration: Declaration) -> None:
     while True:
         try:
             await activate(runtime.lab, declaration.standard, declaration.version, "its worker", only_if_first=True)
-        except NoWorkerError:
+        except NotNowError:
             await asyncio.sleep(_OTHERS_STARTING)
             continue
         except InputError as error:

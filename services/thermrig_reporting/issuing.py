@@ -2,23 +2,24 @@
 
 import asyncio
 import secrets
+from collections.abc import Callable
+from contextlib import AbstractAsyncContextManager
 from datetime import UTC, datetime
 from functools import partial
 
 import structlog
 
-from thermrig.bus.connection import is_outage
 from thermrig.bus.lab import Lab
 from thermrig.bus.layout import RUNS
 from thermrig.bus.previews import LOGO_SUBJECT, LogoWanted
 from thermrig.codec import UnreadableMessageError, decode, encode, sha256, to_json
-from thermrig.errors import InputError, cause_of
+from thermrig.errors import cause_of
 from thermrig.records.finding import find_report
 from thermrig.records.issuing import REQUESTED, enter_in_history, existing_answer, give_up
 from thermrig.report_issue import Amendment, IssuedReport, IssueRequest, ReportIssue
 from thermrig.run import Event, Run
-from thermrig.runtime import stage
 from thermrig.runtime.answering import answering
+from thermrig.runtime.attempts import attempt, must_come_again
 from thermrig.runtime.consumer import Queue, consume
 from thermrig.runtime.service import Runtime
 from thermrig_reporting.changes import changes
@@ -42,10 +43,9 @@ async def answer_request(lab: Lab, message: bytes, delivery: int) -> None:
         raise UnreadableMessageError("it holds no request")
     with structlog.contextvars.bound_contextvars(run_id=run.id):
         try:
-            report = await _report_for(lab, run, run.issuing, delivery)
+            report = await _report_for(lab, run, run.issuing, partial(attempt, lab, message, delivery))
         except Exception as error:
-            refused = isinstance(error, InputError)
-            if is_outage(error) or (not refused and delivery < stage.ATTEMPTS):
+            if must_come_again(error):
                 raise
             log.exception("no report issued")
             await give_up(lab, run.id, run.issuing, cause_of(error)[:2000])
@@ -55,7 +55,9 @@ async def answer_request(lab: Lab, message: bytes, delivery: int) -> None:
             log.info("issued", number=report.number)
 
 
-async def _report_for(lab: Lab, run: Run, request: IssueRequest, delivery: int) -> IssuedReport | None:
+async def _report_for(
+    lab: Lab, run: Run, request: IssueRequest, counted: Callable[[], AbstractAsyncContextManager[None]]
+) -> IssuedReport | None:
     """None if the request has been given up. Whoever loses the race for a number renders again under the next."""
     while True:
         end = await lab.register.end()
@@ -63,9 +65,8 @@ async def _report_for(lab: Lab, run: Run, request: IssueRequest, delivery: int) 
             return report
         if (await lab.runs.get(run.id)).issuing != request:
             return None
-        if delivery > stage.ATTEMPTS:
-            raise InputError(f"reporting stopped {stage.ATTEMPTS} times while it worked on this report.")
-        report = await _rendered(lab, run, request)
+        async with counted():
+            report = await _rendered(lab, run, request)
         if report.letterhead == await _letterhead_hash(lab) and await lab.register.add(report, end):
             return report
 

@@ -8,7 +8,7 @@ import tomlkit
 from msgspec.structs import replace
 
 from thermrig.bus.lab import Lab
-from thermrig.bus.questions import NoWorkerError
+from thermrig.bus.questions import NotNowError
 from thermrig.bus.rehearsal import rehearsal
 from thermrig.clock import Clock
 from thermrig.errors import InputError, UnavailableError
@@ -47,7 +47,7 @@ async def close_now(
     except InputError as error:
         if error.place == "[[periods]]" and (given := periods_as_toml(periods, clock)):
             plan = PlanText(plan.name, plan.content + (_ENDED_EARLY + given).encode())
-    except NoWorkerError:
+    except NotNowError:
         raise
     except UnavailableError:
         # The plugin is at fault, and the run will say so.

@@ -12,6 +12,7 @@ from datetime import UTC, datetime
 import msgspec
 from nats.aio.client import Client
 
+from thermrig.bus.connection import is_storage_full
 from thermrig.bus.layout import BLOBS
 from thermrig.bus.stream import Stream
 from thermrig.codec import sha256
@@ -55,7 +56,14 @@ class Blobs:
         info = _ObjectInfo(
             name=name, nuid=nuid, size=len(content), chunks=len(offsets), digest=digest, mtime=datetime.now(UTC)
         )
-        if not await self._stream.append_after(0, _info_subject(name), msgspec.json.encode(info)):
+        try:
+            first = await self._stream.append_after(0, _info_subject(name), msgspec.json.encode(info))
+        except Exception as error:
+            # After any other fault the object may be stored, with only the answer lost.
+            if is_storage_full(error):
+                await self._stream.purge(_chunk_subject(nuid))
+            raise
+        if not first:
             await self._yield_to_winner(name, nuid)
         return name
 

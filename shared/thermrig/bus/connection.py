@@ -78,6 +78,11 @@ def is_outage(error: BaseException) -> bool:
     return isinstance(error, _OUTAGES) and not is_storage_full(error)
 
 
+def will_pass(error: BaseException) -> bool:
+    """Whether the call only has to wait, for the server or for room."""
+    return is_outage(error) or is_storage_full(error)
+
+
 @asynccontextmanager
 async def connected(
     address: Address, name: str, on_error: Callable[[Exception], None] | None = None

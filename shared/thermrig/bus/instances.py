@@ -1,17 +1,24 @@
 """Which service processes are alive."""
 
 import asyncio
+import time
+from contextlib import suppress
 
+from msgspec.structs import replace
 from nats.aio.client import Client
 from nats.aio.msg import Msg
 from nats.errors import NoRespondersError
 
 from thermrig.bus.bucket import Bucket, token
 from thermrig.bus.layout import INSTANCE_LIFETIME, INSTANCES
-from thermrig.codec import Message
+from thermrig.codec import Message, UnreadableMessageError, decode, encode
 
 RENEWAL = INSTANCE_LIFETIME / 3
 _PING_TIMEOUT = 3.0
+_ROLL_CALL = "instances.without-room.ping"
+_STRAGGLERS = 1.0
+# A try that is due may have to wait its turn.
+_TIME_TO_TRY = 5.0
 
 
 class Instance(Message, frozen=True, kw_only=True):
@@ -24,14 +31,19 @@ class Instance(Message, frozen=True, kw_only=True):
     pid: int
     metrics_url: str
     http_url: str | None = None
+    lacks_room: bool = False
 
 
 class Instances:
-    """An entry only says whom to ask. Alive is who answers, so a killed process is gone at once."""
+    """An entry only says whom to ask. Alive is who answers, so a killed process is gone at once.
+
+    A full store takes no entry, so an instance that it has refused answers a roll call too.
+    """
 
     def __init__(self, client: Client) -> None:
         self._client = client
         self._entries = Bucket(client, INSTANCES, Instance)
+        self._lacking_until: dict[str, float] = {}
 
     async def answer_pings(self, instance: Instance) -> None:
         async def answer(ping: Msg) -> None:
@@ -39,6 +51,21 @@ class Instances:
                 await ping.respond(b"")
 
         await self._client.subscribe(_ping_subject(instance), cb=answer)
+
+    async def answer_roll_calls(self, instance: Instance, next_try: float) -> bool:
+        """Say that it lacks room, until its next try is over. False if it was saying so already."""
+
+        async def answer(call: Msg) -> None:
+            if time.monotonic() < self._lacking_until.get(instance.id, 0):
+                await call.respond(encode(replace(instance, lacks_room=True)))
+            elif self._lacking_until.pop(instance.id, None):
+                await subscription.unsubscribe()
+
+        before = self._lacking_until.get(instance.id, 0)
+        self._lacking_until[instance.id] = max(before, time.monotonic() + next_try + _TIME_TO_TRY)
+        if not before:
+            subscription = await self._client.subscribe(_ROLL_CALL, cb=answer)
+        return before < time.monotonic()
 
     async def announce(self, instance: Instance) -> None:
         await self._entries.put(instance, instance.id)
@@ -48,8 +75,21 @@ class Instances:
 
     async def alive(self) -> list[Instance]:
         entries = await self._entries.values()
-        answers = await asyncio.gather(*map(self._answers, entries))
-        return sorted((each for each, alive in zip(entries, answers, strict=True) if alive), key=lambda each: each.name)
+        answers, lacking = await asyncio.gather(asyncio.gather(*map(self._answers, entries)), self._roll_call())
+        alive = [each for each, answered in zip(entries, answers, strict=True) if answered]
+        return sorted({each.id: each for each in [*alive, *lacking]}.values(), key=lambda each: each.name)
+
+    async def _roll_call(self) -> list[Instance]:
+        """If nobody listens, the server says so at once, in a message that is no instance."""
+        inbox, lacking = await self._client.subscribe(self._client.new_inbox()), list[Instance]()
+        try:
+            await self._client.publish(_ROLL_CALL, reply=inbox.subject)
+            with suppress(TimeoutError, UnreadableMessageError):
+                while True:
+                    lacking.append(decode((await inbox.next_msg(_STRAGGLERS)).data, Instance))
+        finally:
+            await inbox.unsubscribe()
+        return lacking
 
     async def _answers(self, instance: Instance) -> bool:
         try:

@@ -120,9 +120,11 @@ def waiting_for(run: Run, alive: Iterable[Instance]) -> str | None:
         return None
     if run.state == "validated":
         service = calculation_service(run.standard)
-        running = any((each.name, each.version) == (service, run.plugin_version) for each in alive)
+        running = [each for each in alive if (each.name, each.version) == (service, run.plugin_version)]
         service = f"{service} {run.plugin_version}"
     else:
         service = {"submitted": "acquisition", "acquired": "validation", "calculated": "reporting"}[run.state]
-        running = any(each.name == service for each in alive)
+        running = [each for each in alive if each.name == service]
+    if any(each.lacks_room for each in running):
+        return "room in the lab's storage, which is full"
     return service if running else f"{service}, which is not running"

@@ -16,6 +16,7 @@ READINGS_INDEX = "READINGS_INDEX"
 VERSIONS = "VERSIONS"
 SCRATCH = "SCRATCH"
 LIVE = "LIVE"
+ATTEMPTS = "ATTEMPTS"
 BLOBS = "blobs"
 RUN_INDEX = "runs"
 DECLARATIONS = "plugins"
@@ -36,6 +37,7 @@ SOURCE_LIFETIME = 7 * 86400.0
 SESSION_LIFETIME = 7 * 86400.0
 SUBMISSION_LIFETIME = 30 * 86400.0
 LIVE_STATE_LIFETIME = 30 * 86400.0
+ATTEMPT_LIFETIME = 7 * 86400.0
 SCRATCH_LIFETIME = 24 * 3600.0
 
 
@@ -85,6 +87,7 @@ STREAMS = (
             )
         ],
     ),
+    StreamConfig(name=ATTEMPTS, subjects=["attempts.*.*"], max_msgs_per_subject=1, max_age=ATTEMPT_LIFETIME),
     _bucket(DECLARATIONS),
     StreamConfig(name=VERSIONS, subjects=["versions.*"], deny_delete=True, deny_purge=True),
     StreamConfig(name=SCRATCH, subjects=["scratch.*.*"], max_age=SCRATCH_LIFETIME),

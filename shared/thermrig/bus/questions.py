@@ -13,10 +13,15 @@ _PATIENCE = 180.0
 class Answer(Message, frozen=True, kw_only=True):
     content: bytes = b""
     failure: Failure | None = None
+    will_pass: bool = False
 
 
-class NoWorkerError(UnavailableError):
-    """No process answers on the subject. That says nothing about the question itself."""
+class NotNowError(UnavailableError):
+    """An outage or a full store was in the way. That says nothing about the question itself."""
+
+
+class NoWorkerError(NotNowError):
+    """No process answers on the subject."""
 
 
 async def ask(
@@ -29,6 +34,8 @@ async def ask(
         raise NoWorkerError(f"{of} has no live worker.") from None
     except TimeoutError:
         raise NoWorkerError(f"{of} did not answer within {patience:g} s.") from None
+    if answer.will_pass:
+        raise NotNowError(answer.failure)
     if failure := answer.failure:
         raise InputError(failure.cause, failure.place, failure.file) if failure.bad_input else UnavailableError(failure)
     return decode(answer.content, kind)

@@ -7,10 +7,10 @@ from datetime import UTC, datetime
 
 from nats.aio.client import Client
 
-from thermrig.bus.bucket import token
+from thermrig.bus.bucket import name_of, token
 from thermrig.bus.connection import is_outage
 from thermrig.bus.layout import CALCULATIONS, RUN_INDEX, RUNS, bucket_stream
-from thermrig.bus.stream import Stream, readable
+from thermrig.bus.stream import Stored, Stream, readable
 from thermrig.codec import encode
 from thermrig.errors import InputError
 from thermrig.run import Event, Run
@@ -28,7 +28,7 @@ class Runs:
     def __init__(self, client: Client) -> None:
         self._client = client
         self._events = Stream(client, RUNS)
-        self._index = _Index(client)
+        self._index = _Index(client, self)
 
     async def begin(self, run: Run) -> bool:
         """False if a run with this id exists, which then stays as it is."""
@@ -58,7 +58,9 @@ class Runs:
         return (await self.latest(run_id))[1]
 
     async def history(self, run_id: str) -> list[Event]:
-        return readable(await self._events.read_all(_all_of(run_id)), Event)
+        """Without any message that is malformed, or the copy of an earlier one."""
+        once = {stored.data: stored for stored in await self._events.read_all(_all_of(run_id))}
+        return [event for event in readable(once.values(), Event) if event.run.id == run_id]
 
     async def all(self) -> list[Run]:
         """Every run, newest first."""
@@ -93,7 +95,7 @@ class Runs:
     async def latest(self, run_id: str) -> tuple[int, Run]:
         """The sequence of the run's last event, and the run."""
         last = await self._events.last(_all_of(run_id))
-        events = [] if last is None else readable([last], Event) or await self.history(run_id)
+        events = [] if last is None else (last.in_turn and readable([last], Event)) or await self.history(run_id)
         if last is None or not events:
             raise UnknownRunError(f'There is no run "{run_id}". `thermrig runs list` shows them.')
         return last.sequence, events[-1].run
@@ -105,7 +107,8 @@ class Runs:
 
 
 class _Index:
-    def __init__(self, client: Client) -> None:
+    def __init__(self, client: Client, runs: Runs) -> None:
+        self._runs = runs
         self._stored = Stream(client, bucket_stream(RUN_INDEX))
         self._events = Stream(client, RUNS)
         self._reading = asyncio.Lock()
@@ -128,9 +131,24 @@ class _Index:
         # The index follows the events by a moment. Its last entry names the event that it has reached.
         reached = int(indexed[-1].headers["Nats-Stream-Source"].split()[1]) if indexed else self._reached
         newer = await self._events.read_all(_EVERY_EVENT, after=reached)
-        self._by_id |= {event.run.id: event.run for event in readable([*indexed, *newer], Event)}
+        last_of_each = {_id_in(stored): stored for stored in [*indexed, *newer]}
+        for run_id, last in last_of_each.items():
+            with suppress(UnknownRunError):
+                self._by_id[run_id] = await self._run_after(run_id, last)
         self._sorted = tuple(sorted(self._by_id.values(), key=submission_order))
         self._reached = newer[-1].sequence if newer else reached
+
+    async def _run_after(self, run_id: str, last: Stored) -> Run:
+        """A malformed message must not hide its run, nor a copy take it back to an earlier state."""
+        for event in readable([last], Event):
+            if event.run.id == run_id and (last.in_turn or event.run.ended):
+                return event.run
+        return await self._runs.get(run_id)
+
+
+def _id_in(stored: Stored) -> str:
+    """From `runs.<id>.<event>`, or the index's `$KV.runs.<id>`."""
+    return name_of(stored.subject.removeprefix("$KV.").split(".")[1])
 
 
 def submission_order(run: Run) -> tuple[datetime, str]:

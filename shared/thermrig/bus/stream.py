@@ -22,6 +22,8 @@ TIMEOUT = 10.0
 _UNHEARD = 5.0
 _WRONG_LAST_SEQUENCE = 10071
 _ANOTHER_UNDER_WAY = 10164
+# Sent again with its headers, such a message is refused. So one that bears this is no copy.
+_IN_TURN = "Thermrig-In-Turn"
 _BATCH = {"batch": 1000, "max_bytes": 8 << 20}
 
 
@@ -30,6 +32,11 @@ class Stored(NamedTuple):
     subject: str
     data: bytes
     headers: dict[str, str]
+
+    @property
+    def in_turn(self) -> bool:
+        """Whether `append_after` stored it."""
+        return _IN_TURN in self.headers
 
 
 def readable(stored: Iterable[Stored], kind: type[MessageT]) -> list[MessageT]:
@@ -66,7 +73,7 @@ class Stream:
 
     async def append_after(self, sequence: int, subject: str, data: bytes, *, among: str | None = None) -> bool:
         """Store the message only if the last on its subject, or `among` a wildcard's, is `sequence`; 0 is none."""
-        headers = {"Nats-Expected-Last-Subject-Sequence": str(sequence)}
+        headers = {"Nats-Expected-Last-Subject-Sequence": str(sequence), _IN_TURN: "1"}
         if among:
             headers["Nats-Expected-Last-Subject-Sequence-Subject"] = among
         async with asyncio.timeout(TIMEOUT):

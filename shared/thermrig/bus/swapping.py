@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from thermrig.bus.lab import Lab, calculation_service
 from thermrig.bus.plugins import Change, Versions
-from thermrig.bus.questions import NoWorkerError, ask
+from thermrig.bus.questions import NotNowError, ask
 from thermrig.bus.rehearsal import plugin_subject, rehearsal
 from thermrig.bus.runs import submission_order
 from thermrig.codec import Message, Record, decode
@@ -124,7 +124,7 @@ async def _replay(lab: Lab, run: Run, version: str) -> Replay:
     try:
         async with rehearsal(lab) as trial:
             candidate = await trial.result(replace(run, plugin_version=version))
-    except NoWorkerError:
+    except NotNowError:
         raise
     except (InputError, UnavailableError) as error:
         return replace(replay, error=str(error))
@@ -159,7 +159,7 @@ async def _misses(lab: Lab, declaration: Declaration, case: ReferenceCase) -> li
         async with rehearsal(lab) as trial:
             result = await trial.result(await trial.lab.prepare(case.plan, case.inputs, declaration, by=""))
         return [str(expectation) for expectation in case.expectations(result) if not expectation.right]
-    except NoWorkerError:
+    except NotNowError:
         raise
     except (InputError, UnavailableError) as error:
         return [str(error)]

@@ -7,7 +7,7 @@ import nats.errors
 import structlog
 from nats.aio.msg import Msg
 
-from thermrig.bus.connection import is_storage_full
+from thermrig.bus.connection import is_storage_full, will_pass
 from thermrig.bus.questions import Answer
 from thermrig.codec import Message, MessageT, decode, encode
 from thermrig.errors import InputError, UnavailableError
@@ -33,7 +33,7 @@ async def answering(
         except Exception as error:
             if not isinstance(error, InputError):
                 log.exception("cannot answer", subject=subject)
-            content = encode(Answer(failure=failure_from(error, runtime.instance.name)))
+            content = encode(Answer(failure=failure_from(error, runtime.instance.name), will_pass=will_pass(error)))
         if question.reply:
             await client.publish(question.reply, content)
 

@@ -12,7 +12,7 @@ from nats.js import JetStreamContext
 from nats.js.api import AckPolicy, ConsumerConfig
 from prometheus_client import Counter
 
-from thermrig.bus.connection import is_outage
+from thermrig.bus.connection import is_outage, is_storage_full
 from thermrig.codec import NewerFormatError, UnreadableMessageError
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.signals import end, unless_stopped
@@ -131,8 +131,12 @@ async def _settle(runtime: Runtime, queue: Queue, message: Msg, handle: Handler)
             log.error("malformed message", subject=message.subject, error=str(error))
             answer = message.term()
         else:
-            log.exception("will try again", subject=message.subject, delivery=delivery)
-            answer = message.nak(min(_RETRY_DELAY * delivery, _LONGEST_DELAY))
+            delay = min(_RETRY_DELAY * delivery, _LONGEST_DELAY)
+            if is_storage_full(error):
+                await runtime.lacks_room(delay)
+            else:
+                log.exception("will try again", subject=message.subject, delivery=delivery)
+            answer = message.nak(delay)
     finally:
         busy.cancel()
     # An answer that is lost costs one more delivery, which changes nothing.

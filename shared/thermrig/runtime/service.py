@@ -15,7 +15,7 @@ import structlog
 from prometheus_client import Counter
 
 from thermrig.bus import layout
-from thermrig.bus.connection import Address, connected, is_outage
+from thermrig.bus.connection import Address, connected, is_outage, is_storage_full, will_pass
 from thermrig.bus.instances import RENEWAL, Instance
 from thermrig.bus.lab import Lab
 from thermrig.errors import UnavailableError
@@ -27,6 +27,7 @@ T = TypeVar("T")
 log = structlog.get_logger()
 BUS_ERRORS = Counter("thermrig_bus_errors", "Faults that the NATS connection reported")
 _OUTAGE_PAUSE = 0.5
+_ROOM_PAUSE = 1.0
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -45,6 +46,7 @@ class Runtime:
     instance: Instance
     stopping: asyncio.Event
     _ready: asyncio.Event = field(default_factory=asyncio.Event)
+    _announced: bool = False
 
     async def ready(self) -> None:
         """Say that the service now takes work."""
@@ -68,13 +70,29 @@ class Runtime:
                 log.warning("waiting for the bus", error=repr(error))
                 await asyncio.sleep(_OUTAGE_PAUSE)
 
+    async def once_there_is_room(self, call: Callable[[], Awaitable[T]]) -> T:
+        """As `through_outages`, and through a full store too."""
+        while True:
+            try:
+                return await self.through_outages(call)
+            except Exception as error:
+                if self.stopping.is_set() or not is_storage_full(error):
+                    raise
+                await self.lacks_room(_ROOM_PAUSE)
+                await asyncio.sleep(_ROOM_PAUSE)
+
+    async def lacks_room(self, next_try: float) -> None:
+        """Let it be known that the store refused something, which is tried again in `next_try` seconds."""
+        if await self.lab.instances.answer_roll_calls(self.instance, next_try):
+            log.warning("waiting for room in the lab's storage")
+
     async def stay_announced(self) -> None:
         await self._ready.wait()
         announced_at, reconnects = asyncio.get_running_loop().time(), self.lab.client.stats["reconnects"]
         while not self.lab.client.is_closed:
             await asyncio.sleep(1)
             now = asyncio.get_running_loop().time()
-            if now - announced_at > RENEWAL or reconnects != self.lab.client.stats["reconnects"]:
+            if not self._announced or now - announced_at > RENEWAL or reconnects != self.lab.client.stats["reconnects"]:
                 announced_at, reconnects = now, self.lab.client.stats["reconnects"]
                 await self._announce()
         # The server closes a connection for good when, say, its credentials are revoked.
@@ -84,8 +102,13 @@ class Runtime:
     async def _announce(self) -> None:
         try:
             await self.through_outages(lambda: self.lab.instances.announce(self.instance))
+            self._announced = True
         except nats.errors.Error as error:
-            log.warning("cannot announce this instance", error=repr(error))
+            self._announced = False
+            if is_storage_full(error):
+                await self.lacks_room(_ROOM_PAUSE)
+            else:
+                log.warning("cannot announce this instance", error=repr(error))
 
 
 def run_service(
@@ -130,7 +153,7 @@ async def _work_while_announced(runtime: Runtime, work: Callable[[Runtime], Awai
         await runtime.through_outages(lambda: layout.provide(client.jetstream(), replicas))
         await work(runtime)
     except Exception as error:
-        if not (runtime.stopping.is_set() and is_outage(error)):
+        if not (runtime.stopping.is_set() and will_pass(error)):
             raise
     finally:
         announcing.cancel()

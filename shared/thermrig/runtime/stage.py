@@ -11,15 +11,15 @@ import structlog
 from msgspec.structs import replace
 from prometheus_client import Counter, Histogram
 
-from thermrig.bus.connection import is_outage
 from thermrig.bus.lab import Lab
 from thermrig.bus.layout import RUNS
 from thermrig.bus.rehearsal import Rehearsed, in_scratch, stage_subject
 from thermrig.bus.runs import UnknownRunError
 from thermrig.codec import UnreadableMessageError, decode
-from thermrig.errors import InputError, UnavailableError
+from thermrig.errors import InputError
 from thermrig.run import Event, Run, State
 from thermrig.runtime.answering import answering, failure_from
+from thermrig.runtime.attempts import attempt, must_come_again
 from thermrig.runtime.consumer import Queue, consume
 from thermrig.runtime.service import Runtime
 
@@ -31,12 +31,6 @@ DURATION = Histogram(
     buckets=(0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100),
 )
 RUNS_JUDGED = Counter("thermrig_runs", "Runs that came to a verdict, or to an error", ["standard", "verdict"])
-
-ATTEMPTS = 5
-
-
-class HopelessError(UnavailableError):
-    """A fault that another attempt would only repeat, at a cost to the runs behind it."""
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -79,24 +73,20 @@ class Stage:
             except UnknownRunError as error:
                 raise UnreadableMessageError(f"it names the run {run_id}, which does not exist") from error
             if run.state == self.takes:
-                run = await self._record(lab, run, await self._attempt(lab, run, delivery))
+                run = await self._record(lab, run, await self._attempt(lab, run, message, delivery))
             if self.then and run.state == self.gives:
                 await self.then(lab, run)
 
-    async def _attempt(self, lab: Lab, run: Run, delivery: int) -> Mapping[str, Any]:
+    async def _attempt(self, lab: Lab, run: Run, message: bytes, delivery: int) -> Mapping[str, Any]:
         started = time.perf_counter()
         try:
-            if delivery > ATTEMPTS:
-                raise HopelessError(f"it stopped {ATTEMPTS} times while it worked on this run.")
-            return {"state": self.gives, **await self.work(lab, run)}
-        except (InputError, HopelessError) as error:
-            return {"state": "failed", "failure": failure_from(error, self.name)}
+            async with attempt(lab, message, delivery):
+                return {"state": self.gives, **await self.work(lab, run)}
         except Exception as error:
-            if is_outage(error):
+            if must_come_again(error):
                 raise
-            if delivery < ATTEMPTS:
-                raise _CrashError(repr(error)) from error
-            log.exception("giving up")
+            if not isinstance(error, InputError):
+                log.exception("giving up")
             return {"state": "failed", "failure": failure_from(error, self.name)}
         finally:
             DURATION.labels(self.name).observe(time.perf_counter() - started)
@@ -110,7 +100,3 @@ class Stage:
             RUNS_JUDGED.labels(run.standard, recorded.verdict or "error").inc()
         log.info(recorded.state, verdict=recorded.verdict, failure=recorded.failure and str(recorded.failure))
         return recorded
-
-
-class _CrashError(Exception):
-    """Whatever the work raised, the message that asked for it was sound, and must come again."""

@@ -14,7 +14,7 @@ from tests.services.reporting.reading_back import Report
 from tests.support.processes import ANNEX_C, thermrig
 from tests.support.services import ended, serving
 from thermrig.codec import encode, to_json
-from thermrig.runtime import stage
+from thermrig.runtime import attempts
 from thermrig_calculation.installed import load_plugin
 from thermrig_cli import pipeline
 from thermrig_reporting import render, service
@@ -126,7 +126,7 @@ async def test_a_failed_rendering_is_repeated_under_the_stored_letterhead(
         credentials = ["--credentials", address.credentials] if address.credentials else []
         return asyncio.to_thread(thermrig, *arguments, "--server", address.server, *credentials)
 
-    monkeypatch.setattr(stage, "ATTEMPTS", 1)
+    monkeypatch.setattr(attempts, "CRASHES", 1)
     async with serving(lab, service.STAGE.serve, "reporting"):
         with monkeypatch.context() as broken, capture_logs():
             break_typst(broken)

@@ -17,7 +17,7 @@ from thermrig.letterhead import Letterhead
 from thermrig.records import issuing
 from thermrig.records.finding import find_report, list_reports
 from thermrig.records.history import steps
-from thermrig.runtime import stage
+from thermrig.runtime import attempts
 from thermrig_reporting import service
 from thermrig_reporting.issuing import answer_request
 
@@ -173,7 +173,7 @@ class TestTheRegister:
 
     async def test_a_failed_rendering_uses_no_number_and_can_be_repeated(self, lab, monkeypatch):
         run = await stored_run(lab)
-        monkeypatch.setattr(stage, "ATTEMPTS", 2)
+        monkeypatch.setattr(attempts, "CRASHES", 2)
         async with reporting(lab):
             with monkeypatch.context() as broken:
                 broken.setattr(service, "render", lambda *_, **__: 1 / 0)

@@ -5,7 +5,8 @@ from tests.support.services import ended, serving
 from tests.support.waiting import eventually
 from thermrig.codec import encode
 from thermrig.errors import InputError
-from thermrig.runtime.stage import ATTEMPTS, Stage
+from thermrig.runtime.attempts import CRASHES
+from thermrig.runtime.stage import Stage
 
 
 def stage(work):
@@ -45,7 +46,7 @@ async def test_a_crash_is_retried_then_ends_its_run_and_blocks_no_other(lab):
         crashed, good = [await ended(lab, run) for run in runs]
     assert (good.state, crashed.state, crashed.failure.bad_input) == ("reported", "failed", False)
     assert "ZeroDivisionError" in crashed.failure.cause
-    assert calls.count("crash") == ATTEMPTS
+    assert calls.count("crash") == CRASHES
     assert calls[-1] == "crash"
 
 
