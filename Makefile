@@ -3,7 +3,7 @@ BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 BENCHMARKS := reading reports ingest live stack run_list
 
-.PHONY: bench demo image-demo test lint format
+.PHONY: bench demo faults image-demo test lint format
 
 demo: .venv/installed
 	$(BIN)/thermrig demo
@@ -16,6 +16,9 @@ test: .venv/installed-dev
 bench: .venv/installed-dev
 	tests/system-packages
 	status=0; for name in $(BENCHMARKS); do $(BIN)/python -m benchmarks.$$name || status=1; echo; done; exit $$status
+
+faults: .venv/installed-dev
+	$(BIN)/python -m tests.faults $(if $(SEED),--seed $(SEED)) $(if $(FAULTS),--faults $(FAULTS))
 
 image-demo: .venv/installed-dev
 	deploy/image-demo
