@@ -15,6 +15,8 @@ from thermrig.errors import InputError
 from thermrig.plan.schema import KeyPath, Schema, alternative_for, place
 
 _DEEPEST = 20
+# tomlkit's time grows with the square of a plan's length.
+_LONGEST_EDITED = 20_000
 
 
 def as_json(value: Any, depth: int = 0) -> Any:
@@ -33,6 +35,9 @@ def as_json(value: Any, depth: int = 0) -> Any:
 def as_toml(document: dict[str, Any], schema: Schema, original: str | None = None) -> str:
     """Text becomes a date where the `schema` wants one. The `original`'s comments are kept where they can be."""
     typed = _typed(document, schema, ())
+    plain = tomli_w.dumps(typed)
+    if max(len(plain), len(original or "")) > _LONGEST_EDITED:
+        return plain
     for start in dict.fromkeys([original or "", ""]):
         with suppress(TOMLKitError, ValueError, TypeError, KeyError, RecursionError):
             edited = tomlkit.parse(start)
@@ -40,7 +45,7 @@ def as_toml(document: dict[str, Any], schema: Schema, original: str | None = Non
             # tomlkit may write what tomllib cannot read, or put a new key under the wrong table.
             if _same(tomllib.loads(text := edited.as_string()), typed):
                 return text
-    return tomli_w.dumps(typed)
+    return plain
 
 
 def _typed(value: Any, schema: Schema, path: KeyPath) -> Any:

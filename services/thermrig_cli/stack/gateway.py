@@ -1,5 +1,6 @@
 """A local stack's one gateway, which serves all its labs."""
 
+import os
 from collections.abc import Callable
 from contextlib import suppress
 from typing import NamedTuple
@@ -30,7 +31,9 @@ def stack_gateway(folder: DataFolder, port: int | None, network: Network) -> Sta
     if network.host:
         certificate = server_certificate(folder, [network.public_name], network.given)
         arguments += ["--http-certificate", str(certificate.file), "--http-key", str(certificate.key)]
-        arguments += ["--http-name", certificate.name]
+        # The flag would hide the variable.
+        names = [certificate.name, *os.environ.get("THERMRIG_HTTP_NAME", "").split()]
+        arguments += [f"--http-name={name}" for name in names]
     return StackGateway(url, [*arguments, "--labs-of", str(folder.path)])
 
 

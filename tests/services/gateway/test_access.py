@@ -74,7 +74,9 @@ def test_the_wait_doubles_up_to_five_minutes_and_is_forgotten():
         waits.append(throttle.wait("guesser"))
         now += waits[-1]
     assert waits == [0, 1, 2, 4, 8, 16, 32, 64, 128, 256, 300, 300]
-    assert throttle.wait("another") == 0
+    throttle.count("guesser")
+    throttle.uncount("guesser")
+    assert throttle.wait("guesser") == throttle.wait("another") == 0
     now += 3600
     throttle.count("guesser")
     assert throttle.wait("guesser") == 0

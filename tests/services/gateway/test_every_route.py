@@ -37,11 +37,17 @@ ABOVE_VIEWER = {
 VIEWERS_MAY_SEND = {"sign_out", "change_own_password", "read_plan", "convert_plan"}
 EXAMPLES = int(os.environ.get("THERMRIG_FUZZ_EXAMPLES", "6"))
 OURS = "Only-in-the-first-lab"
+READING = {"tags": [{"name": "t"}], "rows": [{"time": 2e9, "values": {"t": 1}}]}
 BODIES = {
     "issue_report": {"authoriser": "Quality manager"},
     "amend_report": {"authoriser": "Quality manager", "reason": "A slip"},
     "change_user": {"role": "admin"},
 }
+
+
+def real(ids, pattern, parameter):
+    """A `name` is of whatever the path says just before it."""
+    return ids[pattern.split("/{name}")[0].rpartition("/")[2] if parameter == "name" else parameter]
 
 
 class Route(NamedTuple):
@@ -51,10 +57,7 @@ class Route(NamedTuple):
     need: str
 
     def call(self, site, client, ids):
-        def filled(match):
-            return ids.get((self.pattern.split("{")[0], match[1])) or ids[match[1]]
-
-        url = site.url + re.sub(r"\{(\w+)\}", filled, self.pattern)
+        url = site.url + re.sub(r"\{(\w+)\}", lambda match: real(ids, self.pattern, match[1]), self.pattern)
         return client.request(self.method, url, json=BODIES.get(self.name, {}))
 
 
@@ -81,14 +84,14 @@ def ids(site):
     admin, lab, now = site.with_token(name=f"{OURS} token"), site.lab, datetime.now(UTC)
     run = site.do(lab.runs.get(ended_run(admin, kettle_draft(admin, title=OURS))["run_id"]))
     issue = ReportIssue(number=f"{OURS}-1", authoriser="Quality manager", date=date(2026, 3, 2))
-    report = IssuedReport(issue=issue, run_id=run.id, title=OURS, files=run.reports, letterhead="", at=now, by="test")
+    report = IssuedReport(issue=issue, run_id=run.id, title=OURS, files=run.files, letterhead="", at=now, by="test")
     site.do(lab.register.add(report, 0))
     # Superseded, so that no request to amend it waits for a reporting service.
     amended = replace(issue, number=f"{OURS}-2", amendment=Amendment(replaces=issue.number, reason="Another slip"))
     site.do(lab.register.add(replace(report, issue=amended), 1))
     site.do(lab.live.begin(LiveTest(run=run, rig=OURS, start=0)))
     site.do(lab.live.finish(LiveState(id=run.id, phase="ended", updated_at=now)))
-    admin.post(f"/rigs/{OURS}/readings", json={"tags": [{"name": "t"}], "rows": [{"time": 2e9, "values": {"t": 1}}]})
+    admin.post(f"/rigs/{OURS}/readings", json=READING).raise_for_status()
     admin.post("/users", json={"name": f"{OURS} user", "role": "viewer"}).raise_for_status()
     admin.put("/letterhead", json={"name": OURS}).raise_for_status()
     return dict.fromkeys(["run_id", "other_id", "test_id"], run.id) | {
@@ -96,17 +99,20 @@ def ids(site):
         "rig": OURS,
         "standard": "kettle",
         "version": "1.0.0",
-        "name": "report.json",
         "secret": "none",
-        ("/api/v1/users/", "name"): f"{OURS} user",
-        ("/api/v1/tokens/", "name"): f"{OURS} token",
-        ("/api/v1/examples/", "name"): "boil",
-        ("/console/", "name"): "index.html",
+        "reports": "report.json",
+        "files": "log.csv",
+        "users": f"{OURS} user",
+        "tokens": f"{OURS} token",
+        "examples": "boil",
+        "console": "index.html",
+        "sign-in": "index.html",
+        "fonts": "SourceSansPro-Regular.ttf",
     }
 
 
-def stored(site, lab="local"):
-    js = site.labs[lab].client.jetstream()
+def stored(site):
+    js = site.lab.client.jetstream()
     lasting = [
         each.name for each in STREAMS if not (each.max_age or each.sources or each.name.endswith(("rigs", "INDEX")))
     ]
@@ -154,20 +160,19 @@ def test_every_route_refuses_another_labs_ids_and_lists_none_of_them(site, ids):
     ours, theirs = site.with_token(), site.with_token(lab="north")
     before = stored(site)
     for route in GUARDED:
-        if route.method == "OPTIONS" or route.name == "console_file":
+        if route.method == "OPTIONS" or route.name in ("console_file", "push_readings"):
             continue
         answer = route.call(site, theirs, ids)
         if "{" not in route.pattern:
             assert OURS not in answer.text, route
-        elif route.name == "push_readings":
-            # It makes a rig of that name in the caller's own lab.
-            assert theirs.post(f"/rigs/{OURS}/readings", json={"tags": [], "rows": []}).json() == {"stored": 0}
         elif "/examples/" in route.pattern:
             assert "no plugin" in problem(answer, 422)["detail"]
         else:
             problem(answer, 404)
-        if route.method == "GET" and "{" in route.pattern and route.name != "download_file":
+        if route.method == "GET" and "{" in route.pattern:
             assert route.call(site, ours, ids).status_code == 200, route
+    # This makes a rig of that name in the caller's own lab.
+    assert theirs.post(f"/rigs/{OURS}/readings", json=READING).json() == {"stored": 1}
     assert stored(site) == before
 
 
@@ -204,7 +209,7 @@ def test_schemathesis_finds_no_server_error_and_no_answer_unlike_its_description
         @given(modes, st.booleans())
         def call(case, of_real_things):
             for name in case.path_parameters if of_real_things else ():
-                case.path_parameters[name] = ids[name]
+                case.path_parameters[name] = real(ids, operation.path, name)
             case.call_and_validate(base_url=site.url, session=session, headers=headers, checks=wanted)
 
         call()

@@ -25,6 +25,7 @@ DOCUMENTS = st.dictionaries(st.sampled_from("ab") | TEXT, VALUES, max_size=4)
 @settings(max_examples=40)
 @given(DOCUMENTS, DOCUMENTS)
 @example({"title": "\x1b[0m"}, {})
+@example({"periods": [{"name": "a"}] * 20_000}, {})
 @example({"a": True}, {"a": 1})
 def test_any_document_is_read_back_as_it_was_whatever_it_is_written_over(document, earlier):
     for original in (None, as_toml(earlier, SCHEMA), "not = = TOML"):
