@@ -35,7 +35,7 @@ def bind(quantity: Quantity, readings: Readings) -> tuple[Sensor, ...]:
     sensors: dict[str, Sensor] = {}
     for item in entry if isinstance(entry, tuple) else (entry,):
         source = ChannelSource(column=item) if isinstance(item, str) else item
-        for name in (source.column,) if isinstance(source.column, str) else source.column:
+        for name in (source.column or quantity.name,) if isinstance(source.column, str) else source.column:
             parts = _columns_called(name, quantity, readings)
             if not parts:
                 raise missing_column(quantity, name, readings)

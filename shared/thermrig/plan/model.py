@@ -76,7 +76,7 @@ class Calibration(Record, frozen=True, kw_only=True):
 
 
 class ChannelSource(Record, frozen=True, kw_only=True):
-    column: Annotated[str | tuple[str, ...], key("The column's name, without its unit")]
+    column: Annotated[str | tuple[str, ...], key("The column's name, without its unit; by default the quantity's")] = ""
     unit: Annotated[str, key("The column's unit, where the log gives none or a wrong one")] | None = None
     on_change: Annotated[bool, key("A reading holds until the next, as in a report-on-change log")] | None = None
     falling: Annotated[bool, key("A totaliser that counts down, such as a fuel tank on scales")] = False

@@ -165,3 +165,9 @@ def test_a_tolerance_is_the_plans_or_the_specifications_or_is_named_as_left_out(
     }
     finer = fire.with_plan(instruments={"spillage_co2": "10 ppm"}).evaluate().values["spillage"].uncertainty
     assert finer.expanded == pytest.approx(0.001633, abs=1e-6)
+
+
+def test_a_channel_that_names_no_column_reads_that_of_its_quantity(fire):
+    on_scales = fire.with_log(gas_meter=None, gas_mass=lambda minute: 20 - minute / 100)
+    result = on_scales.with_plan(channels={"gas_mass": {"falling": True}}).evaluate()
+    assert result.periods[0].values["gas_rate"].value == pytest.approx(0.6)  # 0.01 kg a minute
