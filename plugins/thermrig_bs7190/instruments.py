@@ -55,7 +55,9 @@ def tolerances(plan: BoilerPlan, measured: Measured) -> dict[str, Tolerance]:
 
     thermometers = (q.BLEED.hot, q.BLEED.cold, q.SERVICE.hot, q.SERVICE.cold)
     own_key = ("time", "calorific_value", "heat_loss", "atmospheric_pressure", "gas_pressure", "gas_temperature")
-    unknown = {each.name: each.label for each in (q.VAPOUR_PRESSURE, q.FUEL_TEMPERATURE, q.AIR_TEMPERATURE)}
+    # Dry gas has no vapour pressure to misread.
+    vapour = (q.VAPOUR_PRESSURE,) if measured.means.get(q.VAPOUR_PRESSURE.name) else ()
+    unknown = {each.name: each.label for each in (*vapour, q.FUEL_TEMPERATURE, q.AIR_TEMPERATURE)}
     unknown |= {"density": "Oil density", "specific_heat": "Specific heat of the oil", "pipe_loss": "Loss of the pipes"}
     return {
         q.WATER_MASS.name: of("water"),

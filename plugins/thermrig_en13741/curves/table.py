@@ -6,17 +6,22 @@ from functools import partial
 from itertools import product
 
 import numpy as np
+from msgspec.structs import replace
 
 from thermrig.codec import Floats
+from thermrig.dataset import TableColumn
 from thermrig.plugin import DataTable, InputError
 from thermrig_en13741.curves.surface import Curves, Point
 from thermrig_en13741.plan import TowerPlan
 from thermrig_en13741.quantities import WORDS
 
 _ABSOLUTE_UNITS = {"water_flow": "l/s", "fan_power": "kW"}
+# In K: what rounding each of two temperatures to hundredths can do to their difference.
+_ROUNDED_APART = 0.011
 
 
 def curves_from_table(table: DataTable, plan: TowerPlan) -> Curves:
+    table = _with_range(table)
     names = ["wet_bulb", _load_axis(table), *(name for name in _ABSOLUTE_UNITS if name in table.columns)]
     axes = {name: np.unique(table.columns[name].values) for name in names}
     grid = _grid(table, axes)
@@ -46,9 +51,19 @@ def curves_from_table(table: DataTable, plan: TowerPlan) -> Curves:
     )
 
 
+def _with_range(table: DataTable) -> DataTable:
+    """A table made for fixed ranges may list only the hot water, which then differs from row to row."""
+    if "range" in table.columns or "hot_water" not in table.columns:
+        return table
+    ranges = table.columns["hot_water"].values - table.columns["cold_water"].values
+    tenths = ranges.round(1)
+    ranges = tenths if np.abs(ranges - tenths).max() <= _ROUNDED_APART else ranges.round(6)
+    return replace(table, columns=table.columns | {"range": TableColumn(unit="K", values=ranges)})
+
+
 def _load_axis(table: DataTable) -> str:
     """Where the table has both, one follows from the other, and the axis is that with fewer values."""
-    given = [name for name in ("range", "hot_water") if name in table.columns]
+    given = [name for name in ("hot_water", "range") if name in table.columns]
     if not given:
         raise InputError('the curves need a column "range" or "hot_water".', file=table.file)
     return min(given, key=lambda name: len(np.unique(table.columns[name].values)))

@@ -96,6 +96,12 @@ def test_curves_in_hot_water_give_what_the_same_tower_gives_in_range(tower):
     assert (face_value(result), influences(result)) == (pytest.approx(21.94), pytest.approx([0.7, 0.6, 0.06, 0.02]))
 
 
+def test_curves_made_for_fixed_ranges_may_list_only_each_rows_hot_water(tower):
+    rows = [(wet_bulb, round(cold + each, 2), flow, fan, cold) for wet_bulb, each, flow, fan, cold in ROWS]
+    result = tabled(tower, rows, (HEADINGS[0], "hot_water [°C]", *HEADINGS[2:])).evaluate()
+    assert (face_value(result), influences(result)) == (pytest.approx(21.94), pytest.approx([0.7, 0.6, 0.06, 0.02]))
+
+
 @pytest.mark.parametrize("fans", [(), ((100,),)], ids=["no column", "one value"])
 def test_curves_without_fan_power_are_entered_at_the_corrected_flow(tower, fans):
     headings = (*HEADINGS[: 3 + len(fans)], HEADINGS[-1])

@@ -1,4 +1,5 @@
 import json
+import re
 import shutil
 
 import pandas as pd
@@ -7,6 +8,8 @@ import pytest
 
 from tests.support.processes import ANNEX_C, thermrig
 from thermrig_cli import InputError, evaluate
+from thermrig_cli.example_plans import example_plans
+from thermrig_cli.summary import print_summary
 
 LOG = ANNEX_C.with_name("log.csv")
 # EN 13741 figure C.2: thirteen deviations that add up to 3.5 K.
@@ -19,6 +22,18 @@ def edited(tmp_path, old, new):
     assert old in text
     (tmp_path / "plan.toml").write_text(text.replace(old, new), encoding="utf-8")
     return tmp_path / "plan.toml"
+
+
+@pytest.mark.parametrize("standard", ["bs4954", "bs7190", "gasfire"])
+def test_the_summary_says_when_an_uncertainty_is_partial_and_no_example_has_one(standard, tmp_path, capsys):
+    example = example_plans()[standard]
+    print_summary(evaluate(example))
+    assert "partial" not in capsys.readouterr().out
+    shutil.copy(example.with_name("log.csv"), tmp_path)
+    without_tolerances = re.sub(r"\[instruments\][^[]*", "", example.read_text(encoding="utf-8"))
+    (tmp_path / "plan.toml").write_text(without_tolerances, encoding="utf-8")
+    print_summary(evaluate(tmp_path / "plan.toml"))
+    assert "The uncertainty is partial" in capsys.readouterr().out
 
 
 def test_the_summary_gives_verdict_figures_and_what_was_not_checked():
