@@ -1,14 +1,8 @@
-"""How fast readings are stored, beside bare nats-py on the same server, with every write synced.
-
-    python benchmarks/ingest.py
-
-Exits 1 if a target is missed. It starts its own NATS server and mosquitto on loopback.
-"""
+"""How fast readings are stored, beside bare nats-py on the same server, with every write synced."""
 
 import asyncio
 import json
 import statistics
-import sys
 import tempfile
 import time
 from collections.abc import Awaitable, Callable
@@ -20,8 +14,7 @@ import numpy as np
 import structlog
 from paho.mqtt import client as paho
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-
+from benchmarks.scoreboard import Scoreboard
 from tests.support.collecting import collector_of, sources_file
 from tests.support.mosquitto import Mosquitto
 from tests.support.server import NatsServer
@@ -126,29 +119,29 @@ async def bare_samples(lab: Lab, broker: Mosquitto, turn: int) -> float:
     return SAMPLES / seconds
 
 
-async def compare(title: str, ours: Rate, bare: Rate, least: float) -> bool:
-    """In turns, so that a busy machine slows both alike."""
+async def in_turns(ours: Rate, bare: Rate) -> tuple[float, float]:
+    """The median rates. They take turns, so that a busy machine slows both alike."""
     rates = [(await ours(turn), await bare(turn)) for turn in range(ROUNDS)]
-    ratio = statistics.median(own / other for own, other in rates)
     own, other = map(statistics.median, zip(*rates, strict=True))
-    print(f"{title}: {own:,.0f} readings/s, bare {other:,.0f}; ratio {ratio:.2f}, target at least {least}", flush=True)
-    return ratio >= least
+    return own, other
 
 
-async def main(folder: Path) -> bool:
+async def main(folder: Path) -> Scoreboard:
+    print("Baselines: bare nats-py publishing the same bytes; a bare handler that stores a message for each sample.")
     with NatsServer(folder / "nats") as server, Mosquitto(folder / "mosquitto") as broker:
         async with connected(server.address, "benchmark") as client:
             await layout.provide(client.jetstream())
-            lab, met = Lab(client), []
+            lab, board = Lab(client), Scoreboard()
             for rows, count in (1, 1000), (1000, 200):
                 ours, bare = partial(client_batches, server, rows, count), partial(bare_batches, lab, rows, count)
-                met.append(await compare(f"Client, batches of {rows} × {len(TAGS)}", ours, bare, 0.5))
+                rates = await in_turns(ours, bare)
+                board.show(f"Client, batches of {rows} × {len(TAGS)}", *rates, "readings/s", least_ratio=0.5)
             ours, bare = partial(collector_samples, lab, broker, folder), partial(bare_samples, lab, broker)
-            met.append(await compare("Single MQTT samples", ours, bare, 3))
-    return all(met)
+            board.show("Single MQTT samples", *await in_turns(ours, bare), "readings/s", least_ratio=3)
+    return board
 
 
 if __name__ == "__main__":
     structlog.configure(wrapper_class=structlog.make_filtering_bound_logger("error"))
     with tempfile.TemporaryDirectory() as temporary:
-        sys.exit(0 if asyncio.run(main(Path(temporary))) else 1)
+        asyncio.run(main(Path(temporary))).exit()

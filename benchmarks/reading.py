@@ -1,11 +1,8 @@
-"""How long `thermrig evaluate --json` takes, as a whole process beside a baseline. Exits 1 if a target is missed.
-
-    python benchmarks/reading.py [--repeats N]
+"""How long `thermrig evaluate --json` takes, as a whole process beside a baseline.
 
 The long logs are simulated: the boiler example, logged every second and repeated. It needs Linux or macOS.
 """
 
-import argparse
 import json
 import os
 import subprocess
@@ -17,9 +14,12 @@ from pathlib import Path
 from statistics import median
 from typing import NamedTuple
 
+from benchmarks.scoreboard import Scoreboard
+
 BOILER = Path(__file__).parents[1] / "examples" / "bs7190" / "plan.toml"
 ROWS = 1_000_000
 COLUMNS = 12
+REPEATS = 5
 TIME_FORMAT = "%d/%m/%Y %H:%M:%S"
 PANDAS_SCRIPT = f"""
 import sys, tomllib, pandas as pd
@@ -34,7 +34,6 @@ for period in tomllib.loads(plan.read_text(encoding="utf-8"))["periods"]:
 
 class Cost(NamedTuple):
     clock: float
-    processor: float
     megabytes: float
 
 
@@ -80,7 +79,7 @@ def cost(command: list[str]) -> Cost:
     clock = time.perf_counter() - started
     if "verdict" not in json.loads(output or "{}") if "--json" in command else status:
         raise SystemExit(f"{' '.join(command[:4])} failed")
-    return Cost(clock, usage.ru_utime + usage.ru_stime, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
+    return Cost(clock, usage.ru_maxrss / (1e6 if sys.platform == "darwin" else 1e3))
 
 
 def side_by_side(repeats: int, *commands: list[str]) -> list[Cost]:
@@ -93,35 +92,22 @@ def evaluate(plan: Path) -> list[str]:
     return [str(Path(sys.executable).with_name("thermrig")), "evaluate", str(plan), "--json"]
 
 
-def compare(title: str, ours: Cost, baseline_title: str, baseline: Cost, most: float) -> bool:
-    print(title)
-    for name, each in (("thermrig evaluate --json", ours), (baseline_title, baseline)):
-        print(f"  {name:28} {each.clock:6.2f} s  {each.processor:6.2f} s of processor  {each.megabytes:6.0f} MB")
-    clock, processor = ours.clock / baseline.clock, ours.processor / baseline.processor
-    print(f"  {'ratio':28} {clock:6.2f}    {processor:6.2f}   target {most}: {'met' if clock <= most else 'MISSED'}")
-    return clock <= most
-
-
-def main() -> int:
-    parser = argparse.ArgumentParser(description=__doc__, formatter_class=argparse.RawDescriptionHelpFormatter)
-    parser.add_argument("--repeats", type=int, default=5)
-    repeats = parser.parse_args().repeats
+def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         # A child's peak memory starts from its parent's, so this process never holds a log.
         with ProcessPoolExecutor(1) as pool:
             tenth, full = pool.map(write_test, (Path(scratch, "tenth"), Path(scratch, "full")), (ROWS // 10, ROWS))
         script = [sys.executable, "-c", PANDAS_SCRIPT, str(full)]
-        ours, pandas, shorter = side_by_side(repeats, evaluate(full), script, evaluate(tenth))
-    small, importing = side_by_side(2 * repeats, evaluate(BOILER), [sys.executable, "-c", "import pandas"])
-    met = [
-        compare(f"{ROWS:,} rows of a day-first time and {COLUMNS} columns", ours, "pandas script", pandas, 0.6),
-        compare("Ten times the rows", ours, f"the same on {ROWS // 10:,} rows", shorter, 12),
-        compare("The boiler example", small, "import pandas", importing, 2),
-        ours.megabytes <= 700,
-    ]
-    print(f"Peak memory {ours.megabytes:.0f} MB, target 700: {'met' if met[-1] else 'MISSED'}")
-    return 0 if all(met) else 1
+        ours, pandas, shorter = side_by_side(REPEATS, evaluate(full), script, evaluate(tenth))
+    small, importing = side_by_side(2 * REPEATS, evaluate(BOILER), [sys.executable, "-c", "import pandas"])
+    board = Scoreboard()
+    print("Baselines: a pandas script that only reads the log; a tenth of the rows; importing pandas.")
+    board.show(f"evaluate, {ROWS:,} rows of {COLUMNS} columns", ours.clock, pandas.clock, "s", most_ratio=0.6)
+    board.show("Its peak memory", ours.megabytes, pandas.megabytes, "MB", most=700)
+    board.show("Ten times the rows", ours.clock, shorter.clock, "s", most_ratio=12)
+    board.show("evaluate, the boiler example", small.clock, importing.clock, "s", most_ratio=2)
+    board.exit()
 
 
 if __name__ == "__main__":
-    sys.exit(main())
+    main()

@@ -1,12 +1,6 @@
-"""How long a report takes, and how large a million-row log makes it. Exits 1 if a target is missed.
-
-    python benchmarks/reports.py [PLAN]
-
-The plan is the boiler example unless another is given. Its log must be a clean CSV with the time first.
-"""
+"""How long a boiler's report takes in a warm process, and how large a million-row log makes it."""
 
 import io
-import sys
 import time
 from collections.abc import Callable
 from pathlib import Path
@@ -18,6 +12,7 @@ import typst
 from matplotlib.figure import Figure
 from xlsxwriter import Workbook
 
+from benchmarks.scoreboard import Scoreboard
 from thermrig.dataset import Dataset
 from thermrig.result import Result
 from thermrig_cli import pipeline
@@ -26,15 +21,12 @@ from thermrig_reporting.workbook_readings import MOST_CELLS
 
 BOILER = Path(__file__).parents[1] / "examples" / "bs7190" / "plan.toml"
 ROWS = 1_000_000
-MOST_SECONDS = 2.0
-MOST_MEGABYTES = 3.0
 
 
-def seconds(work: Callable[[], object]) -> np.ndarray:
-    """On the clock, and of the processor. The second tells more on a busy machine."""
-    clock, processor = time.perf_counter(), time.process_time()
+def seconds(work: Callable[[], object]) -> float:
+    started = time.perf_counter()
     work()
-    return np.array([time.perf_counter() - clock, time.process_time() - processor])
+    return time.perf_counter() - started
 
 
 def bare_libraries(charts: int, pages: int, cells: int) -> None:
@@ -71,20 +63,7 @@ def long_log(path: Path) -> pl.DataFrame:
     return pl.DataFrame(columns)
 
 
-def show(what: str, figure: float, baseline: float, target: float | None, unit: str) -> bool:
-    met = target is None or figure <= target
-    goal = "no target" if target is None else f"target {target:g} {unit}: {'met' if met else 'MISSED'}"
-    print(f"{what:<38}{figure:7.2f} {unit:<3} baseline {baseline:6.2f} {unit:<3} {goal}")
-    return met
-
-
-def show_times(what: str, figures: np.ndarray, baselines: np.ndarray, target: float | None) -> bool:
-    met = show(what, figures[0], baselines[0], target, "s")
-    show("  of the processor", figures[1], baselines[1], None, "s")
-    return met
-
-
-def main(plan: Path) -> int:
+def main(plan: Path) -> None:
     dataset, result = evaluated(plan)
     short = render(result, dataset=dataset)
     charts, pages = len(result.charts), len(pypdfium2.PdfDocument(short["report.pdf"]))
@@ -97,16 +76,17 @@ def main(plan: Path) -> int:
     rounds = [evaluated(plan, log.with_columns(pl.col(pl.Float64) * (1 + step / 2000))) for step in range(1, 6)]
     ours = [seconds(lambda each=each: render(each[1], dataset=each[0])) for each in rounds]
     bare = [seconds(lambda: bare_libraries(charts, pages, cells)) for _ in rounds]
-    met = [show_times("All formats, warm (median of 5)", np.median(ours, 0), np.median(bare, 0), MOST_SECONDS)]
+    board = Scoreboard()
+    board.show("All formats", np.median(ours), np.median(bare), "s", most=2)
 
     dataset, result = evaluated(plan, long_log(plan.parent / dataset.plan.readings.file_names[0]))
     long: dict[str, bytes] = {}
     took = seconds(lambda: long.update(render(result, dataset=dataset)))
-    show_times("All formats, a million rows", took, seconds(lambda: bare_libraries(charts, pages, MOST_CELLS)), None)
-    for name, target in (("report.pdf", MOST_MEGABYTES), ("report.html", MOST_MEGABYTES), ("report.xlsx", None)):
-        met.append(show(f"{name}, a million rows", len(long[name]) / 1e6, len(short[name]) / 1e6, target, "MB"))
-    return 0 if all(met) else 1
+    board.show("All formats, a million rows", took, seconds(lambda: bare_libraries(charts, pages, MOST_CELLS)), "s")
+    for name, target in (("report.pdf", {"most": 3}), ("report.html", {"most": 3}), ("report.xlsx", {})):
+        board.show(f"{name}, a million rows", len(long[name]) / 1e6, len(short[name]) / 1e6, "MB", **target)
+    board.exit()
 
 
 if __name__ == "__main__":
-    sys.exit(main(Path(sys.argv[1]) if sys.argv[1:] else BOILER))
+    main(BOILER)

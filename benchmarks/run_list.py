@@ -1,14 +1,8 @@
-"""How the API's list of runs slows as a lab fills. Exits 1 if 10,000 runs take over twice as long as 100.
-
-    python benchmarks/run_list.py
-
-It starts two NATS servers and a gateway for each on loopback, and asks them in turn.
-"""
+"""How the API's list of runs slows as a lab fills. Two servers, each with a gateway, are asked in turn."""
 
 import asyncio
 import statistics
 import subprocess
-import sys
 import tempfile
 import time
 from collections.abc import AsyncIterator
@@ -19,8 +13,7 @@ from pathlib import Path
 
 import httpx
 
-sys.path.insert(0, str(Path(__file__).parents[1]))
-
+from benchmarks.scoreboard import Scoreboard
 from tests.support.labs import provided
 from tests.support.processes import THERMRIG
 from tests.support.server import NatsServer
@@ -31,7 +24,6 @@ from thermrig.run import Event, Run, new_run_id
 from thermrig_gateway.access.tokens import Tokens
 
 SIZES = (100, 10_000)
-MOST_RATIO = 2.0
 ROUNDS = 200
 STATES = ("submitted", "acquired", "validated", "calculated", "reported")
 
@@ -101,7 +93,7 @@ async def medians(sites: list[Site], *, after_a_new_run: bool = False, **query: 
     return [statistics.median(each) for each in times]
 
 
-async def main(folder: Path) -> int:
+async def main(folder: Path) -> Scoreboard:
     async with AsyncExitStack() as running:
         sites = [await running.enter_async_context(site_with(size, folder / str(size))) for size in SIZES]
         rows = {
@@ -110,14 +102,13 @@ async def main(folder: Path) -> int:
             "A search that finds nothing": await medians(sites, text="kettle"),
             "The list, just after a new run": await medians(sites, after_a_new_run=True),
         }
-    print(f"{'Milliseconds':32}{f'{SIZES[0]:,} runs':>13}{f'{SIZES[1]:,} runs':>13}{'Ratio':>8}")
+    board = Scoreboard()
+    print(f"With {SIZES[1]:,} stored runs. Baseline: the same with {SIZES[0]}.")
     for label, (few, many) in rows.items():
-        print(f"{label:32}{few:13.1f}{many:13.1f}{many / few:8.2f}")
-    few, many = rows["The list"]
-    print(f"The list's target is a ratio of at most {MOST_RATIO:g}.")
-    return int(many > MOST_RATIO * few)
+        board.show(label, many, few, "ms", **{"most_ratio": 2} if label == "The list" else {})
+    return board
 
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as temporary:
-        sys.exit(asyncio.run(main(Path(temporary))))
+        asyncio.run(main(Path(temporary))).exit()
