@@ -25,6 +25,7 @@ from thermrig.runtime.service import Runtime
 from thermrig_reporting.changes import changes
 from thermrig_reporting.logos import prepare_logo
 from thermrig_reporting.service import STAGE, render_run
+from thermrig_reporting.temporary import remove_abandoned_folders
 
 log = structlog.get_logger()
 _QUEUE = Queue("issuing", RUNS, f"runs.*.{REQUESTED}")
@@ -33,6 +34,7 @@ _SERIES_ALPHABET = "BCDFGHJKMNPQRTVWXY"
 
 
 async def serve_drafts_and_issues(runtime: Runtime) -> None:
+    remove_abandoned_folders()
     async with answering(runtime, LOGO_SUBJECT, LogoWanted, partial(prepare_logo, runtime.lab)):
         await asyncio.gather(STAGE.serve(runtime), consume(runtime, _QUEUE, partial(answer_request, runtime.lab)))
 

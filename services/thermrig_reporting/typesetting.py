@@ -2,18 +2,16 @@
 
 import shutil
 from collections.abc import Mapping
-from pathlib import Path
-from tempfile import TemporaryDirectory
 from typing import Any
 
 import typst
 
 from thermrig_reporting.fonts import FONT_FILES
+from thermrig_reporting.temporary import temporary_folder
 
 
 def typeset(source: bytes, files: Mapping[str, bytes], inputs: dict[str, str], **options: Any) -> bytes:
-    with TemporaryDirectory(prefix="thermrig-") as temporary:
-        folder = Path(temporary)
+    with temporary_folder() as folder:
         for name, content in {**files, "main.typ": source}.items():
             (folder / name).write_bytes(content)
         # Typst takes fonts only by the folder, and the packages' folders hold many more.

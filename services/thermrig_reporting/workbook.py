@@ -2,7 +2,6 @@
 
 import io
 import re
-from tempfile import TemporaryDirectory
 
 from xlsxwriter import Workbook
 
@@ -23,6 +22,7 @@ from thermrig_reporting.document import (
 )
 from thermrig_reporting.sections.inputs import inputs
 from thermrig_reporting.sheet import BLUE, Sheet, Styles
+from thermrig_reporting.temporary import temporary_folder
 from thermrig_reporting.workbook_readings import write_readings
 
 _SHEET_NAME_LENGTH = 31
@@ -31,7 +31,7 @@ _SHEET_NAME_LENGTH = 31
 def as_workbook(document: Document, result: Result, dataset: Dataset | None) -> bytes:
     stream = io.BytesIO()
     with (
-        TemporaryDirectory(prefix="thermrig-") as folder,
+        temporary_folder() as folder,
         Workbook(stream, {"constant_memory": True, "tmpdir": folder}) as book,
     ):
         title, author = showable(document.title), showable(document.laboratory)

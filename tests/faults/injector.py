@@ -69,7 +69,8 @@ class Injector:
         """The lab's limit leaves so many bytes, and the server has been seen to refuse more."""
         async with self._filling:
             used = (await patiently(self._lab.client.jetstream().account_info)).storage
-            await self._limit(used + left)
+            # Finished work frees a little, so a limit that is to leave nothing lies well below what is used.
+            await self._limit(used + left if left else used // 2)
             try:
                 await eventually(lambda: patiently(lambda: self._refuses(bytes(left + 1))))
                 yield

@@ -13,7 +13,7 @@ class Proxy:
     def __init__(self, server):
         self.deaf = False
         self._port = urlsplit(server).port
-        self._writers = set()
+        self._writers, self._serving = set(), set()
 
     async def __aenter__(self):
         self._listener = await asyncio.start_server(self._serve, LOOPBACK, 0)
@@ -23,6 +23,7 @@ class Proxy:
     async def __aexit__(self, *_):
         self._listener.close()
         self.cut()
+        await asyncio.gather(*self._serving)
 
     def cut(self):
         self.deaf = False
@@ -31,6 +32,7 @@ class Proxy:
         self._writers.clear()
 
     async def _serve(self, from_client, to_client):
+        self._serving.add(asyncio.current_task())
         try:
             from_server, to_server = await asyncio.open_connection(LOOPBACK, self._port)
         except OSError:

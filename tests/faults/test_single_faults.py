@@ -4,10 +4,12 @@ import asyncio
 import signal
 import subprocess
 import sys
+import tempfile
 
 from tests.support.labs import submit
 from tests.support.processes import ROOT
 from tests.support.waiting import PATIENCE
+from thermrig_reporting.temporary import remove_abandoned_folders, temporary_folder
 
 MORTAL_WORKER = """
 import asyncio, os, pathlib, signal, sys
@@ -52,6 +54,15 @@ finally:
     host.stop()
 """
 
+KILLED_WHILE_RENDERING = """
+import os, signal
+from thermrig_reporting.temporary import temporary_folder
+
+with temporary_folder() as folder:
+    (folder / "chart.svg").touch()
+    os.kill(os.getpid(), signal.SIGKILL)
+"""
+
 
 def python(script, *arguments):
     command = [sys.executable, "-c", script, *arguments]
@@ -71,3 +82,14 @@ async def test_a_run_that_kills_every_worker_ends_and_holds_up_no_other(lab, nat
 def test_time_in_which_a_worker_is_frozen_is_not_its_plugins():
     done = python(FROZEN_HOST)
     assert done.stdout == "answered\n", done.stderr
+
+
+def test_a_killed_renderers_folder_is_removed_and_a_live_ones_is_not(tmp_path, monkeypatch):
+    monkeypatch.setenv("TMPDIR", str(tmp_path))
+    monkeypatch.setattr(tempfile, "tempdir", str(tmp_path))
+    with temporary_folder() as live:
+        python(KILLED_WHILE_RENDERING)
+        [left] = tmp_path.glob("*/chart.svg")
+        remove_abandoned_folders()
+        assert (left.parent.exists(), live.exists()) == (False, True)
+    assert list(tmp_path.iterdir()) == []
