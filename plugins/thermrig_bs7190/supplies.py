@@ -111,4 +111,4 @@ def _weighted(period: BoilerPeriod, quantity: Quantity, times: Floats, masses: F
     if readings is None:
         return period.mean(quantity)
     values = readings.held_at(times) if readings.on_change else np.interp(times, readings.times, readings.values)
-    return float(np.average(np.nan_to_num(values, nan=readings.values[0]), weights=masses))
+    return float(np.average(np.nan_to_num(values, nan=period.mean(quantity)), weights=masses))
