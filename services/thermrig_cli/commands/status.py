@@ -74,6 +74,8 @@ def _print(found: Status) -> None:
         return
     rows = [(each.name, each.version, str(each.pid), each.metrics_url) for each in found.services]
     print_table(("Service", "Version", "Process", "Metrics"), rows)
+    if any(each.lacks_room for each in found.services):
+        print("The lab's storage is full, so runs and readings wait. `thermrig labs limit` gives it more.")
     if found.http_url:
         print(f"The console is at {found.http_url}. `thermrig users link` signs you in.")
     print(f"Ready on {found.server}." if found.ready else f"Not ready: waiting for {', '.join(found.missing)}.")

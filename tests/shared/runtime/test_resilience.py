@@ -7,7 +7,7 @@ import pytest
 from nats.js.errors import APIError
 
 from tests.support import kettle
-from tests.support.labs import SERVICES, submit, working
+from tests.support.labs import SERVICES, command, submit, working
 from tests.support.services import ended, serving
 from tests.support.waiting import eventually
 from thermrig.bus import layout
@@ -87,6 +87,7 @@ async def test_a_run_waits_for_room_says_so_and_then_finishes(lab, nats_server):
             await running.enter_async_context(serving(lab, stage(work).serve, "acquisition"))
             await eventually(lambda: len(tries) > CRASHES)
             assert waiting_for(await lab.runs.get(run.id), await lab.instances.alive()) == FULL
+            assert "storage is full" in (await command("status", *nats_server.flags)).out
         assert (await ended(lab, run)).state == "reported"
 
 
