@@ -46,11 +46,13 @@ class Feed:
         self, source: Source[Any, Any], memory: dict[str, Any], hurry: asyncio.Event, *, once: bool = False
     ) -> None:
         self.source, self.memory, self.once = source, memory, once
-        self.tags = {name: TagState(_tag(name, own), own) for name, own in source.tags.items()}
+        # A replay's clock runs at its own pace, so ours can neither time, confirm nor judge its readings.
+        self._replay = source.settings.timestamps == "replay"
+        self.tags = {name: TagState(self._tag(name, own), own) for name, own in source.tags.items()}
         self.clock = SourceClock(source.settings.clock_tolerance)
         self.is_up, self.why, self.since = False, "not yet connected", clock.time()
         self.last_reading: float | None = None
-        self._own_times = source.settings.timestamps == "source"
+        self._own_times = source.settings.timestamps != "arrival"
         self._builder, self._hurry = BatchBuilder(), hurry
         self._waiters: list[asyncio.Future[None]] = []
         self._open_gaps: set[Gap] = set()
@@ -68,7 +70,7 @@ class Feed:
         self._alive = max(self._alive, clock.time() - seconds_ago)
 
     def clock_shows(self, time: float) -> None:
-        if self._own_times:
+        if self._own_times and not self._replay:
             self.clock.showed(time, clock.time())
             self.clock.judge()
 
@@ -77,7 +79,10 @@ class Feed:
     ) -> None:
         """A reading as it comes; without a `time`, it is of now. One that a later one has overtaken is only stored."""
         state, now = self.tags[name], clock.time()
-        if time is None or not self._own_times:
+        if self._replay:
+            if time is None or not self._plausible(state, time):
+                return
+        elif time is None or not self._own_times:
             time = self._stamp(state, now)
         elif not self._plausible(state, time):
             return
@@ -91,6 +96,9 @@ class Feed:
 
     def change(self, name: str, value: float, time: float | None, quality: Quality, why: str = "") -> None:
         """The tag's state from now on, from a source that keeps order. Its time gives way where it says otherwise."""
+        if self._replay:
+            self.reading(name, value, time, quality, why)
+            return
         state, now = self.tags[name], clock.time()
         # The first value of a connection bears the time of its last change, but is known to hold only from now.
         first = state.quality is None or state.gap is not None
@@ -117,7 +125,7 @@ class Feed:
         """The unit that the source itself states. It counts unless the settings give one, or change the value."""
         state = self.tags[name]
         if (state.settings.unit, state.settings.scale, state.settings.offset) == (None, 1, 0):
-            state.tag = _tag(name, replace(state.settings, unit=unit))
+            state.tag = self._tag(name, replace(state.settings, unit=unit))
 
     def note(self, name: str, why: str) -> None:
         """Why a tag has no value yet."""
@@ -130,8 +138,8 @@ class Feed:
         for name in names:
             state = self.tags[name]
             state.why = why
-            if state.gap is None:
-                alive, heard = (self._alive or now) + (self.clock.offset or 0), self._latest(state, now)
+            if state.gap is None and (state.time or not self._replay):
+                alive, heard = self._alive_by_its_clock(now), self._latest(state, now)
                 starts.setdefault(heard if since_heard and heard else max(alive, heard), []).append(name)
         for start, tags in starts.items():
             self._open(Gap(start=start, tags=tuple(tags), reason=f"{self.source.name}: {why}"))
@@ -160,9 +168,9 @@ class Feed:
         waiters, self._waiters = self._waiters, []
         if not self._builder:
             return None, waiters
-        if self._alive:
+        if self._alive and self._alive_by_its_clock(self._alive):
             latest = (self._latest(state, self._alive) for state in self.tags.values())
-            self.memory["alive"] = max(self._alive + (self.clock.offset or 0), *latest)
+            self.memory["alive"] = max(self._alive_by_its_clock(self._alive), *latest)
         return self._builder.take(self.source.name, self.clock.offset), waiters
 
     def _accept(self, state: TagState, value: float, time: float, quality: Quality, why: str, now: float) -> None:
@@ -180,6 +188,11 @@ class Feed:
             REJECTED.labels("bad_time").inc()
             self.lost([state.tag.name], f"its time, {time:g} s since 1970, cannot be right")
         return plausible
+
+    def _alive_by_its_clock(self, now: float) -> float:
+        if self._replay:
+            return max(state.time for state in self.tags.values())
+        return (self._alive or now) + (self.clock.offset or 0)
 
     def _its_time(self, state: TagState, our_time: float) -> float:
         """On the clock that times this tag's readings."""
@@ -221,7 +234,7 @@ class Feed:
 
     def _confirm_held(self) -> None:
         for state in self.tags.values():
-            if state.tag.on_change and state.quality == Quality.GOOD and state.gap is None:
+            if state.tag.expires and state.quality == Quality.GOOD and state.gap is None:
                 time = self._its_time(state, self._alive)
                 if time - state.stamped >= CONFIRM_EVERY:
                     # A confirmation cannot revive a value that has expired.
@@ -229,9 +242,9 @@ class Feed:
                     self._builder.add(state.tag, time, state.value, quality)
                     state.stamped = time
 
-
-def _tag(name: str, settings: TagSettings) -> Tag:
-    return Tag(name=name, unit=settings.unit, on_change=settings.holds, expires=_EXPIRES if settings.holds else None)
+    def _tag(self, name: str, settings: TagSettings) -> Tag:
+        expires = _EXPIRES if settings.holds and not self._replay else None
+        return Tag(name=name, unit=settings.unit, on_change=settings.holds, expires=expires)
 
 
 def _scaled(state: TagState, value: float, quality: Quality) -> tuple[float, Quality]:

@@ -32,7 +32,7 @@ class TagSettings(Record, frozen=True, kw_only=True):
 class SourceSettings(Record, frozen=True, kw_only=True):
     kind: str
     rig: Annotated[str, key("The rig that these readings belong to")]
-    timestamps: Annotated[Literal["source", "arrival"], key("Whose clock times a reading")] = "source"
+    timestamps: Annotated[Literal["source", "arrival", "replay"], key("Whose clock times a reading")] = "source"
     clock_tolerance: Annotated[float, key("A clock that is further off is flagged", unit="s", gt=0)] = 10.0
     silence: Annotated[float, key("A tag that is not heard for this long has a gap", unit="s", gt=0)] | None = None
 

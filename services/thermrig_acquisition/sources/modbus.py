@@ -11,6 +11,7 @@ from typing import Annotated, Literal, TypeAlias
 from pymodbus import FramerType, ModbusException
 from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient, ModbusBaseClient
 
+from thermrig.errors import InputError
 from thermrig.plan.keys import key
 from thermrig.rig.batch import Quality
 from thermrig_acquisition.sources.feed import Feed
@@ -39,9 +40,12 @@ class ModbusSettings(SourceSettings, frozen=True, kw_only=True):
     device: Annotated[int, key("The unit or slave number", ge=0, le=255)] = 1
     interval: Annotated[float, key("Between two polls", unit="s", ge=0.01)] = 1.0
     timeout: Annotated[float, key("How long to wait for an answer", unit="s", gt=0)] = 0.5
+    clock: Annotated[str, key("The tag that holds the device's time, in seconds since 1970")] | None = None
 
     def __post_init__(self) -> None:
         one_of(self, "host", "serial")
+        if self.timestamps == "replay" and self.clock is None:
+            raise InputError("a replay needs a clock tag, since Modbus itself has no times.")
 
 
 ModbusSource: TypeAlias = Source[ModbusSettings, RegisterSettings]
@@ -65,10 +69,18 @@ class _Poller:
             by_device.setdefault(source.settings.device if tag.device is None else tag.device, {})[name] = tag
         self._devices = [_Device(number, blocks_of(tags)) for number, tags in by_device.items()]
         self._moment = 0.0
+        self._clock = source.settings.clock
+        self._its_time: float | None = None
+        if self._clock is not None and self._clock not in source.tags:
+            raise SourceError(f"its clock, {self._clock}, is not among its tags")
+        # The clock is read first, since it times all that follows in a poll.
+        for device in self._devices:
+            device.blocks.sort(key=lambda block: self._clock not in block.tags)
+        self._devices.sort(key=lambda device: self._clock not in device.blocks[0].tags)
 
     async def poll(self) -> None:
         """Every device that answered last time, and then at most one that did not."""
-        self._moment = 0.0
+        self._moment, self._its_time = 0.0, None
         rested = [each for each in self._devices if each.rest and each.due <= time.monotonic()]
         for device in [
             *(each for each in self._devices if not each.rest),
@@ -116,13 +128,27 @@ class _Poller:
         return [block]
 
     def _report(self, block: Block, registers: Sequence[int]) -> None:
+        numbers = {
+            name: tag.number(registers[tag.place[1] - block.address :][: tag.length])
+            for name, tag in block.tags.items()
+        }
+        if self._clock in numbers:
+            clock = block.tags[self._clock]
+            self._its_time = numbers[self._clock] * clock.scale + clock.offset
         for name, tag in block.tags.items():
-            first = tag.place[1] - block.address
-            number = tag.number(registers[first : first + tag.length])
+            number = numbers[name]
             if any(math.isclose(number, each, rel_tol=1e-7 if tag.type == "float32" else 0) for each in tag.invalid):
-                self._feed.polled(name, math.nan, self._moment, Quality.BAD, f"{number:g} means that it has no value")
+                self._tell(name, math.nan, Quality.BAD, f"{number:g} means that it has no value")
             else:
-                self._feed.polled(name, number, self._moment)
+                self._tell(name, number)
+
+    def _tell(self, name: str, value: float, quality: Quality = Quality.GOOD, why: str = "") -> None:
+        if self._clock is None:
+            self._feed.polled(name, value, self._moment, quality, why)
+        elif self._its_time is None:
+            self._feed.lost([name], "the clock cannot be read", since_heard=True)
+        else:
+            self._feed.reading(name, value, self._its_time, quality, why)
 
 
 async def read(source: ModbusSource, feed: Feed) -> None:

@@ -116,7 +116,9 @@ class _Subscription:
         # A server often leaves the source's time as it was when only the status changes.
         repeated = data.SourceTimestamp == self._source_times.get(name)
         self._source_times[name] = data.SourceTimestamp
-        moment = _seconds(None if repeated else data.SourceTimestamp) or _seconds(data.ServerTimestamp)
+        moment = _seconds(None if repeated else data.SourceTimestamp)
+        if self._source.settings.timestamps != "replay":
+            moment = moment or _seconds(data.ServerTimestamp)
         if status.value & _OVERFLOW == _OVERFLOW:
             self._feed.lost([name], "the server's queue overflowed", since_heard=True)
         if not status.is_good():
