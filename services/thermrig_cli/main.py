@@ -18,6 +18,7 @@ _COMMANDS = {
     "periods": ("periods:periods", "Propose a plan's periods from its log, as TOML to paste."),
     "rate": ("rate:rate", "Rate a tested unit at a new duty, from its result alone."),
     "demo": ("demo:demo", "Send the examples through the services, and write their reports."),
+    "simulate": ("simulate:simulate", "Serve a simulated boiler or cooling tower over OPC UA, Modbus or MQTT."),
     "up": ("up:up", "Start the NATS server and every service."),
     "status": ("status:status", "Say whether the services are ready."),
     "submit": ("submit:submit", "Evaluate a test through the services, and keep the run."),

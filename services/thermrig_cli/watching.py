@@ -4,6 +4,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import aclosing, nullcontext
 from datetime import UTC, datetime
+from pathlib import Path
 
 import msgspec
 from rich.console import Group, RenderableType
@@ -12,13 +13,23 @@ from rich.padding import Padding
 from rich.table import Table
 
 from thermrig.bus.lab import Lab
+from thermrig.bus.watching import start_live_test
 from thermrig.figures import STATUS_WORDS, figure_text, number, with_unit
 from thermrig.live import LiveState, LiveTest
 from thermrig.result import Status
+from thermrig_cli.plan_files import read_named_files, read_plan
+from thermrig_cli.remote import user_name
 from thermrig_cli.terminal import plain, terminal
 
 _STYLES: dict[Status, str] = {"pass": "green", "fail": "bold red", "advisory": "yellow", "not_checked": "dim"}
 _STALE_AFTER = 10.0
+
+
+async def start_watching(lab: Lab, plan: Path) -> LiveTest:
+    text = read_plan(plan)
+    declaration = await lab.plugins.for_plan(text)
+    files = read_named_files(text, plan.parent, declaration, {})
+    return await start_live_test(lab, text, files, declaration, by=user_name())
 
 
 async def show_until_ended(lab: Lab, test: LiveTest, *, as_json: bool = False) -> None:

@@ -1,20 +1,18 @@
 """Debian's mosquitto on loopback, and a publisher for it."""
 
 import getpass
-import os
-import shutil
 import subprocess
 
 from paho.mqtt import publish
 
 from tests.support.server import listens
 from tests.support.waiting import wait_until
+from thermrig_cli.simulator.mqtt import find_mosquitto
 from thermrig_cli.stack.server import LOOPBACK, usable_port
 
 
 def mosquitto_program():
-    path = os.pathsep.join([os.environ.get("PATH", ""), "/usr/sbin", "/usr/local/sbin", "/opt/homebrew/sbin"])
-    program = shutil.which("mosquitto", path=path)
+    program = find_mosquitto()
     assert program, "The MQTT tests need the mosquitto broker: sudo apt-get install mosquitto"
     return program
 

@@ -1,50 +1,71 @@
 import asyncio
 import tempfile
+from collections.abc import Awaitable, Callable
 from pathlib import Path
 
-from thermrig.bus.connection import connected
+from thermrig.bus.connection import Address, connected
 from thermrig.bus.lab import Lab
 from thermrig.errors import UnavailableError
 from thermrig.runtime.signals import stop_event, unless_stopped
 from thermrig_cli.example_plans import example_plans
 from thermrig_cli.outcome import print_result
+from thermrig_cli.simulator.client import ClientOutlet
+from thermrig_cli.simulator.demo import demo_rig, show_live_test
+from thermrig_cli.simulator.serving import write_sources
 from thermrig_cli.stack.folder import DataFolder
 from thermrig_cli.stack.supervisor import Stack, local_stack
 from thermrig_cli.submitting import submit_plan, wait_for, write_run_files
 
 
-def demo(*, out: Path = Path("thermrig-demo")) -> None:
+def demo(*, live: bool = False, out: Path = Path("thermrig-demo")) -> None:
     """Start a temporary stack, send the examples through it, write their reports and stop.
 
     Parameters
     ----------
+    live
+        Instead, show a live test of a simulated boiler, from warm-up to its report, in about a minute.
     out
         A folder for the reports.
     """
     with tempfile.TemporaryDirectory(prefix="thermrig-demo-") as data:
-        asyncio.run(_demo(DataFolder.at(Path(data)), out.absolute()))
+        asyncio.run((_live_demo if live else _examples_demo)(Path(data), out.absolute()))
 
 
-async def _demo(folder: DataFolder, out: Path) -> None:
+async def _examples_demo(data: Path, out: Path) -> None:
+    await _with_stack(data, lambda lab, _: _send_examples(lab, out))
+
+
+async def _live_demo(data: Path, out: Path) -> None:
+    (simulation, server), files = demo_rig(), data / "simulated"
+
+    async def show(lab: Lab, address: Address) -> None:
+        await show_live_test(lab, server or ClientOutlet(simulation, address), files, out)
+
+    await _with_stack(data, show, write_sources(server, files) if server else None)
+
+
+async def _with_stack(data: Path, work: Callable[[Lab, Address], Awaitable[None]], sources: Path | None = None) -> None:
+    async def when_ready(stack: Stack) -> None:
+        for child in await stack.until_ready():
+            raise UnavailableError(f"{child.name} does not start:\n{child.log.read_text(errors='replace')[-2000:]}")
+        async with connected(stack.address, "demo") as client:
+            await work(Lab(client), stack.address)
+
     stopping = stop_event()
     print("Starting a NATS server and the services…", flush=True)
-    async with local_stack(folder) as stack:
-        await unless_stopped(_send_examples(stack, out), stopping)
+    async with local_stack(DataFolder.at(data), sources=sources) as stack:
+        await unless_stopped(when_ready(stack), stopping)
     if stopping.is_set():
         raise KeyboardInterrupt
 
 
-async def _send_examples(stack: Stack, out: Path) -> None:
-    for child in await stack.until_ready():
-        raise UnavailableError(f"{child.name} does not start:\n{child.log.read_text(errors='replace')[-2000:]}")
-    async with connected(stack.address, "demo") as client:
-        lab = Lab(client)
-        runs = {name: await submit_plan(lab, plan) for name, plan in example_plans().items()}
-        for name, submitted in runs.items():
-            run = await wait_for(lab, submitted, reports=True)
-            result = await lab.result_of(run)
-            print(f"\n{'─' * 72}")
-            print_result(result, as_json=False)
-            print()
-            await write_run_files(lab, run, result, out / name)
+async def _send_examples(lab: Lab, out: Path) -> None:
+    runs = {name: await submit_plan(lab, plan) for name, plan in example_plans().items()}
+    for name, submitted in runs.items():
+        run = await wait_for(lab, submitted, reports=True)
+        result = await lab.result_of(run)
+        print(f"\n{'─' * 72}")
+        print_result(result, as_json=False)
+        print()
+        await write_run_files(lab, run, result, out / name)
     print(f"\nThe reports are in {out}")

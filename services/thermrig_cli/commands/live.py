@@ -4,14 +4,11 @@ from pathlib import Path
 from cyclopts import App
 
 from thermrig.bus.lab import Lab
-from thermrig.bus.watching import start_live_test
-from thermrig.live import LiveTest
 from thermrig_cli.outcome import EXIT_STATUS, print_json, print_result
-from thermrig_cli.plan_files import read_named_files, read_plan
 from thermrig_cli.remote import DEFAULT_LAB, Where, user_name, with_lab
 from thermrig_cli.submitting import wait_for, write_run_files
 from thermrig_cli.terminal import print_table
-from thermrig_cli.watching import headline, show_until_ended
+from thermrig_cli.watching import headline, show_until_ended, start_watching
 
 app = App(name="live", help="List, follow and end live tests.")
 
@@ -34,14 +31,7 @@ def watch(
     out
         A folder for the result and its reports.
     """
-
-    async def start(lab: Lab) -> LiveTest:
-        text = read_plan(plan)
-        declaration = await lab.plugins.for_plan(text)
-        files = read_named_files(text, plan.parent, declaration, {})
-        return await start_live_test(lab, text, files, declaration, by=user_name())
-
-    test = with_lab(where, start)
+    test = with_lab(where, lambda lab: start_watching(lab, plan))
     if detach:
         print(test.id)
         return 0

@@ -1,0 +1,1 @@
+"""A simulated rig, served over a plant's protocols on loopback."""

@@ -1,0 +1,61 @@
+"""A whole live test of the simulated boiler, from lighting to its report."""
+
+import asyncio
+from contextlib import suppress
+from pathlib import Path
+
+from thermrig.bus.lab import Lab
+from thermrig.errors import UnavailableError
+from thermrig.live import LiveTest
+from thermrig.runtime.signals import end
+from thermrig_cli.outcome import print_result
+from thermrig_cli.simulator.boiler import Boiler
+from thermrig_cli.simulator.serving import Outlet, Protocol, Server, server_for, write_plan
+from thermrig_cli.simulator.simulation import Simulation
+from thermrig_cli.submitting import wait_for, write_run_files
+from thermrig_cli.watching import show_until_ended, start_watching
+
+_SPEED = 200
+_PROTOCOLS: dict[Protocol, str] = {"opcua": "OPC UA", "modbus": "Modbus TCP"}
+
+
+def demo_rig() -> tuple[Simulation, Server | None]:
+    """The server is None where no protocol's library is installed."""
+    simulation = Simulation(Boiler(), speed=_SPEED)
+    print(f"A simulated boiler warms up and is tested to BS 7190, {_SPEED} times faster than real time.")
+    for protocol, name in _PROTOCOLS.items():
+        with suppress(UnavailableError):
+            server = server_for(protocol, simulation)
+            print(f"A collector reads it over {name}.")
+            return simulation, server
+    print("It sends its readings with the Python client. To see it over OPC UA: pip install '.[opcua]'")
+    return simulation, None
+
+
+async def show_live_test(lab: Lab, outlet: Outlet, folder: Path, out: Path) -> None:
+    async with outlet:
+        playing = asyncio.create_task(outlet.play())
+        showing = asyncio.create_task(_watch(lab, outlet.simulation, folder))
+        try:
+            done, _ = await asyncio.wait([playing, showing], return_when=asyncio.FIRST_COMPLETED)
+        finally:
+            await end(playing)
+            await end(showing)
+    for task in done:
+        task.result()
+    if showing not in done:
+        raise UnavailableError("The simulated day has passed, and the live test has not ended.")
+    run = await wait_for(lab, await lab.runs.get(showing.result().id), reports=True)
+    result = await lab.result_of(run)
+    print()
+    print_result(result, as_json=False)
+    print(f"\n{outlet.simulation.model.truth_in_words}\n")
+    await write_run_files(lab, run, result, out / "live")
+
+
+async def _watch(lab: Lab, simulation: Simulation, folder: Path) -> LiveTest:
+    while not await lab.readings.rigs():  # noqa: ASYNC110
+        await asyncio.sleep(0.1)
+    test = await start_watching(lab, write_plan(simulation, folder))
+    await show_until_ended(lab, test)
+    return test
