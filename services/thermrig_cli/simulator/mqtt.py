@@ -1,6 +1,7 @@
 """The rig as an MQTT publisher of one JSON message for each row, with a broker of its own unless one is there."""
 
 import asyncio
+import logging
 import math
 import os
 import shutil
@@ -17,6 +18,9 @@ from thermrig_cli.simulator.serving import Server
 from thermrig_cli.simulator.simulation import Row, Simulation
 from thermrig_cli.stack.child import Child
 from thermrig_cli.stack.server import LOOPBACK, usable_port
+
+# It logs an error after each orderly disconnection. A real fault is raised.
+logging.getLogger("paho").setLevel(logging.CRITICAL + 1)
 
 
 def find_mosquitto() -> str | None:
