@@ -2,19 +2,22 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
+from itertools import pairwise
 
 import numpy as np
 import polars as pl
 from msgspec import structs
 
+from thermrig import units
 from thermrig.errors import InputError
 from thermrig.plan.model import ReadingsSource
 from thermrig.readings import Column
 from thermrig.text import folded
 from thermrig_acquisition.files.formats import read_grids
-from thermrig_acquisition.grid import Field, Grid, Mask, quoted
-from thermrig_acquisition.numbers import NumberReader
-from thermrig_acquisition.quality import QUALITY_NAME, bad_rows, judges_readings, without_bad
+from thermrig_acquisition.files.headings import unbracketed
+from thermrig_acquisition.grid import Grid, Mask, quoted
+from thermrig_acquisition.numbers import NumberReader, with_unit_beside
+from thermrig_acquisition.quality import QUALITY_NAME, bad_rows, judged_columns, without_bad
 from thermrig_acquisition.tag_rows import TagRows, as_tag, find_tag_rows, is_on_change, rows_by_tag, tag_names
 from thermrig_acquisition.times.columns import TimeColumns, find_time_columns, split_by_time_column
 from thermrig_acquisition.times.stamps import Stamps, read_stamps
@@ -110,13 +113,14 @@ def _logs_of(file: str, grid: Grid, options: ReadingsSource, near: Sequence[floa
     if not timed.all():
         _account_for_untimed(grid, time, timed)
     grid = grid.without(*time.used)
-    steps = np.diff(stamps.seconds[timed][:10_000])
+    moments = stamps.seconds if stamps.offsets is None else stamps.seconds - stamps.offsets
+    steps = np.diff(moments[timed][:10_000])
     newest_first = (steps < 0).sum() > 2 * (steps > 0).sum()
     if newest_first or not timed.all():
         rows = np.flatnonzero(timed)[:: -1 if newest_first else 1]
         grid, stamps = grid.rows(rows), stamps.rows(rows)
     log = Log(file, grid.sheet, stamps, tuple(field.heading.name for field in time.used), (), len(grid), grid.notes)
-    if tags := find_tag_rows(grid):
+    if tags and (tags := tags.within(grid)):
         return list(_tag_logs(log, stamps, grid, tags, options.decimal))
     return [replace(log, columns=_columns(grid, options.decimal))]
 
@@ -128,10 +132,13 @@ def _account_for_untimed(grid: Grid, time: TimeColumns, timed: Mask) -> None:
     others = grid.without(*time.used).rows(rows)
     for index in ((when == (time.time_of_day or time.main).heading.text) & (when != "")).arg_true().head(100):
         _refuse_other_header(others, index)
+    _refuse_other_units(others)
     numeric = np.zeros(len(rows), dtype=bool)
     for field in others.fields:
         numeric |= field.text().str.contains(r"^[-+]?[ 0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?$").fill_null(False).to_numpy()
-    damaged = numeric & when.str.contains(r"[0-9][-/.:][0-9]").to_numpy() & (rows < len(grid) - 1)
+    damaged = (
+        numeric & when.str.contains(r"[0-9][-/.:][0-9]|^[0-9]{5}(?:,[0-9]+)?$").to_numpy() & (rows < len(grid) - 1)
+    )
     if damaged.any():
         index = int(np.argmax(damaged))
         cell = " ".join(str(field.cells[int(rows[index])] or "") for field in time.used)
@@ -146,30 +153,30 @@ def _refuse_other_header(grid: Grid, row: int) -> None:
     for field in grid.fields:
         cell = str(field.cells[row] or "").strip()
         if cell and field.heading.text and not field.heading.answers_to(" ".join(cell.split())):
-            cause = f"a new header has {quoted(cell)} in place of {quoted(field.heading.text)}."
-            raise InputError(f"{cause} Save each part as a file of its own, and list them as files.", grid.place(row))
+            raise _new_header(cell, field.heading.text, grid.place(row))
+
+
+def _refuse_other_units(untimed: Grid) -> None:
+    for field in untimed.fields:
+        if field.is_text and (unit := field.heading.unit):
+            for row, cell in enumerate(field.text().head(1000)):
+                if cell and units.same_kind(written := unbracketed(cell), unit) and units.symbol(written) != unit:
+                    raise _new_header(cell, unit, untimed.place(row))
+
+
+def _new_header(cell: str, before: str, place: str) -> InputError:
+    cause = f"a new header has {quoted(cell)} in place of {quoted(before)}."
+    return InputError(f"{cause} Save each part as a file of its own, and list them as files.", place)
 
 
 def _columns(grid: Grid, decimal: str | None) -> tuple[Column, ...]:
     reader = NumberReader(grid, decimal)
     columns = {field: reader.column(field) for field in grid.fields if not field.cells.dtype.is_temporal()}
-    for quality, judged in _qualities(grid, columns):
+    for value, beside in pairwise(list(columns)):
+        columns[value] = with_unit_beside(columns[value], beside)
+    for quality, judged in judged_columns(columns):
         columns[judged] = without_bad(columns[judged], bad_rows(quality, grid.notes), quality)
     return tuple(columns.values())
-
-
-def _qualities(grid: Grid, columns: dict[Field, Column]) -> Iterator[tuple[Field, Field]]:
-    """Each quality column, and the column that it judges: `T1 quality` for T1, or a bare one for the only value."""
-    by_key = {field.key: field for field in columns}
-    bare = [field for field in columns if QUALITY_NAME.fullmatch(field.key)]
-    values = [field for field, column in columns.items() if field not in bare and not column.unreadable]
-    values = [field for field in values if np.isfinite(columns[field].values).any()] if bare else []
-    for field in columns:
-        stem = field.key.removesuffix("quality").rstrip(" .:")
-        if stem != field.key and stem in by_key:
-            yield field, by_key[stem]
-        elif field in bare and len(values) == 1 and judges_readings(field):
-            yield field, values[0]
 
 
 def _tag_logs(log: Log, stamps: Stamps, grid: Grid, tags: TagRows, decimal: str | None) -> Iterator[Log]:

@@ -6,6 +6,7 @@ from functools import cached_property
 
 import numpy as np
 import polars as pl
+from msgspec.structs import replace
 
 from thermrig import units
 from thermrig.codec import Floats
@@ -19,6 +20,7 @@ OVERLOAD = (
 )
 NO_READING = (
     r"(?i)^(?:[-+]?nan|n/?a|n\.a\.|null|none|nil|[-–—*?#. ]+|#[a-z/0!?]+|err(?:or)?|off|skip|invalid|missing|no ?data"
+    r"|unavailable|-?1[.,]#[a-z]+0*"
     r"|bad(?: input)?|i/o timeout|comm fail|shutdown|pt created|scan off|intf shut|calc failed|\[-\d+\] .*)$"
 )
 # Numbers whose decimal mark cannot be one between thousands.
@@ -31,7 +33,10 @@ _EITHER = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _WITH_UNIT = r"^([-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?) ?([^0-9.,\s].{0,11})$"
 _TYPED_DIGITS = dict(zip("０１２３４５６７８９．，－＋−–\xa0\u202f\u2009’", "0123456789.,-+--   '", strict=True))
 # What loggers write for an open or overloaded input. Positive runs of nines are left alone: 99999 Pa is a fair day.
-_CODES = (999999999, -999999999, 9e9, -9e9, -9999, -99999, -999999, -9999.9, -6999, -7999, -888.88)
+_CODES = (
+    *(sign * code for code in (99999999, 999999999, 9999999999, 1e9, 9e9) for sign in (1, -1)),
+    *(-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -99999.9, -999999, -6999, -7999, -888.88, -32768),
+)
 _NO_CODES = (max(code for code in _CODES if code < 0), min(code for code in _CODES if code > 0))
 _HUGE = 1e30
 
@@ -43,6 +48,15 @@ def plain_numbers(cells: pl.Series, decimal: str | None = None) -> Floats:
     text = _tidied(cells.cast(pl.String).str.strip_chars())
     commas = decimal != "." and text.str.contains(",", literal=True).any()
     return _parsed(text, decimal or ("," if commas else ".")).to_numpy()
+
+
+def counting_numbers(cells: pl.Series, decimal: str | None) -> Floats:
+    """For a column that only counts up, where 1.020 after 960 must be a thousand."""
+    numbers = plain_numbers(cells, decimal)
+    if cells.dtype.is_numeric() or not (np.diff(numbers) < 0).any() or not cells.str.contains(_EITHER).any():
+        return numbers
+    readings = (numbers, *(plain_numbers(cells, mark) for mark in ".,"))
+    return next((each for each in readings if not (np.diff(each) < 0).any()), numbers)
 
 
 class NumberReader:
@@ -133,11 +147,28 @@ class NumberReader:
         return None
 
 
+def with_unit_beside(column: Column, beside: Field) -> Column:
+    """Some meters give each reading's unit in the next column."""
+    if column.unit or column.unreadable or not beside.is_text:
+        return column
+    first = beside.cells.drop_nulls().head(1)
+    if first.is_empty() or not (units.is_unit(first[0]) and np.isfinite(column.values).any()):
+        return column
+    stated = sorted({units.symbol(each) for each in beside.text().filter(np.isfinite(column.values)).unique() if each})
+    if not stated or not all(map(units.is_unit, stated)):
+        return column
+    if len(stated) == 1:
+        return replace(column, unit=stated[0])
+    unreadable = f"the next column gives it in several units: {', '.join(stated)}"
+    return replace(column, values=np.full(len(column.values), np.nan), unreadable=unreadable, dropped=())
+
+
 def _tidied(text: pl.Series) -> pl.Series:
-    """Without a space after the sign, spaces or apostrophes between thousands, or a typesetter's characters."""
-    if not text.str.contains(r"[^0-9.,eE+-]").any():
+    """With the sign right before the digits, and no spaces or apostrophes between thousands or typesetter's marks."""
+    if not text.str.contains(r"[^0-9.,eE+-]|[0-9]-$").any():
         return text
     text = text.str.replace_many(_TYPED_DIGITS).str.replace(r"^([-+]) +", "${1}").str.strip_prefix("'")
+    text = text.str.replace(r"^([0-9][0-9., ']*)-$", "-${1}")
     grouped = text.str.contains(r"^[-+]?[0-9]{1,3}(?:[ '][0-9]{3})+(?:[.,][0-9]+)?$").fill_null(False)
     if not grouped.any():
         return text

@@ -10,6 +10,7 @@ from thermrig.codec import Floats
 from thermrig.rig.columns import CLOCK_OFFSET, HELD
 from thermrig.rig.log import RigLog, TagLog
 from thermrig_acquisition.files.headings import parse_heading
+from thermrig_acquisition.quality import may_name_quality
 
 FileFormat: TypeAlias = Literal["csv", "parquet"]
 
@@ -49,12 +50,10 @@ def _tag_columns(log: TagLog, end: float) -> dict[str, tuple[Floats, Floats]]:
 
 
 def _heading(name: str, unit: str | None = None) -> str:
-    """Empty brackets keep a part of a name such as "Load %" from being read as its unit."""
-    return (
-        name
-        if unit is None and parse_heading(name).unit is None and parse_heading(name).name == name
-        else f"{name} [{unit or ''}]"
-    )
+    """Empty brackets keep a part of a name such as "Load %" or "Air quality" from being read as a unit or a quality."""
+    read = parse_heading(name)
+    plain = unit is None and read.unit is None and read.name == name and not may_name_quality(name)
+    return name if plain else f"{name} [{unit or ''}]"
 
 
 def _clock_columns(log: RigLog) -> dict[str, tuple[Floats, Floats]]:

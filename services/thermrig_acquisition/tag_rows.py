@@ -20,9 +20,12 @@ from thermrig_acquisition.times.written import distinct
 
 _TAG = re.compile(
     r"(?:var(?:iable)?|tag|pi ?point|(?:data ?)?point|item|signal|channel|sensor|parameter|attribute|metric|node)"
-    r" ?(?:name|path|id)?|name|path|field|messstelle"
+    r" ?(?:name|path|id)?|name|path|field|messstelle|variablenname|datenpunkt|value ?id|entity id"
 )
-_VALUE = re.compile(r"(?:var|tag|real|raw|numeric|float|present|process)? ?(?:value|val)|reading|wert|messwert")
+_VALUE = re.compile(
+    r"(?:var|tag|real|raw|numeric|float|present|process)? ?(?:value|val)|reading|(?:mess|variablen|prozess)?wert"
+    r"|valeur|valore?|waarde|値"
+)
 _UNIT = re.compile(r"(?:eng(?:ineering)? ?)?units?(?: of measure)?|uom|einheit")
 _JITTER = 0.25
 _UNEVEN_SHARE = 0.1
@@ -34,9 +37,20 @@ class TagRows:
     value: Field
     unit: Field | None
 
+    def within(self, grid: Grid) -> "TagRows | None":
+        """The same columns, in a grid that was cut from theirs."""
+        tag, value, unit = (
+            next((each for each in grid.fields if field and each.heading is field.heading), None)
+            for field in (self.tag, self.value, self.unit)
+        )
+        return TagRows(tag, value, unit) if tag and value else None
+
 
 def find_tag_rows(grid: Grid) -> TagRows | None:
     tags, values, unit = ([each for each in grid.fields if name.fullmatch(each.key)] for name in (_TAG, _VALUE, _UNIT))
+    if not values and any(each.key == "entity id" for each in tags):
+        values = [each for each in grid.fields if each.key == "state"]
+    tags = tags or (_telling_rows_apart(grid, values) if values else [])
     # A further column with a unit is a measurement of its own, so the log is an ordinary one.
     if (
         not tags
@@ -46,6 +60,24 @@ def find_tag_rows(grid: Grid) -> TagRows | None:
         return None
     tag = max(tags, key=lambda each: (each.cells.n_unique(), each.is_text))
     return TagRows(tag, values[0], next(iter(unit), None))
+
+
+def _telling_rows_apart(grid: Grid, values: list[Field]) -> list[Field]:
+    """Under any heading, a column of text holds tags if most times have several rows, and it tells them apart."""
+    times = [each for each in grid.fields if TIME_WORD.search(each.key)]
+    if not times:
+        return []
+    moments = pl.DataFrame({str(index): each.cells for index, each in enumerate(times)})
+    if moments.n_unique() > 0.75 * len(grid):
+        return []
+    texts = (each for each in grid.fields if each.is_text and each not in (*times, *values))
+    return [
+        each
+        for each in texts
+        if 2 * each.cells.n_unique() <= len(grid)
+        and each.cells.head(100).str.contains(r"^\s*\p{L}").all()
+        and moments.with_columns(tag=each.cells).n_unique() > 0.95 * len(grid)
+    ][:1]
 
 
 def tag_names(layout: TagRows) -> pl.Series:

@@ -1,6 +1,7 @@
 """Which columns of the logs measure a quantity."""
 
 from dataclasses import dataclass
+from functools import lru_cache
 
 from thermrig.codec import Floats
 from thermrig.declaration import Quantity
@@ -8,6 +9,10 @@ from thermrig.errors import InputError, suggest
 from thermrig.plan.model import ChannelSource
 from thermrig.readings import Column, Readings
 from thermrig.text import folded
+
+# A live test binds the same names every second.
+_NAMES_KEPT = 20_000
+_folded = lru_cache(maxsize=_NAMES_KEPT)(folded)
 
 
 @dataclass(frozen=True)
@@ -55,15 +60,18 @@ def missing_column(quantity: Quantity, name: str, readings: Readings) -> InputEr
 
 def _columns_called(name: str, quantity: Quantity, readings: Readings) -> tuple[LoggedColumn, ...]:
     """One from each file that has it. A file's tags may be spread over several logs, as their times differ."""
-    by_file: dict[str, list[LoggedColumn]] = {}
+    by_file: dict[str, list[tuple[Floats, Column]]] = {}
     for log in readings.logs:
         if log.times is not None:
-            by_file.setdefault(log.file, []).extend(LoggedColumn(log.file, log.times, each) for each in log.columns)
-    parts = []
+            by_file.setdefault(log.file, []).extend((log.times, each) for each in log.columns)
+    parts, key = [], _folded(name)
     for file, columns in by_file.items():
-        matches = [each for each in columns if each.column.name == name]
-        matches = matches or [each for each in columns if folded(each.column.name) == folded(name)]
-        matches = matches or [each for each in columns if folded(name) in _spellings(each.column)]
+        found = (
+            [(times, each) for times, each in columns if each.name == name]
+            or [(times, each) for times, each in columns if _folded(each.name) == key]
+            or [(times, each) for times, each in columns if key in _spellings(each.name, each.unit, each.aliases)]
+        )
+        matches = [LoggedColumn(file, times, column) for times, column in found]
         if len(matches) > 1:
             cause = f'{file} has {len(matches)} columns called "{name}". {_how_to_choose(matches)}'
             raise InputError(cause, f"[channels] {quantity.name}")
@@ -71,9 +79,10 @@ def _columns_called(name: str, quantity: Quantity, readings: Readings) -> tuple[
     return tuple(parts)
 
 
-def _spellings(column: Column) -> set[str]:
-    with_unit = (f"{column.name} [{column.unit}]", f"{column.name} ({column.unit})") if column.unit else ()
-    return {folded(spelling) for spelling in (*column.aliases, *with_unit)}
+@lru_cache(maxsize=_NAMES_KEPT)
+def _spellings(name: str, unit: str | None, aliases: tuple[str, ...]) -> frozenset[str]:
+    with_unit = (f"{name} [{unit}]", f"{name} ({unit})") if unit else ()
+    return frozenset(map(folded, (*aliases, *with_unit)))
 
 
 def _how_to_choose(matches: list[LoggedColumn]) -> str:

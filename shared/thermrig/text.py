@@ -12,7 +12,7 @@ _MARKS = (
 )
 _CHUNK = 1 << 16
 # Western text often decodes as Shift-JIS too, but only into half-width kana and lone, rare kanji.
-_JAPANESE = re.compile("[℃\u3000-\u30ff\uff01-\uff5e]|[\u4e00-\u9fff]{2}(?![a-zA-Z])(?<![a-zA-Z]..)")
+_JAPANESE = re.compile("[°℃\u3000-\u30ff\uff01-\uff5e]|ﾟ[CF](?![a-zA-Z])|[\u4e00-\u9fff]{2}(?![a-zA-Z])(?<![a-zA-Z]..)")
 
 
 class Utf8(NamedTuple):

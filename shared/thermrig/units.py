@@ -58,21 +58,44 @@ UNITS = (
         "percent",
         ("percent", "pct", "%RH", "RH%", "RH(%)", "%vol", "vol%", "Vol.-%", "%rF", "%HR", "%v/v"),
     ),
-    Unit("ppm", "fraction", 1e-6, "ppm", ("ppmv",)),
+    Unit("ppm", "fraction", 1e-6, "ppm", ("ppmv", "ppmvd", "ppm dry", "ppm vol")),
     Unit("Pa", "pressure", 1, "Pa", ("N/m²",)),
     Unit("hPa", "pressure", 100, "hPa"),
     Unit("kPa", "pressure", 1e3, "kPa"),
+    Unit("MPa", "pressure", 1e6, "MPa"),
     Unit("mbar", "pressure", 100, "mbar", ("mb", "millibar", "mbarg", "mbara", "mbar(g)", "mbar(a)")),
     Unit("bar", "pressure", 1e5, "bar", ("barg", "bara", "bar(g)", "bar(a)")),
     Unit("psi", "pressure", 6894.757293168361, "psi", ("psig", "psia", "psid")),
     Unit("inHg", "pressure", 3386.388640341, "inHg"),
     Unit("mmHg", "pressure", 133.322387415, "mmHg"),
-    Unit("inH2O", "pressure", 249.08891, "inH2O", ("inWC", "inWG", "in.w.c.", "in.w.g.", "in.H2O", '"H2O', '"WC')),
+    Unit(
+        "inH2O",
+        "pressure",
+        249.08891,
+        "inH2O",
+        ("inWC", "inWG", "inchesWC", "inchesH2O", "iwc", "in.w.c.", "in.w.g.", "in.H2O", '"H2O', '"WC'),
+    ),
     Unit("mmH2O", "pressure", 9.80665, "mmH2O", ("mmWC", "mmWG", "mmWS")),
     Unit("W", "power", 1, "W", ("watt", "watts")),
     Unit("kW", "power", 1e3, "kW", ("kilowatts",)),
     Unit("Btu/h", "power", _BTU / 3600, "Btu_it/h", ("Btu/hr", "Btuh")),
     Unit("kBtu/h", "power", _BTU / 3.6, "kBtu_it/h", ("kBtu/hr", "MBH")),
+    Unit("MW", "power", 1e6, "MW"),
+    Unit("MMBtu/h", "power", _BTU / 3.6e-3, "MBtu_it/h", ("MMBtu/hr",)),
+    Unit("kcal/h", "power", 1.163, "kcal_it/h", ("kcal/hr",)),
+    Unit("W/m²", "irradiance", 1, "W/m**2", ("Wm-2", "W.m-2", "W·m-2", "Wm⁻²", "W/sqm")),
+    Unit("kWh", "energy", 3.6e6, "kWh"),
+    Unit("Wh", "energy", 3600, "Wh"),
+    Unit("kJ", "energy", 1e3, "kJ"),
+    Unit("MJ", "energy", 1e6, "MJ"),
+    Unit("kJ/kg", "energy per mass", 1e3, "kJ/kg"),
+    Unit("MJ/kg", "energy per mass", 1e6, "MJ/kg"),
+    Unit("kWh/kg", "energy per mass", 3.6e6, "kWh/kg"),
+    Unit("Btu/lb", "energy per mass", _BTU / _POUND, "Btu_it/lb"),
+    Unit("MJ/m³", "energy per volume", 1e6, "MJ/m**3"),
+    Unit("kJ/m³", "energy per volume", 1e3, "kJ/m**3"),
+    Unit("kWh/m³", "energy per volume", 3.6e6, "kWh/m**3"),
+    Unit("Btu/ft³", "energy per volume", _BTU / _CUBIC_FOOT, "Btu_it/ft**3"),
     Unit("g", "mass", 1e-3, "g"),
     Unit("kg", "mass", 1, "kg"),
     Unit("lb", "mass", _POUND, "lb", ("lbs",)),
@@ -91,17 +114,20 @@ UNITS = (
     Unit("m³/s", "volume flow", 1, "m**3/s"),
     Unit("m³/h", "volume flow", 1 / 3600, "m**3/h", ("m³/hr", "m3h", "cmh")),
     Unit("gpm", "volume flow", _GALLON / 60, "gallon/min", ("USgpm", "gal/min")),
+    Unit("gph", "volume flow", _GALLON / 3600, "gallon/h", ("USgph", "gal/h", "gal/hr")),
+    Unit("Imp gpm", "volume flow", 4.54609e-3 / 60, "imperial_gallon/min", ("igpm", "UKgpm")),
     Unit("cfm", "volume flow", _CUBIC_FOOT / 60, "ft**3/min", ("ft³/min",)),
     Unit("cfh", "volume flow", _CUBIC_FOOT / 3600, "ft**3/h", ("ft³/h", "ft³/hr")),
     Unit("m/s", "speed", 1, "m/s", ("m/sec", "meters/second", "metres/second")),
     Unit("mph", "speed", 0.44704, "mile/h", ("miles/hour",)),
     Unit("km/h", "speed", 1 / 3.6, "km/h", ("kph",)),
+    Unit("knots", "speed", 1852 / 3600, "knot", ("knot", "kts")),
     Unit("m", "length", 1, "m"),
     Unit("m²", "area", 1, "m**2"),
     Unit("ms", "time", 1e-3, "ms", ("msec", "milliseconds")),
-    Unit("s", "time", 1, "s", ("sec", "secs", "second", "seconds")),
-    Unit("min", "time", 60, "min", ("mins", "minute", "minutes")),
-    Unit("h", "time", 3600, "h", ("hr", "hrs", "hour", "hours")),
+    Unit("s", "time", 1, "s", ("sec", "secs", "second", "seconds", "Sek", "Sekunden", "secondes", "秒")),
+    Unit("min", "time", 60, "min", ("mins", "minute", "minutes", "Minuten", "minutos", "分")),
+    Unit("h", "time", 3600, "h", ("hr", "hrs", "hour", "hours", "Stunden", "heures", "horas")),
     Unit("d", "time", 86400, "day", ("day", "days")),
 )
 
@@ -112,14 +138,18 @@ _LOOKALIKES = str.maketrans(
 # What else is plainly a unit when it stands in a heading, whether or not any standard needs it.
 _OTHER = (
     r"(?:[GMkcmµμun]?(?:Pa|Wh?|J|V(?:dc|ac|DC|AC|A)?|A(?:dc|ac)?|Hz|N|Ω|[oO]hms?|g|[lL]|s|m)|[NS]m|Btu|BTU|ft|in|gal|lb|t"
-    r"|[Vv]olts?|[Aa]mps|rpm|RPM|ppb|lux|lx|h|hr|min|sec|K|°C?|°F|1)(?:\^?[23²³])?"
+    r"|[Vv]olts?|[Aa]mps|rpm|RPM|(?i:scf[hm]|slpm)|ppb|lux|lx|h|hr|min|sec|K|°C?|°F|1)(?:\^?[23²³])?"
 )
 _COMPOUND = re.compile(rf"(?!1$|t$|in$){_OTHER}(?:[/·*.]\(?{_OTHER}\)?){{0,3}}(?: ?[AD]C)?")
+_MEGA = re.compile(r"^M(?=[JjWw]|[Pp][Aa])")
+# Pint would choose one of their meanings: MBtu is a thousand Btu or a million, and there are three tons.
+_AMBIGUOUS = re.compile(r"\b(?:[mM](?i:btu)|tons?)\b")
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,\s].*?)?\s*")
 
 
 def _key(spelling: str) -> str:
-    return spelling.translate(_LOOKALIKES).casefold()
+    """Letter case does not count, except where it tells mega from milli."""
+    return _MEGA.sub("mega", spelling.translate(_LOOKALIKES)).casefold()
 
 
 _BY_SPELLING = {_key(spelling): unit for unit in UNITS for spelling in (unit.symbol, *unit.spellings)}
@@ -218,6 +248,8 @@ def _pint_unit(spelling: str) -> Any:
     name = known.pint_name if known else spelling.strip().translate(str.maketrans("²³·.", "23**"))
     name = re.sub(r"(?<=[a-z])(?:\^|\*\*)?(-?[1-4])\b", r"**\1", name)
     unknown = InputError(f'"{spelling}" is not a unit that thermrig knows.')
+    if not known and _AMBIGUOUS.search(name):
+        raise InputError(f'"{spelling}" has more than one meaning. Write kBtu or MMBtu for heat, and t or lb for mass.')
     # Pint evaluates its argument as an expression, so it is given no number but a small power.
     if len(name) > 40 or re.search(r"\^|\*\*(?!-?[1-4](?!\w|\s*\*\*))|(?<!\w)(?<!\*\*)(?<!\*\*-)\d", name):
         raise unknown

@@ -102,9 +102,8 @@ def test_other_units(example, original, data):
 
 @FEW
 @given(data=st.data())
-def test_the_order_of_the_measured_columns(example, original, data):
-    time, *measured = example.log
-    headings = [time, *data.draw(st.permutations(measured[::-1]))]
+def test_the_order_of_the_columns(example, original, data):
+    headings = data.draw(st.permutations(list(example.log)[::-1]))
     result = replace(example, log={heading: example.log[heading] for heading in headings}).evaluate()
     assert (differences(original, result), result.findings) == ([], original.findings)
 

@@ -10,6 +10,7 @@ from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.header import read_header
 from thermrig_acquisition.files.layout import NUMBER, ROWS_SEARCHED, TIME, Row, find_body, footer_length, kind_of
+from thermrig_acquisition.files.spaced import with_tabs
 from thermrig_acquisition.files.splitting import Shape, on_one_line, split_even, split_uneven
 from thermrig_acquisition.grid import Field, Grid, listed, numbered, quoted
 from thermrig_acquisition.numbers import SHOWS
@@ -23,7 +24,10 @@ def read_delimited(text: bytes) -> Grid:
     """`text` is UTF-8."""
     text = _with_plain_lines(text)
     head = _head_lines(text)
-    separator = _separator(head)
+    spaced = with_tabs(text, head, split_line)
+    if plain := spaced or _unwrapped(text, head):
+        text, head = plain, _head_lines(plain)
+    separator = "\t" if spaced else _separator(head)
     if any(line.count('"') % 2 for line in head):
         text = on_one_line(text, separator)
         head = _head_lines(text)
@@ -42,7 +46,7 @@ def read_delimited(text: bytes) -> Grid:
     if unused:
         text = text[: len(text) - text.endswith(b"\n") - sum(len(line) + 1 for line in tail[-unused:]) + 1]
     sample = rows[body.start : body.start + _LINES_COMPARED]
-    shape = Shape(separator, body, len(header.headings), header.width, _only_mark(sample))
+    shape = Shape(separator, body, len(header.headings), header.width, _only_mark(sample), spaced is not None)
     usual = Counter(map(len, sample)).most_common(1)[0][0]
     if (frame := split_even(text, shape, usual)) is not None:
         lines = numbered(frame.height, body.start + 1)
@@ -73,6 +77,14 @@ def _with_plain_lines(text: bytes) -> bytes:
     return text
 
 
+def _unwrapped(text: bytes, head: list[str]) -> bytes | None:
+    """A spreadsheet that took each line for one cell saves it in quotation marks."""
+    lines = [line for line in head[-_LINES_COMPARED:] if line.strip()]
+    if not lines or not all(re.fullmatch(r'"(?:[^"]|"")*+"\r?', line) for line in lines):
+        return None
+    return re.sub(rb'(?m)^(?:\xef\xbb\xbf)?"(.*)"\r?$', lambda match: match[1].replace(b'""', b'"'), text)
+
+
 def _head_lines(text: bytes) -> list[str]:
     lines = text[:_HEAD_BYTES].split(b"\n", ROWS_SEARCHED)
     for number, line in enumerate(lines[:ROWS_SEARCHED], start=1):
@@ -98,7 +110,10 @@ def _separator(lines: list[str]) -> str:
 
     merits = {separator: merit(separator) for separator in _SEPARATORS}
     if filled and not any(merits.values()) and not any(each in line for line in lines for each in _SEPARATORS):
-        raise InputError("its lines have no commas, semicolons or tabs between their cells.")
+        raise InputError(
+            "its lines have no commas, semicolons or tabs between their cells, and spaces do not give each column one "
+            "name. Put names that have spaces in quotation marks."
+        )
     return max(merits, key=merits.__getitem__)
 
 

@@ -21,6 +21,7 @@ _OTHER_LABELS = ("kind", "type", "s/n")
 _LABELS = (*_NAME_LABELS, *_UNIT_LABELS, *_OTHER_LABELS)
 _TIME_FORMAT = re.compile(r"\W?(?:[dmy]{1,4}[-/.][dmy]{1,4}[-/.][dmy]{1,4}|hh?:mm).*", re.IGNORECASE)
 _STATISTIC = re.compile(r"avg|average|smp|min|max|tot|std|inst|meas|wvc", re.IGNORECASE)
+_RULE = re.compile(r" *[-=_]{3}[-=_+ ]*")
 _TALLEST = 12
 
 
@@ -41,6 +42,7 @@ def read_header(rows: Sequence[Row], body: Body) -> Header:
     padded = {index: [*(cell.strip() for cell in rows[index]), *[""] * (width - len(rows[index]))] for index in block}
     skipped = [index for index in block[1:] if _is_readings(padded[index], values, body)]
     kept = [padded[index] for index in block if index not in skipped]
+    _fill_over_statistics(kept, values, body)
     unit_row = next((row for row in kept[:0:-1] if _label(row, body) in _UNIT_LABELS), None)
     unit_row = unit_row or _unit_row(rows, kept, values)
     others = _by_preference([row for row in kept if row is not unit_row], values, body)
@@ -57,6 +59,8 @@ def _block(rows: Sequence[Row], body: Body, values: list[int]) -> list[int]:
     wide_found = False
     for index in range(body.start - 1, max(body.start - 1 - 2 * _TALLEST, -1), -1):
         row = rows[index]
+        if _RULE.fullmatch("".join(row)):
+            continue
         filled = sum(1 for column in values if column < len(row) and row[column].strip())
         wide = 2 * filled >= len(values) and filled > 0 and TIME not in pattern_of(row)
         labelled = _label(row, body) in _LABELS and len(row) > max(values, default=0)
@@ -69,6 +73,15 @@ def _block(rows: Sequence[Row], body: Body, values: list[int]) -> list[int]:
         if len(block) == _TALLEST:
             break
     return block
+
+
+def _fill_over_statistics(block: list[list[str]], values: list[int], body: Body) -> None:
+    """A recorder may write a channel's name and unit only once, over the first of its MIN and MAX."""
+    labelled = [row for row in block[:-1] if _label(row, body)]
+    for column in values if labelled else ():
+        if _STATISTIC.fullmatch(block[-1][column]) and not any(row[column] for row in labelled):
+            for row in labelled:
+                row[column] = row[column - 1]
 
 
 def _is_complete(rows: Sequence[Row], block: list[int], values: list[int]) -> bool:
@@ -99,7 +112,9 @@ def _is_readings(row: Row, values: list[int], body: Body) -> bool:
 def _holds_units(row: Row, values: list[int]) -> bool:
     cells = [cell for column in values if column < len(row) and (cell := row[column].strip())]
     known = [cell for cell in cells if units.is_unit(cell) or unbracketed(cell) != cell or folded(cell) == "no."]
-    return 2 * len(known) >= len(cells) > 0 or any(map(_TIME_FORMAT.fullmatch, row[:2]))
+    # No name is a bare degree sign and its letter, however unusual the other units are.
+    degrees = any(len(cell) > 1 and units.symbol(cell) in ("°C", "°F") for cell in cells)
+    return degrees or 2 * len(known) >= len(cells) > 0 or any(map(_TIME_FORMAT.fullmatch, row[:2]))
 
 
 def _unit_row(rows: Sequence[Row], block: list[list[str]], values: list[int]) -> list[str] | None:

@@ -11,8 +11,13 @@ from thermrig_acquisition.grid import Heading
 _SERIALS = re.compile(r"\s*\((?:LGR S/N|SEN S/N|LBL)[^()]*(?:\([^()]*\)[^()]*)*\)$")
 _LABEL = re.compile(r".*(?:LBL|SEN S/N): ?([^,)]+)")
 _BRACKETED = re.compile(r"\[(?P<square>[^\[\]]*)\]|\((?P<round>(?:[^()]|\([^()]*\))*)\)|\{(?P<curly>[^{}]*)\}")
+_OTHER_BRACKETS = re.compile(r"[（［【<]([^（［【<>】］）]+)[>】］）]$")
+_DEGREES_WITHIN = re.compile(r"(?<=\S) ?(?:[°º] ?[CF]|(?<![a-z])(?i:deg ?[CF]))(?= [^\W\d]+\.?$)")
+_SUFFIX = re.compile(r"[_./]|(?<=[a-z])(?=Deg[CF]$)|(?<=[Tt]emp)(?=[CF]$)")
 _TRAILING = re.compile(
-    r"(.+?)(?:\s*,\s*|\s+in\s+|\s*/\s*(?=[°%])|\s+/\s+|\s+|(?=[°℃%]))((?:deg(?:rees?)?\.? ?|° )?\S+)", re.IGNORECASE
+    r"(.+?)(?:\s*,\s*|\s*:\s+|\s+-\s+|\s+in\s+(?!H2O|WC|Hg)|\s*/\s*(?=[°%])|\s+/\s+|\s+|(?=[°℃%]))"
+    r"((?:deg(?:rees?)?\.? ?|° |(?:in|mm) (?=H2O|WC|Hg))?\S+)",
+    re.IGNORECASE,
 )
 _CHANNEL_AND_NAME = re.compile(r"(\d+) ?(?:<(.+)>|- ?(.+))")
 _TEMPERATURE_WORD = re.compile(r"temp|(?<![a-z])t(?![a-z])|airt", re.IGNORECASE)
@@ -24,7 +29,7 @@ def parse_heading(text: str, unit: str | None = None) -> Heading:
     """`unit` comes from a row of units or the file's properties, and wins over one in the text."""
     text = " ".join(text.split())[:_LONGEST]
     bare = _SERIALS.sub("", text.removeprefix("# "))
-    name, written = _bracketed_unit(bare) or _trailing_unit(bare) or (bare, None)
+    name, written = _bracketed_unit(bare) or _trailing_unit(bare) or _other_unit(bare) or (bare, None)
     aliases = [text, bare]
     if written is None and (suffixed := _suffixed_unit(name)):
         aliases.append(suffixed[0])
@@ -87,10 +92,24 @@ def _trailing_unit(text: str) -> tuple[str, str] | None:
     return (name, unit) if after_comma or _is_unmistakable(unit, name) else None
 
 
+def _other_unit(text: str) -> tuple[str, str] | None:
+    """As in `温度（℃）`, `T <°F>` and `Flue °F avg`."""
+    if (match := _OTHER_BRACKETS.search(text)) and len(match[1]) + (match[0][0] != "<") > 1 and units.is_unit(match[1]):
+        return text[: match.start()].strip(), match[1]
+    match = _DEGREES_WITHIN.search(text)
+    return (text[: match.start()] + text[match.end() :], match[0].strip()) if match else None
+
+
 def _suffixed_unit(name: str) -> tuple[str, str] | None:
-    """`Flue_degF` keeps its name, which is how programs know it."""
-    stem, _, unit = name.rpartition("_")
-    return (stem, unit) if stem and units.is_unit(unit) and _is_unmistakable(unit, stem) else None
+    """`Flue_degF`, `Flow_l_min` and `Q/kW` keep their names, which is how programs know them."""
+    for match in _SUFFIX.finditer(name):
+        stem, suffix = name[: match.start()], name[match.end() :]
+        # Of the compound units, only the table's count: Pump_A_V is no ampere per volt.
+        for unit in (suffix, suffix.replace("_per_", "/"), suffix.replace("_", "/")):
+            known = units.same_kind(unit, unit) or (unit == suffix and units.is_unit(unit))
+            if stem and known and (_is_unmistakable(unit, stem) or (match[0], unit) == ("/", "K")):
+                return stem, unit
+    return None
 
 
 def _is_unmistakable(unit: str, name: str) -> bool:

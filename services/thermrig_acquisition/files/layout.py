@@ -18,7 +18,7 @@ BLANK, NUMBER, TIME, CODE, TEXT = " ", "n", "t", "c", "x"
 ROWS_SEARCHED = 2000
 
 _PLAIN_NUMBER = re.compile(r"-?\d{1,13}(?:[.,]\d+)?")
-_NUMBER = re.compile(r"([-+−]? *[.,]?\d[\d.,' \xa0\u202f]*(?:[eE][-+]?\d+)?) ?(\D.{0,11})?")
+_NUMBER = re.compile(r"([-+−]? *[.,]?\d[\d.,' \xa0\u202f]*(?:[eE][-+]?\d+|-$)?) ?(\D.{0,11})?")
 _CODE = re.compile(f"{OVERLOAD}|{NO_READING.removeprefix('(?i)')}")
 _SUMMARY = re.compile(
     r"(?:grand )?(?:totals?|sum(?:me)?|averages?|avg|mean|mittel(?:wert)?|min(?:imum)?|max(?:imum)?|median|count"
@@ -56,7 +56,10 @@ def pattern_of(row: Row) -> str:
 
 
 def is_comment(row: Row) -> bool:
-    return bool(row) and row[0].lstrip().startswith("#") and kind_of(row[0]) != CODE
+    if not row or not row[0].lstrip().startswith("#") or kind_of(row[0]) == CODE:
+        return False
+    # A tag's name may begin with the same sign.
+    return not (row[0][1:2].isalpha() and pattern_of(row[1:4]) == TIME + NUMBER + NUMBER)
 
 
 def find_body(rows: Sequence[Row]) -> Body:
@@ -75,6 +78,10 @@ def find_body(rows: Sequence[Row]) -> Body:
     body = max(timed.values(), key=lambda indexes: (weight(indexes), indexes[-1]), default=[])
     if body and weight([index for index in untimed if index > body[-1]]) <= weight(body):
         start = _first_timed(patterns, body)
+        time = patterns[body[-1]].find(TIME)
+        body = sorted(
+            {*body, *(index for rows in timed.values() for index in rows if _has_time(patterns[index], time))}
+        )
     elif untimed:
         body = _untimed_body(patterns, untimed)
         start = body[0]
@@ -89,6 +96,7 @@ def footer_length(last_rows: Sequence[Row], body: Body) -> int:
         pattern = pattern_of(row)
         alike = any(kind == usual != TEXT for kind, usual in zip(pattern, body.pattern, strict=False) if kind != BLANK)
         remark = pattern[:1] == TEXT and body.pattern[0] in (NUMBER, TIME) and pattern.count(NUMBER) < 2
+        remark &= not (NUMBER in pattern and _has_time(pattern, body.pattern.find(TIME)))
         if alike and not remark and not is_comment(row) and not _is_summary(row):
             return count
     return len(last_rows)
@@ -116,12 +124,25 @@ def _lead(pattern: str) -> str:
     return pattern[: pattern.find(TIME) + 1]
 
 
+def _has_time(pattern: str, column: int) -> bool:
+    return column >= 0 and pattern[column : column + 1] == TIME
+
+
 def _first_timed(patterns: list[str], body: list[int]) -> int:
-    """The first row of the body, or an event's row just above that."""
+    """The first row below the header with a time in the body's column, whatever stands left of that."""
     usual = _common_pattern([patterns[index] for index in body[len(body) // 2 :]])
     start = next(index for index in body if index == body[-1] or not _is_setting(patterns, index, usual))
-    while start and TIME in patterns[start - 1] and _lead(patterns[start - 1]) == _lead(patterns[start]):
-        start -= 1
+    first = patterns[start]
+    for index in reversed(range(start)):
+        pattern = patterns[index]
+        is_event = index == start - 1 and _lead(pattern) == _lead(first)
+        is_reading = len(pattern) >= len(first.rstrip()) and (NUMBER in pattern or CODE in pattern)
+        # Where a spreadsheet has turned some dates into serials, their rows must not pass for a header.
+        is_serial = pattern == first.replace(TIME, NUMBER, 1) and TEXT not in pattern
+        if is_serial or (_has_time(pattern, first.find(TIME)) and (is_event or is_reading)):
+            start = index
+        elif TEXT in pattern and pattern.rstrip() != TEXT:
+            break
     return start
 
 

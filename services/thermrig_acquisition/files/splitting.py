@@ -1,7 +1,7 @@
 """The lines of readings as columns: at full speed where all are alike, and with care where they are not."""
 
 import re
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
 
 import numpy as np
@@ -15,17 +15,23 @@ from thermrig_acquisition.grid import Mask, Rows, listed, numbered
 _MOST_DAMAGED = 0.2
 _EMPTY_LINE = re.compile(rb"\n(?=\r?\n)")
 _CHUNK = 1 << 18
+_TEXT_AT_ONCE = 1 << 22
+_LINES_AT_ONCE = 50_000
 
 
 @dataclass(frozen=True)
 class Shape:
-    """`width` columns are wanted, and the header has `named` cells. `decimal` is the mark that the first rows show."""
+    """`width` columns are wanted, and the header has `named` cells. `decimal` is the mark that the first rows show.
+
+    Where `spaced`, an empty cell leaves no trace, so a short line cannot be told from one whose cells have slipped.
+    """
 
     separator: str
     body: Body
     width: int
     named: int
     decimal: str | None
+    spaced: bool
 
 
 def on_one_line(text: bytes, separator: str) -> bytes:
@@ -100,17 +106,28 @@ def split_uneven(text: bytes, shape: Shape, notes: list[str]) -> tuple[pl.DataFr
     limits.refuse_above(limits.CELLS, len(lines) * shape.width, "cells")
     wanted = ~lines.str.contains(r'^(?:[\s,;|"]*$|\s*#(?:\s|[A-Za-z][a-z]))')
     lines, numbers = lines.filter(wanted), numbers[wanted.to_numpy()]
-    rows = split_lines(lines, shape.separator)
-    damaged = _damaged(rows, numbers, shape)
+    damaged = _damaged(lines, numbers, shape)
     if damaged.any():
         notes.append(f"{listed('line', numbers[damaged].tolist())} had too many or too few cells, and went unused.")
-    return as_columns(rows.filter(~damaged), shape.width), numbers[~damaged]
+    parts = [as_columns(rows, shape.width) for rows in _in_parts(lines.filter(~damaged), shape.separator)]
+    return pl.concat(parts, rechunk=False), numbers[~damaged]
 
 
 def _lines(text: bytes) -> pl.Series:
-    whole = pl.Series([text.decode("utf-8-sig", errors="replace").replace("\0", "")])
-    lines: pl.Series = whole.str.replace_all("\r+\n|\r", "\n").str.split("\n")[0]
-    return lines
+    parts: list[pl.Series] = []
+    start = 0
+    while not parts or start < len(text):
+        end = text.find(b"\n", start + _TEXT_AT_ONCE) + 1 or len(text)
+        part = text[start:end].decode("utf-8-sig", errors="replace").replace("\0", "")
+        parts.append(pl.Series([part]).str.replace_all("\r+\n|\r", "\n").str.strip_suffix("\n").str.split("\n")[0])
+        start = end
+    return pl.concat(parts)
+
+
+def _in_parts(lines: pl.Series, separator: str) -> Iterator[pl.Series]:
+    """Lists of cells take several times the memory of their text."""
+    for start in range(0, max(len(lines), 1), _LINES_AT_ONCE):
+        yield split_lines(lines.slice(start, _LINES_AT_ONCE), separator)
 
 
 def split_lines(lines: pl.Series, separator: str) -> pl.Series:
@@ -127,16 +144,18 @@ def as_columns(rows: pl.Series, width: int) -> pl.DataFrame:
     return rows.to_frame().select(cells)
 
 
-def _damaged(rows: pl.Series, numbers: Rows, shape: Shape) -> Mask:
+def _damaged(lines: pl.Series, numbers: Rows, shape: Shape) -> Mask:
     """Lines whose cells may have slipped into other columns. Some programs leave out the last, empty cells."""
-    counts = rows.list.len().to_numpy().astype(np.int64)
+    counts = np.concatenate([rows.list.len().to_numpy() for rows in _in_parts(lines, shape.separator)]).astype(np.int64)
     if not len(counts):
         return np.zeros(0, dtype=bool)
     usual = int(np.bincount(counts).argmax())
     # A comma within a number would shift every later cell, so there the header has the last word.
     widest = shape.named if shape.named and shape.separator == "," else max(shape.named, usual)
-    overflow = rows.list.slice(widest).list.join("").str.contains("[0-9]").to_numpy()
-    remark = rows.list.get(widest - 1, null_on_oob=True).str.contains(r"\p{L}{2}").fill_null(False).to_numpy()
+    odd = np.flatnonzero((counts != usual) | (counts > widest))
+    overflow, remark, numeric = np.zeros((3, len(counts)), dtype=bool)
+    signs = [_signs(rows, widest) for rows in _in_parts(lines.gather(odd), shape.separator)]
+    overflow[odd], remark[odd], numeric[odd] = np.concatenate(signs, axis=1)
     rare = (counts != usual).sum() <= max(1, _MOST_DAMAGED * len(counts)) and len(counts) > 2
     long = (overflow | (rare & (counts > max(widest, usual)))) & ~remark
     if long.sum() > max(1, _MOST_DAMAGED * len(counts)) or long.all():
@@ -146,10 +165,13 @@ def _damaged(rows: pl.Series, numbers: Rows, shape: Shape) -> Mask:
             "If the numbers have decimal commas, save the file with semicolons between the cells.",
             f"line {numbers[first]}",
         )
-    short = rare & (counts < min(usual, shape.body.pattern.rfind(NUMBER) + 1))
-    numeric = (
-        rows.list.eval(pl.element().str.contains(r"^\s*[-+]?[0-9.,]+\s*$")).list.any().to_numpy()
-        if short.any() or long.any()
-        else short
-    )
+    short = counts < (usual if shape.spaced else rare * min(usual, shape.body.pattern.rfind(NUMBER) + 1))
     return np.asarray((long | short) & numeric)
+
+
+def _signs(rows: pl.Series, widest: int) -> Mask:
+    """Which rows have digits beyond the last column, which have words in that column, and which have a number."""
+    overflow = rows.list.slice(widest).list.join("").str.contains("[0-9]")
+    remark = rows.list.get(widest - 1, null_on_oob=True).str.contains(r"\p{L}{2}").fill_null(False)
+    numeric = rows.list.eval(pl.element().str.contains(r"^\s*[-+]?[0-9.,]+\s*$")).list.any()
+    return np.array([each.to_numpy() for each in (overflow, remark, numeric)], dtype=bool)

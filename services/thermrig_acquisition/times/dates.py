@@ -27,7 +27,8 @@ def dated_seconds(written: Written, grid: Grid, order: str | None, near: Sequenc
     if len(orders) > 1:
         orders = _by_custom(orders, written, possible, grid)
     chosen = possible[orders[0]]
-    if grid.sheet is not None:
+    # Saved as text, a half-converted sheet still shows two ways of writing a date.
+    if grid.sheet is not None or len({len(part[0]) == 4 for part in parts}) > 1:
         chosen = _unswapped(chosen, parts, written, near, grid.notes)
     return _seconds(chosen, written)
 

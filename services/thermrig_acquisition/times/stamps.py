@@ -11,12 +11,13 @@ import polars as pl
 
 from thermrig import units
 from thermrig.codec import Floats
+from thermrig.errors import InputError
 from thermrig.plan.model import ReadingsSource
 from thermrig_acquisition.grid import Field, Grid, Rows
-from thermrig_acquisition.numbers import plain_numbers
-from thermrig_acquisition.times.columns import FRACTIONS, TIME_WORD, TimeColumns
+from thermrig_acquisition.numbers import counting_numbers, plain_numbers
+from thermrig_acquisition.times.columns import ELAPSED_WORD, FRACTIONS, TIME_WORD, TimeColumns, words_of
 from thermrig_acquisition.times.dates import DAY, dated_seconds
-from thermrig_acquisition.times.written import Written, form_of, take_apart
+from thermrig_acquisition.times.written import MINUTES_AND_SECONDS, Written, form_of, take_apart
 from thermrig_acquisition.times.zones import offsets_of, zone_in_heading
 
 _SERIAL_OF_1970 = 25569
@@ -26,7 +27,6 @@ _LABVIEW = (2.9e9, 5e9)  # 1995 to 2062, in seconds since 1904
 _LABVIEW_1970 = 2082844800
 _EARLIEST, _LATEST = -2.3e9, 7.3e9  # about 1900 to 2200
 _MINUTES_FIRST = re.compile(r"(?<![:\w])(?:mm?|min):s", re.IGNORECASE)
-_ELAPSED_WORD = re.compile(r"elapsed|duration|relative|run ?time|dauer|laufzeit|経過")
 
 
 @dataclass(frozen=True)
@@ -117,11 +117,15 @@ def _time_of_day(field: Field) -> Written:
 
 def _undated(written: Written, field: Field, unit: str | None, notes: list[str]) -> Stamps:
     if field.is_text and (field.cells.drop_nulls().head(40).str.count_matches(":") < 2).all():
+        if field.cells.head(40).str.contains(MINUTES_AND_SECONDS).any():
+            if (np.diff(written.clock) < -1800).any():
+                raise InputError("its times show only minutes and seconds. Save it with the hours shown as well.")
+            return Stamps("elapsed", written.clock)
         if unit == "min" or _MINUTES_FIRST.search(f"{field.heading.text} {field.heading.unit}"):
             return Stamps("elapsed", written.clock / 60)
         if unit is None and (written.clock < 3600).any():
             notes.append('times such as 00:30 were read as hours and minutes; time_unit = "min" makes them minutes.')
-    if (written.clock > DAY).any() or _ELAPSED_WORD.search(field.key):
+    if (written.clock > DAY).any() or ELAPSED_WORD.search(field.key):
         return Stamps("elapsed", written.clock)
     passed = _midnights_passed(written.clock)
     return Stamps("time of day" if written.twelve_hour or passed.any() else "hours", written.clock + DAY * passed)
@@ -136,12 +140,12 @@ def _midnights_passed(clock: Floats) -> Floats:
 
 
 def _counted(grid: Grid, columns: TimeColumns, options: ReadingsSource) -> Stamps:
-    numbers, heading = plain_numbers(columns.main.cells, grid.decimal), columns.main.heading
+    numbers, heading = counting_numbers(columns.main.cells, options.decimal or grid.decimal), columns.main.heading
     finite = numbers[np.isfinite(numbers)]
     typical = float(np.median(finite[:1000])) if len(finite) else 0.0
     if columns.time_of_day and typical < _SERIALS[1]:
         return Stamps("dated", (numbers - _SERIAL_OF_1970) * DAY + _time_of_day(columns.time_of_day).clock)
-    stated = units.seconds_in(options.time_unit or heading.unit or "") or _unit_in_name(columns.main.key)
+    stated = units.seconds_in(options.time_unit or heading.unit or "") or _unit_in_name(columns.main)
     if not options.time_unit and (instants := _since_epoch(numbers, typical, stated)) is not None:
         shown = "" if options.timezone else ", so the plan's times are in UTC unless it gives timezone"
         grid.notes.append(f'"{heading.name}" was read as a count from an epoch, such as Unix time{shown}.')
@@ -153,13 +157,16 @@ def _counted(grid: Grid, columns: TimeColumns, options: ReadingsSource) -> Stamp
     ):
         grid.notes.append(f'"{heading.name}" was read as spreadsheet serial dates; time_unit makes it elapsed time.')
         return Stamps("dated", _from_days(numbers - _SERIAL_OF_1970))
+    if stated is None and heading.unit:
+        raise InputError(f'"{heading.text}" is in no known unit of time. Give time_unit in [readings].')
     if stated is None:
         grid.notes.append(f'"{heading.name}" has no unit, and was read as elapsed seconds; time_unit changes that.')
     return Stamps("elapsed", np.round(numbers * (stated or 1), 10))
 
 
-def _unit_in_name(key: str) -> float | None:
-    return units.seconds_in(key.rpartition(" ")[2])
+def _unit_in_name(field: Field) -> float | None:
+    """As in `Time_min`, `Time/min` and `Minutes elapsed`."""
+    return next(filter(None, map(units.seconds_in, reversed(words_of(field)))), None)
 
 
 def _looks_serial(finite: Floats, stated: float | None) -> bool:

@@ -19,20 +19,30 @@ _MONTH = f"(?:{'|'.join(MONTHS)})[a-zà-ÿ]*"
 _DATE = rf"(?:[0-9]{{1,4}}|{_MONTH})[-/. 年]+(?:[0-9]{{1,2}}|{_MONTH})[-/., 月]+[0-9]{{1,4}}"
 # Python's and polars' engines both read this.
 _STAMP = (
-    r"(?i)^[\s']*(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*\.?,? +)?"
+    r"(?i)^[\s']*(?:(?:(?:mon|tue|wed|thu|fri|sat|sun)[a-z]*|mo|di|mi|do|fr|sa|so)\.?,? +)?"
     rf"(?:(?P<date>{_DATE})[.日]?(?:[t\s,_/-]+|$))?"
-    r"(?:(?:(?P<days>[0-9]{1,4})(?: ?d(?:ays?)?,? *|[ .:]))??(?P<hour>[0-9]{1,5})[:.h](?P<minute>[0-5][0-9])"
-    r"(?:[:.](?P<second>[0-5][0-9]|60)(?:[.,](?P<fraction>[0-9]+)|[: ](?P<milli>[0-9]{3}))?)?"
-    r"\s*(?P<half>[ap]\.? ?m\.?)?\s*(?P<zone>(?:utc|gmt)? ?[-+][0-9]{1,2}(?::?[0-9]{2})?|z|[a-z]{3,5})?)?\s*$"
+    r"(?:(?:(?P<days>[0-9]{1,4})(?: ?d(?:ays?)?,? *|[ .:]))??(?P<hour>[0-9]{1,5})[:.h](?P<minute>[0-5]?[0-9])"
+    r"(?:[:.](?P<second>60|[0-5]?[0-9])(?:[.,](?P<fraction>[0-9]+)|[: ](?P<milli>[0-9]{3}))?)?"
+    r"\s*(?P<half>[ap]\.? ?m\.?|午[前後])?\s*(?P<zone>(?:utc|gmt)? ?[-+][0-9]{1,2}(?::?[0-9]{2})?|z|[a-z]{3,5})?)?\s*$"
 )
 _MATCHER = re.compile(_STAMP)
 _NUMBERS = ("days", "hour", "minute", "second", "milli")
+MINUTES_AND_SECONDS = r"^(\d\d?:\d\d[.,]\d+)$"
 # Rarer forms, and how to turn each into the usual one.
 _REWRITES = (
     (r"^((?:19|20)\d\d)([01]\d)([0-3]\d)[T _-]?([0-2]\d):?([0-5]\d):?([0-5]\d)", "${1}-${2}-${3} ${4}:${5}:${6}"),
     (r"^(?:[A-Z][a-z]{2} )?([A-Z][a-z]{2}) +(\d\d?) ([\d:]{8}(?: [A-Z]+)?) (\d{4})$", "${2} ${1} ${4} ${3}"),
     (r"^(\d\d?:[\d:.]+(?: ?[AaPp][Mm])?)[ ,]+(\d+[-/.]\w+[-/.]\d+)$", "${2} ${1}"),
     (r"^(\d{4}-\d\d-\d\d)[ _T](\d\d)-(\d\d)-(\d\d)$", "${1} ${2}:${3}:${4}"),
+    (MINUTES_AND_SECONDS, "0:${1}"),
+    (r"^(\d\d?)([A-Za-z]{3})(\d{4}|\d\d)[ :](\d\d?:.+)$", "${1} ${2} ${3} ${4}"),
+    (r"^(.*\b\d\d?)(?:st|nd|rd|th)(,? .*\d{4},?)(?: at)?( .+)$", "${1}${2}${3}"),
+    (r"^(.+\d{4},?) (?:at|um|à) (\d.+)$", "${1} ${2}"),
+    (r"^(.+:\d\d[.\d]* ?(?:GMT|UTC)?[-+]\d\d:?\d\d)(?: [A-Z]{3,5}| ?[(\[].+[)\]])$", "${1}"),
+    (r"^(.+:\d\d[.\d]*(?: [AP]M)?) ?\(([A-Z]{3,4}[-+:\d]*)\)$", "${1} ${2}"),
+    (r"^(.*?) ?(午[前後]) ?(\d[\d:.]+)$", "${1} ${3} ${2}"),
+    (r"^(.*?)(\d\d?)時(\d\d?)分(\d\d?)秒$", "${1} ${2}:${3}:${4}"),
+    (r'^(?:="|L?DT#)([^"]+)"?$', "${1}"),
 )
 _LONGEST = 60
 
@@ -54,12 +64,12 @@ def form_of(cell: str) -> Form | None:
     """What one cell tells of the time, if anything."""
     if len(cell) > _LONGEST:
         return None
+    if rewrite := _rewrite_for(cell):
+        cell = re.sub(rewrite[0], re.sub(r"\$\{(\d)\}", r"\\g<\1>", rewrite[1]), cell.strip())
     match = _MATCHER.match(cell)
     if match and match["date"]:
         return "date and time" if match["hour"] else "date"
-    if match and ":" in cell:
-        return "time"
-    return "date and time" if _rewrite_for(cell) else None
+    return "time" if match and ":" in cell else None
 
 
 def take_apart(cells: pl.Series) -> Written:
@@ -68,8 +78,8 @@ def take_apart(cells: pl.Series) -> Written:
     hour = number.get("hour", np.full(len(cells), np.nan))
     twelve_hour = "half" in parts and parts["half"].null_count() < len(cells)
     if twelve_hour:
-        half = parts["half"].str.slice(0, 1).str.to_lowercase()
-        afternoon, morning = ((half == letter).fill_null(False).to_numpy() for letter in "pa")
+        halves = ("^[Pp]|後", "^[Aa]|前")
+        afternoon, morning = (parts["half"].str.contains(half).fill_null(False).to_numpy() for half in halves)
         hour = np.where(afternoon & (hour < 12), hour + 12, np.where(morning & (hour == 12), 0, hour))
     clock = hour * 3600.0
     for name, seconds in (("days", 86400.0), ("minute", 60.0), ("second", 1.0), ("milli", 1e-3), ("fraction", 1.0)):
@@ -99,6 +109,7 @@ def _parts(cells: pl.Series) -> pl.DataFrame:
     first = next((cell for cell in cells.drop_nulls().head(50) if form_of(cell)), "")
     if rewrite := _rewrite_for(first):
         cells = cells.str.strip_chars().str.replace(*rewrite)
+        first = pl.Series([first.strip()]).str.replace(*rewrite)[0]
     text, match = pl.col("cells"), _MATCHER.match(first)
     frame = cells.to_frame("cells").lazy()
     if match and match.lastindex and cells.str.contains(_shape(first)).all():
@@ -108,6 +119,9 @@ def _parts(cells: pl.Series) -> pl.DataFrame:
     else:
         # Without a date or a colon, 12.30 is a number.
         frame = frame.select(pl.when(text.str.contains(r"^\s*[0-9]+\.[0-9]+\s*$").not_()).then(text))
+        if cells.str.contains(":0[0-9]").any():
+            # Where other times have leading zeros, 09:5 has lost a digit.
+            frame = frame.select(pl.when(text.str.contains(r"^[^+]*:[0-9](?:\s*$|:)").not_()).then(text))
         frame = frame.select(text.str.extract_groups(_STAMP).struct.unnest())
     return frame.select(map(_typed, frame.collect_schema().names())).collect()
 

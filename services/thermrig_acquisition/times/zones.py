@@ -69,6 +69,11 @@ def named_clock(timezone: str | None) -> Clock:
         raise InputError(cause, "[readings] timezone") from None
 
 
+def is_zone(name: str) -> bool:
+    """A bare number is left out, as it may as well be a reading."""
+    return name[:1].isalpha() and _offset(name) is not None
+
+
 def zone_in_heading(fields: Iterable[Field]) -> float | None:
     """The offset in a heading such as `Date Time, GMT-08:00`. A pair such as EST/EDT gives none."""
     found = [name for field in fields for name in _IN_HEADING.findall(field.heading.text)]
