@@ -22,14 +22,14 @@ export function showFaults(root, faults, content) {
 
 export function focusFirstFault(root) {
   const first = root.querySelector(".fault");
-  (first?.parentElement.querySelector(CONTROLS) ?? first)?.focus({ preventScroll: true });
+  (first?.closest("[data-path]").querySelector(CONTROLS) ?? first)?.focus({ preventScroll: true });
   first?.scrollIntoView({ block: "center" });
   return Boolean(first);
 }
 
 function mark(place, content) {
   const message = h("p.fault", { id: uniqueId(), tabindex: -1 }, icon("warning"), h("span", content));
-  place.append(message);
+  (place.querySelector(":scope > .notes") ?? place).append(message);
   const control = place.querySelector("[data-path]") ? null : place.querySelector(CONTROLS);
   control?.setAttribute("aria-invalid", "true");
   control?.setAttribute("aria-errormessage", message.id);

@@ -15,6 +15,7 @@ import { amountFrom, formOf, isAmount, wordsFor } from "./schema.js";
 const PLACEHOLDERS = { "date-time": "YYYY-MM-DD hh:mm:ss", date: "YYYY-MM-DD" };
 const YES_OR_NO = { enum: [true, false], words: { true: "Yes", false: "No" } };
 const MOST_OPTIONAL = 6;
+const NAMED_IN_FOLD = 3;
 
 /** The fields of a table. Where a few needed keys stand among many optional ones, most of those are folded away. */
 export function fields(form, schema, path, names = Object.keys(schema.properties)) {
@@ -25,7 +26,9 @@ export function fields(form, schema, path, names = Object.keys(schema.properties
   const filled = (name) => form.get([...path, name]) !== undefined;
   const inSight = [...names.filter(isNeeded), ...optional.filter(filled)];
   const rest = optional.filter((name) => !inSight.includes(name));
-  return [grid(inSight), rest.length > 0 && fold(form, `More details (${rest.length})`, path, grid(rest))];
+  const named = rest.slice(0, NAMED_IN_FOLD).map((name) => wordsFor(name, formOf(schema.properties[name])).label);
+  const summary = ["More details", h("span.quiet", `: ${named.join(" · ")}${rest.length > named.length ? " · …" : ""}`)];
+  return [grid(inSight), rest.length > 0 && fold(form, summary, [...path, "more"], grid(rest))];
 }
 
 export function field(form, anySchema, path, needed = false) {

@@ -3,6 +3,8 @@
 import { capitalised, inWords, withoutKeys } from "../words/names.js";
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?$/i;
+// What a description says about writing a plan file, or about the plugin's code, is no help in a form.
+const FOR_FILES_ONLY = /, true or false$|, relative to the plan$|(?<=\.) [^.]*`.*/s;
 
 /** Of the forms that a key may take, the one that fits its present value, or else the first. */
 export function formOf(schema, value) {
@@ -22,7 +24,7 @@ export function isAmount(schema) {
 
 /** An amount's description is a name for it. Any other key's explains the key's own name. */
 export function wordsFor(name, schema) {
-  const description = withoutKeys((schema.description ?? "").replace(/, true or false$|, relative to the plan$/, ""));
+  const description = withoutKeys((schema.description ?? "").replace(FOR_FILES_ONLY, ""));
   if (schema.label) return { label: schema.label, help: description };
   const [head, tail] = description.split(/[:;] (.*)/);
   const isName = isAmount(schema) && (schema.unit || tail) && head && !/^(Of|The) /.test(head);

@@ -59,7 +59,7 @@ function timeNeeded({ still_needed: needed, steady_for: steadyFor, to_do: toDo, 
 export function judgement({ progress, objection }) {
   const order = Object.keys(STATUSES);
   const checks = progress.checks.toSorted((a, b) => order.indexOf(a.status) - order.indexOf(b.status));
-  const line = (check) => h(`li.${STATUSES[check.status].tone}`, badge(STATUSES[check.status]), h("span", check.message), h("span.quiet", check.clause));
+  const line = (check) => h(`li.${STATUSES[check.status].tone}`, badge(STATUSES[check.status]), h("span", withoutKeys(check.message)), h("span.quiet", check.clause));
   const figures = Object.values(progress.values);
   const leading = figures.some((figure) => figure.headline) ? figures.filter((figure) => figure.headline) : figures;
   return [

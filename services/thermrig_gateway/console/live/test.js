@@ -3,7 +3,7 @@
 import { get, path, post } from "../api.js";
 import { asSensors, columnCalled } from "../new-test/sensors.js";
 import { may } from "../session/user.js";
-import { standardNamed } from "../standards.js";
+import { shortName, standardNamed } from "../standards.js";
 import { actionButton, pageHead, waiting } from "../ui/blocks.js";
 import { ask } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
@@ -22,7 +22,7 @@ export async function liveTestPage({ parts: [id], signal }) {
   const charts = trends({ rig: test.rig, groups, clock: LOCAL_CLOCK, signal, isLive: () => !hasEnded });
   const ending = h("div.actions", may("engineer") && actionButton("button", "End the test", () => end(id, ending)));
   const wall = document.fullscreenEnabled && actionButton("button", "Full screen", toggleFullScreen);
-  const about = `${declaration.reference} on ${test.rig} · started ${localTime(test.started_at)} by ${test.started_by}`;
+  const about = `${shortName(declaration)} on ${test.rig} · started ${localTime(test.started_at)} by ${test.started_by}`;
   const page = h("div.stack.live", pageHead(test.title || "Untitled test", about, wall, ending), spoken, top, body, charts.element);
 
   function show(state, trouble) {

@@ -1,6 +1,7 @@
 // Setting up a test: the list of steps, the step in hand, and the faults of both.
 
 import { focusFirstFault, showFaults } from "../form/faults.js";
+import { shortName } from "../standards.js";
 import { notice } from "../ui/badges.js";
 import { actionButton, pageHead } from "../ui/blocks.js";
 import { fill, focusOn, h, refill } from "../ui/dom.js";
@@ -60,7 +61,7 @@ function heading(editor) {
   };
   return pageHead(
     "New test",
-    standard ? [standard.declaration.reference, draft.plan.title].filter(Boolean).join(" · ") : "From readings to a verdict and a report",
+    standard ? [shortName(standard.declaration), draft.plan.title].filter(Boolean).join(" · ") : "From readings to a verdict and a report",
     standard && actionButton("button", [icon("download"), "Download the plan"], () => downloadPlan(editor)),
     (standard || !draft.isBlank) && actionButton("button", "Start again", startAgain),
   );

@@ -7,7 +7,7 @@ import { checkbox, labelled, select } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 
 /** Returns its `element`, and `show(preview, periods)`. */
-export function periodChart({ moved, drawn }) {
+export function periodChart({ quantities, moved, drawn }) {
   let [preview, periods, bounds, range] = [null, [], null, null];
   const plot = chart({ height: 300, overlay: (axes) => periodHandles(axes, { periods, bounds, moved, drawn }) });
   const choice = select([], { onchange: draw });
@@ -42,7 +42,7 @@ export function periodChart({ moved, drawn }) {
     show(newPreview, newPeriods) {
       if (newPreview !== preview) {
         const { series } = newPreview;
-        const chosen = series.find((each) => each.quantity === choice.value) ?? series[0];
+        const chosen = series.find((each) => each.quantity === choice.value) ?? mostTelling(series, quantities);
         fill(choice, series.map((each) => h("option", { value: each.quantity }, each.label))).value = chosen.quantity;
         const ends = series.filter((each) => each.times.length).flatMap(({ times }) => [times[0], times.at(-1)]);
         bounds = [Math.ceil(Math.min(...ends)), Math.floor(Math.max(...ends))];
@@ -51,4 +51,14 @@ export function periodChart({ moved, drawn }) {
       draw();
     },
   };
+}
+
+/** The quantity whose range stands out most from its noise shows best what the rig was doing. */
+function mostTelling(series, quantities) {
+  function contrast({ quantity, values }) {
+    if (quantities.find((each) => each.name === quantity).totaliser || values.length < 3) return 0;
+    const steps = values.slice(1).map((value, at) => Math.abs(value - values[at]));
+    return (Math.max(...values) - Math.min(...values)) / (steps.reduce((a, b) => a + b) / steps.length) || 0;
+  }
+  return series.reduce((best, each) => (contrast(each) > contrast(best) ? each : best));
 }

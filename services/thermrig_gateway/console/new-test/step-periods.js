@@ -32,6 +32,7 @@ export function periodsStep(editor) {
     editor.redraw(focusKey);
   }
   const chart = periodChart({
+    quantities: editor.declaration.quantities,
     moved: ({ index }, span) => replace(shown().with(index, { ...shown()[index], ...written(span) })),
     drawn: (span) => replace([...shown(), { name: freeName(shown()), ...written(span) }]),
   });
@@ -90,7 +91,7 @@ function onChart(period, index, { clock, periods }) {
   return start < end ? [{ index, label, start, end }] : [];
 }
 
-function foundPeriods(editor, { found, rule, none_found: noneFound }, hasOwn, accept) {
+function foundPeriods(editor, { found, rule, none_found: noneFound, result }, hasOwn, accept) {
   const button = (selector, label) => h(selector, { type: "button", onclick: accept }, label);
   if (hasOwn) return found.length > 0 && h("p", button("button.plain", "Replace these with the periods that were found"));
   if (!found.length) return notice("warn", h("p", withoutKeys(noneFound ?? "No steady period was found.", editor.labels)));
@@ -99,7 +100,11 @@ function foundPeriods(editor, { found, rule, none_found: noneFound }, hasOwn, ac
     h("h3", found.length === 1 ? "One steady period was found" : `${found.length} steady periods were found`),
     h("p.quiet", rule),
     table("Periods that were found", ["Name", "Time", "Length"], found.map(row)),
-    h("p", button("button", found.length === 1 ? "Accept this period" : "Accept these periods")),
+    h(
+      "div.row",
+      button("button", found.length === 1 ? "Accept this period" : "Accept these periods"),
+      h("span.help", "Accepted periods can be edited.", result && " If you simply go on, what was found is used, and the report states the rule."),
+    ),
   ];
 }
 
@@ -113,7 +118,7 @@ function outlook(editor, { result, errors }, hasChart) {
   // Only validity is shown. Periods must not be chosen for the result that they give.
   const unmet = result.checks.filter((check) => check.kind === "condition" && check.status === "fail");
   if (!unmet.length) return notice("good", "With these periods, no condition of a valid test is unmet.");
-  const line = (check) => h("li", check.period ? `${check.message} (${check.period})` : check.message);
+  const line = (check) => h("li", withoutKeys(check.message), check.period && ` (${check.period})`);
   return notice("warn", h("p", "As it stands, the test would be ", badge(VERDICTS.invalid)), h("ul", unmet.slice(0, 8).map(line)), unmet.length > 8 && h("p", `And ${unmet.length - 8} more.`));
 }
 

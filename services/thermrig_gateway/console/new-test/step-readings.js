@@ -112,6 +112,7 @@ function logs(editor, take) {
     !more && h("p.help", "CSV and other text, Excel, OpenDocument, Parquet, TDMS or LabVIEW"),
   );
   const options = fold(editor, "How to read the log", READINGS, fields(editor, { properties: LOG_OPTIONS }, READINGS));
+  zone.classList.toggle("slim", more);
   return [
     placeOf(["readings", "files"], h("ul.bare", draft.logNames.map(listed))),
     placeOf(["readings", "file"], h("div", zone)),

@@ -3,6 +3,7 @@
 import { get, getAll, path } from "../api.js";
 import { placeOf } from "../form/fields.js";
 import { examplesCard } from "../runs/examples.js";
+import { shortName } from "../standards.js";
 import { notice } from "../ui/badges.js";
 import { actionButton, card, toast } from "../ui/blocks.js";
 import { dropZone, fileButton, labelled, select } from "../ui/controls.js";
@@ -34,7 +35,7 @@ function choices(editor, declarations) {
     await editor.loadStandard().catch((error) => toast(error.message, "bad"));
     editor.redraw();
   }
-  const choice = ({ standard, reference, title }) =>
+  const choice = ({ standard, reference, title }, name = shortName({ reference, title })) =>
     h(
       "label.choice",
       h("input", {
@@ -44,9 +45,9 @@ function choices(editor, declarations) {
         onchange: () => choose(standard),
         "data-focus": `standard ${standard}`,
       }),
-      h("span", h("b", reference), h("span.quiet", title)),
+      h("span", h("b", name), h("span.quiet", name === title ? reference : title)),
     );
-  return h("div.choices", { role: "radiogroup", "aria-label": "Standard" }, declarations.map(choice));
+  return h("div.choices", { role: "radiogroup", "aria-label": "Standard" }, declarations.map((each) => choice(each)));
 }
 
 function pinnedVersion(editor) {

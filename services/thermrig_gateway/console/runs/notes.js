@@ -2,11 +2,12 @@
 
 import { card, facts, numeric, table } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
+import { withoutKeys } from "../words/names.js";
 import { asWritten } from "../words/times.js";
 
 export function notesTab(result) {
   const listed = (title, columns, rows) => rows.length > 0 && card(title, table(title, columns, rows));
-  const notes = (title, some) => listed(title, ["Clause", "Note"], some.map((note) => [note.clause, note.text]));
+  const notes = (title, some) => listed(title, ["Clause", "Note"], some.map((note) => [note.clause, withoutKeys(note.text)]));
   const sensor = ({ label, column, file, unit, count }) => [label, column, file, unit, count.toLocaleString("en-GB")];
   return [
     listed("Readings left out or suspect", ["Readings of", "Were", "Reason", numeric("Count"), "First"], result.findings.map(findingRow)),

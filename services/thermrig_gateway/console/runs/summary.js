@@ -4,6 +4,7 @@ import { path } from "../api.js";
 import { STATUSES, VERDICTS, badge } from "../ui/badges.js";
 import { card, facts, table } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
+import { withoutKeys } from "../words/names.js";
 import { duration, spanText } from "../words/times.js";
 import { figureTile, uncertaintyNote } from "./figures.js";
 
@@ -52,7 +53,7 @@ function openPoints(run, { checks, findings }) {
   const alike = [...Map.groupBy(open, (check) => [check.status, check.clause, check.message].join("\n")).values()];
   const row = (same) => {
     const periods = same.map((check) => check.period).filter(Boolean);
-    return [badge(STATUSES[same[0].status]), same[0].clause, [same[0].message, h("small", periods.join(", "))]];
+    return [badge(STATUSES[same[0].status]), same[0].clause, [withoutKeys(same[0].message), h("small", periods.join(", "))]];
   };
   const link = (tab, words) => h("a", { href: path`#/runs/${run.run_id}/${tab}` }, words);
   return card(

@@ -2,6 +2,7 @@
 
 import { getAll, path, post } from "../api.js";
 import { may } from "../session/user.js";
+import { references } from "../standards.js";
 import { badge } from "../ui/badges.js";
 import { actionButton, card, emptyState, table, toast, unseen } from "../ui/blocks.js";
 import { ask } from "../ui/dialog.js";
@@ -15,8 +16,9 @@ const TONES = { active: "good", standby: "busy", retiring: "warn", retired: "off
 const PROOF = "It must first pass its own reference cases. Runs that are under way finish on their own version.";
 
 export async function versionsTab(signal) {
-  const load = () => Promise.all([getAll("/plugins"), getAll("/plugins/history")]);
-  function draw([versions, changes], refresh) {
+  const load = () => Promise.all([getAll("/plugins"), getAll("/plugins/history"), references()]);
+  function draw([offered, changes, known], refresh) {
+    const versions = offered.map((each) => ({ ...each, reference: known[each.standard] ?? each.reference }));
     if (!versions.length) return emptyState("No plugin has started yet", h("p", "Each appears here as soon as it has."));
     const rows = versions.map((each) => versionRow(each, previousOf(each.standard, changes), refresh));
     const reference = (standard) => versions.find((each) => each.standard === standard)?.reference;

@@ -14,7 +14,7 @@ export function labelled(label, control, { help, unit, needed } = {}) {
     "div.field",
     h("div.label", h("label", { for: control.id }, label), needed && neededMark()),
     h("div.control", control, unitTag),
-    helpText,
+    h("div.notes", helpText),
   );
 }
 

@@ -1,5 +1,8 @@
 // Words for the names that plans and plugins use.
 
+const QUOTED_TABLE_OR_KEY = /"[^"]*"|\[\[?([a-z_.]{3,})\]\]?|(?<![\w./-])([a-z\d]+(?:_[a-z\d]+)+)(?![\w/-]|\.\w)/g;
+const UNITS_IN_BRACKETS = ["bar", "mbar", "psi", "ppm", "min", "rpm", "gpm"];
+
 export function capitalised(text) {
   return text.charAt(0).toUpperCase() + text.slice(1);
 }
@@ -13,9 +16,11 @@ export function inWords(name) {
 
 /** A sentence about a plan, with its `keys` and `[tables]` as words. What stands in quotes is the user's own. */
 export function withoutKeys(text, labels = {}) {
-  const reworded = (whole, table, key) => {
-    if (table) return `“${labels[`[${table}]`] ?? inWords(table)}”`;
-    return key && Object.hasOwn(labels, key) ? `“${labels[key]}”` : whole;
-  };
-  return capitalised(text.replaceAll("`", "").replace(/"[^"]*"|\[\[?([a-z_]{3,})\]\]?|\b([a-z\d]+(?:_[a-z\d]+)+)\b/g, reworded));
+  function reworded(whole, table, key) {
+    if (table && !UNITS_IN_BRACKETS.includes(table)) return `“${labels[`[${table}]`] ?? inWords(table.split(".").at(-1))}”`;
+    if (!key) return whole;
+    return Object.hasOwn(labels, key) ? `“${labels[key]}”` : inWords(key).replace(/^.(?=[a-z])/, key[0]);
+  }
+  const worded = text.replaceAll("`", "").replace(QUOTED_TABLE_OR_KEY, reworded);
+  return /^[a-z]+[ ,]/.test(worded) ? capitalised(worded) : worded;
 }
