@@ -50,7 +50,8 @@ async function pageAt(hash, signal) {
   const section = SECTIONS.find((each) => each.name === (name || "runs"));
   drawMasthead(section);
   if (!section) throw new Error("There is no such page.");
-  if (!may(section.needs ?? "viewer")) throw new Error(`This page needs the role ${section.needs}. Yours is ${me.role}.`);
+  if (!may(section.needs ?? "viewer"))
+    throw new Error(`This page needs the role ${section.needs}. Yours is ${me.role}.`);
   const page = (parts[0] && section.itemPage) || section.page;
   return page({ parts, query: Object.fromEntries(new URLSearchParams(search)), signal });
 }
@@ -66,7 +67,10 @@ function drawMasthead(section) {
 function failure(error, signal) {
   const passing = [0, 502, 503, 504].includes(error.status);
   if (passing) setTimeout(() => signal.aborted || show(), RETRY_MS);
-  return [pageHead("This page cannot be shown"), notice("bad", error.message, passing && " It loads by itself once it can.")];
+  return [
+    pageHead("This page cannot be shown"),
+    notice("bad", error.message, passing && " It loads by itself once it can."),
+  ];
 }
 
 document.querySelector("#skip").addEventListener("click", () => main.focus());

@@ -16,7 +16,9 @@ export function shortName({ reference, title }) {
 
 /** The short name of each standard, by its plugin's name. */
 export async function references() {
-  return Object.fromEntries((await getAll("/standards")).map(({ declaration }) => [declaration.standard, shortName(declaration)]));
+  return Object.fromEntries(
+    (await getAll("/standards")).map(({ declaration }) => [declaration.standard, shortName(declaration)]),
+  );
 }
 
 export function referenceOf(known, name) {

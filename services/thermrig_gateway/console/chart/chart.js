@@ -6,6 +6,7 @@ import { showReadout } from "./readout.js";
 import { extent, scale, ticks } from "./scales.js";
 
 const MARGIN = { top: 26, right: 18, bottom: 26 };
+const BAND_LABELS = 16;
 const LETTER_WIDTH = 7;
 
 /**
@@ -14,14 +15,23 @@ const LETTER_WIDTH = 7;
  */
 export function chart({ height = 280, overlay } = {}) {
   const [canvas, readout, key] = [h("div.canvas"), h("div.readout", { hidden: true }), h("div")];
-  let spec, clock, plot;
+  let spec, clock, plot, isHeld;
 
   function draw() {
-    if (!spec || !canvas.clientWidth) return;
+    if (!spec || isHeld || !canvas.clientWidth) return;
     const traces = stacked(spec.traces);
-    plot = layOut(spec, traces, clock, canvas.clientWidth, height);
+    const top = MARGIN.top + (overlay || spec.bands?.length ? BAND_LABELS : 0);
+    plot = layOut(spec, traces, clock, { width: canvas.clientWidth, height, top });
     const role = overlay ? "group" : "img";
-    refill(canvas, svg("svg", { width: plot.width, height, role, "aria-label": spec.title }, picture(spec, traces, plot), overlay?.(plot)));
+    refill(
+      canvas,
+      svg(
+        "svg",
+        { width: plot.width, height, role, "aria-label": spec.title },
+        picture(spec, traces, plot),
+        overlay?.(plot),
+      ),
+    );
   }
 
   canvas.style.height = `${height}px`;
@@ -29,6 +39,12 @@ export function chart({ height = 280, overlay } = {}) {
     if (plot && !event.buttons) showReadout(readout, spec, plot, event.clientX - canvas.getBoundingClientRect().left);
   });
   for (const type of ["pointerleave", "pointerdown"]) canvas.addEventListener(type, () => (readout.hidden = true));
+  // Drawing again would take away what is being dragged.
+  canvas.addEventListener("pointerdown", (event) => (isHeld = Boolean(event.target.closest(".handle, .free"))));
+  canvas.addEventListener("lostpointercapture", () => {
+    isHeld = false;
+    draw();
+  });
   new ResizeObserver(draw).observe(canvas);
 
   return {
@@ -41,20 +57,23 @@ export function chart({ height = 280, overlay } = {}) {
   };
 }
 
-function layOut(spec, traces, clock, width, height) {
+function layOut(spec, traces, clock, { width, height, top }) {
   const bottom = height - MARGIN.bottom - (spec.x.scale === "time" ? 0 : 18);
   const hasBars = traces.some((trace) => trace.style === "bars");
   const xs = traces.flatMap((trace) => trace.x);
   const xRange = spec.x.range ?? extent(spec.x, xs, hasBars ? 0.08 : spec.x.scale === "time" ? 0.005 : 0.04);
   const inView = (trace) => trace.top.filter((_, at) => trace.x[at] >= xRange[0] && trace.x[at] <= xRange[1]);
-  const ys = [...traces.flatMap((trace) => [...trace.base, ...inView(trace)]), ...(spec.levels ?? []).map((each) => each.y)];
-  const y = scale(spec.y, extent(spec.y, ys, 0.1), [bottom, MARGIN.top]);
-  const yTicks = ticks(spec.y, y, Math.max(3, (bottom - MARGIN.top) / 38), clock);
+  const ys = [
+    ...traces.flatMap((trace) => [...trace.base, ...inView(trace)]),
+    ...(spec.levels ?? []).map((each) => each.y),
+  ];
+  const y = scale(spec.y, extent(spec.y, ys, 0.1), [bottom, top]);
+  const yTicks = ticks(spec.y, y, Math.max(3, (bottom - top) / 26), clock);
   const left = 14 + LETTER_WIDTH * Math.max(4, ...yTicks.map(([, label]) => label.length));
   const right = width - MARGIN.right;
   const x = scale(spec.x, xRange, [left, right]);
   const xTicks = ticks(spec.x, x, Math.max(2, (right - left) / 80), clock);
-  return { x, y, xTicks, yTicks, left, right, top: MARGIN.top, bottom, width, height, clock };
+  return { x, y, xTicks, yTicks, left, right, top, bottom, width, height, clock };
 }
 
 function picture(spec, traces, plot) {
@@ -63,10 +82,10 @@ function picture(spec, traces, plot) {
   return [
     svg("clipPath", { id: clip }, svg("rect", area)),
     axes(spec, plot),
+    spec.bands?.map((each) => band(each, plot)),
     svg(
       "g",
       { "clip-path": `url(#${clip})` },
-      spec.bands?.map((each) => band(each, plot)),
       traces.map((trace, index) => drawTrace(trace, index, plot)),
       spec.levels?.map((each) => level(each, plot)),
     ),
@@ -98,11 +117,15 @@ export function band({ label, start, end }, plot) {
   return svg(
     "g.band",
     svg("rect", { x: from, y: plot.top, width: Math.max(to - from, 0), height: plot.bottom - plot.top }),
-    fits && svg("text.middle", { x: (from + to) / 2, y: plot.top + 14 }, label),
+    fits && svg("text.middle", { x: (from + to) / 2, y: plot.top - 5 }, label),
   );
 }
 
 function level({ label, y }, plot) {
   const at = plot.y.pixel(y);
-  return svg("g.level", svg("path", { d: `M${plot.left} ${at}H${plot.right}` }), svg("text.end", { x: plot.right - 4, y: at - 5 }, label));
+  return svg(
+    "g.level",
+    svg("path", { d: `M${plot.left} ${at}H${plot.right}` }),
+    svg("text.end", { x: plot.right - 4, y: at - 5 }, label),
+  );
 }

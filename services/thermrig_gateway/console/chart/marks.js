@@ -34,9 +34,21 @@ export function legend(traces) {
   const sample = (trace, index) =>
     trace.style === "bars"
       ? svg("rect.bar", { x: 6, y: 1, width: 16, height: 10 })
-      : strokes(trace, index, [[0, 6], [28, 6]], [[14, 6]]);
+      : strokes(
+          trace,
+          index,
+          [
+            [0, 6],
+            [28, 6],
+          ],
+          [[14, 6]],
+        );
   const entry = (trace, index) =>
-    h("li", svg("svg", { width: 28, height: 12, "aria-hidden": "true" }, look(index, sample(trace, index))), trace.label);
+    h(
+      "li",
+      svg("svg", { width: 28, height: 12, "aria-hidden": "true" }, look(index, sample(trace, index))),
+      trace.label,
+    );
   return h("ul.legend", traces.map(entry));
 }
 

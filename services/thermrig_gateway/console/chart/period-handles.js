@@ -7,6 +7,7 @@ import { timeStep } from "./scales.js";
 
 const GRIP = 24;
 const LEAST_DRAG = 8;
+const PIXELS_A_STEP = 3;
 const KEY_STEPS = { ArrowLeft: -1, ArrowDown: -1, ArrowRight: 1, ArrowUp: 1, PageDown: -10, PageUp: 10 };
 const PART_NAMES = { whole: "Move", start: "Start of", end: "End of" };
 
@@ -15,7 +16,7 @@ const PART_NAMES = { whole: "Move", start: "Start of", end: "End of" };
  * `moved(period, span)` and `drawn(span)` are called when a gesture ends.
  */
 export function periodHandles(plot, { periods, bounds, moved, drawn }) {
-  const step = timeStep((2 * (plot.x.high - plot.x.low)) / (plot.right - plot.left));
+  const step = timeStep((PIXELS_A_STEP * (plot.x.high - plot.x.low)) / (plot.right - plot.left));
   const within = (time, low = bounds[0], high = bounds[1]) => Math.max(low, Math.min(time, high));
   const snapped = (time) => Math.round(time / step) * step;
   const ghost = svg("g.ghost");
@@ -40,7 +41,13 @@ export function periodHandles(plot, { periods, bounds, moved, drawn }) {
       "aria-valuetext": wallText(plot.clock, time),
       "data-focus": `handle ${period.index} ${part}`,
       onpointerdown: (event) =>
-        drag(event, plot, (from, to) => shifted(period, part, to - from), preview, (span) => moved(period, span)),
+        drag(
+          event,
+          plot,
+          (from, to) => shifted(period, part, to - from),
+          preview,
+          (span) => moved(period, span),
+        ),
       onkeydown(event) {
         if (!KEY_STEPS[event.key]) return;
         event.preventDefault();
@@ -80,6 +87,7 @@ function drag(down, plot, spanFor, preview, done) {
   on("pointermove", (event) => {
     if (span || Math.abs(event.clientX - down.clientX) >= LEAST_DRAG) preview((span = spanFor(from, timeAt(event))));
   });
+  on("pointercancel", () => (span = null));
   on("lostpointercapture", () => {
     gesture.abort();
     if (span) done(span);
@@ -104,5 +112,5 @@ function grip(plot, time, part) {
 
 function spanLabel({ start, end }, plot) {
   const times = [start, end].map((time) => wallText(plot.clock, time).slice(11));
-  return svg("text.middle", { x: plot.x.pixel((start + end) / 2), y: plot.top - 8 }, times.join(" to "));
+  return svg("text.middle", { x: plot.x.pixel((start + end) / 2), y: plot.top + 16 }, times.join(" to "));
 }

@@ -60,7 +60,10 @@ function linearTicks(low, high, most) {
   const rough = (high - low) / most;
   const step = [1, 2, 5, 10].map((each) => each * 10 ** Math.floor(Math.log10(rough))).find((each) => each >= rough);
   const decimals = Math.max(0, -Math.floor(Math.log10(step) + 1e-9));
-  return multiples(low, high, step).map((value) => [value, number(value, decimals)]);
+  const values = multiples(low, high, step);
+  return values.length < 2
+    ? linearTicks(low, high, most * 1.5)
+    : values.map((value) => [value, number(value, decimals)]);
 }
 
 function logTicks(low, high, most) {

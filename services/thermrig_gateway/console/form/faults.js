@@ -15,7 +15,8 @@ export function showFaults(root, faults, content) {
   const places = new Map([...root.querySelectorAll("[data-path]")].map((each) => [each.dataset.path, each]));
   return faults.filter((fault) => {
     const depth = fault.path.findLastIndex((_, index) => places.has(pathKey(fault.path.slice(0, index + 1))));
-    if (depth >= 0) mark(places.get(pathKey(fault.path.slice(0, depth + 1))), content(fault, depth === fault.path.length - 1));
+    if (depth >= 0)
+      mark(places.get(pathKey(fault.path.slice(0, depth + 1))), content(fault, depth === fault.path.length - 1));
     return depth < 0;
   });
 }

@@ -20,14 +20,21 @@ const NAMED_IN_FOLD = 3;
 /** The fields of a table. Where a few needed keys stand among many optional ones, most of those are folded away. */
 export function fields(form, schema, path, names = Object.keys(schema.properties)) {
   const isNeeded = (name) => schema.required?.includes(name);
-  const grid = (some) => h("div.fields", some.map((name) => field(form, schema.properties[name], [...path, name], isNeeded(name))));
+  const grid = (some) =>
+    h(
+      "div.fields",
+      some.map((name) => field(form, schema.properties[name], [...path, name], isNeeded(name))),
+    );
   const optional = names.filter((name) => !isNeeded(name));
   if (optional.length <= MOST_OPTIONAL || optional.length === names.length) return grid(names);
   const filled = (name) => form.get([...path, name]) !== undefined;
   const inSight = [...names.filter(isNeeded), ...optional.filter(filled)];
   const rest = optional.filter((name) => !inSight.includes(name));
   const named = rest.slice(0, NAMED_IN_FOLD).map((name) => wordsFor(name, formOf(schema.properties[name])).label);
-  const summary = ["More details", h("span.quiet", `: ${named.join(" · ")}${rest.length > named.length ? " · …" : ""}`)];
+  const summary = [
+    "More details",
+    h("span.quiet", `: ${named.join(" · ")}${rest.length > named.length ? " · …" : ""}`),
+  ];
   return [grid(inSight), rest.length > 0 && fold(form, summary, [...path, "more"], grid(rest))];
 }
 
@@ -87,7 +94,8 @@ function choice(form, schema, path) {
   const same = (each) => String(each).toLowerCase() === String(value).toLowerCase();
   if (value !== undefined && !values.some(same)) values.push(value);
   const words = (each) => schema.words?.[each] ?? inWords(String(each));
-  const blank = schema.placeholder ?? (schema.enum.includes(schema.default) ? `${words(schema.default)} (default)` : "");
+  const blank =
+    schema.placeholder ?? (schema.enum.includes(schema.default) ? `${words(schema.default)} (default)` : "");
   return select([["", blank], ...values.map((each, index) => [String(index), words(each)])], {
     value: value === undefined ? "" : String(values.findIndex(same)),
     onchange: (event) => form.set(path, values[event.target.value]),
@@ -135,15 +143,22 @@ export function listItems(form, schema, path, noun) {
   const own = formOf(schema.items ?? {});
   const blank = own.properties ? {} : (own.prefixItems?.map(() => null) ?? null);
   const add = () => replace([...items, blank], pathKey([...path, items.length]));
-  return h("div.entries", items.map(entry), addButton(schema.itemLabel ? `Add ${noun.toLowerCase()}` : "Add", add, addKey));
+  return h(
+    "div.entries",
+    items.map(entry),
+    addButton(schema.itemLabel ? `Add ${noun.toLowerCase()}` : "Add an entry", add, addKey),
+  );
 }
 
 function item(form, schema, path, name) {
   if (schema.properties) return h("div", fields(form, schema, path));
-  return schema.prefixItems ? tuple(form, schema, path) : field(form, { ...schema, label: name, description: "" }, path);
+  return schema.prefixItems
+    ? tuple(form, schema, path)
+    : field(form, { ...schema, label: name, description: "" }, path);
 }
 
 function tuple(form, schema, path) {
-  const part = (own, index) => field(form, { ...own, label: own.description ?? `Value ${index + 1}`, description: "" }, [...path, index]);
+  const part = (own, index) =>
+    field(form, { ...own, label: own.description ?? `Value ${index + 1}`, description: "" }, [...path, index]);
   return h("div.row", schema.prefixItems.map(part));
 }

@@ -36,7 +36,8 @@ export function follow(id, signal, show) {
     source.addEventListener("ping", (event) => {
       [heardAt, isLost] = [now(), false];
       // The first state is a stored one, which may have been old already.
-      if (state) changedAt = Math.min(changedAt, now() - (JSON.parse(event.data).time - Date.parse(state.updated_at) / 1000));
+      if (state)
+        changedAt = Math.min(changedAt, now() - (JSON.parse(event.data).time - Date.parse(state.updated_at) / 1000));
     });
     source.addEventListener("error", () => (isLost = true));
   }

@@ -20,11 +20,15 @@ export async function livePage({ signal }) {
       get("/live", { ended: true, limit: RECENT }),
       getAll("/rigs"),
     ]);
-    return { running, ended: ended.items, rigs };
+    // Only what is shown, so that a new reading does not redraw the page under the user's hand.
+    const listed = (test) => ({ ...test, state: null });
+    const rig = ({ name, tags, last }) => ({ name, tags: tags.length, last: last && localTime(last) });
+    return { running: running.map(listed), ended: ended.items.map(listed), rigs: rigs.map(rig) };
   }
   const draw = ({ running, ended, rigs }) => [
     running.length ? testsCard("Running", running, known) : nothingRuns(rigs),
-    rigs.length > 0 && card("Rigs", table("Rigs", ["Rig", numeric("Tags"), "Last reading", unseen("Actions")], rigs.map(rigRow))),
+    rigs.length > 0 &&
+      card("Rigs", table("Rigs", ["Rig", numeric("Tags"), "Last reading", unseen("Actions")], rigs.map(rigRow))),
     ended.length > 0 && testsCard("Lately ended", ended, known),
   ];
   const { element } = await refreshing({ load, draw, signal });
@@ -32,13 +36,19 @@ export async function livePage({ signal }) {
 }
 
 function nothingRuns(rigs) {
-  const advice = rigs.length ? "A live test shows which condition is unmet, and how much longer the rig must run." : "No rig has sent readings yet. Once a source is connected, its rig appears here.";
+  const advice = rigs.length
+    ? "A live test shows which condition is unmet, and how much longer the rig must run."
+    : "No rig has sent readings yet. Once a source is connected, its rig appears here.";
   return emptyState("No test is running", h("p", advice));
 }
 
 function testsCard(title, tests, known) {
   const row = (test) => [
-    h("a.title", { href: test.ended ? path`#/runs/${test.id}` : path`#/live/${test.id}`, "data-focus": test.id }, test.title || "Untitled test"),
+    h(
+      "a.title",
+      { href: test.ended ? path`#/runs/${test.id}` : path`#/live/${test.id}`, "data-focus": test.id },
+      test.title || "Untitled test",
+    ),
     test.rig,
     referenceOf(known, test.standard),
     [h("span.whole", localTime(test.started_at)), h("small", test.started_by)],
@@ -54,5 +64,5 @@ function rigRow({ name, tags, last }) {
   }
   const button = may("engineer") && actionButton("button", "Start a live test", start);
   if (button) button.dataset.focus = `start ${name}`;
-  return [h("a.title", { href: path`#/rigs/${name}`, "data-focus": `rig ${name}` }, name), tags.length, last && localTime(last), button];
+  return [h("a.title", { href: path`#/rigs/${name}`, "data-focus": `rig ${name}` }, name), tags, last, button];
 }

@@ -22,13 +22,32 @@ export function staleness(state, trouble) {
 /** The few words that sum it up. */
 export function headline(state, whyStale) {
   const { checks, steady_for: steadyFor, problem } = state?.progress ?? {};
-  if (state?.phase === "ended") return { tone: "rated", sign: "tick", word: "Ended", detail: "Its run has the verdict and the report" };
+  if (state?.phase === "ended")
+    return { tone: "rated", sign: "tick", word: "Ended", detail: "Its run has the verdict and the report" };
   if (whyStale) return { tone: "warn", sign: "warning", word: "Stale", detail: whyStale };
-  if (!state || problem) return { tone: "off", sign: "clock", word: "Waiting", detail: problem ? withoutKeys(problem) : "For the first readings" };
+  if (!state || problem)
+    return {
+      tone: "off",
+      sign: "clock",
+      word: "Waiting",
+      detail: problem ? withoutKeys(problem) : "For the first readings",
+    };
   const unmet = checks.filter((check) => check.status === "fail").length;
-  if (unmet) return { tone: "bad", sign: "cross", word: "Not steady", detail: `${counted(unmet, "condition is", "conditions are")} not met` };
-  if (!steadyFor) return { tone: "off", sign: "clock", word: "Settling", detail: "Not yet steady for long enough to judge" };
-  return { tone: "good", sign: "tick", word: "Steady", detail: `For ${duration(steadyFor)}` };
+  if (unmet)
+    return {
+      tone: "bad",
+      sign: "cross",
+      word: "Not steady",
+      detail: `${counted(unmet, "condition is", "conditions are")} not met`,
+    };
+  if (!steadyFor)
+    return { tone: "off", sign: "clock", word: "Settling", detail: "Not yet steady for long enough to judge" };
+  return {
+    tone: "good",
+    sign: "tick",
+    word: "Steady",
+    detail: `For ${duration(steadyFor > 60 ? Math.floor(steadyFor / 60) * 60 : steadyFor)}`,
+  };
 }
 
 export function banner(state, { tone, sign, word, detail }) {
@@ -45,7 +64,9 @@ function timeNeeded({ still_needed: needed, steady_for: steadyFor, to_do: toDo, 
   const stretch = (name, words) => h("li", badge(words), ` ${name}`);
   const stretches = [
     track.done.map((span) => stretch(span.name, { word: "Done", tone: "good" })),
-    toDo.map((name) => stretch(name, name === track.aim ? { word: "Now", tone: "busy" } : { word: "To do", tone: "off" })),
+    toDo.map((name) =>
+      stretch(name, name === track.aim ? { word: "Now", tone: "busy" } : { word: "To do", tone: "off" }),
+    ),
   ].flat();
   return h(
     "div.needed-time.card",
@@ -56,18 +77,29 @@ function timeNeeded({ still_needed: needed, steady_for: steadyFor, to_do: toDo, 
   );
 }
 
-export function judgement({ progress, objection }) {
+export function judgement({ progress, objection, readings, phase }) {
   const order = Object.keys(STATUSES);
   const checks = progress.checks.toSorted((a, b) => order.indexOf(a.status) - order.indexOf(b.status));
-  const line = (check) => h(`li.${STATUSES[check.status].tone}`, badge(STATUSES[check.status]), h("span", withoutKeys(check.message)), h("span.quiet", check.clause));
+  const line = (check) =>
+    h(
+      `li.${STATUSES[check.status].tone}`,
+      badge(STATUSES[check.status]),
+      h("span", withoutKeys(check.message)),
+      h("span.quiet", check.clause),
+    );
   const figures = Object.values(progress.values);
   const leading = figures.some((figure) => figure.headline) ? figures.filter((figure) => figure.headline) : figures;
+  const stopped = readings.filter((reading) => reading.stale).map((reading) => reading.label);
   return [
+    phase === "running" &&
+      stopped.length > 0 &&
+      notice("warn", h("b", "Stale: "), `no new readings of ${stopped.join(", ")}.`),
     objection && notice("warn", h("b", "Not finished yet. "), withoutKeys(objection)),
     h(
       "div.judgement",
       checks.length > 0 && card("Conditions", h("ul.bare.conditions", checks.map(line))),
-      leading.length > 0 && card("So far", h("div.tiles", leading.map(figureTile)), h("p.help", "A guide only. The run gives the result.")),
+      leading.length > 0 &&
+        card("So far", h("div.tiles", leading.map(figureTile)), h("p.help", "A guide only. The run gives the result.")),
     ),
   ];
 }

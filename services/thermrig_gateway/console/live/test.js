@@ -14,16 +14,28 @@ import { trends } from "./trends.js";
 
 export async function liveTestPage({ parts: [id], signal }) {
   const [test, { plan }] = await Promise.all([get(path`/live/${id}`), get(path`/live/${id}/draft`)]);
-  const [{ declaration }, { tags }] = await Promise.all([standardNamed(test.standard, test.plugin_version), get(path`/rigs/${test.rig}`)]);
+  const [{ declaration }, { tags }] = await Promise.all([
+    standardNamed(test.standard, test.plugin_version),
+    get(path`/rigs/${test.rig}`),
+  ]);
   const [top, body, spoken] = [h("div"), h("div.stack"), h("p.unseen", { role: "status" })];
   let hasEnded = false;
 
-  const groups = declaration.quantities.map((quantity) => groupOf(quantity, plan, tags)).filter((group) => group.tags.length);
+  const groups = declaration.quantities
+    .map((quantity) => groupOf(quantity, plan, tags))
+    .filter((group) => group.tags.length);
   const charts = trends({ rig: test.rig, groups, clock: LOCAL_CLOCK, signal, isLive: () => !hasEnded });
   const ending = h("div.actions", may("engineer") && actionButton("button", "End the test", () => end(id, ending)));
   const wall = document.fullscreenEnabled && actionButton("button", "Full screen", toggleFullScreen);
   const about = `${shortName(declaration)} on ${test.rig} · started ${localTime(test.started_at)} by ${test.started_by}`;
-  const page = h("div.stack.live", pageHead(test.title || "Untitled test", about, wall, ending), spoken, top, body, charts.element);
+  const page = h(
+    "div.stack.live",
+    pageHead(test.title || "Untitled test", about, wall, ending),
+    spoken,
+    top,
+    body,
+    charts.element,
+  );
 
   function show(state, trouble) {
     const stale = staleness(state, trouble);
@@ -55,7 +67,10 @@ function toggleFullScreen() {
 async function end(id, place) {
   const asked = await ask({
     title: "End the test now?",
-    content: h("p", "It becomes a run with the readings so far. If it has not been steady for long enough, that run is invalid."),
+    content: h(
+      "p",
+      "It becomes a run with the readings so far. If it has not been steady for long enough, that run is invalid.",
+    ),
     confirm: "End the test",
     cancel: "Keep it running",
     act: () => post(path`/live/${id}/end`),

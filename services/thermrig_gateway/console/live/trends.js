@@ -10,7 +10,12 @@ import { repeat } from "../ui/refreshing.js";
 import { number, withUnit } from "../words/figures.js";
 import { localTime } from "../words/times.js";
 
-const SPANS = [[900, "15 min"], [3600, "1 h"], [4 * 3600, "4 h"], [86400, "24 h"]];
+const SPANS = [
+  [900, "15 min"],
+  [3600, "1 h"],
+  [4 * 3600, "4 h"],
+  [86400, "24 h"],
+];
 const EVERY = 4;
 
 /**
@@ -38,7 +43,8 @@ export function trends({ rig, groups, clock, signal, isLive = () => true }) {
       if (!hasFigures) fill(figure, value !== null && h("b", withUnit(number(value), own[0].unit)));
     }
   }
-  const loadOrSay = (force) => load(force).catch((error) => fill(age, badge({ word: "Stale", tone: "warn" }), ` ${error.message}`));
+  const loadOrSay = (force) =>
+    load(force).catch((error) => fill(age, badge({ word: "Stale", tone: "warn" }), ` ${error.message}`));
   function chooseSpan(seconds) {
     span = seconds;
     loadOrSay(true);
@@ -48,7 +54,14 @@ export function trends({ rig, groups, clock, signal, isLive = () => true }) {
   repeat(EVERY, signal, () => isLive() && !document.hidden && loadOrSay());
   const head = h("div.trends-head", h("h2", "Trends"), age, segments("Time shown", SPANS, span, chooseSpan));
   return {
-    element: h("section.stack", head, h("div.trends", [...panels.values()].map((each) => each.element))),
+    element: h(
+      "section.stack",
+      head,
+      h(
+        "div.trends",
+        [...panels.values()].map((each) => each.element),
+      ),
+    ),
     showLatest(readings) {
       hasFigures ||= readings.length > 0;
       for (const { quantity, value, unit, stale } of readings.filter((each) => panels.has(each.quantity))) {
@@ -62,7 +75,12 @@ export function trends({ rig, groups, clock, signal, isLive = () => true }) {
 
 function panel(group) {
   const [plot, figure] = [chart({ height: 150 }), h("span.latest")];
-  return { group, plot, figure, element: h("section.card.trend", h("header", h("h3", group.label), figure), plot.element) };
+  return {
+    group,
+    plot,
+    figure,
+    element: h("section.card.trend", h("header", h("h3", group.label), figure), plot.element),
+  };
 }
 
 function specOf(group, series, start, end) {

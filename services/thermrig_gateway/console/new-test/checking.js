@@ -5,7 +5,7 @@ import { withoutKeys } from "../words/names.js";
 
 /** Those that can be told without reading the files. */
 export async function quickFaults(editor) {
-  return [...omissions(editor), ...(await faultsOf(post("/plans/check", editor.body())))];
+  return [...omissions(editor), ...(await faultsOf(post("/plans/check", editor.draft.body())))];
 }
 
 /** The `errors` of an answer, or of the refusal that came instead. */
@@ -36,7 +36,8 @@ export function faultText({ detail, path, place, file }, editor) {
 
 function omissions(editor) {
   const { draft, declaration } = editor;
-  if (draft.source === "rig" && !draft.get(["readings", "rig"])) return [{ path: ["readings", "rig"], detail: "Choose a rig." }];
+  if (draft.source === "rig" && !draft.get(["readings", "rig"]))
+    return [{ path: ["readings", "rig"], detail: "Choose a rig." }];
   if (draft.source === "log" && !draft.logNames.length) return [{ path: ["readings", "file"], detail: "Add a log." }];
   const unread = editor.recognised.filter((each) => each.error);
   if (unread.length) return unread.map((each) => ({ path: ["readings"], detail: `"${each.name}" could not be read.` }));

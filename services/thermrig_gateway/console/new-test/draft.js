@@ -6,7 +6,7 @@ import { me } from "../session/user.js";
 import { toast } from "../ui/blocks.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { asSensors, asWritten } from "./sensors.js";
+import { asChannel, asSensors } from "./sensors.js";
 
 const KEPT_ACROSS_STANDARDS = ["title", "report", "readings"];
 
@@ -24,7 +24,7 @@ export class Draft {
   toml = null;
   source = "log";
   live = false;
-  /** By quantity, why its column was suggested, until the user changes it. */
+  /** By quantity, the suggestion that its channel holds; or null, once the user has chosen. */
   suggested = {};
   /** What was typed for another standard or source, in case the user goes back to it. */
   shelf = { standards: {}, readings: {} };
@@ -100,11 +100,11 @@ export class Draft {
     this.set(["readings"], this.shelf.readings[source]);
   }
 
-  /** What the API takes. `columns` are those of the readings. */
-  body(columns) {
+  /** What the API takes. A column that is named as its quantity needs no line. */
+  body() {
     const plan = structuredClone(this.plan);
     for (const [quantity, sensors] of Object.entries(plan.channels ?? {})) {
-      setAt(plan, ["channels", quantity], asWritten(quantity, sensors, columns));
+      setAt(plan, ["channels", quantity], this.suggested[quantity]?.certain ? undefined : asChannel(sensors));
     }
     for (const path of this.isLive ? [["periods"], ["readings", "end"]] : []) setAt(plan, path, undefined);
     return { plan, toml: this.toml, name: this.name, files: this.files };
@@ -128,7 +128,8 @@ export class Draft {
     const present = Draft.saved();
     const name = present.plan.title ? `“${present.plan.title}”` : "a test";
     const content = h("p", `You have begun to set up ${name}, and have not submitted it. Its entries will be lost.`);
-    const agreed = present.isBlank || (await ask({ title: "Discard the test in hand?", content, confirm: "Discard it" }));
+    const agreed =
+      present.isBlank || (await ask({ title: "Discard the test in hand?", content, confirm: "Discard it" }));
     if (agreed) this.save();
     return Boolean(agreed);
   }

@@ -59,16 +59,12 @@ export class Editor extends EventTarget {
     return this.standard.plan_schema.properties[key];
   }
 
-  body() {
-    return this.draft.body(this.columns);
-  }
-
   get(path) {
     return this.draft.get(path);
   }
 
   set(path, value) {
-    if (path[0] === "channels") this.draft.suggested[path[1]] = "";
+    if (path[0] === "channels") this.draft.suggested[path[1]] = null;
     this.draft.set(path, value);
     this.dispatchEvent(new CustomEvent("change", { detail: path }));
   }

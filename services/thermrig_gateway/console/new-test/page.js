@@ -22,8 +22,18 @@ export async function newTestPage({ parts, signal }) {
   function drawFaults() {
     const own = editor.draft.faults.filter((fault) => (stepOf(fault) ?? step) === step);
     const unplaced = showFaults(body, own, (fault, exact) => faultContent(editor, fault, exact));
-    fill(summary, unplaced.length > 0 && notice("bad", unplaced.map((fault) => h("p", faultContent(editor, fault, false)))));
-    refill(stepList, STEPS.map((each) => stepLink(editor, each, step)));
+    fill(
+      summary,
+      unplaced.length > 0 &&
+        notice(
+          "bad",
+          unplaced.map((fault) => h("p", faultContent(editor, fault, false))),
+        ),
+    );
+    refill(
+      stepList,
+      STEPS.map((each) => stepLink(editor, each, step)),
+    );
   }
 
   editor.setFaults = (faults) => {
@@ -45,7 +55,10 @@ export async function newTestPage({ parts, signal }) {
   // Another tab has changed the draft, and this one must not write its older copy over that.
   addEventListener("storage", (event) => event.key === storageKey() && reopen(), { signal });
   if (editor.draft.faults.length) requestAnimationFrame(() => focusFirstFault(body));
-  return [head, h("div.wizard", h("nav.steps", { "aria-label": "Steps" }, stepList), h("div.stack", summary, body, foot))];
+  return [
+    head,
+    h("div.wizard", h("nav.steps", { "aria-label": "Steps" }, stepList), h("div.stack", summary, body, foot)),
+  ];
 }
 
 function reopen() {
@@ -61,7 +74,9 @@ function heading(editor) {
   };
   return pageHead(
     "New test",
-    standard ? [shortName(standard.declaration), draft.plan.title].filter(Boolean).join(" · ") : "From readings to a verdict and a report",
+    standard
+      ? [shortName(standard.declaration), draft.plan.title].filter(Boolean).join(" · ")
+      : "From readings to a verdict and a report",
     standard && actionButton("button", [icon("download"), "Download the plan"], () => downloadPlan(editor)),
     (standard || !draft.isBlank) && actionButton("button", "Start again", startAgain),
   );
@@ -71,7 +86,11 @@ function stepLink(editor, step, current) {
   const count = editor.draft.faults.filter((fault) => stepOf(fault) === step).length;
   const content = [h("span", step.label, count > 0 && h("small", icon("warning"), `${count} to mend`))];
   if (!editor.standard && step !== current) return h("li", h("span.step", content));
-  const attributes = { href: `#/new/${step.name}`, "aria-current": step === current && "step", "data-focus": step.name };
+  const attributes = {
+    href: `#/new/${step.name}`,
+    "aria-current": step === current && "step",
+    "data-focus": step.name,
+  };
   return h("li", h("a.step", attributes, content));
 }
 
@@ -113,10 +132,16 @@ function faultContent(editor, fault, exact) {
     editor.set(fault.path, undefined);
     if (fault.path[0] === "plugin_version") reopen();
   };
-  return [`The plan has “${fault.path.at(-1)}”. ${text} `, h("button.plain", { type: "button", onclick: remove }, "Remove it")];
+  return [
+    `The plan has “${fault.path.at(-1)}”. ${text} `,
+    h("button.plain", { type: "button", onclick: remove }, "Remove it"),
+  ];
 }
 
 function focusField(body, key) {
-  body.querySelector(`[data-path="${CSS.escape(key)}"]`)?.querySelector("input, select, textarea")?.focus();
+  body
+    .querySelector(`[data-path="${CSS.escape(key)}"]`)
+    ?.querySelector("input, select, textarea")
+    ?.focus();
   focusOn(body, key);
 }

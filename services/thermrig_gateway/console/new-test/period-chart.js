@@ -17,7 +17,10 @@ export function periodChart({ quantities, moved, drawn }) {
     { hidden: true },
     h("div.row", labelled("Show", choice), zoom),
     plot.element,
-    h("p.help", "Drag a period or its ends, or drag across the chart to add one. By keyboard, Tab to a period and use the arrow keys."),
+    h(
+      "p.help",
+      "Drag a period or its ends, or drag across the chart to add one. By keyboard, Tab to a period and use the arrow keys.",
+    ),
   );
 
   function zoomTo(wanted) {
@@ -43,7 +46,10 @@ export function periodChart({ quantities, moved, drawn }) {
       if (newPreview !== preview) {
         const { series } = newPreview;
         const chosen = series.find((each) => each.quantity === choice.value) ?? mostTelling(series, quantities);
-        fill(choice, series.map((each) => h("option", { value: each.quantity }, each.label))).value = chosen.quantity;
+        fill(
+          choice,
+          series.map((each) => h("option", { value: each.quantity }, each.label)),
+        ).value = chosen.quantity;
         const ends = series.filter((each) => each.times.length).flatMap(({ times }) => [times[0], times.at(-1)]);
         bounds = [Math.ceil(Math.min(...ends)), Math.floor(Math.max(...ends))];
       }

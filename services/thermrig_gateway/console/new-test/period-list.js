@@ -17,8 +17,15 @@ export function periodList(editor, add) {
       editor.replaceList(["periods"], periods.toSpliced(index, 1));
       editor.redraw(ADD);
     }
-    const content = h("div", fields(editor, schema, path, ["name", "start", "end", ...own]), constants(editor, [...path, "constants"]));
-    return placeOf(path, h("div.entry.period", { role: "group", "aria-label": name }, content, removeButton(`Remove ${name}`, remove)));
+    const content = h(
+      "div",
+      fields(editor, schema, path, ["name", "start", "end", ...own]),
+      constants(editor, [...path, "constants"]),
+    );
+    return placeOf(
+      path,
+      h("div.entry.period", { role: "group", "aria-label": name }, content, removeButton(`Remove ${name}`, remove)),
+    );
   };
   return h("div.entries", periods.map(entry), addButton("Add a period", add, ADD));
 }
@@ -32,7 +39,10 @@ function constants(editor, path) {
   const given = editor.get(path) ?? {};
   const { quantities } = editor.declaration;
   const value = ({ name, label, unit, totaliser }) =>
-    field(editor, { type: "number", label, unit, description: totaliser ? "The amount for this period" : "" }, [...path, name]);
+    field(editor, { type: "number", label, unit, description: totaliser ? "The amount for this period" : "" }, [
+      ...path,
+      name,
+    ]);
   const options = quantities.filter((each) => !(each.name in given)).map((each) => [each.name, each.label]);
   const further = select(options);
   function add() {
@@ -44,5 +54,8 @@ function constants(editor, path) {
     h("div.fields", quantities.filter((each) => each.name in given).map(value)),
     options.length > 0 && h("div.row", labelled("Quantity", further), addButton("Add its value", add)),
   ];
-  return placeOf(path, h("div", fold(editor, `Values read once for this period${count ? ` (${count})` : ""}`, path, content, count > 0)));
+  return placeOf(
+    path,
+    h("div", fold(editor, `Values read once for this period${count ? ` (${count})` : ""}`, path, content, count > 0)),
+  );
 }

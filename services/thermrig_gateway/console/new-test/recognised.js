@@ -10,7 +10,12 @@ import { duration, spanText } from "../words/times.js";
 const COLUMNS = ["Column", "Unit", numeric("Readings"), numeric("Least"), numeric("Mean"), numeric("Greatest")];
 
 export function recognisedCard(editor, { name, summary, error }) {
-  const labels = { ...editor.labels, "[readings]": "How to read the log", date_order: "Order in dates", time_unit: "Unit of elapsed time" };
+  const labels = {
+    ...editor.labels,
+    "[readings]": "How to read the log",
+    date_order: "Order in dates",
+    time_unit: "Unit of elapsed time",
+  };
   if (error) return card(`${name} could not be read`, notice("bad", withoutKeys(cause(error), labels)));
   const isRig = editor.draft.source === "rig";
   const undated = typeof summary.first_time === "number" && !summary.started;
@@ -19,7 +24,11 @@ export function recognisedCard(editor, { name, summary, error }) {
     h("p", overview(summary, isRig)),
     summary.sheets.length > 1 && h("p", `Sheets: ${summary.sheets.join(", ")}.`),
     undated && notice("warn", "This log has no dates. Say when it began, under “How to read the log”."),
-    summary.assumptions.length > 0 && notice("unknown", summary.assumptions.map((text) => h("p", withoutKeys(text, labels)))),
+    summary.assumptions.length > 0 &&
+      notice(
+        "unknown",
+        summary.assumptions.map((text) => h("p", withoutKeys(text, labels))),
+      ),
     table(`Columns of ${name}`, COLUMNS, summary.columns.map(columnRow)),
   );
 }
@@ -31,7 +40,10 @@ function cause({ faults, message }) {
 }
 
 function overview({ rows, columns, first_time: first, last_time: last, interval }, isRig) {
-  const span = typeof first === "string" ? `from ${spanText(first, last)}${isRig ? " UTC" : ""}` : first !== null && `over ${duration(last - first)}`;
+  const span =
+    typeof first === "string"
+      ? `from ${spanText(first, last)}${isRig ? " UTC" : ""}`
+      : first !== null && `over ${duration(last - first)}`;
   const step = interval && `one every ${interval < 1 ? `${number(interval)} s` : duration(interval)}`;
   return `${[`${counted(columns.length, "column")} and ${counted(rows, "row")}`, span, step].filter(Boolean).join(", ")}.`;
 }

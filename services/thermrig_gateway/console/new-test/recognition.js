@@ -9,7 +9,11 @@ const answers = new Map();
 /** For each log, or the rig: its `name`, and either its `summary` and `suggestions` or an `error`. */
 export async function recognise(draft) {
   const { standard, readings = {} } = draft.plan;
-  const outcome = (name, asking) => asking.then((found) => ({ name, ...found }), (error) => ({ name, error }));
+  const outcome = (name, asking) =>
+    asking.then(
+      (found) => ({ name, ...found }),
+      (error) => ({ name, error }),
+    );
   if (draft.source === "rig") {
     return readings.rig ? [await outcome(readings.rig, get(path`/rigs/${readings.rig}/recognise`, { standard }))] : [];
   }
@@ -35,17 +39,23 @@ export function takeSuggestions(draft, recognised) {
   if (!recognised.length || recognised.some((each) => each.error)) return;
   const columns = columnsOf(recognised);
   const sensors = (quantity) => draft.get(["channels", quantity]) ?? [];
-  for (const quantity of Object.keys(draft.suggested)) {
-    if (sensors(quantity).every((sensor) => columnCalled(sensor.column, columns))) continue;
+  for (const [quantity, suggestion] of Object.entries(draft.suggested)) {
+    if (!suggestion || sensors(quantity).every((sensor) => columnCalled(sensor.column, columns))) continue;
     delete draft.suggested[quantity];
     draft.set(["channels", quantity], undefined);
   }
   for (const { quantity, columns: names, reason, certain } of suggestionsOf(recognised)) {
-    const used = Object.values(draft.plan.channels ?? {}).flat().some((sensor) => names.includes(sensor.column));
-    const declined = draft.toml || used || draft.suggested[quantity] === "" || draft.get(["constants", quantity]) !== undefined;
+    const used = Object.values(draft.plan.channels ?? {})
+      .flat()
+      .some((sensor) => names.includes(sensor.column));
+    const declined =
+      draft.toml || used || draft.suggested[quantity] === null || draft.get(["constants", quantity]) !== undefined;
     if (sensors(quantity).length || (declined && !certain)) continue;
-    draft.suggested[quantity] = certain ? "" : reason;
-    draft.set(["channels", quantity], names.map((column) => ({ column })));
+    draft.suggested[quantity] = { reason, certain };
+    draft.set(
+      ["channels", quantity],
+      names.map((column) => ({ column })),
+    );
   }
 }
 

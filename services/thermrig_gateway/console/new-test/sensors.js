@@ -5,18 +5,26 @@ export function asSensors(entry) {
   return sources.flatMap((source) => [source.column].flat().map((column) => ({ ...structuredClone(source), column })));
 }
 
-/** In the shortest way. A column that is named as its quantity needs no line. */
-export function asWritten(quantity, sensors, columns) {
+/** In the shortest way that a plan has for them. */
+export function asChannel(sensors) {
   const chosen = sensors.filter((sensor) => sensor.column);
   const written = chosen.map((sensor) => (Object.keys(sensor).length === 1 ? sensor.column : sensor));
-  if (written.length > 1) return written;
-  return written[0] === quantity && columnCalled(quantity, columns) ? undefined : written[0];
+  return written.length > 1 ? written : written[0];
 }
 
 /** As a plan finds it: by its name, in any case, or by another name that it answers to. */
 export function columnCalled(name, columns) {
-  const folded = (text) => String(text).toLowerCase().replace(/[\s_]+/g, " ").trim();
-  const spellings = (each) => [each.name, ...(each.aliases ?? []), `${each.name} [${each.unit}]`, `${each.name} (${each.unit})`];
+  const folded = (text) =>
+    String(text)
+      .toLowerCase()
+      .replace(/[\s_]+/g, " ")
+      .trim();
+  const spellings = (each) => [
+    each.name,
+    ...(each.aliases ?? []),
+    `${each.name} [${each.unit}]`,
+    `${each.name} (${each.unit})`,
+  ];
   return (
     columns.find((each) => each.name === name) ??
     columns.find((each) => spellings(each).some((spelling) => folded(spelling) === folded(name)))

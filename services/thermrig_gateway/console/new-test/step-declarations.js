@@ -5,7 +5,11 @@ import { card } from "../ui/blocks.js";
 import { segments } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 
-const ANSWERS = [[true, "Yes"], [false, "No"], [undefined, "Not checked"]];
+const ANSWERS = [
+  [true, "Yes"],
+  [false, "No"],
+  [undefined, "Not checked"],
+];
 
 export function declarationsStep(editor) {
   const { declarables } = editor.declaration;
@@ -14,14 +18,23 @@ export function declarationsStep(editor) {
     declarables.length > 0 &&
       card(
         "Was this so?",
-        h("p.quiet", "No reading can show these conditions. “No” makes the test invalid, and the report lists what was not checked."),
-        h("div", declarables.map((each) => question(editor, each))),
+        h(
+          "p.quiet",
+          "No reading can show these conditions. “No” makes the test invalid, and the report lists what was not checked.",
+        ),
+        h(
+          "div",
+          declarables.map((each) => question(editor, each)),
+        ),
       ),
     placeOf(
       ["deviations"],
       card(
         "Agreed deviations",
-        h("p.quiet", "If the parties agreed to depart from a condition, it no longer makes the test invalid. The report prints the agreement."),
+        h(
+          "p.quiet",
+          "If the parties agreed to depart from a condition, it no longer makes the test invalid. The report prints the agreement.",
+        ),
         listItems(editor, deviations, ["deviations"], "Deviation"),
       ),
     ),

@@ -18,7 +18,10 @@ function section(editor, key) {
   const about = (text) => text && h("p.quiet", text);
   if (schema.properties) return placeOf([key], card(label, about(help), fields(editor, schema, [key])));
   if (schema.items?.properties) {
-    return placeOf([key], card(label, about(help || wordsFor(key, schema.items).help), listItems(editor, schema, [key], label)));
+    return placeOf(
+      [key],
+      card(label, about(help || wordsFor(key, schema.items).help), listItems(editor, schema, [key], label)),
+    );
   }
   return card(null, h("div.fields", field(editor, schema, [key], editor.standard.plan_schema.required.includes(key))));
 }

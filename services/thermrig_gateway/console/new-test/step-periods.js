@@ -17,7 +17,8 @@ const OWN_KEYS = ["periods", "exclusions"];
 
 export function periodsStep(editor) {
   if (editor.draft.isLive) {
-    const text = "A live test finds its own periods. While it runs, it shows which condition is unmet and how much longer it needs.";
+    const text =
+      "A live test finds its own periods. While it runs, it shows which condition is unmet and how much longer it needs.";
     return () => [card("Test periods", h("p", text)), editor.get(["exclusions"]) && exclusions(editor)];
   }
   const [finding, outcome] = [h("div.stack", waiting("Looking for steady periods")), h("div", { role: "status" })];
@@ -26,7 +27,10 @@ export function periodsStep(editor) {
   const own = () => editor.get(PERIODS) ?? [];
   const found = () => charted?.found.map((each) => structuredClone(each.entry)) ?? [];
   const shown = () => (own().length ? own() : found());
-  const written = ({ start, end }) => ({ start: planMoment(charted.clock, start), end: planMoment(charted.clock, end) });
+  const written = ({ start, end }) => ({
+    start: planMoment(charted.clock, start),
+    end: planMoment(charted.clock, end),
+  });
   function replace(periods, focusKey) {
     editor.replaceList(PERIODS, periods);
     editor.redraw(focusKey);
@@ -39,13 +43,19 @@ export function periodsStep(editor) {
 
   function drawChart() {
     if (!charted) return;
-    chart.show(charted, shown().flatMap((period, index) => onChart(period, index, charted)));
-    refill(finding, foundPeriods(editor, charted, own().length > 0, () => replace(found(), JSON.stringify(["periods", 0, "name"]))));
+    chart.show(
+      charted,
+      shown().flatMap((period, index) => onChart(period, index, charted)),
+    );
+    refill(
+      finding,
+      foundPeriods(editor, charted, own().length > 0, () => replace(found(), JSON.stringify(["periods", 0, "name"]))),
+    );
   }
   async function tryOut() {
     if (editor.signal.aborted) return;
     const [mine, { key }] = [++latest, editor.draft];
-    const preview = await post("/plans/preview", editor.body(), { query: { points: 1200 } }).catch(asPreview);
+    const preview = await post("/plans/preview", editor.draft.body(), { query: { points: 1200 } }).catch(asPreview);
     if (mine !== latest || key !== editor.draft.key || editor.signal.aborted) return;
     if (preview.series?.length) charted = preview;
     else if (!charted) fill(finding);
@@ -61,7 +71,8 @@ export function periodsStep(editor) {
     trySoon();
   });
   tryOut();
-  const add = () => replace([...shown(), { name: freeName(shown()) }], JSON.stringify(["periods", shown().length, "start"]));
+  const add = () =>
+    replace([...shown(), { name: freeName(shown()) }], JSON.stringify(["periods", shown().length, "start"]));
   return () => [
     placeOf(PERIODS, card("Test periods", chart.element, finding, periodList(editor, add), outcome)),
     exclusions(editor),
@@ -93,8 +104,10 @@ function onChart(period, index, { clock, periods }) {
 
 function foundPeriods(editor, { found, rule, none_found: noneFound, result }, hasOwn, accept) {
   const button = (selector, label) => h(selector, { type: "button", onclick: accept }, label);
-  if (hasOwn) return found.length > 0 && h("p", button("button.plain", "Replace these with the periods that were found"));
-  if (!found.length) return notice("warn", h("p", withoutKeys(noneFound ?? "No steady period was found.", editor.labels)));
+  if (hasOwn)
+    return found.length > 0 && h("p", button("button.plain", "Replace these with the periods that were found"));
+  if (!found.length)
+    return notice("warn", h("p", withoutKeys(noneFound ?? "No steady period was found.", editor.labels)));
   const row = ({ name, start, end, entry }) => [name, spanText(entry.start, entry.end), duration(end - start)];
   return [
     h("h3", found.length === 1 ? "One steady period was found" : `${found.length} steady periods were found`),
@@ -103,7 +116,11 @@ function foundPeriods(editor, { found, rule, none_found: noneFound, result }, ha
     h(
       "div.row",
       button("button", found.length === 1 ? "Accept this period" : "Accept these periods"),
-      h("span.help", "Accepted periods can be edited.", result && " If you simply go on, what was found is used, and the report states the rule."),
+      h(
+        "span.help",
+        "Accepted periods can be edited.",
+        result && " If you simply go on, what was found is used, and the report states the rule.",
+      ),
     ),
   ];
 }
@@ -111,15 +128,26 @@ function foundPeriods(editor, { found, rule, none_found: noneFound, result }, ha
 function outlook(editor, { result, errors }, hasChart) {
   const elsewhere = errors.filter((fault) => fault.path.length && !OWN_KEYS.includes(fault.path[0]));
   if (elsewhere.length) {
-    const lead = hasChart ? "Another step has something to mend." : "The chart appears once the marked steps are mended.";
-    return notice("warn", lead, elsewhere.length === 1 && !/^this key is/.test(elsewhere[0].detail) && ` ${faultText(elsewhere[0], editor)}`);
+    const lead = hasChart
+      ? "Another step has something to mend."
+      : "The chart appears once the marked steps are mended.";
+    return notice(
+      "warn",
+      lead,
+      elsewhere.length === 1 && !/^this key is/.test(elsewhere[0].detail) && ` ${faultText(elsewhere[0], editor)}`,
+    );
   }
   if (!result) return null;
   // Only validity is shown. Periods must not be chosen for the result that they give.
   const unmet = result.checks.filter((check) => check.kind === "condition" && check.status === "fail");
   if (!unmet.length) return notice("good", "With these periods, no condition of a valid test is unmet.");
   const line = (check) => h("li", withoutKeys(check.message), check.period && ` (${check.period})`);
-  return notice("warn", h("p", "As it stands, the test would be ", badge(VERDICTS.invalid)), h("ul", unmet.slice(0, 8).map(line)), unmet.length > 8 && h("p", `And ${unmet.length - 8} more.`));
+  return notice(
+    "warn",
+    h("p", "As it stands, the test would be ", badge(VERDICTS.invalid)),
+    h("ul", unmet.slice(0, 8).map(line)),
+    unmet.length > 8 && h("p", `And ${unmet.length - 8} more.`),
+  );
 }
 
 function exclusions(editor) {

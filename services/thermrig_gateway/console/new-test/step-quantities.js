@@ -25,29 +25,58 @@ export function quantitiesStep(editor) {
       advice(editor),
       rows(editor, first),
     ),
-    others.length > 0 && card("Other quantities", h("p.quiet", "Give those that your test has. Which are needed depends on the test."), rows(editor, others)),
+    others.length > 0 &&
+      card(
+        "Other quantities",
+        h("p.quiet", "Give those that your test has. Which are needed depends on the test."),
+        rows(editor, others),
+      ),
   ];
 }
 
 function advice(editor) {
-  if (!editor.columns.length) return notice("warn", "There are no columns to choose from yet. ", h("a", { href: "#/new/readings" }, "Add the readings"), ".");
+  if (!editor.columns.length)
+    return notice(
+      "warn",
+      "There are no columns to choose from yet. ",
+      h("a", { href: "#/new/readings" }, "Add the readings"),
+      ".",
+    );
   const sensors = Object.values(editor.draft.plan.channels ?? {}).flat();
   const used = sensors.map((sensor) => columnCalled(sensor.column, editor.columns));
   const spare = editor.columns.filter((column) => column.count && !used.includes(column)).map((column) => column.name);
-  const guesses = Object.values(editor.draft.suggested).filter(Boolean).length;
+  const guesses = Object.values(editor.draft.suggested).filter((each) => each && !each.certain).length;
   return [
-    guesses > 0 && notice("unknown", `${counted(guesses, "match is a suggestion", "matches are suggestions")}. Check each against the rig.`),
-    spare.length > 0 && h("p.help", `Not used: ${spare.slice(0, 20).join(", ")}${spare.length > 20 ? ", and more" : ""}.`),
+    guesses > 0 &&
+      notice(
+        "unknown",
+        `${counted(guesses, "match is a suggestion", "matches are suggestions")}. Check each against the rig.`,
+      ),
+    spare.length > 0 &&
+      h("p.help", `Not used: ${spare.slice(0, 20).join(", ")}${spare.length > 20 ? ", and more" : ""}.`),
   ];
 }
 
 function rows(editor, quantities) {
-  const head = h("div.quantity.head", { "aria-hidden": "true" }, h("div", "Quantity"), h("div", "Column"), h("div", "Or one value"));
-  return h("div.quantities", head, quantities.map((quantity) => quantityRow(editor, quantity)));
+  const head = h(
+    "div.quantity.head",
+    { "aria-hidden": "true" },
+    h("div", "Quantity"),
+    h("div", "Column, and the range of its readings"),
+    h("div", "Or one value"),
+  );
+  return h(
+    "div",
+    head,
+    quantities.map((quantity) => quantityRow(editor, quantity)),
+  );
 }
 
 function quantityRow(editor, quantity) {
-  const [path, constantPath] = [["channels", quantity.name], ["constants", quantity.name]];
+  const [path, constantPath] = [
+    ["channels", quantity.name],
+    ["constants", quantity.name],
+  ];
   const sensors = editor.get(path) ?? [];
   const constant = control(editor, { type: "number" }, constantPath);
   constant.ariaLabel = withUnit(`One value of ${quantity.label}`, quantity.unit && `in ${quantity.unit}`);
@@ -55,9 +84,26 @@ function quantityRow(editor, quantity) {
   const row = h(
     "div.quantity",
     { role: "group", "aria-label": quantity.label },
-    h("div", h("b", quantity.label), quantity.symbol && h("span.symbol", quantity.symbol), quantity.required && neededMark(), about && h("p.help", about)),
-    h("div", (sensors.length ? sensors : [{}]).map((_, index) => sensorChoice(editor, quantity, index)), remark(editor, quantity)),
-    placeOf(constantPath, h("div", h("div.control", constant, quantity.unit && h("span.unit", quantity.unit)), sensors.length > 0 && h("p.help.wins", "This wins over the column"))),
+    h(
+      "div",
+      h("b", quantity.label),
+      quantity.symbol && h("span.symbol", quantity.symbol),
+      quantity.required && neededMark(),
+      about && h("p.help", about),
+    ),
+    h(
+      "div",
+      (sensors.length ? sensors : [{}]).map((_, index) => sensorChoice(editor, quantity, index)),
+      remark(editor, quantity),
+    ),
+    placeOf(
+      constantPath,
+      h(
+        "div",
+        h("div.control", constant, quantity.unit && h("span.unit", quantity.unit)),
+        sensors.length > 0 && h("p.help.wins", "This wins over the column"),
+      ),
+    ),
     sensors.length > 0 && sensorOptions(editor, quantity, sensors),
   );
   constant.placeholder = " ";
@@ -72,7 +118,10 @@ function sensorChoice(editor, quantity, index) {
   function choose(chosen) {
     // A unit or a calibration belongs to its sensor, not to the one that replaces it, unless that one is missing.
     const kept = column ? {} : sensors[index];
-    editor.replaceList(path, chosen ? sensors.toSpliced(index, 1, { ...kept, column: chosen }) : sensors.toSpliced(index, 1));
+    editor.replaceList(
+      path,
+      chosen ? sensors.toSpliced(index, 1, { ...kept, column: chosen }) : sensors.toSpliced(index, 1),
+    );
     editor.redrawAt([...path, chosen ? index : 0, "column"]);
   }
   // thermrig always takes a column that is named as the quantity, so leaving it out is not offered.
@@ -88,18 +137,22 @@ function sensorChoice(editor, quantity, index) {
     "data-focus": pathKey([...path, index, "column"]),
     onchange: () => choose(choice.value),
   });
-  const range = column?.count > 0 && withUnit(`${number(column.minimum)} to ${number(column.maximum)}`, column.unit);
-  const remove = sensors.length > 1 && removeButton(`Remove sensor ${index + 1} of ${quantity.label}`, () => choose(""));
+  const range = column?.count > 0 && [...new Set([number(column.minimum), number(column.maximum)])].join(" to ");
+  const remove =
+    sensors.length > 1 && removeButton(`Remove sensor ${index + 1} of ${quantity.label}`, () => choose(""));
   return h("div.sensor", choice, h("span.quiet", range), remove);
 }
 
 function remark(editor, quantity) {
   const path = ["channels", quantity.name];
-  const reason = editor.draft.suggested[quantity.name];
-  if (reason) return h("p.help", badge({ word: "Suggested", tone: "unknown" }), ` by ${reason}`);
+  const held = editor.draft.suggested[quantity.name];
+  if (held && !held.certain) return h("p.help", badge({ word: "Suggested", tone: "unknown" }), ` by ${held.reason}`);
   const offer = !editor.get(path) && suggestionsOf(editor.recognised).find((each) => each.quantity === quantity.name);
   function take() {
-    editor.set(path, offer.columns.map((column) => ({ column })));
+    editor.set(
+      path,
+      offer.columns.map((column) => ({ column })),
+    );
     editor.redrawAt([...path, 0, "column"]);
   }
   return offer && h("button.plain", { type: "button", onclick: take }, `Suggested: use ${offer.columns.join(", ")}`);
@@ -108,7 +161,9 @@ function remark(editor, quantity) {
 function sensorOptions(editor, quantity, sensors) {
   const path = ["channels", quantity.name];
   const source = alternatives(editor.schemaOf("channels").additionalProperties).find((each) => each.type === "object");
-  const keys = Object.keys(source.properties).filter((key) => key !== "column" && (quantity.totaliser || !TOTALISER_KEYS.includes(key)));
+  const keys = Object.keys(source.properties).filter(
+    (key) => key !== "column" && (quantity.totaliser || !TOTALISER_KEYS.includes(key)),
+  );
   const lacksUnit = (sensor) => quantity.unit && columnCalled(sensor.column, editor.columns)?.unit === null;
   const unitField = (sensor, index) => {
     const schema = { type: "string", label: `Unit of ${sensor.column}`, placeholder: quantity.unit };
@@ -117,7 +172,14 @@ function sensorOptions(editor, quantity, sensors) {
   };
   const own = (sensor, index) => {
     const offered = keys.filter((key) => key !== "unit" || !lacksUnit(sensor));
-    return sensor.column && h("fieldset", h("legend", sensor.column), fields(editor, { properties: source.properties }, [...path, index], offered));
+    return (
+      sensor.column &&
+      h(
+        "fieldset",
+        h("legend", sensor.column),
+        fields(editor, { properties: source.properties }, [...path, index], offered),
+      )
+    );
   };
   function add() {
     editor.set(path, [...sensors, {}]);
@@ -127,7 +189,17 @@ function sensorOptions(editor, quantity, sensors) {
   return h(
     "div.sensor-options",
     sensors.some(lacksUnit) && h("div.fields", sensors.map(unitField)),
-    sensors.length > 1 && h("p.help", quantity.combine === "sum" || quantity.totaliser ? "These sensors are added up." : "These sensors are averaged."),
-    h("div.sensor-tools", addButton("Add a sensor", add), fold(editor, "Unit and calibration", path, sensors.map(own), hasOptions)),
+    sensors.length > 1 &&
+      h(
+        "p.help",
+        quantity.combine === "sum" || quantity.totaliser
+          ? "These sensors are added up."
+          : "These sensors are averaged.",
+      ),
+    h(
+      "div.sensor-tools",
+      addButton("Add a sensor", add),
+      fold(editor, "Unit and calibration", path, sensors.map(own), hasOptions),
+    ),
   );
 }

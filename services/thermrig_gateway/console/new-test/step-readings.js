@@ -44,7 +44,10 @@ export async function readingsStep(editor) {
   if (typeof draft.get(["readings", "sheet"]) === "string") draft.plan.readings.sheet = [draft.plan.readings.sheet];
 
   function drawFound() {
-    refill(found, editor.recognised.map((each) => recognisedCard(editor, each)));
+    refill(
+      found,
+      editor.recognised.map((each) => recognisedCard(editor, each)),
+    );
     if (editor.recognised.some((each) => needsOptions(draft, each))) openOptions();
   }
   function openOptions() {
@@ -75,7 +78,10 @@ export async function readingsStep(editor) {
   const changesWhatIsSeen = ([table, key]) => table === "readings" && (draft.source === "log" || key === "rig");
   editor.addEventListener("change", (event) => changesWhatIsSeen(event.detail) && lookSoon());
   drawFound();
-  const sources = [["log", "A log file"], ["rig", "A rig"]];
+  const sources = [
+    ["log", "A log file"],
+    ["rig", "A rig"],
+  ];
   return () => [
     card(
       "Where are the readings?",
@@ -101,13 +107,23 @@ function logs(editor, take) {
   const listed = (name) =>
     h(
       "li.row",
-      h("span.file", icon("file"), name, !draft.files[name] && h("span.quiet", "(named in the plan, but not uploaded yet)")),
+      h(
+        "span.file",
+        icon("file"),
+        name,
+        !draft.files[name] && h("span.quiet", "(named in the plan, but not uploaded yet)"),
+      ),
       removeButton(`Remove ${name}`, () => remove(name)),
     );
   const more = draft.logNames.some((name) => draft.files[name]);
   const zone = dropZone(
     take,
-    h("p", more ? "Drop a further log of this test here." : [h("b", "Drop the log here"), ", as the logger or the spreadsheet saved it."]),
+    h(
+      "p",
+      more
+        ? "Drop a further log of this test here."
+        : [h("b", "Drop the log here"), ", as the logger or the spreadsheet saved it."],
+    ),
     fileButton(more ? "Add a log" : "Choose a log", take, { multiple: true }),
     !more && h("p.help", "CSV and other text, Excel, OpenDocument, Parquet, TDMS or LabVIEW"),
   );
@@ -127,11 +143,24 @@ function beginOnRig(editor, rigs) {
 
 function rig(editor, rigs) {
   const { draft, declaration } = editor;
-  if (!rigs.length) return placeOf(READINGS, h("div", notice("unknown", "No rig has sent readings yet. Connect its source, or use a log.")));
+  if (!rigs.length)
+    return placeOf(
+      READINGS,
+      h("div", notice("unknown", "No rig has sent readings yet. Connect its source, or use a log.")),
+    );
   draft.live &&= declaration.live;
-  const words = Object.fromEntries(rigs.map(({ name, last }) => [name, last ? `${name} (last read ${localTime(last)})` : name]));
+  const words = Object.fromEntries(
+    rigs.map(({ name, last }) => [name, last ? `${name} (last read ${localTime(last)})` : name]),
+  );
   const span = draft.live
-    ? { start: { ...MOMENT, label: "Count readings from", placeholder: "Now", description: "An earlier date and time, if the rig is already running" } }
+    ? {
+        start: {
+          ...MOMENT,
+          label: "Count readings from",
+          placeholder: "Now",
+          description: "An earlier date and time, if the rig is already running",
+        },
+      }
     : { start: { ...MOMENT, label: "From" }, end: { ...MOMENT, label: "To" } };
   const properties = { rig: { enum: Object.keys(words), words }, ...span, timezone: ZONE };
   function chooseLive(live) {
@@ -139,12 +168,17 @@ function rig(editor, rigs) {
     draft.changed();
     editor.redraw();
   }
-  const ways = [[true, "Follow it live"], [false, "Use what it has recorded"]];
+  const ways = [
+    [true, "Follow it live"],
+    [false, "Use what it has recorded"],
+  ];
   return placeOf(
     READINGS,
     h(
       "div.stack",
-      declaration.live ? segments("Kind of test", ways, draft.live, chooseLive) : h("p.quiet", "This standard is evaluated afterwards, from what the rig has recorded."),
+      declaration.live
+        ? segments("Kind of test", ways, draft.live, chooseLive)
+        : h("p.quiet", "This standard is evaluated afterwards, from what the rig has recorded."),
       fields(editor, { properties, required: ["rig"] }, READINGS),
     ),
   );

@@ -9,7 +9,9 @@ const PROSE_KEYS = ["method", "remarks"];
 
 export function reportStep(editor) {
   const { attachments, ...texts } = editor.schemaOf("report").properties;
-  const schema = { properties: { ...texts, ...Object.fromEntries(PROSE_KEYS.map((key) => [key, { ...texts[key], long: true }])) } };
+  const schema = {
+    properties: { ...texts, ...Object.fromEntries(PROSE_KEYS.map((key) => [key, { ...texts[key], long: true }])) },
+  };
   const parties = Object.keys(texts).filter((key) => ![...ITEM_KEYS, ...PROSE_KEYS].includes(key));
   const some = (keys) => fields(editor, schema, ["report"], keys);
   const attached = ["report", "attachments"];
@@ -22,6 +24,12 @@ export function reportStep(editor) {
     card("The item", some(ITEM_KEYS)),
     card("The parties", some(parties)),
     card("Method and remarks", some(PROSE_KEYS)),
-    placeOf(attached, card("Photographs and drawings", listItems(editor, { ...attachments, itemLabel: "Attachment" }, attached, "Attachment"))),
+    placeOf(
+      attached,
+      card(
+        "Photographs and drawings",
+        listItems(editor, { ...attachments, itemLabel: "Attachment" }, attached, "Attachment"),
+      ),
+    ),
   ];
 }

@@ -29,7 +29,8 @@ export async function standardStep(editor) {
 }
 
 function choices(editor, declarations) {
-  if (!declarations.length) return notice("warn", "No standard is ready yet. Each appears here as soon as it has started.");
+  if (!declarations.length)
+    return notice("warn", "No standard is ready yet. Each appears here as soon as it has started.");
   async function choose(standard) {
     editor.draft.chooseStandard(standard);
     await editor.loadStandard().catch((error) => toast(error.message, "bad"));
@@ -47,7 +48,11 @@ function choices(editor, declarations) {
       }),
       h("span", h("b", name), h("span.quiet", name === title ? reference : title)),
     );
-  return h("div.choices", { role: "radiogroup", "aria-label": "Standard" }, declarations.map((each) => choice(each)));
+  return h(
+    "div.choices",
+    { role: "radiogroup", "aria-label": "Standard" },
+    declarations.map((each) => choice(each)),
+  );
 }
 
 function pinnedVersion(editor) {
@@ -67,7 +72,11 @@ function existingPlans() {
     dropZone(
       openPlan,
       h("p", "Drop a plan file here, with its log if you like."),
-      h("div.actions", fileButton("Open a plan file", openPlan, { multiple: true }), actionButton("button", "Use an earlier run", pickRun)),
+      h(
+        "div.actions",
+        fileButton("Open a plan file", openPlan, { multiple: true }),
+        actionButton("button", "Use an earlier run", pickRun),
+      ),
     ),
   );
 }
@@ -86,14 +95,19 @@ async function pickRun() {
   const [search, runs] = [h("input", { type: "search" }), select([], { name: "run", size: 7, required: true })];
   async function find() {
     const { items } = await get("/runs", { text: search.value, limit: 50 });
-    const option = (run) => h("option", { value: run.run_id }, `${localTime(run.submitted_at)} · ${run.title || "Untitled test"}`);
+    const option = (run) =>
+      h("option", { value: run.run_id }, `${localTime(run.submitted_at)} · ${run.title || "Untitled test"}`);
     fill(runs, items.map(option)).selectedIndex = 0;
   }
   await find();
   search.addEventListener("input", settled(0.25, find));
   const view = await ask({
     title: "Use an earlier run",
-    content: [h("p", "Its plan and its files become a new test. The run itself stays as it is."), labelled("Search", search), labelled("Run", runs)],
+    content: [
+      h("p", "Its plan and its files become a new test. The run itself stays as it is."),
+      labelled("Search", search),
+      labelled("Run", runs),
+    ],
     confirm: "Use its plan",
     act: ({ run }) => get(path`/runs/${run}/draft`),
   });

@@ -7,7 +7,7 @@ import { Draft } from "./draft.js";
 
 /** Returns the faults that stand in the way. A draft is tried out first, so that a slip leaves no failed run behind. */
 export async function submit(editor) {
-  const [body, { key, isLive }] = [editor.body(), editor.draft];
+  const [body, { key, isLive }] = [editor.draft.body(), editor.draft];
   let faults = await quickFaults(editor);
   if (!faults.length && !isLive) faults = await faultsOf(post("/plans/preview", body, { query: { points: 10 } }));
   if (faults.length) return faults;
@@ -23,6 +23,6 @@ export async function submit(editor) {
 }
 
 export async function downloadPlan(editor) {
-  const { name, toml } = await post("/plans/convert", editor.body());
+  const { name, toml } = await post("/plans/convert", editor.draft.body());
   saveAs(name, new Blob([toml], { type: "application/toml" }));
 }

@@ -14,7 +14,9 @@ import { Draft } from "./draft.js";
 export async function upload(file) {
   if (file.size > me.upload_limit) {
     const megabytes = (bytes) => `${number(bytes / 1e6, null, 3)} MB`;
-    throw new Error(`${file.name} has ${megabytes(file.size)}, and the limit is ${megabytes(me.upload_limit)}. Export only the test's part.`);
+    throw new Error(
+      `${file.name} has ${megabytes(file.size)}, and the limit is ${megabytes(me.upload_limit)}. Export only the test's part.`,
+    );
   }
   return (await post("/uploads", file, { query: { name: file.name } })).sha256;
 }
@@ -78,7 +80,8 @@ export function fileField(draft, more) {
 
 // Cameras give different photographs the same name.
 function freeName(draft, wanted, digest, own) {
-  const taken = (name) => name !== own && textsIn(draft.plan).includes(name) && (draft.files[name] ?? digest) !== digest;
+  const taken = (name) =>
+    name !== own && textsIn(draft.plan).includes(name) && (draft.files[name] ?? digest) !== digest;
   let name = wanted;
   for (let count = 2; taken(name); count++) name = wanted.replace(/(\.[^.]*)?$/, ` (${count})$1`);
   return name;

@@ -10,7 +10,12 @@ export function checksTab({ checks }) {
   const order = Object.keys(STATUSES);
   const row = (check) => [badge(STATUSES[check.status]), check.clause, check.period, withoutKeys(check.message)];
   return Object.entries(KINDS).map(([kind, title]) => {
-    const likeWithLike = [...Map.groupBy(checks.filter((check) => check.kind === kind), (check) => check.clause + check.name).values()];
+    const likeWithLike = [
+      ...Map.groupBy(
+        checks.filter((check) => check.kind === kind),
+        (check) => check.clause + check.name,
+      ).values(),
+    ];
     const listed = likeWithLike.flat().sort((a, b) => order.indexOf(a.status) - order.indexOf(b.status));
     return listed.length > 0 && card(title, table(title, ["Status", "Clause", "Period", "Finding"], listed.map(row)));
   });

@@ -19,7 +19,9 @@ export async function comparePage({ parts: [firstId, secondId] }) {
     pageHead("Two runs compared"),
     h("div.sides", side("First run", first), side("Second run", second)),
     card(
-      differing.length ? counted(differing.length, "difference") : "The verdicts, figures, periods and checks are the same",
+      differing.length
+        ? counted(differing.length, "difference")
+        : "The verdicts, figures, periods and checks are the same",
       checkbox("Show what is the same too", { onchange: (event) => draw(event.target.checked) }),
       listing,
     ),
@@ -27,7 +29,8 @@ export async function comparePage({ parts: [firstId, secondId] }) {
 }
 
 export function pairTable(pairs, ...headings) {
-  const text = (pair, side) => (side ? (pair.kind === "verdict" ? VERDICTS[side.value].word : side.text) : h("span.quiet", "None"));
+  const text = (pair, side) =>
+    side ? (pair.kind === "verdict" ? VERDICTS[side.value].word : side.text) : h("span.quiet", "None");
   const mark = () => h("b", { "aria-label": "Differs", role: "img" }, "≠");
   const row = (pair) => [pair.label, text(pair, pair.before), pair.differs && mark(), text(pair, pair.after)];
   return [

@@ -16,5 +16,13 @@ function example({ name, title }) {
     location.hash = `#/runs/${(await post(path`/examples/${name}/runs`, undefined, { key })).run_id}`;
   }
   const open = async () => setUpFrom(await post(path`/examples/${name}/draft`));
-  return h("li", h("span", title), h("div.actions", actionButton("button", "See how it is set up", open), actionButton("button", "Evaluate it", evaluate)));
+  return h(
+    "li",
+    h("span", title),
+    h(
+      "div.actions",
+      actionButton("button", "See how it is set up", open),
+      actionButton("button", "Evaluate it", evaluate),
+    ),
+  );
 }

@@ -13,7 +13,8 @@ export function figuresTab(result) {
   const columns = ["Quantity", numeric("Value"), "Unit", "Clause"];
   return [
     invalidity(result),
-    figures.length > 0 && card("The test", table("Figures of the test", columns, figures.map(row)), uncertaintyNote(figures)),
+    figures.length > 0 &&
+      card("The test", table("Figures of the test", columns, figures.map(row)), uncertaintyNote(figures)),
     periodTables(result.periods),
     Object.values(result.tables).map(ownTable),
   ];
@@ -25,7 +26,11 @@ export function invalidity({ verdict }) {
 
 export function figureTile(figure) {
   const [value, uncertainty] = rounded(figure);
-  return h("div.tile", h("span.quiet", figure.label), h("span", h("b", value), uncertainty && ` ± ${uncertainty}`, ` ${figure.unit}`));
+  return h(
+    "div.tile",
+    h("span.quiet", figure.label),
+    h("span", h("b", value), uncertainty && ` ± ${uncertainty}`, ` ${figure.unit}`),
+  );
 }
 
 export function uncertaintyNote(figures) {
@@ -33,7 +38,10 @@ export function uncertaintyNote(figures) {
   const factors = [...new Set(stated.map((each) => number(each.coverage_factor)))].join(" or ");
   const isPartial = stated.some((each) => each.left_out.length);
   const text = `± is the expanded uncertainty, with coverage factor k = ${factors}.`;
-  return stated.length > 0 && h("p.help", text, isPartial && " It leaves out inputs that have no tolerance; the report names them.");
+  return (
+    stated.length > 0 &&
+    h("p.help", text, isPartial && " It leaves out inputs that have no tolerance; the report names them.")
+  );
 }
 
 function amount(figure) {
@@ -57,25 +65,44 @@ function overlap(one, other) {
 }
 
 function periodTable(periods) {
-  const entries = periods.flatMap((period) => Object.entries(period.values).map(([name, figure]) => ({ period, name, figure })));
+  const entries = periods.flatMap((period) =>
+    Object.entries(period.values).map(([name, figure]) => ({ period, name, figure })),
+  );
   // A quantity that has another unit or meaning in another period gets a row of its own.
   const lines = Map.groupBy(entries, ({ name, figure }) => [name, figure.label, figure.unit].join("\n"));
   const cell = (line, period) => line.filter((each) => each.period === period).map((each) => amount(each.figure));
-  const row = (line) => [line[0].figure.label, line[0].figure.unit, ...periods.map((period) => cell(line, period)), line[0].figure.clause];
+  const row = (line) => [
+    line[0].figure.label,
+    line[0].figure.clause,
+    line[0].figure.unit,
+    ...periods.map((period) => cell(line, period)),
+  ];
   const title = periods.length === 1 ? `Period “${periods[0].name}”` : "Each period";
-  const columns = ["Quantity", "Unit", ...periods.map((period) => numeric(period.name)), "Clause"];
-  return card(title, table(title, columns, [...lines.values()].map(row)), uncertaintyNote(entries.map((each) => each.figure)));
+  const columns = ["Quantity", "Clause", "Unit", ...periods.map((period) => numeric(period.name))];
+  return card(
+    title,
+    h("div.by-period", table(title, columns, [...lines.values()].map(row))),
+    uncertaintyNote(entries.map((each) => each.figure)),
+  );
 }
 
 function ownTable({ title, clause, note, columns, rows }) {
-  const filled = columns.filter(({ name }) => rows.some((row) => (row[name] ?? null) !== null)).map((column) => {
-    const numbers = rows.map((row) => row[column.name]).filter((cell) => typeof cell === "number");
-    const heading = [column.label, column.unit && h("small", column.unit)];
-    return { ...column, heading, numeric: numbers.length > 0, decimals: column.decimals ?? commonDecimals(numbers) };
-  });
+  const filled = columns
+    .filter(({ name }) => rows.some((row) => (row[name] ?? null) !== null))
+    .map((column) => {
+      const numbers = rows.map((row) => row[column.name]).filter((cell) => typeof cell === "number");
+      const heading = [column.label, column.unit && h("small", column.unit)];
+      return { ...column, heading, numeric: numbers.length > 0, decimals: column.decimals ?? commonDecimals(numbers) };
+    });
   const cells = (row) => filled.map(({ name, decimals }) => cellText(row[name], decimals));
-  const cut = rows.length > MOST_ROWS && ` These are the first ${MOST_ROWS} of ${counted(rows.length, "row")}; the workbook has more.`;
-  return card(clause ? `${title} (${clause})` : title, table(title, filled, rows.slice(0, MOST_ROWS).map(cells)), (note || cut) && h("p.help", note, cut));
+  const cut =
+    rows.length > MOST_ROWS &&
+    ` These are the first ${MOST_ROWS} of ${counted(rows.length, "row")}; the workbook has more.`;
+  return card(
+    clause ? `${title} (${clause})` : title,
+    table(title, filled, rows.slice(0, MOST_ROWS).map(cells)),
+    (note || cut) && h("p.help", note, cut),
+  );
 }
 
 function cellText(cell, decimals) {

@@ -19,6 +19,15 @@ const EVENTS = {
 
 export async function historyTab(run) {
   const steps = await getAll(path`/runs/${run.run_id}/history`);
-  const row = ({ at, by, event, note }) => [h("span.whole", wallText(LOCAL_CLOCK, Date.parse(at) / 1000)), EVENTS[event] ?? inWords(event), by, note];
-  return card("History", table("History", ["When", "What", "By", "Note"], steps.map(row)), h("p.help", `Run ${run.run_id}`));
+  const row = ({ at, by, event, note }) => [
+    h("span.whole", wallText(LOCAL_CLOCK, Date.parse(at) / 1000)),
+    EVENTS[event] ?? inWords(event),
+    by,
+    note,
+  ];
+  return card(
+    "History",
+    table("History", ["When", "What", "By", "Note"], steps.map(row)),
+    h("p.help", `Run ${run.run_id}`),
+  );
 }

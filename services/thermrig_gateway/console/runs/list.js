@@ -28,13 +28,16 @@ export async function runsPage({ query, signal }) {
     filters.hidden = Boolean(examples);
     if (examples) return nothingYet(examples);
     if (!runs.length) return emptyState("No run fits", h("p", "Try fewer words, or other filters."));
-    const columns = [unseen("Compare"), "Test", "Standard", "Verdict", "Report", "Submitted"];
+    const columns = [unseen("Compare"), "Test", "Verdict", "Report", "Submitted"];
     const rows = runs.map((run) => row(run, known, chosen.has(run.run_id), choose));
     const showMore = () => {
       pages++;
       return refresh();
     };
-    return [h("div.card.flush", table("Runs", columns, rows)), more && h("p", actionButton("button", "Show older runs", showMore))];
+    return [
+      h("div.card.flush", table("Runs", columns, rows)),
+      more && h("p", actionButton("button", "Show older runs", showMore)),
+    ];
   }
 
   const wanted = () => Object.fromEntries(new FormData(filters));
@@ -70,7 +73,10 @@ function filterForm(query, known) {
   return h(
     "form.filters",
     { role: "search", onsubmit: (event) => event.preventDefault() },
-    labelled("Search", h("input", { type: "search", placeholder: "Title, customer, model, report number", ...named("text") })),
+    labelled(
+      "Search",
+      h("input", { type: "search", placeholder: "Title, customer, model, report number", ...named("text") }),
+    ),
     labelled("Standard", select([["", "Any"], ...Object.entries(known)], named("standard"))),
     labelled("Verdict", select([["", "Any"], ...verdicts], named("verdict"))),
     labelled("From", h("input", { type: "date", ...named("since") })),
@@ -91,8 +97,7 @@ function row(run, known, checked, choose) {
   const link = h("a.title", { href: path`#/runs/${run.run_id}`, "data-focus": run.run_id }, title);
   return [
     run.verdict && h("input", tick),
-    [link, h("small", [customer, model, serial].filter(Boolean).join(" · "))],
-    referenceOf(known, run.standard),
+    [link, h("small", [referenceOf(known, run.standard), customer, model, serial].filter(Boolean).join(" · "))],
     runBadge(run),
     standing(run),
     [h("span.whole", localTime(run.submitted_at)), h("small", run.submitted_by)],
@@ -107,12 +112,19 @@ function standing({ issued, superseded, reports }) {
 
 function comparing(runs) {
   if (!runs.length) return null;
-  if (runs.length !== 2) return h("p", runs.length === 1 ? "Tick a second run to compare the two." : "Tick only two runs to compare them.");
+  if (runs.length !== 2)
+    return h("p", runs.length === 1 ? "Tick a second run to compare the two." : "Tick only two runs to compare them.");
   const [older, newer] = runs.sort((a, b) => Date.parse(a.submitted_at) - Date.parse(b.submitted_at));
-  return h("p", "Two runs are ticked.", h("a.button.primary", { href: path`#/compare/${older.run_id}/${newer.run_id}` }, "Compare them"));
+  return h(
+    "p",
+    "Two runs are ticked.",
+    h("a.button.primary", { href: path`#/compare/${older.run_id}/${newer.run_id}` }, "Compare them"),
+  );
 }
 
 function nothingYet(examples) {
-  const advice = may("engineer") ? "Start a new test from a log of your own, or try an example." : "Runs appear here once an engineer has submitted a test.";
+  const advice = may("engineer")
+    ? "Start a new test from a log of your own, or try an example."
+    : "Runs appear here once an engineer has submitted a test.";
   return [emptyState("No test has been evaluated yet", h("p", advice)), examplesCard(examples)];
 }

@@ -11,37 +11,68 @@ import { localTime } from "../words/times.js";
 import { draftFile, formatLinks, issuedFile } from "./downloads.js";
 
 export function reportCard(run, reports, reload) {
-  if (reports.length) return card("Report", reports.map((report) => issued(run, report, reload)));
+  if (reports.length)
+    return card(
+      "Report",
+      reports.map((report) => issued(run, report, reload)),
+    );
   if (!run.reports.length) return null;
   return card(
     "Report",
     h("p", badge({ word: "Draft", tone: "off" })),
     h("p.quiet", `It gets its number when ${may("approver") ? "you issue" : "an approver issues"} it.`),
-    formatLinks(run.reports, draftFile(run)),
-    may("approver") && h("p", actionButton("button", "Issue the report", () => issue(run, reload))),
+    formatLinks([...run.reports, "result.json"], draftFile(run)),
+    may("approver") &&
+      h(
+        "p",
+        actionButton("button", "Issue the report", () => issue(run, reload)),
+      ),
   );
 }
 
 function issued(run, report, reload) {
   const { number, amendment, superseded_by: successor } = report;
   const goTo = (other) =>
-    actionButton("button.plain", other, async () => (location.hash = path`#/runs/${(await get(path`/reports/${other}`)).run_id}`));
+    actionButton(
+      "button.plain",
+      other,
+      async () => (location.hash = path`#/runs/${(await get(path`/reports/${other}`)).run_id}`),
+    );
   const named = (other) => (run.issued.includes(other) ? other : goTo(other));
   return h(
     "div.issued",
-    h("p", h("b.whole", number), " ", badge(successor ? { word: "Superseded", tone: "off" } : { word: "Issued", tone: "good" })),
+    h(
+      "p",
+      h("b.whole", number),
+      " ",
+      badge(successor ? { word: "Superseded", tone: "off" } : { word: "Issued", tone: "good" }),
+    ),
     h("p.quiet", `${report.date}, authorised by ${[report.authoriser, report.role].filter(Boolean).join(", ")}`),
     successor && h("p", "Replaced by ", named(successor)),
     amendment && h("p", "Replaces ", named(amendment.replaces), `: ${amendment.reason}`),
-    amendment?.changes.length > 0 && folded("What changed", h("ul", amendment.changes.map((line) => h("li", line)))),
+    amendment?.changes.length > 0 &&
+      folded(
+        "What changed",
+        h(
+          "ul",
+          amendment.changes.map((line) => h("li", line)),
+        ),
+      ),
     formatLinks(Object.keys(report.files), issuedFile(report)),
-    !successor && may("approver") && h("p", actionButton("button", "Amend", () => amend(run, report, reload))),
+    !successor &&
+      may("approver") &&
+      h(
+        "p",
+        actionButton("button", "Amend", () => amend(run, report, reload)),
+      ),
   );
 }
 
 function authorisation(role) {
   return [
-    labelled("Authorised by", h("input", { name: "authoriser", value: me.name, required: true }), { help: "As the report is to print it" }),
+    labelled("Authorised by", h("input", { name: "authoriser", value: me.name, required: true }), {
+      help: "As the report is to print it",
+    }),
     labelled("Function", h("input", { name: "role", value: role }), { help: "Such as Quality manager" }),
   ];
 }
@@ -65,12 +96,16 @@ async function issue(run, reload) {
 async function amend(run, old, reload) {
   const { items } = await get("/runs", { standard: run.standard });
   const others = items.filter((each) => each.verdict && !each.issued.length);
-  const words = (each) => `${localTime(each.submitted_at)} · ${each.title || "Untitled test"} · ${VERDICTS[each.verdict].word}`;
+  const words = (each) =>
+    `${localTime(each.submitted_at)} · ${each.title || "Untitled test"} · ${VERDICTS[each.verdict].word}`;
   const options = [[run.run_id, "This run, unchanged"], ...others.map((each) => [each.run_id, words(each)])];
   const report = await ask({
     title: `Amend report ${old.number}`,
     content: [
-      h("p", "To correct a figure or a name, first use this run as a new test, mend that and evaluate it. Then choose it here."),
+      h(
+        "p",
+        "To correct a figure or a name, first use this run as a new test, mend that and evaluate it. Then choose it here.",
+      ),
       labelled("Result to report", select(options, { name: "run_id" })),
       labelled("Reason", h("textarea", { name: "reason", required: true }), { help: "The amendment prints it" }),
       authorisation(old.role),

@@ -8,6 +8,7 @@ import { notice } from "../ui/badges.js";
 import { actionButton, card, pageHead, tabs, waiting } from "../ui/blocks.js";
 import { fill, h } from "../ui/dom.js";
 import { repeat } from "../ui/refreshing.js";
+import { withoutKeys } from "../words/names.js";
 import { localTime } from "../words/times.js";
 import { chartsTab } from "./charts.js";
 import { checksTab } from "./checks.js";
@@ -18,7 +19,14 @@ import { notesTab } from "./notes.js";
 import { reportCard } from "./reports.js";
 import { summaryTab } from "./summary.js";
 
-const TABS = { summary: "Summary", figures: "Figures", checks: "Checks", charts: "Charts", notes: "Notes", history: "History" };
+const TABS = {
+  summary: "Summary",
+  figures: "Figures",
+  checks: "Checks",
+  charts: "Charts",
+  notes: "Notes",
+  history: "History",
+};
 const UNDER_WAY = {
   submitted: "Reading the log",
   acquired: "Checking the readings",
@@ -55,7 +63,8 @@ function head(run, known, reports) {
   return pageHead(
     run.title || "Untitled test",
     `${referenceOf(known, run.standard)} · submitted ${localTime(run.submitted_at)} by ${run.submitted_by}`,
-    may("engineer") && actionButton(toMend ? "button.primary" : "button", toMend ? "Mend the plan" : "Use as a new test", reuse),
+    may("engineer") &&
+      actionButton(toMend ? "button.primary" : "button", toMend ? "Mend the plan" : "Use as a new test", reuse),
     pdfButton(run, reports),
   );
 }
@@ -64,11 +73,19 @@ function progress(run) {
   if (run.error) return failure(run);
   if (run.ended) return null;
   const isHeldUp = run.waiting_for?.endsWith("not running");
-  return card(null, waiting(UNDER_WAY[run.state]), isHeldUp && notice("warn", `It waits for ${run.waiting_for}. It goes on by itself once that starts.`));
+  return card(
+    null,
+    waiting(UNDER_WAY[run.state]),
+    isHeldUp && notice("warn", `It waits for ${run.waiting_for}. It goes on by itself once that starts.`),
+  );
 }
 
 function failure({ error, bad_input: isBadInput, verdict, run_id: id }) {
-  const lead = verdict ? "The report could not be written." : isBadInput ? "The plan or the readings cannot be used." : "thermrig could not finish this run.";
+  const lead = verdict
+    ? "The report could not be written."
+    : isBadInput
+      ? "The plan or the readings cannot be used."
+      : "thermrig could not finish this run.";
   const again = async () => {
     await post(path`/runs/${id}/render`);
     dispatchEvent(new HashChangeEvent("hashchange"));
@@ -76,7 +93,7 @@ function failure({ error, bad_input: isBadInput, verdict, run_id: id }) {
   return notice(
     "bad",
     h("p", h("b", lead)),
-    h("p", [error.file, error.place, error.detail].filter(Boolean).join(": ")),
+    h("p", withoutKeys([error.file, error.place, error.detail].filter(Boolean).join(": "))),
     verdict && may("engineer") && actionButton("button", "Write it again", again),
   );
 }

@@ -17,11 +17,19 @@ export function summaryTab(run, result, aside) {
     ["Standard", `${result.reference}, ${result.standard_title}`],
     ["Decision rule", result.decision_rule],
   ];
-  const periodRow = ({ name, start, end }) => [name, spanText(start, end), duration((Date.parse(end) - Date.parse(start)) / 1000)];
+  const periodRow = ({ name, start, end }) => [
+    name,
+    spanText(start, end),
+    duration((Date.parse(end) - Date.parse(start)) / 1000),
+  ];
   const main = [
     outcome(result),
     openPoints(run, result),
-    card("Periods", result.periods_found_by && h("p.quiet", result.periods_found_by), table("Periods", ["Name", "Time", "Length"], periods.map(periodRow))),
+    card(
+      "Periods",
+      result.periods_found_by && h("p.quiet", result.periods_found_by),
+      table("Periods", ["Name", "Time", "Length"], periods.map(periodRow)),
+    ),
     card("The test", facts(particulars)),
   ];
   return h("div.with-aside", h("div.stack", main), h("aside.stack", aside));
@@ -42,18 +50,25 @@ function outcome(result) {
 /** The test's own; or its periods', where it has none. */
 function headlines({ values, periods }) {
   const leading = (figures) => Object.values(figures).filter((figure) => figure.headline);
-  const ofPeriod = ({ name, values }) => leading(values).map((figure) => ({ ...figure, label: `${figure.label}, ${name}` }));
+  const ofPeriod = ({ name, values }) =>
+    leading(values).map((figure) => ({ ...figure, label: `${figure.label}, ${name}` }));
   return leading(values).length ? leading(values) : periods.flatMap(ofPeriod);
 }
 
 function openPoints(run, { checks, findings }) {
   const byStatus = Object.keys(STATUSES).map((status) => [status, checks.filter((check) => check.status === status)]);
-  const tally = byStatus.filter(([, some]) => some.length).map(([status, some]) => `${some.length} ${STATUSES[status].word.toLowerCase()}`);
+  const tally = byStatus
+    .filter(([, some]) => some.length)
+    .map(([status, some]) => `${some.length} ${STATUSES[status].word.toLowerCase()}`);
   const open = byStatus.filter(([status]) => status !== "pass").flatMap(([, some]) => some);
   const alike = [...Map.groupBy(open, (check) => [check.status, check.clause, check.message].join("\n")).values()];
   const row = (same) => {
     const periods = same.map((check) => check.period).filter(Boolean);
-    return [badge(STATUSES[same[0].status]), same[0].clause, [withoutKeys(same[0].message), h("small", periods.join(", "))]];
+    return [
+      badge(STATUSES[same[0].status]),
+      same[0].clause,
+      [withoutKeys(same[0].message), h("small", periods.join(", "))],
+    ];
   };
   const link = (tab, words) => h("a", { href: path`#/runs/${run.run_id}/${tab}` }, words);
   return card(
@@ -64,7 +79,8 @@ function openPoints(run, { checks, findings }) {
       link("checks", "Checks"),
       `: ${tally.reverse().join(", ") || "none"}. `,
       checks.some((check) => check.status === "not_checked") && "What was not checked does not count as met. ",
-      findings.some((finding) => !finding.outside_periods) && link("notes", "Some readings were left out or are suspect."),
+      findings.some((finding) => !finding.outside_periods) &&
+        link("notes", "Some readings were left out or are suspect."),
     ),
   );
 }

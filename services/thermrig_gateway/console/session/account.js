@@ -16,7 +16,15 @@ export function accountPage() {
       actionButton("button", "Change password", changePassword),
       actionButton("button.primary", "Sign out", signOut),
     ),
-    card(null, facts([["Name", me.name], ["Lab", me.lab], ["Role", capitalised(me.role)], ["thermrig", me.thermrig_version]])),
+    card(
+      null,
+      facts([
+        ["Name", me.name],
+        ["Lab", me.lab],
+        ["Role", capitalised(me.role)],
+        ["thermrig", me.thermrig_version],
+      ]),
+    ),
   ];
 }
 
@@ -24,10 +32,17 @@ async function changePassword() {
   const changed = await ask({
     title: "Change password",
     content: [
-      labelled("Present password", h("input", { name: "current", type: "password", autocomplete: "current-password" }), {
-        help: "Leave it empty if you have none yet",
-      }),
-      labelled("New password", h("input", { name: "password", type: "password", autocomplete: "new-password", required: true })),
+      labelled(
+        "Present password",
+        h("input", { name: "current", type: "password", autocomplete: "current-password" }),
+        {
+          help: "Leave it empty if you have none yet",
+        },
+      ),
+      labelled(
+        "New password",
+        h("input", { name: "password", type: "password", autocomplete: "new-password", required: true }),
+      ),
     ],
     confirm: "Change password",
     act: (body) => request("PUT", "/me/password", { body }),

@@ -20,7 +20,12 @@ export function showSecret(title, label, secret, advice) {
 
 export function deleteButton(verb, name, consequence, route, refresh) {
   return actionButton("button", verb, async () => {
-    await ask({ title: `${verb} ${name}?`, content: h("p", consequence), confirm: verb, act: () => request("DELETE", route) });
+    await ask({
+      title: `${verb} ${name}?`,
+      content: h("p", consequence),
+      confirm: verb,
+      act: () => request("DELETE", route),
+    });
     await refresh();
   });
 }

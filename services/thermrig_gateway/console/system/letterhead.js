@@ -9,15 +9,24 @@ import { fill, h } from "../ui/dom.js";
 export async function letterheadTab() {
   const letterhead = await get("/letterhead");
   const logo = h("div.row", { role: "group", "aria-label": "Logo" });
-  const text = (tag, key) => h(tag, { value: letterhead[key], oninput: (event) => (letterhead[key] = event.target.value) });
+  const text = (tag, key) =>
+    h(tag, { value: letterhead[key], oninput: (event) => (letterhead[key] = event.target.value) });
 
   function setLogo(digest, src) {
     letterhead.logo = digest;
     const remove = removeButton("Remove the logo", () => setLogo(null));
-    fill(logo, digest && h("img.logo", { src, alt: "The logo" }), fileButton("Choose a logo", take, { accept: "image/*" }), digest && remove);
+    fill(
+      logo,
+      digest && h("img.logo", { src, alt: "The logo" }),
+      fileButton("Choose a logo", take, { accept: "image/*" }),
+      digest && remove,
+    );
   }
   function take([file]) {
-    upload(file).then((digest) => setLogo(digest, URL.createObjectURL(file)), (error) => toast(error.message, "bad"));
+    upload(file).then(
+      (digest) => setLogo(digest, URL.createObjectURL(file)),
+      (error) => toast(error.message, "bad"),
+    );
   }
   async function save() {
     await request("PUT", "/letterhead", { body: letterhead });
@@ -29,7 +38,12 @@ export async function letterheadTab() {
     "Letterhead",
     h("p.quiet", "It heads every report from now on. Issued reports keep theirs."),
     labelled("Name of the laboratory", text("input", "name"), { needed: true }),
-    h("div.fields", labelled("Address", text("textarea", "address")), labelled("Contact", text("textarea", "contact")), labelled("Accreditation", text("textarea", "accreditation"))),
+    h(
+      "div.fields",
+      labelled("Address", text("textarea", "address")),
+      labelled("Contact", text("textarea", "contact")),
+      labelled("Accreditation", text("textarea", "accreditation")),
+    ),
     logo,
     h("p", actionButton("button.primary", "Save", save)),
   );

@@ -21,5 +21,9 @@ export async function systemPage({ parts, signal }) {
   const shown = offered.find((tab) => tab.name === parts[0]) ?? offered[0];
   const content = await shown.content(signal);
   const links = offered.map((tab) => ({ label: tab.label, href: `#/system/${tab.name}`, current: tab === shown }));
-  return [pageHead("System", `Lab “${me.lab}” · thermrig ${me.thermrig_version}`), tabs("Parts of the system", links), content];
+  return [
+    pageHead("System", `Lab “${me.lab}” · thermrig ${me.thermrig_version}`),
+    tabs("Parts of the system", links),
+    content,
+  ];
 }

@@ -10,7 +10,11 @@ import { counted } from "../words/figures.js";
 
 export async function showReplays({ standard, reference, version }) {
   const [tally, changes] = [h("div", waiting("Replaying the stored runs")), h("div.replays")];
-  const closed = ask({ title: `${reference}: what version ${version} would change`, content: [tally, changes], cancel: "Close" });
+  const closed = ask({
+    title: `${reference}: what version ${version} would change`,
+    content: [tally, changes],
+    cancel: "Close",
+  });
   let [after, replayed, changed] = [null, 0, 0];
   try {
     do {
@@ -29,10 +33,16 @@ export async function showReplays({ standard, reference, version }) {
 function outcome(replayed, changed) {
   if (!replayed) return notice("unknown", "There is no stored run to replay.");
   if (!changed) return notice("good", `Nothing would change in ${counted(replayed, "stored run")}.`);
-  return notice("warn", `${changed} of ${counted(replayed, "stored run")} would come out differently. The stored results stay as they are.`);
+  return notice(
+    "warn",
+    `${changed} of ${counted(replayed, "stored run")} would come out differently. The stored results stay as they are.`,
+  );
 }
 
 function replay({ title, stored_version: stored, differences, error }, version) {
   const summary = `${title || "Untitled test"}: ${error ? "no result" : counted(differences.length, "difference")}`;
-  return folded(summary, error ? notice("bad", error) : pairTable(differences, `Version ${stored}`, `Version ${version}`));
+  return folded(
+    summary,
+    error ? notice("bad", error) : pairTable(differences, `Version ${stored}`, `Version ${version}`),
+  );
 }

@@ -23,7 +23,10 @@ const KINDS = { opcua: "OPC UA", mqtt: "MQTT", sparkplug: "Sparkplug B", file: "
 
 export async function servicesTab(signal) {
   const load = () => Promise.all([getAll("/services"), getAll("/sources"), getAll("/plugins"), references()]);
-  const draw = ([services, sources, versions, known]) => [servicesCard(services, versions, known), sourcesCard(sources)];
+  const draw = ([services, sources, versions, known]) => [
+    servicesCard(services, versions, known),
+    sourcesCard(sources),
+  ];
   return (await refreshing({ load, draw, signal })).element;
 }
 
@@ -34,8 +37,13 @@ function servicesCard(services, versions, known) {
     const [own, standard] = [services.filter((each) => each.name === name), CALCULATION.exec(name)?.[1]];
     const distinct = (key) => [...new Set(own.map((each) => each[key]))].join(", ");
     return [
-      standard ? [h("b", referenceOf(known, standard)), h("small", "Calculates")] : [h("b", inWords(name)), h("small", PURPOSES[name])],
-      [badge(own.length ? { word: "Running", tone: "good" } : { word: "Not running", tone: "bad" }), own.length > 1 && h("small", counted(own.length, "process", "processes"))],
+      standard
+        ? [h("b", referenceOf(known, standard)), h("small", "Calculates")]
+        : [h("b", inWords(name)), h("small", PURPOSES[name])],
+      [
+        badge(own.length ? { word: "Running", tone: "good" } : { word: "Not running", tone: "bad" }),
+        own.length > 1 && h("small", counted(own.length, "process", "processes")),
+      ],
       distinct("version"),
       distinct("host"),
     ];
@@ -47,12 +55,22 @@ function sourcesCard(sources) {
   const row = (source) => [
     [h("b", source.name), h("small", KINDS[source.kind] ?? inWords(source.kind))],
     source.rig,
-    [badge(source.up ? { word: "Connected", tone: "good" } : { word: "Down", tone: "bad" }), h("small", `since ${localTime(source.since)}`)],
+    [
+      badge(source.up ? { word: "Connected", tone: "good" } : { word: "Down", tone: "bad" }),
+      h("small", `since ${localTime(source.since)}`),
+    ],
     source.last_reading ? localTime(source.last_reading) : "None yet",
     troubles(source).map((text) => h("div", text)),
   ];
   const listing = table("Sources", ["Source", "Rig", "State", "Last reading", "Remarks"], sources.map(row));
-  return card("Sources", listing ?? h("p.quiet", "No source is connected. A source brings a rig's readings from OPC UA, Modbus, MQTT or a growing file."));
+  return card(
+    "Sources",
+    listing ??
+      h(
+        "p.quiet",
+        "No source is connected. A source brings a rig's readings from OPC UA, Modbus, MQTT or a growing file.",
+      ),
+  );
 }
 
 function troubles({ why, clock_offset: offset, tag_faults: faults, spool_readings: spooled, spool_full: isFull }) {

@@ -15,8 +15,15 @@ export async function usersTab(signal) {
   const draw = (users, refresh) =>
     card(
       "Users",
-      table("Users", ["Name", "Role", "Signs in with", "Added", unseen("Actions")], users.map((user) => userRow(user, refresh))),
-      h("p", actionButton("button.primary", "Add a user", () => add(refresh))),
+      table(
+        "Users",
+        ["Name", "Role", "Signs in with", "Added", unseen("Actions")],
+        users.map((user) => userRow(user, refresh)),
+      ),
+      h(
+        "p",
+        actionButton("button.primary", "Add a user", () => add(refresh)),
+      ),
     );
   return (await refreshing({ load: () => getAll("/users"), draw, signal })).element;
 }
@@ -26,7 +33,14 @@ function userRow(user, refresh) {
   const actions = [
     actionButton("button", "Sign-in link", () => showLink(name)),
     name !== me.name && actionButton("button", "Change", () => change(user, refresh)),
-    name !== me.name && deleteButton("Remove", name, "Their sessions end at once. Histories keep the name.", path`/users/${name}`, refresh),
+    name !== me.name &&
+      deleteButton(
+        "Remove",
+        name,
+        "Their sessions end at once. Histories keep the name.",
+        path`/users/${name}`,
+        refresh,
+      ),
   ];
   return [
     [h("b", name), name === me.name && h("span.quiet", " (you)")],
@@ -60,7 +74,11 @@ async function change({ name, role }, refresh) {
   const body = (values) => ({ role: values.role, password: values.password || null, sign_out: "sign_out" in values });
   await ask({
     title: `Change ${name}`,
-    content: [roleField(role), passwordField("New password", "Leave it empty to keep the present one"), checkbox("Sign them out everywhere", { name: "sign_out" })],
+    content: [
+      roleField(role),
+      passwordField("New password", "Leave it empty to keep the present one"),
+      checkbox("Sign them out everywhere", { name: "sign_out" }),
+    ],
     confirm: "Change",
     act: (values) => request("PATCH", path`/users/${name}`, { body: body(values) }),
   });
@@ -69,5 +87,10 @@ async function change({ name, role }, refresh) {
 
 async function showLink(name) {
   const { url, expires_at: expiry } = await post(path`/users/${name}/link`);
-  await showSecret(`Sign-in link for ${name}`, "Link", url, `It works once, until ${localTime(expiry)}, pasted into a browser's address bar.`);
+  await showSecret(
+    `Sign-in link for ${name}`,
+    "Link",
+    url,
+    `It works once, until ${localTime(expiry)}, pasted into a browser's address bar.`,
+  );
 }

@@ -19,13 +19,24 @@ export async function versionsTab(signal) {
   const load = () => Promise.all([getAll("/plugins"), getAll("/plugins/history"), references()]);
   function draw([offered, changes, known], refresh) {
     const versions = offered.map((each) => ({ ...each, reference: known[each.standard] ?? each.reference }));
-    if (!versions.length) return emptyState("No plugin has started yet", h("p", "Each appears here as soon as it has."));
+    if (!versions.length)
+      return emptyState("No plugin has started yet", h("p", "Each appears here as soon as it has."));
     const rows = versions.map((each) => versionRow(each, previousOf(each.standard, changes), refresh));
     const reference = (standard) => versions.find((each) => each.standard === standard)?.reference;
-    const changeRow = (each) => [localTime(each.at), reference(each.standard), `${inWords(each.change)}: ${each.version}`, each.by];
+    const changeRow = (each) => [
+      localTime(each.at),
+      reference(each.standard),
+      `${inWords(each.change)}: ${each.version}`,
+      each.by,
+    ];
     return [
-      card("Versions", h("p.quiet", "New runs take the active version of their standard."), table("Versions", ["Standard", "Version", "State", "Workers", unseen("Actions")], rows)),
-      changes.length > 0 && card("Changes", table("Changes", ["When", "Standard", "Change", "By"], changes.toReversed().map(changeRow))),
+      card(
+        "Versions",
+        h("p.quiet", "New runs take the active version of their standard."),
+        table("Versions", ["Standard", "Version", "State", "Workers", unseen("Actions")], rows),
+      ),
+      changes.length > 0 &&
+        card("Changes", table("Changes", ["When", "Standard", "Change", "By"], changes.toReversed().map(changeRow))),
     ];
   }
   return (await refreshing({ load, draw, seconds: 2, signal })).element;
@@ -45,17 +56,46 @@ function versionRow(plugin, previous, refresh) {
   const route = path`/plugins/${standard}/versions/${version}`;
   const change = (label, target, text, to) =>
     actionButton("button", label, async () => {
-      const now = await ask({ title: `${label} ${reference} ${target}?`, content: h("p", text), confirm: label, act: () => post(to) });
+      const now = await ask({
+        title: `${label} ${reference} ${target}?`,
+        content: h("p", text),
+        confirm: label,
+        act: () => post(to),
+      });
       if (now) toast(`Version ${now.version} of ${reference} is ${now.state}.`);
       await refresh();
     });
   const isStandby = state === "standby";
   const actions = [
     isStandby && workers > 0 && may("engineer") && actionButton("button", "Compare", () => showReplays(plugin)),
-    isStandby && workers > 0 && may("admin") && change("Activate", `version ${version}`, `New runs will take this version. ${PROOF}`, `${route}/activate`),
-    isStandby && may("admin") && change("Retire", `version ${version}`, "It takes no more runs, and its workers stop once they have finished.", `${route}/retire`),
-    state === "active" && previous && may("admin") && change("Roll back", `to version ${previous}`, `New runs will take that version again. ${PROOF}`, path`/plugins/${standard}/rollback`),
+    isStandby &&
+      workers > 0 &&
+      may("admin") &&
+      change("Activate", `version ${version}`, `New runs will take this version. ${PROOF}`, `${route}/activate`),
+    isStandby &&
+      may("admin") &&
+      change(
+        "Retire",
+        `version ${version}`,
+        "It takes no more runs, and its workers stop once they have finished.",
+        `${route}/retire`,
+      ),
+    state === "active" &&
+      previous &&
+      may("admin") &&
+      change(
+        "Roll back",
+        `to version ${previous}`,
+        `New runs will take that version again. ${PROOF}`,
+        path`/plugins/${standard}/rollback`,
+      ),
   ];
   const running = workers || (state === "active" ? badge({ word: "None", tone: "bad" }) : "None");
-  return [h("b", reference), version, badge({ word: inWords(state), tone: TONES[state] }), running, h("div.actions", actions)];
+  return [
+    h("b", reference),
+    version,
+    badge({ word: inWords(state), tone: TONES[state] }),
+    running,
+    h("div.actions", actions),
+  ];
 }

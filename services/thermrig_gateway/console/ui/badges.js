@@ -3,7 +3,15 @@
 import { h } from "./dom.js";
 import { icon } from "./icons.js";
 
-const SIGNS = { good: "tick", bad: "cross", warn: "warning", unknown: "question", busy: "clock", rated: "gauge", off: "dash" };
+const SIGNS = {
+  good: "tick",
+  bad: "cross",
+  warn: "warning",
+  unknown: "question",
+  busy: "clock",
+  rated: "gauge",
+  off: "dash",
+};
 
 export const VERDICTS = {
   pass: { word: "Pass", tone: "good", meaning: "A valid test; the requirement is met" },

@@ -29,7 +29,12 @@ export function table(label, columns, rows) {
   if (!rows.length) return null;
   const cell = (tag, index) => (columns[index].numeric ? `${tag}.number` : tag);
   const headings = columns.map((each, index) => h(cell("th", index), { scope: "col" }, each.heading ?? each));
-  const body = rows.map((row) => h("tr", row.map((content, index) => h(cell("td", index), content))));
+  const body = rows.map((row) =>
+    h(
+      "tr",
+      row.map((content, index) => h(cell("td", index), content)),
+    ),
+  );
   return h(
     "div.table",
     { role: "region", "aria-label": label, tabindex: 0 },
@@ -47,7 +52,10 @@ export function unseen(text) {
 
 /** Pairs of a label and its text. Those without text are left out. */
 export function facts(pairs) {
-  return h("dl.facts", pairs.filter(([, text]) => text).map(([label, text]) => h("div", h("dt", label), h("dd", text))));
+  return h(
+    "dl.facts",
+    pairs.filter(([, text]) => text).map(([label, text]) => h("div", h("dt", label), h("dd", text))),
+  );
 }
 
 export function folded(summary, content, open = false) {

@@ -24,7 +24,11 @@ export function neededMark() {
 
 /** Each option is a value and its words. */
 export function select(options, attributes) {
-  return h("select", attributes, options.map(([value, words]) => h("option", { value }, words)));
+  return h(
+    "select",
+    attributes,
+    options.map(([value, words]) => h("option", { value }, words)),
+  );
 }
 
 export function checkbox(label, attributes) {
@@ -35,7 +39,17 @@ export function checkbox(label, attributes) {
 export function segments(label, options, chosen, choose) {
   const name = uniqueId();
   const option = ([value, words]) =>
-    h("label", h("input", { type: "radio", name, checked: value === chosen, onchange: () => choose(value), "data-focus": label + words }), words);
+    h(
+      "label",
+      h("input", {
+        type: "radio",
+        name,
+        checked: value === chosen,
+        onchange: () => choose(value),
+        "data-focus": label + words,
+      }),
+      words,
+    );
   return h("div.segments", { role: "radiogroup", "aria-label": label }, options.map(option));
 }
 

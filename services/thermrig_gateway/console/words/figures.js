@@ -20,7 +20,10 @@ export function withUnit(text, unit) {
 
 /** For a table's column: numbers of like size line up on the point, and others each keep their significant digits. */
 export function commonDecimals(values) {
-  const sizes = values.filter(Boolean).map(Math.abs).sort((a, b) => a - b);
+  const sizes = values
+    .filter(Boolean)
+    .map(Math.abs)
+    .sort((a, b) => a - b);
   if (!sizes.length || sizes.at(-1) > 30 * sizes[0]) return null;
   return sizes.reduce((most, size) => Math.max(most, number(size).split(".")[1]?.length ?? 0), 0);
 }

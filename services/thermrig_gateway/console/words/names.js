@@ -17,7 +17,8 @@ export function inWords(name) {
 /** A sentence about a plan, with its `keys` and `[tables]` as words. What stands in quotes is the user's own. */
 export function withoutKeys(text, labels = {}) {
   function reworded(whole, table, key) {
-    if (table && !UNITS_IN_BRACKETS.includes(table)) return `“${labels[`[${table}]`] ?? inWords(table.split(".").at(-1))}”`;
+    if (table && !UNITS_IN_BRACKETS.includes(table))
+      return `“${labels[`[${table}]`] ?? inWords(table.split(".").at(-1))}”`;
     if (!key) return whole;
     return Object.hasOwn(labels, key) ? `“${labels[key]}”` : inWords(key).replace(/^.(?=[a-z])/, key[0]);
   }

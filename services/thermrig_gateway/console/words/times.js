@@ -69,6 +69,7 @@ function zoneOffset(timeZone, seconds) {
   if (!zoneFormats.has(timeZone)) {
     zoneFormats.set(timeZone, new Intl.DateTimeFormat("en-GB", { timeZone, timeZoneName: "longOffset" }));
   }
-  const [, sign, hours, minutes] = /GMT([+-])(\d\d):(\d\d)/.exec(zoneFormats.get(timeZone).format(seconds * 1000)) ?? [];
+  const [, sign, hours, minutes] =
+    /GMT([+-])(\d\d):(\d\d)/.exec(zoneFormats.get(timeZone).format(seconds * 1000)) ?? [];
   return sign ? Number(`${sign}1`) * (hours * 3600 + minutes * 60) : 0;
 }

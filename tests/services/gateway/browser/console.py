@@ -1,0 +1,85 @@
+"""The console in a browser, handled by the words that a user sees."""
+
+import re
+import tomllib
+from pathlib import Path
+
+from playwright.sync_api import expect
+
+from tests.support.waiting import PATIENCE
+
+
+class Console:
+    def __init__(self, browser, user, link, **options):
+        self.user, self.faults = user, []
+        self.page = browser.new_context(timezone_id="Europe/London", **options).new_page()
+        self.page.set_default_timeout(PATIENCE * 400)
+        self.page.on("pageerror", lambda error: self.faults.append(error.stack))
+        self.page.on("console", lambda said: "Content Security Policy" in said.text and self.faults.append(said.text))
+        self.page.goto(link)
+        expect(self.heading("Runs")).to_be_visible()
+        self.main, self.dialog = self.page.get_by_role("main"), self.page.get_by_role("dialog")
+
+    def go(self, route):
+        self.page.goto(f"{self.page.url.partition('#')[0]}#/{route}")
+
+    def heading(self, words):
+        return self.page.get_by_role("heading", name=words, exact=True)
+
+    def button(self, words):
+        return self.page.get_by_role("button", name=words, exact=True)
+
+    def link(self, words):
+        return self.page.get_by_role("link", name=words, exact=True)
+
+    def field(self, label):
+        return self.page.get_by_label(label, exact=True)
+
+    def row(self, words):
+        return self.page.get_by_role("row").filter(has_text=words)
+
+    def fill(self, entries):
+        for label, text in entries.items():
+            self.field(label).fill(text)
+
+    def step(self, label):
+        link = self.page.get_by_role("navigation", name="Steps").get_by_role("link", name=label)
+        link.click()
+        expect(link).to_have_attribute("aria-current", "step")
+
+    def choose_standard(self, words):
+        self.link("New test").first.click()
+        self.page.get_by_role("radio", name=words).check()
+
+    def fault_at(self, label):
+        expect(self.field(label)).to_have_attribute("aria-invalid", "true")
+        return self.page.locator(f"#{self.field(label).get_attribute('aria-errormessage')}")
+
+    def downloaded(self, control):
+        with self.page.expect_download() as download:
+            control.click()
+        return Path(download.value.path()).read_bytes()
+
+    def plan(self):
+        return tomllib.loads(self.downloaded(self.button("Download the plan")).decode())
+
+    def run_id(self):
+        """Of the run that is shown, or is about to be."""
+        self.page.wait_for_url(re.compile("#/runs/."))
+        return self.page.url.partition("#/runs/")[2].partition("/")[0]
+
+
+def as_file(name, content):
+    return {"name": name, "mimeType": "application/octet-stream", "buffer": content}
+
+
+def submitted(api, plan, changes=()):
+    """The id of a finished run of a plan file with its log.csv, after each text is replaced by another."""
+    text = plan.read_text(encoding="utf-8")
+    for old, new in changes:
+        assert old in text
+        text = text.replace(old, new)
+    log = api.post("/uploads", params={"name": "log.csv"}, content=plan.with_name("log.csv").read_bytes()).json()
+    run = api.post("/runs", json={"toml": text, "files": {"log.csv": log["sha256"]}}).json()
+    assert api.get(f"/runs/{run['run_id']}", params={"wait": 60}).json()["ended"]
+    return run["run_id"]

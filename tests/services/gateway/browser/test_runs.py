@@ -1,0 +1,122 @@
+import json
+import secrets
+
+import pytest
+from playwright.sync_api import expect
+
+from tests.services.gateway.browser.console import submitted
+from tests.support.processes import ANNEX_C
+
+MARKUP = "<img src=x onerror=alert(1)><b>bold</b> & </title>"
+TITLE = 'title = "Two-cell tower: the record of EN 13741 annexes A to C"'
+TABLET = {"viewport": {"width": 768, "height": 1024}, "has_touch": True}
+
+
+@pytest.fixture(scope="module")
+def runs(api):
+    """A word that finds them, a passed run with markup in its texts, and the same test with a failed verdict."""
+    word, text = secrets.token_hex(6), json.dumps(MARKUP)
+    marked = [(TITLE, f'title = {text}\nreport = {{ customer = {text}, reference = "{word}" }}'), ('"test"', text)]
+    stricter = [(TITLE, f'title = "No tolerance {word}"'), ("apply_tolerance = true", "apply_tolerance = false")]
+    return word, submitted(api, ANNEX_C, marked), submitted(api, ANNEX_C, stricter)
+
+
+def test_markup_stays_text_and_each_page_fits_a_tablet(console_for, runs):
+    word, marked, other = runs
+    console = console_for("engineer", **TABLET)
+
+    def check(words):
+        expect(console.main).to_contain_text(words)
+        expect(console.main).to_contain_text(MARKUP)
+        assert console.main.locator("img, b:text-is('bold')").count() == 0
+        assert console.page.evaluate("document.documentElement.scrollWidth") <= 768
+
+    for route, words in (
+        (f"runs?text={word}", "Submitted"),
+        (f"compare/{marked}/{other}", "differences"),
+        (f"runs/{marked}/figures", "Quantity"),
+        (f"runs/{marked}/checks", "Conditions for a valid test"),
+        (f"runs/{marked}/charts", "12:30"),
+        (f"runs/{marked}/notes", "Sensors"),
+        (f"runs/{marked}", "Decision rule"),
+    ):
+        console.go(route)
+        check(words)
+    assert console.page.title() == f"{MARKUP} – thermrig"
+    console.button("Use as a new test").click()
+    for step, words in (("Quantities", "Or one value"), ("Test details", "Guarantee"), ("Periods", "12:30")):
+        console.step(step)
+        check(words)
+
+
+def test_runs_are_found_and_compared_by_keyboard_alone(console_for, runs):
+    console = console_for("viewer")
+    page, keys = console.page, console.page.keyboard
+
+    def tab_to(control):
+        expect(control).to_be_visible()
+        for _ in range(40):
+            keys.press("Tab")
+            if control.evaluate("element => element === document.activeElement"):
+                return
+        pytest.fail(f"the Tab key never reaches {control}")
+
+    tab_to(console.field("Search"))
+    keys.type(runs[0])
+    expect(page.get_by_role("checkbox")).to_have_count(2)
+    tab_to(console.field("Verdict"))
+    keys.type("Fail")
+    expect(page.get_by_role("checkbox")).to_have_count(1)
+    expect(console.row("No tolerance")).to_contain_text("Fail")
+    keys.press("Home")
+    expect(page.get_by_role("checkbox")).to_have_count(2)
+    for box in page.get_by_role("checkbox").all():
+        tab_to(box)
+        keys.press("Space")
+    tab_to(console.link("Compare them"))
+    keys.press("Enter")
+    expect(console.heading("Two runs compared")).to_be_focused()
+    expect(console.row("≠").first.get_by_role("cell")).to_have_text(["Verdict", "Pass", "≠", "Fail"])
+    tab_to(console.link(MARKUP))
+    keys.press("Enter")
+    # Figure C.2 of the standard gives a mean deviation of 0.27 K.
+    expect(page.locator(".tile", has_text="Mean deviation")).to_contain_text("0.27 K")
+
+    for unoffered in (
+        console.link("New test"),
+        console.button("Use as a new test"),
+        console.button("Issue the report"),
+    ):
+        expect(unoffered).to_have_count(0)
+    console.link("System").click()
+    expect(page.get_by_role("navigation", name="Parts of the system").get_by_role("link")).to_have_count(2)
+
+
+def test_a_report_is_issued_and_amended_and_the_history_says_by_whom(console_for, api, runs):
+    _, first, corrected = runs
+    console = console_for("approver")
+    console.go(f"runs/{first}")
+    console.button("Issue the report").click()
+    console.fill({"Authorised by": "Quality manager"})
+    console.button("Issue").click()
+    pdf = console.downloaded(console.link("Download the report"))
+    [number] = api.get(f"/runs/{first}").json()["issued"]
+    assert pdf == api.get(f"/reports/{number}/files/report.pdf").content
+
+    console.button("Amend").click()
+    console.field("Result to report").select_option(corrected)
+    console.fill({"Reason": "The contract allows no tolerance"})
+    console.button("Issue the amendment").click()
+    expect(console.main).to_contain_text(f"Replaces {number}: The contract allows no tolerance")
+    console.button(number).click()
+    expect(console.main).to_contain_text("Superseded")
+    console.link("History").click()
+    expect(console.row("Report issued")).to_contain_text(console.user)
+
+
+def test_a_failed_run_says_why_and_leads_to_its_field(console, api):
+    console.go(f"runs/{submitted(api, ANNEX_C, [('Hot 2', 'Hot 9')])}")
+    expect(console.page.get_by_role("alert")).to_contain_text('no column "Hot 9"')
+    console.button("Mend the plan").click()
+    console.button("Evaluate").click()
+    expect(console.page.get_by_role("group", name="Hot water", exact=True)).to_contain_text('no column "Hot 9"')
