@@ -7,6 +7,7 @@
 | `/fonts/SourceSansPro-Regular.ttf` and its kin | The font's package | All |
 """
 
+from functools import cache
 from pathlib import Path
 
 import font_source_sans_pro
@@ -76,10 +77,14 @@ async def enter(request: AnyRequest, gateway: TheGateway, secret: FromPath[str])
 
 def _file(folder: Path, name: str, headers: dict[str, str] | None = None) -> Response[bytes]:
     """The name is only compared with those that there are, so it can lead nowhere else."""
-    files = {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.suffix in _MEDIA_TYPES}
-    if (path := files.get(name.lstrip("/"))) is None:
+    if (path := _files_in(folder).get(name.lstrip("/"))) is None:
         raise not_found("There is no such file.")
     return Response(path.read_bytes(), media_type=_MEDIA_TYPES[path.suffix], headers=headers)
+
+
+@cache
+def _files_in(folder: Path) -> dict[str, Path]:
+    return {path.relative_to(folder).as_posix(): path for path in folder.rglob("*") if path.suffix in _MEDIA_TYPES}
 
 
 ROUTES = [console, console_file, sign_in_file, font, enter]
