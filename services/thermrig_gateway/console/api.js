@@ -2,6 +2,7 @@
 
 const ROOT = "/api/v1";
 const UNREACHABLE = "thermrig does not answer. Check the connection, and try again.";
+const ADVICE_FOR_A_TERMINAL = / `thermrig \w+ list` shows [^.]*\./;
 
 let signInAgain = null;
 
@@ -45,7 +46,11 @@ export async function request(method, route, options = {}) {
   if (response.status === 204) return null;
   const content = await response.json().catch(() => null);
   if (response.ok && content) return content;
-  throw new ApiError(response.status, content?.detail ?? UNREACHABLE, content?.errors);
+  throw new ApiError(
+    response.status,
+    content?.detail?.replace(ADVICE_FOR_A_TERMINAL, "") ?? UNREACHABLE,
+    content?.errors,
+  );
 }
 
 export function get(route, query) {

@@ -31,6 +31,7 @@ export function periodHandles(plot, { periods, bounds, moved, drawn }) {
 
   function handle(period, part, shape) {
     const time = part === "end" ? period.end : period.start;
+    const isNarrow = plot.x.pixel(period.end) - plot.x.pixel(period.start) < GRIP;
     const attributes = {
       role: "slider",
       tabindex: 0,
@@ -54,7 +55,7 @@ export function periodHandles(plot, { periods, bounds, moved, drawn }) {
         moved(period, shifted(period, part, KEY_STEPS[event.key] * step * (event.shiftKey ? 10 : 1)));
       },
     };
-    return svg(`g.handle.${part}-handle`, attributes, shape);
+    return svg(`g.handle.${part}-handle${isNarrow ? ".narrow" : ""}`, attributes, shape);
   }
 
   const stretch = (...times) => {

@@ -89,7 +89,7 @@ function textBox(form, schema, path) {
 }
 
 function choice(form, schema, path) {
-  const value = form.get(path);
+  const value = form.get(path) === "" ? undefined : form.get(path);
   const values = [...schema.enum];
   const same = (each) => String(each).toLowerCase() === String(value).toLowerCase();
   if (value !== undefined && !values.some(same)) values.push(value);
@@ -137,11 +137,11 @@ export function listItems(form, schema, path, noun) {
   const entry = (value, index) => {
     const [at, name, own] = [[...path, index], `${noun} ${index + 1}`, formOf(schema.items ?? {}, value)];
     const remove = removeButton(`Remove ${name}`, () => replace(items.toSpliced(index, 1), addKey));
-    const kind = own.properties ? "entry" : "row";
+    const kind = own.properties ? "entry" : "line";
     return placeOf(at, h(`div.${kind}`, { role: "group", "aria-label": name }, item(form, own, at, name), remove));
   };
   const own = formOf(schema.items ?? {});
-  const blank = own.properties ? {} : (own.prefixItems?.map(() => null) ?? null);
+  const blank = own.properties ? {} : (own.prefixItems?.map(() => "") ?? "");
   const add = () => replace([...items, blank], pathKey([...path, items.length]));
   return h(
     "div.entries",
@@ -160,5 +160,5 @@ function item(form, schema, path, name) {
 function tuple(form, schema, path) {
   const part = (own, index) =>
     field(form, { ...own, label: own.description ?? `Value ${index + 1}`, description: "" }, [...path, index]);
-  return h("div.row", schema.prefixItems.map(part));
+  return h("div.tuple", schema.prefixItems.map(part));
 }

@@ -27,8 +27,13 @@ export function inFormTerms(faults) {
   });
 }
 
+export function isLeftBlank({ detail }) {
+  return /^(this key is missing|"" is not )/.test(detail);
+}
+
 export function faultText({ detail, path, place, file }, editor) {
-  if (/^(this key is missing|give a value here)/.test(detail)) return "This is needed.";
+  if (isLeftBlank({ detail })) return "This is needed.";
+  if (detail.includes("`thermrig periods")) return "Accept the periods that were found, or add your own.";
   const text = withoutKeys(detail, editor.labels);
   const inOtherFile = !path.length && file && file !== editor.draft.name;
   return inOtherFile ? `${[file, place].filter(Boolean).join(", ")}: ${text}` : text;

@@ -8,7 +8,7 @@ import { fileField } from "./uploads.js";
 
 const folds = new Map();
 
-/** The page gives it a `redraw`, and listens for `change`. */
+/** The page gives it `redraw`, `setFaults` and `focusFault`. It sends `change`, with the key's path as the detail. */
 export class Editor extends EventTarget {
   standard = null;
   recognised = [];

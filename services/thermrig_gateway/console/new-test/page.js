@@ -42,9 +42,9 @@ export async function newTestPage({ parts, signal }) {
     drawFaults();
   };
   editor.focusFault = () => focusFirstFault(body) || summary.scrollIntoView({ block: "center" });
-  editor.redraw = (focusKey) => {
-    refill(head, heading(editor));
-    refill(body, draw());
+  editor.redraw = (focusKey = document.activeElement.dataset.focus) => {
+    fill(head, heading(editor));
+    fill(body, draw());
     fill(foot, footButtons(editor, step));
     drawFaults();
     if (focusKey) focusField(body, focusKey);

@@ -3,19 +3,21 @@
 import { chart } from "../chart/chart.js";
 import { periodHandles } from "../chart/period-handles.js";
 import { points } from "../chart/series.js";
-import { checkbox, labelled, select } from "../ui/controls.js";
+import { labelled, select } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
+
+const LEAST_MARGIN = 600;
 
 /** Returns its `element`, and `show(preview, periods)`. */
 export function periodChart({ quantities, moved, drawn }) {
   let [preview, periods, bounds, range] = [null, [], null, null];
   const plot = chart({ height: 300, overlay: (axes) => periodHandles(axes, { periods, bounds, moved, drawn }) });
   const choice = select([], { onchange: draw });
-  const zoom = checkbox("Zoom to the periods", { onchange: (event) => zoomTo(event.target.checked) });
+  const zoom = select([], { onchange: zoomIn });
   const element = h(
     "div.stack",
     { hidden: true },
-    h("div.row", labelled("Show", choice), zoom),
+    h("div.row", labelled("Show", choice), labelled("Zoom to", zoom)),
     plot.element,
     h(
       "p.help",
@@ -23,9 +25,11 @@ export function periodChart({ quantities, moved, drawn }) {
     ),
   );
 
-  function zoomTo(wanted) {
-    const [start, end] = [Math.min(...periods.map((each) => each.start)), Math.max(...periods.map((each) => each.end))];
-    range = wanted && periods.length ? [start - (end - start) / 4, end + (end - start) / 4] : null;
+  // The view then stays put, so that it does not slide away under a period that is being moved.
+  function zoomIn() {
+    const period = periods.find((each) => String(each.index) === zoom.value);
+    const margin = period && Math.max(period.end - period.start, LEAST_MARGIN);
+    range = period && [period.start - margin, period.end + margin];
     draw();
   }
 
@@ -46,17 +50,25 @@ export function periodChart({ quantities, moved, drawn }) {
       if (newPreview !== preview) {
         const { series } = newPreview;
         const chosen = series.find((each) => each.quantity === choice.value) ?? mostTelling(series, quantities);
-        fill(
+        offer(
           choice,
-          series.map((each) => h("option", { value: each.quantity }, each.label)),
-        ).value = chosen.quantity;
+          series.map((each) => [each.quantity, each.label]),
+          chosen.quantity,
+        );
         const ends = series.filter((each) => each.times.length).flatMap(({ times }) => [times[0], times.at(-1)]);
         bounds = [Math.ceil(Math.min(...ends)), Math.floor(Math.max(...ends))];
       }
       [preview, periods, element.hidden] = [newPreview, newPeriods, false];
+      offer(zoom, [["", "All the readings"], ...periods.map((each) => [String(each.index), each.label])], zoom.value);
+      if (!zoom.value) range = null;
       draw();
     },
   };
+}
+
+function offer(choice, options, value) {
+  fill(choice, [...select(options).options]);
+  choice.value = options.some(([each]) => each === value) ? value : "";
 }
 
 /** The quantity whose range stands out most from its noise shows best what the rig was doing. */

@@ -18,6 +18,7 @@ export async function recognise(draft) {
     return readings.rig ? [await outcome(readings.rig, get(path`/rigs/${readings.rig}/recognise`, { standard }))] : [];
   }
   const options = Object.fromEntries(READING_KEYS.map((key) => [key, readings[key]]));
+  options.sheet &&= [options.sheet].flat().filter(Boolean);
   const ofLog = (name) => outcome(name, remembered({ name, sha256: draft.files[name], standard, readings: options }));
   return Promise.all(draft.logNames.filter((name) => draft.files[name]).map(ofLog));
 }

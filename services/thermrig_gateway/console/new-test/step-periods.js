@@ -8,7 +8,7 @@ import { fill, h, refill } from "../ui/dom.js";
 import { settled } from "../ui/refreshing.js";
 import { withoutKeys } from "../words/names.js";
 import { duration, planMoment, secondsOf, spanText } from "../words/times.js";
-import { faultText, inFormTerms } from "./checking.js";
+import { faultText, inFormTerms, isLeftBlank } from "./checking.js";
 import { periodChart } from "./period-chart.js";
 import { periodList } from "./period-list.js";
 
@@ -21,7 +21,10 @@ export function periodsStep(editor) {
       "A live test finds its own periods. While it runs, it shows which condition is unmet and how much longer it needs.";
     return () => [card("Test periods", h("p", text)), editor.get(["exclusions"]) && exclusions(editor)];
   }
-  const [finding, outcome] = [h("div.stack", waiting("Looking for steady periods")), h("div", { role: "status" })];
+  const [finding, outcome] = [
+    h("div.stack", waiting("Looking for steady periods")),
+    h("div.outlook", { role: "status" }),
+  ];
   let [charted, latest] = [null, 0];
 
   const own = () => editor.get(PERIODS) ?? [];
@@ -61,12 +64,12 @@ export function periodsStep(editor) {
     else if (!charted) fill(finding);
     drawChart();
     editor.setFaults(inFormTerms(preview.errors).filter((fault) => !isStillBlank(fault)));
-    fill(outcome, outlook(editor, preview, Boolean(charted)));
+    fill(outcome, outlook(editor, preview, Boolean(charted))).ariaBusy = null;
   }
 
   const trySoon = settled(0.6, tryOut);
   editor.addEventListener("change", () => {
-    fill(outcome, waiting("Checking"));
+    outcome.ariaBusy = "true";
     drawChart();
     trySoon();
   });
@@ -74,14 +77,14 @@ export function periodsStep(editor) {
   const add = () =>
     replace([...shown(), { name: freeName(shown()) }], JSON.stringify(["periods", shown().length, "start"]));
   return () => [
-    placeOf(PERIODS, card("Test periods", chart.element, finding, periodList(editor, add), outcome)),
+    card("Test periods", chart.element, outcome, finding, placeOf(PERIODS, periodList(editor, add))),
     exclusions(editor),
   ];
 }
 
 // A field that the user is about to fill in is no fault yet. Going on from the step still names it.
-function isStillBlank({ path, detail }) {
-  return OWN_KEYS.includes(path[0]) && /^(this key is missing|give a value here)/.test(detail);
+function isStillBlank(fault) {
+  return OWN_KEYS.includes(fault.path[0]) && isLeftBlank(fault);
 }
 
 function asPreview(error) {
@@ -112,7 +115,6 @@ function foundPeriods(editor, { found, rule, none_found: noneFound, result }, ha
   return [
     h("h3", found.length === 1 ? "One steady period was found" : `${found.length} steady periods were found`),
     h("p.quiet", rule),
-    table("Periods that were found", ["Name", "Time", "Length"], found.map(row)),
     h(
       "div.row",
       button("button", found.length === 1 ? "Accept this period" : "Accept these periods"),
@@ -122,6 +124,7 @@ function foundPeriods(editor, { found, rule, none_found: noneFound, result }, ha
         result && " If you simply go on, what was found is used, and the report states the rule.",
       ),
     ),
+    table("Periods that were found", ["Name", "Time", "Length"], found.map(row)),
   ];
 }
 
@@ -134,7 +137,7 @@ function outlook(editor, { result, errors }, hasChart) {
     return notice(
       "warn",
       lead,
-      elsewhere.length === 1 && !/^this key is/.test(elsewhere[0].detail) && ` ${faultText(elsewhere[0], editor)}`,
+      elsewhere.length === 1 && !isLeftBlank(elsewhere[0]) && ` ${faultText(elsewhere[0], editor)}`,
     );
   }
   if (!result) return null;

@@ -27,7 +27,8 @@ export function isPlan(file) {
 
 /** A draft from a plan file, with those of the `files` that the plan names. */
 export async function draftFromFiles(files) {
-  const plan = files.find(isPlan) ?? files[0];
+  const plan = files.find(isPlan);
+  if (!plan) throw new Error("A plan file's name ends in .toml. For a log, choose the standard and go on to Readings.");
   const draft = Draft.from(await post("/plans/read", plan, { query: { name: plan.name } }));
   for (const name of new Set(textsIn(draft.plan))) {
     const file = files.find((each) => each.name === lastPart(name));

@@ -10,7 +10,7 @@ export function capitalised(text) {
 /** `natural-gas` as "Natural gas", and `oil-c2` as "Oil C2". A unit or a code stays as it is. */
 export function inWords(name) {
   if (!/^[a-z][a-z\d]*([-_][a-z\d]+)*$/.test(name)) return String(name);
-  const word = (each) => (/^[b-z]$|\d|^[^aeiouy]{2,3}$/.test(each) ? each.toUpperCase() : each);
+  const word = (each) => (/^[b-z]$|\d|^cv$/.test(each) ? each.toUpperCase() : each);
   return capitalised(name.split(/[-_]/).map(word).join(" "));
 }
 

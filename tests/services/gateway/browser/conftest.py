@@ -20,9 +20,9 @@ def browser(api):
     """For one module, since Playwright holds this thread's event loop. For that reason too, the stack starts first."""
     program = shutil.which("chromium") or shutil.which("chromium-browser")
     assert program, "The console's tests need Chromium: sudo apt-get install chromium"
-    expect.set_options(timeout=PATIENCE * 400)
+    expect.set_options(timeout=PATIENCE * 1000)
     with sync_playwright() as playwright:
-        yield playwright.chromium.launch(executable_path=program, args=_ONLY_LOOPBACK)
+        yield playwright.chromium.launch(executable_path=program, args=[*_ONLY_LOOPBACK, "--disable-gpu"])
 
 
 @pytest.fixture

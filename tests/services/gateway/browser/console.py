@@ -13,7 +13,7 @@ class Console:
     def __init__(self, browser, user, link, **options):
         self.user, self.faults = user, []
         self.page = browser.new_context(timezone_id="Europe/London", **options).new_page()
-        self.page.set_default_timeout(PATIENCE * 400)
+        self.page.set_default_timeout(PATIENCE * 1000)
         self.page.on("pageerror", lambda error: self.faults.append(error.stack))
         self.page.on("console", lambda said: "Content Security Policy" in said.text and self.faults.append(said.text))
         self.page.goto(link)

@@ -147,6 +147,10 @@ def test_lists_sensors_and_period_values_reach_the_plan(console):
     console.step("Test details")
     console.button("Remove Pipe loss 1").click()
     page.get_by_role("group", name="Pipe loss 1", exact=True).get_by_label("Pressure loss").fill("0.65 kPa")
+    page.get_by_role("group", name="Turndown outputs", exact=True).get_by_role("button", name="Add an entry").click()
+    console.button("Next: Periods").click()
+    expect(page.locator(".fault")).to_have_text("This is needed.")
+    page.keyboard.type("60")
     console.step("Periods")
     period = page.get_by_role("group", name="Period 2", exact=True)
     period.get_by_text("Values read once").click()
@@ -160,11 +164,13 @@ def test_lists_sensors_and_period_values_reach_the_plan(console):
     calibrated = {"column": "ambient_temperature", "calibration": {"offset": -0.2}}
     assert plan["channels"] == {"air_temperature": ["air_temperature", calibrated]}
     assert plan["rig"]["pipe_loss"][:2] == [[2, "0.65 kPa"], [3, 13.5]]
+    assert plan["boiler"]["turndown_outputs"] == [80, 60]
     assert plan["periods"][1]["constants"] == {"smoke_number": 1}
     assert plan["exclusions"] == [{"time": datetime(2026, 3, 2, 9, 12), "reason": "A door was opened"}]
 
 
-def test_a_period_is_moved_by_pointer_and_by_keyboard(console):
+def test_a_period_is_moved_by_pointer_keyboard_and_finger(console_for):
+    console = console_for("engineer", has_touch=True)
     page = console.page
     open_plan(console, BOILER, BOILER.with_name("log.csv"))
     console.step("Periods")
@@ -198,6 +204,13 @@ def test_a_period_is_moved_by_pointer_and_by_keyboard(console):
     assert times(3) == ["11:08:00", "11:39:00"]
     page.get_by_role("group", name="Period 3", exact=True).get_by_label("Start").fill("2026-03-02 11:00")
     expect(page.get_by_role("slider", name="Start of low-1")).to_have_attribute("aria-valuetext", "2026-03-02 11:00:00")
+
+    # A finger takes the end of full-1 from 09:30 back to 09:20.
+    page.get_by_role("slider", name="End of full-1").scroll_into_view_if_needed()
+    screen, (x, y) = page.context.new_cdp_session(page), across("End of full-1")
+    for kind, minutes in (("touchStart", 0), ("touchMove", -6), ("touchMove", -10), ("touchEnd", -10)):
+        screen.send("Input.dispatchTouchEvent", {"type": kind, "touchPoints": [{"x": x + minutes * minute, "y": y}]})
+    expect(page.get_by_role("slider", name="End of full-1")).to_have_attribute("aria-valuetext", "2026-03-02 09:20:00")
 
 
 def test_a_log_that_could_mean_two_things_asks_which(console):
