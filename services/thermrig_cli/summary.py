@@ -3,8 +3,8 @@
 from rich.console import Console
 from rich.text import Text
 
-from thermrig.figures import STATUS_WORDS, VERDICT_MEANINGS, check_text, figure_text, left_out_text
-from thermrig.result import Result, Status, Verdict
+from thermrig.figures import STATUS_WORDS, VERDICT_MEANINGS, figure_text, left_out_text
+from thermrig.result import Check, Result, Status, Verdict
 from thermrig_cli.terminal import plain, print_table, terminal
 
 _COLOURS: dict[Verdict, str] = {"pass": "green", "rated": "blue", "fail": "red", "invalid": "yellow"}
@@ -27,12 +27,19 @@ def print_summary(result: Result) -> None:
         _section(console, "Periods found in the log", spans)
     for status in _LISTED:
         checks = [check for check in result.checks if check.status == status]
-        _section(console, STATUS_WORDS[status], [(check.clause, check_text(check)) for check in checks])
+        _section(console, STATUS_WORDS[status], _once_for_all_periods(checks))
     for title, left_out in (("Readings left out", True), ("Suspect readings, kept", False)):
         findings = [
             finding for finding in result.findings if finding.left_out == left_out and not finding.outside_periods
         ]
         _section(console, title, [(str(each.count), f"{each.subject}: {each.reason}") for each in findings])
+
+
+def _once_for_all_periods(checks: list[Check]) -> list[tuple[str, str]]:
+    periods: dict[tuple[str, str], list[str]] = {}
+    for check in checks:
+        periods.setdefault((check.clause, check.message), []).extend([check.period] if check.period else [])
+    return [(clause, f"{text} ({', '.join(names)})" if names else text) for (clause, text), names in periods.items()]
 
 
 def _section(console: Console, title: str, rows: list[tuple[str, str]]) -> None:

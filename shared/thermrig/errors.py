@@ -3,6 +3,13 @@
 from collections.abc import Iterable
 from difflib import get_close_matches
 
+_LONGEST = 10_000
+
+
+def _shortened(text: str) -> str:
+    """An error may quote a cell or a key of any length, and must still fit a message. Its advice is at its end."""
+    return text if len(text) <= _LONGEST else f"{text[: _LONGEST // 2]}…{text[1 - _LONGEST // 2 :]}"
+
 
 class InputError(ValueError):
     """The plan or the readings cannot be used. Prints as `file: place: cause`.
@@ -11,6 +18,7 @@ class InputError(ValueError):
     """
 
     def __init__(self, cause: str, place: str = "", file: str = "") -> None:
+        cause, place, file = map(_shortened, (cause, place, file))
         super().__init__(cause, place, file)
         self.cause = cause
         self.place = place

@@ -63,3 +63,10 @@ def test_a_replacement_log_takes_the_place_of_the_plans_own():
     text = PlanText("plan.toml", kettle.plan().content, readings="other.csv")
     assert list(text.named_files(kettle.PLUGIN.declaration)) == ["other.csv"]
     assert parsed(text).readings.file_names == ("other.csv",)
+
+
+def test_an_error_that_quotes_a_huge_key_still_fits_a_message():
+    with pytest.raises(InputError) as error:
+        parsed(kettle.plan(kettle=f'rated_power = 2\nbody = "{"x" * 2_000_000}"'))
+    assert len(str(error.value)) < 11_000
+    assert str(error.value).endswith("is not one of glass, steel.")

@@ -28,7 +28,10 @@ class Boiler(Model):
     }
     key_sensor = "flow_temperature"
     truth = {"efficiency_gross": _EFFICIENCY, "heat_output": _OUTPUT}
-    truth_in_words = f"The model's true gross efficiency is {_EFFICIENCY:.1f} %, at {_OUTPUT:g} kW."
+    truth_in_words = (
+        f"The model's true gross efficiency is {_EFFICIENCY:.1f} %, at {_OUTPUT:g} kW. "
+        "BS 7190 rounds water's specific heat up to 4.2, so it gives about 0.3 % more."
+    )
     plan = f"""\
 standard = "bs7190"
 title = "Simulated {_RATED:g} kW boiler on natural gas"

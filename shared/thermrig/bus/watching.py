@@ -1,9 +1,11 @@
 """Starting a test on a rig's live readings."""
 
+import asyncio
 import time
 from collections.abc import Mapping
 
 from thermrig.bus.lab import Lab
+from thermrig.bus.readings import UnknownRigError
 from thermrig.bus.rehearsal import Rehearsed, ask_stage, rehearsal
 from thermrig.codec import decode
 from thermrig.declaration import Declaration
@@ -13,6 +15,8 @@ from thermrig.plan.model import Plan
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig.readings import Readings
 from thermrig.run import Run
+
+_FIRST_READING_WAIT = 10.0
 
 
 async def start_live_test(
@@ -28,7 +32,7 @@ async def start_live_test(
     plan = parse_plan(text, declaration)
     rig = _rig_to_watch(plan, declaration)
     try:
-        await lab.readings.rig(rig)
+        await _until_it_has_readings(lab, rig)
     except InputError as error:
         raise error.within(plan.name, "[readings] rig") from None
     run = await lab.prepare(text, files, declaration, by=by, run_id=test_id)
@@ -46,6 +50,19 @@ async def without_log(lab: Lab, run: Run) -> Readings:
     async with rehearsal(lab) as trial:
         read = await ask_stage(lab, "acquisition", Rehearsed(space=trial.space, run=run), question="tables")
         return decode(await trial.lab.blobs.get(read.run.readings), Readings)
+
+
+async def _until_it_has_readings(lab: Lab, rig: str) -> None:
+    """A collector that has only just started gets a moment for its first."""
+    deadline = time.monotonic() + _FIRST_READING_WAIT
+    while True:
+        try:
+            await lab.readings.rig(rig)
+            return
+        except UnknownRigError:
+            if time.monotonic() > deadline or all(each.name != "sources" for each in await lab.instances.alive()):
+                raise
+        await asyncio.sleep(0.25)
 
 
 def _rig_to_watch(plan: Plan, declaration: Declaration) -> str:

@@ -6,7 +6,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
-from tests.support.processes import ANNEX_C, thermrig
+from tests.support.processes import ANNEX_C, ROOT, thermrig
 from thermrig_cli import InputError, evaluate
 from thermrig_cli.example_plans import example_plans
 from thermrig_cli.summary import print_summary
@@ -79,6 +79,11 @@ def test_bad_input_gets_one_message_and_no_verdict(tmp_path, old, new, message):
     assert (status, out, err.count("\n")) == (2, "", 1)
     assert err.startswith("plan.toml: ")
     assert message in err
+
+
+def test_the_summary_says_once_what_holds_in_every_period():
+    out = thermrig("evaluate", ROOT / "examples" / "bs7190" / "plan.toml").out
+    assert (out.count("Entered by hand"), out.count("(full-1, full-2, low-1, low-2)")) == (1, 1)
 
 
 def test_a_wrong_flag_is_not_taken_for_a_verdict():
