@@ -25,6 +25,8 @@ ELAPSED_WORD = re.compile(r"elapsed|duration|relative|run ?time|dauer|laufzeit|ç
 FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "milliseconds": 1e-3, "millitm": 1e-3, "us": 1e-6, "sec": 1}
 _CALENDAR = (("year",), ("month",), ("day",), ("hour",), ("minute", "min"), ("second", "sec"))
 _TIME_OF_TEST = re.compile(r"(?:run|test|rel|relative) time(?: \w+)?")
+# Under another name, PM may be a shift and WET a mode.
+_ENDING = re.compile(r"\b(?:am|ampm|tz)\b|meridi|zone$")
 _HALF_DAY = re.compile(r"[AP]\.?M\.?", re.IGNORECASE)
 _T_IN_UNIT = re.compile(r"t (?:s|ms|sec|h)")
 _DAY_AND_CLOCK = (("date", "datum"), ("time", "zeit", "uhrzeit"))
@@ -63,7 +65,8 @@ def _endings(time: Field, grid: Grid) -> list[Field]:
     """Columns of AM and PM, and of zones, in the order in which they end a time."""
     if not time.is_text or any(re.search(r"[A-Za-z]\s*$", cell) for cell in time.cells.drop_nulls().head(1)):
         return []
-    samples = {each: each.cells.drop_nulls().head(3).str.strip_chars() for each in grid.fields if each.is_text}
+    named = (each for each in grid.fields if each.is_text and (not each.heading.text or _ENDING.search(each.key)))
+    samples = {each: each.cells.drop_nulls().head(3).str.strip_chars() for each in named}
     found = (
         next((each for each, cells in samples.items() if len(cells) and all(map(fits, cells))), None)
         for fits in (_HALF_DAY.fullmatch, is_zone)

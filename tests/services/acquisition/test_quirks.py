@@ -192,3 +192,7 @@ def test_a_recorders_name_and_unit_stand_for_both_its_minimum_and_maximum():
     header = ",,Ch.,CH001,\n,,Tag,Flue,\n,,Unit,°F,\nDate,Time,sec,MIN,MAX"
     found = columns(log(header, "2026/03/14,09:00:00,0.000,1.5,2.5"))
     assert [(name, each.unit) for name, each in found.items()] == [("Flue MIN", "°F"), ("Flue MAX", "°F")]
+
+
+def test_a_shift_and_a_mode_are_no_part_of_the_time():
+    assert str(seen(log("time,Shift,Mode,T", "@,PM,WET,1", "@,PM,WET,2")).last_time) == "2026-03-14 09:01:00"
