@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from itertools import pairwise
 
 from thermrig import units
+from thermrig.errors import InputError
 from thermrig.text import folded
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.headings import parse_heading, told_apart, unbracketed, with_aliases
@@ -50,7 +51,18 @@ def read_header(rows: Sequence[Row], body: Body) -> Header:
     details = sorted(others[1:], key=lambda row: _label(row, body) != "kind")
     headings = told_apart(headings, [_spread(row) for row in details])
     named_width = max((len(rows[index]) for index in block if index not in skipped), default=0)
+    _refuse_names_out_of_step(headings, named_width, body)
     return Header(_with_other_names(headings, details, rows[: body.start]), named_width, skipped)
+
+
+def _refuse_names_out_of_step(headings: list[Heading], named_width: int, body: Body) -> None:
+    """Some programs write no cell over the time, which would give each column its neighbour's name."""
+    one_short = 0 < named_width == len(body.pattern) - 1 and body.pattern[0] == TIME and body.pattern[-1] == NUMBER
+    if one_short and (first := headings[0].text) and not TIME_WORD.search(first):
+        raise InputError(
+            f'the header has one name too few, so "{first}" may be the time or the column after it. '
+            "Give the first column a name of its own, such as time."
+        )
 
 
 def _block(rows: Sequence[Row], body: Body, values: list[int]) -> list[int]:

@@ -196,3 +196,10 @@ def test_a_recorders_name_and_unit_stand_for_both_its_minimum_and_maximum():
 
 def test_a_shift_and_a_mode_are_no_part_of_the_time():
     assert str(seen(log("time,Shift,Mode,T", "@,PM,WET,1", "@,PM,WET,2")).last_time) == "2026-03-14 09:01:00"
+
+
+@pytest.mark.parametrize("separator", [";", "\t"])
+def test_a_header_without_a_cell_over_the_time_never_shifts_the_names(separator):
+    with pytest.raises(InputError, match='one name too few, so "a" may be the time'):
+        seen(log("a;b", "@;1.5;2.5", "@;1.5;2.5").replace(";", separator))
+    assert values(columns(log("time;a", "@;1.5;2.5", "@;1.5;2.5").replace(";", separator))["a"]) == [1.5, 1.5]
