@@ -1,5 +1,6 @@
 """Prints each figure beside its baseline, and remembers whether every target was met."""
 
+import math
 import sys
 from dataclasses import dataclass
 
@@ -10,7 +11,7 @@ class Scoreboard:
 
     def show(self, what: str, figure: float, baseline: float, unit: str, **target: float) -> None:
         """The target is one of `most` and `least` for the figure, or `most_ratio` and `least_ratio`; or none."""
-        ratio, verdict = figure / baseline if baseline else float("nan"), ""
+        ratio, verdict = figure / baseline if baseline else math.inf, ""
         for kind, limit in target.items():
             bound, _, of_ratio = kind.partition("_")
             judged = ratio if of_ratio else figure

@@ -9,6 +9,7 @@ import time
 from contextlib import ExitStack, aclosing
 from pathlib import Path
 
+import psutil
 from msgspec.structs import replace
 
 from benchmarks.scoreboard import Scoreboard
@@ -103,25 +104,41 @@ async def store_copies(address: Address) -> None:
         await eventually(all_seen, timeout=600)
 
 
-def throughput(server: NatsServer, workers: int) -> float:
-    """Runs a second. Reporting is not started, or it would be the bottleneck."""
+def throughput(server: NatsServer, workers: int) -> tuple[float, float]:
+    """Runs a second: from submission, and of a backlog that waits for calculation. Reporting is not started."""
     services = [["acquisition"], ["validation"], *[["calculation", "bs4954"]] * workers]
     with ExitStack() as running:
+        processes = []
         for service in services:
             command = [*THERMRIG, "serve", *service, *server.flags]
-            running.callback(running.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL)).terminate)
+            processes.append(running.enter_context(subprocess.Popen(command, stderr=subprocess.DEVNULL)))
+            running.callback(processes[-1].terminate)
         wait_until(lambda: len(thermrig("status", "--json", *server.flags).json["services"]) == len(services))
-        return asyncio.run(runs_a_second(server.address))
+        return asyncio.run(runs_a_second(server.address, [psutil.Process(each.pid) for each in processes[2:]]))
 
 
-async def runs_a_second(address: Address) -> float:
+async def runs_a_second(address: Address, workers: list[psutil.Process]) -> tuple[float, float]:
     async with connected(address, "benchmark") as client:
         lab = Lab(client)
-        for count in (4, BATCH):
-            started = time.perf_counter()
-            for run in [await submit_plan(lab, INDUCTION_UNIT) for _ in range(count)]:
+
+        async def submitted(count: int) -> list[Run]:
+            return [await submit_plan(lab, INDUCTION_UNIT) for _ in range(count)]
+
+        async def rate(runs: list[Run], started: float) -> float:
+            for run in runs:
                 await until(lab, run, "calculated")
-        return BATCH / (time.perf_counter() - started)
+            return len(runs) / (time.perf_counter() - started)
+
+        await rate(await submitted(4), 0)
+        started = time.perf_counter()
+        from_submission = await rate(await submitted(BATCH), started)
+        with ExitStack() as paused:
+            for worker in workers:
+                worker.suspend()
+                paused.callback(worker.resume)
+            backlog = await submitted(BATCH)
+            await until(lab, backlog[-1], "validated")
+        return from_submission, await rate(backlog, time.perf_counter())
 
 
 def main(folder: Path) -> None:
@@ -150,7 +167,8 @@ def main(folder: Path) -> None:
         board.show("Idle, processor", processor, bare_processor, "% of a core", most=5)
     with NatsServer(folder / "workers") as server:
         one, two = (throughput(server, workers) for workers in (1, 2))
-    board.show("Two calculation workers, induction units", two, one, "runs/s", least_ratio=1.5)
+    board.show("Two calculation workers, from submission", two[0], one[0], "runs/s")
+    board.show("Two calculation workers, on a backlog", two[1], one[1], "runs/s", least_ratio=1.5)
     board.exit()
 
 

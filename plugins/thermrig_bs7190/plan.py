@@ -64,7 +64,7 @@ class Boiler(Settings, frozen=True, kw_only=True):
 
 
 class FuelData(SolidGrade, frozen=True, kw_only=True):
-    """The test fuel, Appendix A b). The calorific values' unit depends on the kind, so `fuels` converts them."""
+    """The test fuel, Appendix A b). The calorific values' unit depends on the kind."""
 
     kind: Annotated[FuelKind, key("The test fuel")]
     gross_cv: Annotated[float | str, key("Gross calorific value at constant pressure: MJ/m³ for gas, else kJ/kg")]

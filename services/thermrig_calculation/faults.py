@@ -1,12 +1,10 @@
 """A plugin's own faults, in words that its user can pass on to its author."""
 
-import traceback
 from collections.abc import Iterator
 from contextlib import contextmanager
-from pathlib import PurePath
 from typing import Any
 
-from thermrig.errors import InputError, UnavailableError
+from thermrig.errors import InputError, UnavailableError, where_raised
 from thermrig.plugin import Plugin
 from thermrig_calculation.well_formed import MalformedResultError
 
@@ -25,6 +23,4 @@ def plugin_faults(plugin: Plugin[Any, Any]) -> Iterator[None]:
     except MalformedResultError as error:
         raise PluginFaultError(f"{name} gave {error}.") from error
     except (Exception, SystemExit) as error:
-        frame = traceback.extract_tb(error.__traceback__)[-1]
-        where = f"{PurePath(frame.filename).name}, line {frame.lineno}"
-        raise PluginFaultError(f"{name} raised {type(error).__name__}: {error} ({where}).") from error
+        raise PluginFaultError(f"{name} raised {type(error).__name__}: {error} ({where_raised(error)}).") from error

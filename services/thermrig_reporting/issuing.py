@@ -19,33 +19,45 @@ from thermrig.records.issuing import REQUESTED, enter_in_history, existing_answe
 from thermrig.report_issue import Amendment, IssuedReport, IssueRequest, ReportIssue
 from thermrig.run import Event, Run
 from thermrig.runtime.answering import answering
+from thermrig.runtime.apart import Apart
 from thermrig.runtime.attempts import attempt, must_come_again
 from thermrig.runtime.consumer import Queue, consume
 from thermrig.runtime.service import Runtime
 from thermrig_reporting.changes import changes
 from thermrig_reporting.logos import prepare_logo
-from thermrig_reporting.service import STAGE, render_run
+from thermrig_reporting.service import OffLoop, drafting, render_run
 from thermrig_reporting.temporary import remove_abandoned_folders
 
 log = structlog.get_logger()
+_TIME_LIMIT = 600.0
 _QUEUE = Queue("issuing", RUNS, f"runs.*.{REQUESTED}")
 # No vowels, so that a series spells no word; and nothing that reads as another character.
 _SERIES_ALPHABET = "BCDFGHJKMNPQRTVWXY"
 
 
-async def serve_drafts_and_issues(runtime: Runtime) -> None:
+async def serve(runtime: Runtime) -> None:
+    """Typst keeps some hundreds of MB from its last documents, which only the end of its process gives back."""
+    renderer = Apart("the renderer", _TIME_LIMIT)
+    try:
+        await serve_drafts_and_issues(runtime, renderer.call)
+    finally:
+        renderer.stop()
+
+
+async def serve_drafts_and_issues(runtime: Runtime, off_loop: OffLoop = asyncio.to_thread) -> None:
     remove_abandoned_folders()
-    async with answering(runtime, LOGO_SUBJECT, LogoWanted, partial(prepare_logo, runtime.lab)):
-        await asyncio.gather(STAGE.serve(runtime), consume(runtime, _QUEUE, partial(answer_request, runtime.lab)))
+    async with answering(runtime, LOGO_SUBJECT, LogoWanted, partial(prepare_logo, runtime.lab, off_loop)):
+        issuing = consume(runtime, _QUEUE, partial(answer_request, runtime.lab, off_loop=off_loop))
+        await asyncio.gather(drafting(off_loop).serve(runtime), issuing)
 
 
-async def answer_request(lab: Lab, message: bytes, delivery: int) -> None:
+async def answer_request(lab: Lab, message: bytes, delivery: int, off_loop: OffLoop = asyncio.to_thread) -> None:
     run = decode(message, Event).run
     if run.issuing is None:
         raise UnreadableMessageError("it holds no request")
     with structlog.contextvars.bound_contextvars(run_id=run.id):
         try:
-            report = await _report_for(lab, run, run.issuing, partial(attempt, lab, message, delivery))
+            report = await _report_for(lab, run, run.issuing, partial(attempt, lab, message, delivery), off_loop)
         except Exception as error:
             if must_come_again(error):
                 raise
@@ -58,7 +70,11 @@ async def answer_request(lab: Lab, message: bytes, delivery: int) -> None:
 
 
 async def _report_for(
-    lab: Lab, run: Run, request: IssueRequest, counted: Callable[[], AbstractAsyncContextManager[None]]
+    lab: Lab,
+    run: Run,
+    request: IssueRequest,
+    counted: Callable[[], AbstractAsyncContextManager[None]],
+    off_loop: OffLoop,
 ) -> IssuedReport | None:
     """None if the request has been given up. Whoever loses the race for a number renders again under the next."""
     while True:
@@ -68,12 +84,12 @@ async def _report_for(
         if (await lab.runs.get(run.id)).issuing != request:
             return None
         async with counted():
-            report = await _rendered(lab, run, request)
+            report = await _rendered(lab, run, request, off_loop)
         if report.letterhead == await _letterhead_hash(lab) and await lab.register.add(report, end):
             return report
 
 
-async def _rendered(lab: Lab, run: Run, request: IssueRequest) -> IssuedReport:
+async def _rendered(lab: Lab, run: Run, request: IssueRequest, off_loop: OffLoop) -> IssuedReport:
     result, letterhead, amendment = await lab.result_of(run), await _letterhead_hash(lab), None
     if request.replaces:
         old = await find_report(lab, request.replaces)
@@ -84,7 +100,7 @@ async def _rendered(lab: Lab, run: Run, request: IssueRequest) -> IssuedReport:
     issue = ReportIssue(
         number=number, authoriser=request.authoriser, role=request.role, date=request.date, amendment=amendment
     )
-    files = {"result.json": to_json(result), **await render_run(lab, run, issue)}
+    files = {"result.json": to_json(result), **await render_run(lab, run, issue, off_loop)}
     return IssuedReport(
         issue=issue,
         run_id=run.id,

@@ -1,31 +1,46 @@
 """Reporting on the bus."""
 
 import asyncio
+from collections.abc import Awaitable, Callable
+from typing import Any
 
 from thermrig.bus.lab import Lab
 from thermrig.codec import decode
 from thermrig.dataset import Dataset
+from thermrig.letterhead import Letterhead
 from thermrig.report_issue import ReportIssue
+from thermrig.result import Result
 from thermrig.run import Run
 from thermrig.runtime.stage import Stage
 from thermrig_reporting.render import render
 
+# Calls a function away from the event loop.
+OffLoop = Callable[..., Awaitable[Any]]
 
-async def render_run(lab: Lab, run: Run, issue: ReportIssue | None = None) -> dict[str, bytes]:
+
+async def render_run(lab: Lab, run: Run, issue: ReportIssue | None, off_loop: OffLoop) -> dict[str, bytes]:
     """A run's reports, under the lab's present letterhead."""
     result = await lab.result_of(run)
-    dataset = await asyncio.to_thread(decode, await lab.blobs.get(run.dataset), Dataset)
     attached = {each.file for each in result.report.attachments}
     attachments = await lab.contents({name: blob for name, blob in run.files.items() if name in attached})
-    letterhead = await lab.letterhead.get()
-    return await asyncio.to_thread(
-        render, result, dataset=dataset, attachments=attachments, letterhead=letterhead, issue=issue
-    )
+    dataset, letterhead = await lab.blobs.get(run.dataset), await lab.letterhead.get()
+    reports: dict[str, bytes] = await off_loop(_rendered, result, dataset, attachments, letterhead, issue)
+    return reports
 
 
-async def _report(lab: Lab, run: Run) -> dict[str, dict[str, str]]:
-    reports = await render_run(lab, run)
-    return {"reports": {name: await lab.blobs.put(content) for name, content in reports.items()}}
+def _rendered(
+    result: Result,
+    dataset: bytes,
+    attachments: dict[str, bytes],
+    letterhead: Letterhead | None,
+    issue: ReportIssue | None,
+) -> dict[str, bytes]:
+    return render(result, dataset=decode(dataset, Dataset), attachments=attachments, letterhead=letterhead, issue=issue)
 
 
-STAGE = Stage(name="reporting", takes="calculated", gives="reported", work=_report)
+def drafting(off_loop: OffLoop = asyncio.to_thread) -> Stage:
+    async def work(lab: Lab, run: Run) -> dict[str, dict[str, str]]:
+        reports = await render_run(lab, run, None, off_loop)
+        return {"reports": {name: await lab.blobs.put(content) for name, content in reports.items()}}
+
+    return Stage(name="reporting", takes="calculated", gives="reported", work=work)

@@ -1,7 +1,9 @@
 """The errors that a user can mend, and the wording that helps them."""
 
+import traceback
 from collections.abc import Iterable
 from difflib import get_close_matches
+from pathlib import PurePath
 
 _LONGEST = 10_000
 
@@ -39,6 +41,11 @@ class UnavailableError(Exception):
 def cause_of(error: Exception) -> str:
     """In one line. A fault of the software is named by its type too."""
     return str(error) if isinstance(error, InputError) else f"{type(error).__name__}: {error}"
+
+
+def where_raised(error: BaseException) -> str:
+    frame = traceback.extract_tb(error.__traceback__)[-1]
+    return f"{PurePath(frame.filename).name}, line {frame.lineno}"
 
 
 def suggest(name: str, known: Iterable[str]) -> str:

@@ -117,9 +117,9 @@ def calculation(
 @app.command
 def reporting(*, serving: Serving = _DEFAULTS) -> None:
     """Render results as reports, and issue them."""
-    from thermrig_reporting.issuing import serve_drafts_and_issues
+    from thermrig_reporting.issuing import serve
 
-    run_service("reporting", serve_drafts_and_issues, serving.options())
+    run_service("reporting", serve, serving.options())
 
 
 @app.command

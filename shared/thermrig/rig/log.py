@@ -90,21 +90,6 @@ class Ledger:
         if batch.clock_offset is not None and len(batch.times):
             self._flag(ClockFlag(batch.source, batch.times.min(), batch.times.max(), batch.clock_offset))
 
-    def forget_before(self, time: float) -> None:
-        """Free what no log that starts at or after `time` needs. Each held value stays, as last heard."""
-        before, entries = time - 2 * _MICROSECOND, self._entries()
-        self._gaps = {key: self._closed(gap, entries) for key, gap in self._gaps.items()}
-        self._parts = [entries.only(entries.times > before)]
-        earlier = entries.only(entries.times <= before)
-        for name in {tag.name for tag in self._tags if tag.on_change}:
-            if log := self._tag_log(name, earlier, 0, before):
-                heard = earlier.times[earlier.tags == self._tags[log.tag]].max()
-                quality = np.array([Quality.BAD if np.isnan(log.values[-1]) else Quality.GOOD], np.uint8)
-                last = _Entries(np.array([self._tags[log.tag]]), np.array([heard]), log.values[-1:], quality)
-                self._parts.insert(0, last)
-        self._gaps = {key: gap for key, gap in self._gaps.items() if (gap.end or math.inf) >= before}
-        self._clock_flags = {key: flag for key, flag in self._clock_flags.items() if flag.end >= before}
-
     def names_before(self, time: float) -> set[str]:
         """The tags whose state at `time` is known."""
         entries = self._entries()

@@ -127,7 +127,7 @@ async def test_a_failed_rendering_is_repeated_under_the_stored_letterhead(
         return asyncio.to_thread(thermrig, *arguments, "--server", address.server, *credentials)
 
     monkeypatch.setattr(attempts, "CRASHES", 1)
-    async with serving(lab, service.STAGE.serve, "reporting"):
+    async with serving(lab, service.drafting().serve, "reporting"):
         with monkeypatch.context() as broken, capture_logs():
             break_typst(broken)
             run = await ended(lab, await calculated_run(lab))

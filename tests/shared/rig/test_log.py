@@ -77,19 +77,6 @@ def test_readings_in_an_earlier_unit_are_converted_or_dropped():
     assert pairs(log_of(*earlier, batch(FLOW, (2, 99))), "flow") == [(0, None), (1, pytest.approx(100)), (2, 99)]
 
 
-@pytest.mark.parametrize("cut", [5, 15, 22, 45, 80, 95])
-def test_forgetting_changes_no_later_log(cut):
-    gap = Gap(start=T0 + 20, end=T0 + 30, reason="down")
-    valve = batch(WATCHED, (0, 50), (10, 50, CONFIRMED), (30, 55), (40, 55, CONFIRMED), (90, 56), gaps=[gap])
-    ledger = ledger_of(valve, batch(FLOW, *((time, time) for time in range(100))))
-    whole = ledger.log(T0 + cut, T0 + 100)
-    ledger.forget_before(T0 + cut)
-    assert [pairs(ledger.log(T0 + cut, T0 + 100), name) for name in whole.tags] == [
-        pairs(whole, name) for name in whole.tags
-    ]
-    assert np.nanmin(ledger.log(T0, T0 + 100).tags["flow"].values) == cut
-
-
 @pytest.mark.parametrize("layout", ["block", "single readings"])
 def test_a_large_batch_travels_in_parts(layout):
     times, values = T0 + np.arange(50_000.0), np.arange(100_000.0)

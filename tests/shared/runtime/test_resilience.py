@@ -133,7 +133,8 @@ async def test_a_stray_message_neither_hides_a_run_nor_takes_it_back(lab, stray)
     await events.append("runs.own.submitted", data)
 
     async def indexed():
-        return (await Stream(lab.client, "KV_runs").last("$KV.runs.own")).data == data
+        entry = await Stream(lab.client, "KV_runs").last("$KV.runs.own")
+        return entry and entry.data == data
 
     await eventually(indexed)
     assert await lab.runs.get("own") == run

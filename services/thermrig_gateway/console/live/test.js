@@ -56,7 +56,7 @@ export async function liveTestPage({ parts: [id], signal }) {
 }
 
 function groupOf({ name, label }, plan, tags) {
-  const columns = asSensors(plan.channels?.[name] ?? name).map((sensor) => columnCalled(sensor.column, tags));
+  const columns = asSensors(plan.channels?.[name] ?? name, name).map((sensor) => columnCalled(sensor.column, tags));
   return { name, label, tags: columns.filter(Boolean).map((tag) => tag.name) };
 }
 

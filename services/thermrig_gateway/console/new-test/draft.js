@@ -45,7 +45,7 @@ export class Draft {
 
   /** From the API's draft of a file, an example or an earlier run. */
   static from({ plan, toml, name, files }) {
-    const channels = Object.entries(plan.channels ?? {}).map(([quantity, entry]) => [quantity, asSensors(entry)]);
+    const channels = Object.entries(plan.channels ?? {}).map(([name, entry]) => [name, asSensors(entry, name)]);
     const draft = Object.assign(new Draft(), { plan, toml, name, files });
     if (channels.length) plan.channels = Object.fromEntries(channels);
     draft.source = plan.readings?.rig ? "rig" : "log";

@@ -1,8 +1,10 @@
 // A plan may write a channel in several ways. The form has one: a list of sensors, each with a single `column`.
 
-export function asSensors(entry) {
+/** A sensor that names no column reads the one that is named as its `quantity`. */
+export function asSensors(entry, quantity) {
   const sources = [entry].flat().map((each) => (typeof each === "object" ? each : { column: String(each) }));
-  return sources.flatMap((source) => [source.column].flat().map((column) => ({ ...structuredClone(source), column })));
+  const columnsOf = (source) => [source.column ?? quantity].flat();
+  return sources.flatMap((source) => columnsOf(source).map((column) => ({ ...structuredClone(source), column })));
 }
 
 /** In the shortest way that a plan has for them. */

@@ -74,7 +74,6 @@ def test_a_late_reading_does_not_become_the_held_value(bench):
     feed.reading("a", 50, T0 + 5)
     feed.reading("a", 40, T0 + 1)
     bench.run_until(100)
-    bench.ledger.forget_before(T0 + 50)
     assert (feed.tags["a"].value, bench.log(start=60)) == (50, [(60, 50)])
 
 
