@@ -4,7 +4,7 @@ import asyncio
 import tempfile
 import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import AsyncExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
@@ -120,25 +120,32 @@ async def many_rigs(board: Scoreboard, folder: DataFolder, pids: tuple[int, int]
         board.show(f"Memory after {SECONDS * RIGS:,} updates", resident_megabytes(*pids), memory, "MB", most_ratio=1.03)
 
 
-async def update_cost(folder: DataFolder, pids: tuple[int, int], history: float) -> float:
-    """Processor ms for each update."""
-    async with connected(folder.address(), "benchmark") as client:
-        floor = await floor_of(Lab(client), 20, history)
-        before = processor_seconds(*pids)
-        await floor.send(SECONDS // 2)
-        return 1000 * (processor_seconds(*pids) - before) / len(floor.to_state)
+async def update_costs(stacks: dict[float, tuple[DataFolder, tuple[int, int]]]) -> list[float]:
+    """Processor ms for each update, after so many hours. The stacks work at once, so a slow spell falls on all."""
+    async with AsyncExitStack() as clients:
+        labs = [
+            Lab(await clients.enter_async_context(connected(each.address(), "benchmark")))
+            for each, _ in stacks.values()
+        ]
+        floors = await asyncio.gather(
+            *(floor_of(lab, 15, hours * HOUR) for lab, hours in zip(labs, stacks, strict=True))
+        )
+        before = [processor_seconds(*pids) for _, pids in stacks.values()]
+        await asyncio.gather(*(floor.send(SECONDS // 2) for floor in floors))
+        spent = np.array([processor_seconds(*pids) for _, pids in stacks.values()]) - before
+        return list(1000 * spent / [len(floor.to_state) for floor in floors])
 
 
 def main() -> None:
-    board, costs = Scoreboard(), []
-    print("Baselines: the time to store the same reading; the memory before; an update in the first hour.")
+    board = Scoreboard()
+    print("Baselines: the time to store the same reading; the memory before; an update in an earlier hour.")
     with fresh_stack() as stack:
         asyncio.run(many_rigs(board, *stack))
-    for history in (7.9 * HOUR, 0.9 * HOUR):
-        with fresh_stack() as stack:
-            costs.append(asyncio.run(update_cost(*stack, history)))
+    with fresh_stack() as one, fresh_stack() as two, fresh_stack() as three:
+        first, third, eighth = asyncio.run(update_costs({0.9: one, 2.5: two, 7.9: three}))
     # Two runs of the same case differ by up to a tenth.
-    board.show("An update in the eighth hour, processor", *costs, "ms", most_ratio=1.1)
+    board.show("An update in the eighth hour, against the first", eighth, first, "ms", most_ratio=1.1)
+    board.show("An update in the eighth hour, against the third", eighth, third, "ms", most_ratio=1.1)
     board.exit()
 
 

@@ -33,6 +33,8 @@ from thermrig_validation.live.monitor import Monitor
 log = structlog.get_logger()
 TESTS = Gauge("thermrig_live_tests", "Live tests that this worker follows")
 
+# A test that starts, or is taken over, holds hours of unthinned readings for a moment.
+_CATCHING_UP_AT_ONCE = 3
 _KEEP_EVERY = 30.0
 _PLUGIN_PATIENCE = 10.0
 _SHORTEST_PAUSE = 0.25
@@ -41,16 +43,17 @@ _TRY_AGAIN_AFTER = 60.0
 
 
 async def serve(runtime: Runtime) -> None:
-    await hold(runtime, Queue("live", LIVE, "live.*.started"), partial(_follow, runtime.lab))
+    follow = partial(_follow, runtime.lab, asyncio.Semaphore(_CATCHING_UP_AT_ONCE))
+    await hold(runtime, Queue("live", LIVE, "live.*.started"), follow)
 
 
-async def _follow(lab: Lab, message: bytes, _delivery: int) -> None:
+async def _follow(lab: Lab, catching_up: asyncio.Semaphore, message: bytes, _delivery: int) -> None:
     test = decode(message, LiveTest)
     with structlog.contextvars.bound_contextvars(run_id=test.id), TESTS.track_inprogress():
         state = await lab.live.kept_state(test.id) or LiveState(id=test.id, updated_at=datetime.now(UTC))
         if not await _is_a_run(lab, test):
             log.info("following", rig=test.rig)
-            state = await _until_it_is_a_run(lab, test, state)
+            state = await _until_it_is_a_run(lab, test, state, catching_up)
         await lab.live.finish(replace(state, phase="ended", updated_at=datetime.now(UTC)))
         log.info("ended")
 
@@ -63,7 +66,7 @@ async def _is_a_run(lab: Lab, test: LiveTest) -> bool:
     return True
 
 
-async def _until_it_is_a_run(lab: Lab, test: LiveTest, state: LiveState) -> LiveState:
+async def _until_it_is_a_run(lab: Lab, test: LiveTest, state: LiveState, catching_up: asyncio.Semaphore) -> LiveState:
     try:
         base = await without_log(lab, test.run)
         nothing = Dataset(plan=base.plan, clock=base.clock, channels={}, constants={}, periods=())
@@ -78,7 +81,10 @@ async def _until_it_is_a_run(lab: Lab, test: LiveTest, state: LiveState) -> Live
     state = state if state.now else replace(state, progress=first)
     declaration = await lab.plugins.declaration(test.run.standard, test.run.plugin_version)
     monitor = Monitor(test, base, declaration, partial(_ask_plugin, lab, test), state)
-    await _Session(lab, test, base.clock, monitor).run()
+    session = _Session(lab, test, base.clock, monitor)
+    async with catching_up:
+        position = await session.catch_up()
+    await session.run(position)
     return monitor.state
 
 
@@ -95,11 +101,11 @@ class _Session:
         self._tried_at = -math.inf
         self._may_be_ending = True
 
-    async def run(self) -> None:
+    async def run(self, position: int) -> None:
         lab, monitor = self._lab, self._monitor
         announcements = await lab.client.subscribe(lab.live.ending_announcement(self._test.id), cb=self._announced)
         try:
-            async with aclosing(lab.readings.follow(self._test.rig, await self._catch_up())) as arrivals:
+            async with aclosing(lab.readings.follow(self._test.rig, position)) as arrivals:
                 async for arrival in arrivals:
                     began = time.monotonic()
                     await monitor.take(monitor.window.entries_of_batches(arrival.batches))
@@ -113,7 +119,7 @@ class _Session:
             with suppress(nats.errors.Error):
                 await announcements.unsubscribe()
 
-    async def _catch_up(self) -> int:
+    async def catch_up(self) -> int:
         """Returns the position in the rig's readings to go on from."""
         monitor, rig = self._monitor, await self._lab.readings.rig(self._test.rig)
         start = (monitor.state.now or self._test.start) - monitor.span
