@@ -121,10 +121,11 @@ class _Session:
 
     async def catch_up(self) -> int:
         """Returns the position in the rig's readings to go on from."""
-        monitor, rig = self._monitor, await self._lab.readings.rig(self._test.rig)
+        monitor, readings = self._monitor, self._lab.readings
         start = (monitor.state.now or self._test.start) - monitor.span
-        end = max(rig.last or start, start)
-        ledger = await self._lab.readings.ledger(self._test.rig, start, LATEST_TIME)
+        ledger = await readings.ledger(self._test.rig, start, LATEST_TIME)
+        # Asked after the ledger, so that the span covers every reading up to the ledger's position.
+        end = max((await readings.rig(self._test.rig)).last or start, start)
         await monitor.take(monitor.window.entries_of_log(await asyncio.to_thread(ledger.log, start, end)))
         return ledger.position
 

@@ -58,8 +58,15 @@ async def test_a_boiler_is_followed_through_both_outputs_and_a_restart_to_its_ru
             assert (await state_after(lab, test, replay, 115)).progress.to_do == ("80 kW",)
         assert ("bs7190", "1.0.0") in await lab.versions_in_use()
         await replay.send_until(lab, 200)
-        async with serving(lab, serve):
+        read_ledger = lab.readings.ledger
+
+        async def with_the_rest_arriving_meanwhile(*span):
+            lab.readings.ledger = read_ledger
             await replay.send_until(lab, 300)
+            return await read_ledger(*span)
+
+        lab.readings.ledger = with_the_rest_arriving_meanwhile
+        async with serving(lab, serve):
             run, result = await outcome(lab, test)
 
     assert (result.verdict, len(result.periods)) == ("rated", 4)
