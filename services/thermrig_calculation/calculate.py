@@ -22,7 +22,8 @@ def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
         rule = None
         if not dataset.periods:
             if plugin.proposes_only:
-                raise InputError("none is given. `thermrig periods PLAN` proposes them from the log.", "[[periods]]")
+                cause = "none is given, and this standard uses found periods only once you accept them."
+                raise InputError(f"{cause} `thermrig periods PLAN` proposes them from the log.", "[[periods]]")
             rule, periods = find_periods(dataset, plugin)
             dataset = replace(dataset, periods=periods)
         result = _result(dataset, plugin, plugin.evaluate(rig_test(dataset, plugin)))

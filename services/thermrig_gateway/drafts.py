@@ -124,7 +124,7 @@ def _key_faults(text: PlanText, declaration: Declaration) -> list[Fault]:
     document = text.document()
     try:
         found = faults_in(with_full_moments(document), plan_schema(declaration))
-        if faults := [fault_of(error.within(text.name), path) for path, error in found]:
+        if faults := [replace(fault_of(error, path), file=text.name) for path, error in found]:
             return faults
         parse_plan(text, declaration)
     except InputError as error:

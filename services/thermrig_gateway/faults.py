@@ -2,11 +2,11 @@
 
 import re
 from collections.abc import Iterable
-from typing import Any
+from typing import Any, Literal
 
 from thermrig.codec import Record
 from thermrig.errors import InputError
-from thermrig.plan.schema import KeyPath
+from thermrig.plan.schema import KeyPath, MissingValueError
 
 _IN_A_TABLE = re.compile(r"\[\[?([^\]]+)\]\]? ?(.*)", re.DOTALL)
 
@@ -14,13 +14,14 @@ _IN_A_TABLE = re.compile(r"\[\[?([^\]]+)\]\]? ?(.*)", re.DOTALL)
 class Fault(Record, frozen=True, kw_only=True):
     """`path` leads to the key, with lists counted from 0, and is empty where no key is at fault.
 
-    `file` and `place` say the same for people.
+    `file` and `place` say the same for people. The `code` is `missing` where a needed value is absent or empty.
     """
 
     detail: str
     path: tuple[str | int, ...] = ()
     place: str = ""
     file: str = ""
+    code: Literal["missing"] | None = None
 
     def __str__(self) -> str:
         return str(InputError(self.detail, self.place, self.file))
@@ -34,7 +35,8 @@ class FaultsError(Exception):
 def fault_of(error: InputError, path: KeyPath | None = None, *, document: Any = None) -> Fault:
     """Without a `path`, it is read from the error's place. The plan's `document` tells a key that holds spaces."""
     path = _path_of(error.place, document) if path is None else path
-    return Fault(detail=error.cause, path=path, place=error.place, file=error.file)
+    code: Literal["missing"] | None = "missing" if isinstance(error, MissingValueError) else None
+    return Fault(detail=error.cause, path=path, place=error.place, file=error.file, code=code)
 
 
 def _path_of(place: str, document: Any) -> KeyPath:

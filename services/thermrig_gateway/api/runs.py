@@ -10,7 +10,8 @@ from typing import Annotated, Literal
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 
-from thermrig.bus.lab import Lab, waiting_for
+from thermrig.bus.instances import Instance
+from thermrig.bus.lab import Lab, is_held_up, waiting_for
 from thermrig.bus.runs import UnknownRunError
 from thermrig.codec import Record
 from thermrig.comparison import Pair, side_by_side
@@ -43,7 +44,7 @@ class RunView(Record, frozen=True, kw_only=True):
     """`files` has the SHA-256 of each file by name, and `reports` the names of the draft report's files.
 
     `error` is why it failed; with `bad_input`, the user can mend that. `superseded` has, by number, the report that
-    replaced an issued one.
+    replaced an issued one. With `held_up`, what it is `waiting_for` needs someone's attention.
     """
 
     run_id: str
@@ -56,6 +57,7 @@ class RunView(Record, frozen=True, kw_only=True):
     state: State
     ended: bool
     waiting_for: str | None
+    held_up: bool
     verdict: Verdict | None
     error: Fault | None
     bad_input: bool
@@ -201,10 +203,10 @@ async def view(lab: Lab, run: Run) -> RunView:
 
 async def views(lab: Lab, runs: Sequence[Run]) -> list[RunView]:
     alive = [] if all(run.ended for run in runs) else await lab.instances.alive()
-    return [_view(run, waiting_for(run, alive)) for run in runs]
+    return [_view(run, alive) for run in runs]
 
 
-def _view(run: Run, waiting: str | None) -> RunView:
+def _view(run: Run, alive: Sequence[Instance]) -> RunView:
     failure = run.failure
     return RunView(
         run_id=run.id,
@@ -216,7 +218,8 @@ def _view(run: Run, waiting: str | None) -> RunView:
         submitted_by=run.submitted_by,
         state=run.state,
         ended=run.ended,
-        waiting_for=waiting,
+        waiting_for=waiting_for(run, alive),
+        held_up=is_held_up(run, alive),
         verdict=run.verdict,
         error=fault_of(InputError(failure.cause, failure.place, failure.file)) if failure else None,
         bad_input=bool(failure and failure.bad_input),

@@ -118,13 +118,23 @@ def waiting_for(run: Run, alive: Iterable[Instance]) -> str | None:
     """In words, what a run that has not ended waits for."""
     if run.ended:
         return None
-    if run.state == "validated":
-        service = calculation_service(run.standard)
-        running = [each for each in alive if (each.name, each.version) == (service, run.plugin_version)]
-        service = f"{service} {run.plugin_version}"
-    else:
-        service = {"submitted": "acquisition", "acquired": "validation", "calculated": "reporting"}[run.state]
-        running = [each for each in alive if each.name == service]
+    service, running = _next_service(run, alive)
     if any(each.lacks_room for each in running):
         return "room in the lab's storage, which is full"
     return service if running else f"{service}, which is not running"
+
+
+def is_held_up(run: Run, alive: Iterable[Instance]) -> bool:
+    """Whether it waits for more than its turn: for a service to start, or for room."""
+    if run.ended:
+        return False
+    _, running = _next_service(run, alive)
+    return not running or any(each.lacks_room for each in running)
+
+
+def _next_service(run: Run, alive: Iterable[Instance]) -> tuple[str, list[Instance]]:
+    if run.state == "validated":
+        service, version = calculation_service(run.standard), run.plugin_version
+        return f"{service} {version}", [each for each in alive if (each.name, each.version) == (service, version)]
+    service = {"submitted": "acquisition", "acquired": "validation", "calculated": "reporting"}[run.state]
+    return service, [each for each in alive if each.name == service]

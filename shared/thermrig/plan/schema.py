@@ -41,6 +41,10 @@ _IN_WORDS = {
 }
 
 
+class MissingValueError(InputError):
+    """A value is needed where the plan has none, or only empty text."""
+
+
 def schema_of(struct: type) -> Schema:
     """The JSON Schema of a Struct, with every reference written out in place."""
     document = msgspec.json.schema(struct)
@@ -81,7 +85,8 @@ def faults_in(value: Any, schema: Schema, path: KeyPath = ()) -> list[tuple[KeyP
             return inner
         conform(value, schema, path)
     except InputError as error:
-        return [(path, error)]
+        is_blank = value == "" or (isinstance(value, list) and "" in value)
+        return [(path, MissingValueError(error.cause, error.place) if is_blank else error)]
     return []
 
 
@@ -171,10 +176,10 @@ def _unknown(known: Schema, path: KeyPath) -> InputError:
 
 def _missing(schema: Schema, path: KeyPath) -> InputError:
     if "properties" in schema and len(path) == 1:
-        return InputError(f"this table is missing. It needs {', '.join(schema['required'])}.", f"[{path[0]}]")
+        return MissingValueError(f"this table is missing. It needs {', '.join(schema['required'])}.", f"[{path[0]}]")
     details = (schema.get("description"), schema.get("unit"), " or ".join(map(str, schema.get("enum", ()))))
     about = ", ".join(filter(None, details))
-    return InputError(f"this key is missing ({about})." if about else "this key is missing.", place(path))
+    return MissingValueError(f"this key is missing ({about})." if about else "this key is missing.", place(path))
 
 
 def _list(items: list[Any], schema: Schema, path: KeyPath) -> list[Any]:

@@ -81,6 +81,18 @@ def test_every_fault_of_a_draft_is_at_its_key_and_nothing_is_submitted(site, eng
     assert paths(engineer.post("/plans/check", json={"plan": {"standard": "kettl"}}).json()["errors"]) == [["standard"]]
 
 
+def test_only_a_needed_value_that_is_absent_or_empty_has_the_code_missing(engineer):
+    draft = kettle_draft(engineer, kettle={"cups": "", "curve": [[1, ""], [2, "x"]], "colour": ""})
+    errors = engineer.post("/plans/check", json=draft).json()["errors"]
+    assert {tuple(each["path"][1:]): each["code"] for each in errors} == {
+        ("rated_power",): "missing",
+        ("cups",): "missing",
+        ("curve", 0): "missing",
+        ("curve", 1): None,
+        ("colour",): None,
+    }
+
+
 def test_a_preview_charts_finds_periods_and_leaves_nothing_behind(site, engineer):
     draft = kettle_draft(engineer, STEADY_FROM_0902, periods=[])
     before = held(site, RUNS, f"OBJ_{BLOBS}", SCRATCH)

@@ -4,6 +4,7 @@ import asyncio
 from contextlib import AsyncExitStack, asynccontextmanager
 
 import pytest
+from msgspec.structs import replace
 from nats.js.errors import APIError
 
 from tests.support import kettle
@@ -11,7 +12,7 @@ from tests.support.labs import SERVICES, command, submit, working
 from tests.support.services import ended, serving
 from tests.support.waiting import eventually
 from thermrig.bus import layout
-from thermrig.bus.lab import Lab, waiting_for
+from thermrig.bus.lab import Lab, is_held_up, waiting_for
 from thermrig.bus.questions import NotNowError
 from thermrig.bus.rehearsal import Rehearsed, ask_stage
 from thermrig.bus.stream import Stream
@@ -86,7 +87,10 @@ async def test_a_run_waits_for_room_says_so_and_then_finishes(lab, nats_server):
         async with storage_limited(nats_server, await used(lab) + 2000):
             await running.enter_async_context(serving(lab, stage(work).serve, "acquisition"))
             await eventually(lambda: len(tries) > CRASHES)
-            assert waiting_for(await lab.runs.get(run.id), await lab.instances.alive()) == FULL
+            waiting, alive = await lab.runs.get(run.id), await lab.instances.alive()
+            assert (waiting_for(waiting, alive), is_held_up(waiting, alive)) == (FULL, True)
+            assert is_held_up(waiting, [])
+            assert not is_held_up(waiting, [replace(each, lacks_room=False) for each in alive])
             assert "storage is full" in (await command("status", *nats_server.flags)).out
         assert (await ended(lab, run)).state == "reported"
 
