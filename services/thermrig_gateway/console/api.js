@@ -1,13 +1,14 @@
 // The only way to the gateway.
 
+import { withoutCommands } from "./words/names.js";
+
 const ROOT = "/api/v1";
 const UNREACHABLE = "thermrig does not answer. Check the connection, and try again.";
-const ADVICE_FOR_A_TERMINAL = / `thermrig \w+ list` shows [^.]*\./;
 
 let signInAgain = null;
 
-/** `faults` each have a `detail`, and the `path` of the key that is at fault. The status is 0 without an answer. */
-export class ApiError extends Error {
+/** `faults` are the answer's `errors`, as docs/api.md describes them. The status is 0 without an answer. */
+class ApiError extends Error {
   constructor(status, detail, faults = []) {
     super(detail);
     this.status = status;
@@ -15,8 +16,8 @@ export class ApiError extends Error {
   }
 }
 
-/** A template whose parts are made safe as steps of an address: path`/runs/${id}`. */
-export function path(strings, ...parts) {
+/** A template whose parts are made safe as steps of an address: escaped`/runs/${id}`. */
+export function escaped(strings, ...parts) {
   return String.raw(strings, ...parts.map(encodeURIComponent));
 }
 
@@ -46,11 +47,8 @@ export async function request(method, route, options = {}) {
   if (response.status === 204) return null;
   const content = await response.json().catch(() => null);
   if (response.ok && content) return content;
-  throw new ApiError(
-    response.status,
-    content?.detail?.replace(ADVICE_FOR_A_TERMINAL, "") ?? UNREACHABLE,
-    content?.errors,
-  );
+  const detail = content?.detail ?? UNREACHABLE;
+  throw new ApiError(response.status, response.status === 404 ? withoutCommands(detail) : detail, content?.errors);
 }
 
 export function get(route, query) {
@@ -61,15 +59,20 @@ export function post(route, body, options) {
   return request("POST", route, { body, ...options });
 }
 
+/** Each page of a list in turn. The next is asked for only when it is wanted. */
+export async function* pagesOf(method, route, query) {
+  let after = null;
+  do {
+    const page = await request(method, route, { query: { ...query, after } });
+    yield page;
+    after = page.next;
+  } while (after);
+}
+
 /** The items of every page. */
 export async function getAll(route, query) {
   const items = [];
-  let after = null;
-  do {
-    const page = await get(route, { ...query, limit: 500, after });
-    items.push(...page.items);
-    after = page.next;
-  } while (after);
+  for await (const page of pagesOf("GET", route, { ...query, limit: 500 })) items.push(...page.items);
   return items;
 }
 

@@ -1,12 +1,12 @@
 // The lab's standards, under the names that people know.
 
-import { get, getAll, path } from "./api.js";
+import { escaped, get, getAll } from "./api.js";
 import { inWords } from "./words/names.js";
 
 const LONGEST_REFERENCE = 30;
 
-export function standardNamed(name, version) {
-  return get(path`/standards/${name}`, { version });
+export function getStandard(name, version) {
+  return get(escaped`/standards/${name}`, { version });
 }
 
 /** What people call a standard: its reference, such as "BS 7190:1989", or its title where it has no short one. */
@@ -15,12 +15,12 @@ export function shortName({ reference, title }) {
 }
 
 /** The short name of each standard, by its plugin's name. */
-export async function references() {
+export async function loadShortNames() {
   return Object.fromEntries(
     (await getAll("/standards")).map(({ declaration }) => [declaration.standard, shortName(declaration)]),
   );
 }
 
-export function referenceOf(known, name) {
-  return known[name] ?? inWords(name);
+export function shortNameIn(shortNames, name) {
+  return shortNames[name] ?? inWords(name);
 }

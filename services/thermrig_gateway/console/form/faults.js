@@ -1,13 +1,12 @@
 // Faults shown at their fields.
 
+import { CONTROLS } from "../ui/controls.js";
 import { h, uniqueId } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { pathKey } from "./paths.js";
 
-const CONTROLS = "input, select, textarea";
-
 /**
- * Puts each fault at the field of its `path`, or at the nearest table above it, and returns those that have neither.
+ * Puts each fault at the field of its `escaped`, or at the nearest table above it, and returns those that have neither.
  * `content(fault, exact)` is what to say.
  */
 export function showFaults(root, faults, content) {

@@ -5,12 +5,13 @@
 // Besides JSON Schema's own keywords, a schema may have a `unit`, a `label`, a `placeholder`, `words` for each choice,
 // `long` for text of several lines, and an `itemLabel` for a list's entries.
 
-import { addButton, folded, removeButton } from "../ui/blocks.js";
-import { labelled, neededMark, select } from "../ui/controls.js";
-import { h } from "../ui/dom.js";
+import { folded } from "../ui/blocks.js";
+import { addButton, removeButton } from "../ui/buttons.js";
+import { CONTROLS, labelled, neededMark, select } from "../ui/controls.js";
+import { focusOn, h } from "../ui/dom.js";
 import { inWords } from "../words/names.js";
 import { pathKey } from "./paths.js";
-import { amountFrom, formOf, isAmount, wordsFor } from "./schema.js";
+import { amountFrom, isAmount, schemaFor, wordsFor } from "./schema.js";
 
 const PLACEHOLDERS = { "date-time": "YYYY-MM-DD hh:mm:ss", date: "YYYY-MM-DD" };
 const YES_OR_NO = { enum: [true, false], words: { true: "Yes", false: "No" } };
@@ -30,7 +31,7 @@ export function fields(form, schema, path, names = Object.keys(schema.properties
   const filled = (name) => form.get([...path, name]) !== undefined;
   const inSight = [...names.filter(isNeeded), ...optional.filter(filled)];
   const rest = optional.filter((name) => !inSight.includes(name));
-  const named = rest.slice(0, NAMED_IN_FOLD).map((name) => wordsFor(name, formOf(schema.properties[name])).label);
+  const named = rest.slice(0, NAMED_IN_FOLD).map((name) => wordsFor(name, schemaFor(schema.properties[name])).label);
   const summary = [
     "More details",
     h("span.quiet", `: ${named.join(" · ")}${rest.length > named.length ? " · …" : ""}`),
@@ -39,7 +40,7 @@ export function fields(form, schema, path, names = Object.keys(schema.properties
 }
 
 export function field(form, anySchema, path, needed = false) {
-  const schema = formOf(anySchema, form.get(path));
+  const schema = schemaFor(anySchema, form.get(path));
   const words = { ...wordsFor(String(path.at(-1)), schema), needed };
   const make = form.special?.(path) ?? { object: nestedTable, array: list }[schema.type] ?? scalar;
   return placeOf(path, make(form, schema, path, words));
@@ -51,6 +52,15 @@ export function placeOf(path, element) {
   return element;
 }
 
+/** On the control with this focus key, or else the first one in the place of this `pathKey`. */
+export function focusField(root, key) {
+  root
+    .querySelector(`[data-path="${CSS.escape(key)}"]`)
+    ?.querySelector(CONTROLS)
+    ?.focus();
+  focusOn(root, key);
+}
+
 /** It stays as it was left when the form is drawn again. */
 export function fold(form, summary, path, content, open = false) {
   const element = folded(summary, content, form.folds.get(pathKey(path)) ?? open);
@@ -58,7 +68,7 @@ export function fold(form, summary, path, content, open = false) {
   return element;
 }
 
-export function group(words, ...content) {
+function group(words, ...content) {
   const legend = h("legend", words.label, words.needed && neededMark());
   return h("fieldset.wide", legend, words.help && h("p.help", words.help), content);
 }
@@ -135,12 +145,12 @@ export function listItems(form, schema, path, noun) {
     form.redraw(focusKey);
   };
   const entry = (value, index) => {
-    const [at, name, own] = [[...path, index], `${noun} ${index + 1}`, formOf(schema.items ?? {}, value)];
+    const [at, name, own] = [[...path, index], `${noun} ${index + 1}`, schemaFor(schema.items ?? {}, value)];
     const remove = removeButton(`Remove ${name}`, () => replace(items.toSpliced(index, 1), addKey));
-    const kind = own.properties ? "entry" : "line";
+    const kind = own.properties ? "entry" : "entry-line";
     return placeOf(at, h(`div.${kind}`, { role: "group", "aria-label": name }, item(form, own, at, name), remove));
   };
-  const own = formOf(schema.items ?? {});
+  const own = schemaFor(schema.items ?? {});
   const blank = own.properties ? {} : (own.prefixItems?.map(() => "") ?? "");
   const add = () => replace([...items, blank], pathKey([...path, items.length]));
   return h(

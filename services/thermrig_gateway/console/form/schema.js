@@ -1,13 +1,13 @@
 // What a plan's JSON Schema says of one key.
 
-import { capitalised, inWords, withoutKeys } from "../words/names.js";
+import { capitalised, inWords, keysInWords } from "../words/names.js";
 
 const NUMBER = /^[+-]?(\d+\.?\d*|\.\d+)(e[+-]?\d{1,2})?$/i;
-// What a description says about writing a plan file, or about the plugin's code, is no help in a form.
-const FOR_FILES_ONLY = /, true or false$|, relative to the plan$|(?<=\.) [^.]*`.*/s;
+// What a description says about writing a plan file is no help in a form.
+const FOR_FILES_ONLY = /, true or false$|, relative to the plan$/;
 
-/** Of the forms that a key may take, the one that fits its present value, or else the first. */
-export function formOf(schema, value) {
+/** Of the alternatives that a key has, the one that fits its present value, or else the first. */
+export function schemaFor(schema, value) {
   const options = alternatives(schema);
   const type = Array.isArray(value) ? "array" : typeof value === "object" ? "object" : null;
   return options.find((each) => type && each.type === type) ?? options[0] ?? {};
@@ -24,7 +24,7 @@ export function isAmount(schema) {
 
 /** An amount's description is a name for it. Any other key's explains the key's own name. */
 export function wordsFor(name, schema) {
-  const description = withoutKeys((schema.description ?? "").replace(FOR_FILES_ONLY, ""));
+  const description = keysInWords((schema.description ?? "").replace(FOR_FILES_ONLY, ""));
   if (schema.label) return { label: schema.label, help: description };
   const [head, tail] = description.split(/[:;] (.*)/);
   const isName = isAmount(schema) && (schema.unit || tail) && head && !/^(Of|The) /.test(head);

@@ -1,6 +1,6 @@
 // A live test's states as they come, over a connection that mends itself.
 
-import { address, get, path } from "../api.js";
+import { address, escaped, get } from "../api.js";
 import { repeat } from "../ui/refreshing.js";
 
 // The gateway sends something every 3 s, and the live service a new state more often than every 10 s.
@@ -25,7 +25,7 @@ export function follow(id, signal, show) {
   function connect() {
     source?.close();
     triedAt = now();
-    source = new EventSource(address(path`/live/${id}/events`));
+    source = new EventSource(address(escaped`/live/${id}/events`));
     source.addEventListener("state", (event) => {
       const latest = JSON.parse(event.data);
       if (latest?.updated_at !== state?.updated_at) changedAt = now();

@@ -1,19 +1,21 @@
 // The live tests that are running, and the rigs that could have one.
 
-import { get, getAll, path } from "../api.js";
-import { Draft } from "../new-test/draft.js";
+import { escaped, get, getAll } from "../api.js";
+import { Draft, setUp } from "../new-test/draft.js";
 import { may } from "../session/user.js";
-import { referenceOf, references } from "../standards.js";
+import { loadShortNames, shortNameIn } from "../standards.js";
 import { badge } from "../ui/badges.js";
-import { actionButton, card, emptyState, numeric, pageHead, table, unseen } from "../ui/blocks.js";
+import { emptyState, numeric, pageHead, tableCard, unseen, whenAndWho } from "../ui/blocks.js";
+import { actionButton } from "../ui/buttons.js";
 import { h } from "../ui/dom.js";
 import { refreshing } from "../ui/refreshing.js";
-import { LOCAL_CLOCK, localTime } from "../words/times.js";
+import { titleOf } from "../words/names.js";
+import { localTime } from "../words/times.js";
 
 const RECENT = 5;
 
 export async function livePage({ signal }) {
-  const known = await references();
+  const shortNames = await loadShortNames();
   async function load() {
     const [running, ended, rigs] = await Promise.all([
       getAll("/live", { ended: false }),
@@ -26,10 +28,9 @@ export async function livePage({ signal }) {
     return { running: running.map(listed), ended: ended.items.map(listed), rigs: rigs.map(rig) };
   }
   const draw = ({ running, ended, rigs }) => [
-    running.length ? testsCard("Running", running, known) : nothingRuns(rigs),
-    rigs.length > 0 &&
-      card("Rigs", table("Rigs", ["Rig", numeric("Tags"), "Last reading", unseen("Actions")], rigs.map(rigRow))),
-    ended.length > 0 && testsCard("Lately ended", ended, known),
+    running.length ? testsCard("Running", running, shortNames) : nothingRuns(rigs),
+    tableCard("Rigs", ["Rig", numeric("Tags"), "Last reading", unseen("Actions")], rigs.map(rigRow)),
+    testsCard("Lately ended", ended, shortNames),
   ];
   const { element } = await refreshing({ load, draw, signal });
   return [pageHead("Live", "Tests that are judged while the rig runs"), element];
@@ -42,27 +43,27 @@ function nothingRuns(rigs) {
   return emptyState("No test is running", h("p", advice));
 }
 
-function testsCard(title, tests, known) {
+function testsCard(title, tests, shortNames) {
   const row = (test) => [
     h(
       "a.title",
-      { href: test.ended ? path`#/runs/${test.id}` : path`#/live/${test.id}`, "data-focus": test.id },
-      test.title || "Untitled test",
+      { href: test.ended ? escaped`#/runs/${test.id}` : escaped`#/live/${test.id}`, "data-focus": test.id },
+      titleOf(test),
     ),
     test.rig,
-    referenceOf(known, test.standard),
-    [h("span.whole", localTime(test.started_at)), h("small", test.started_by)],
+    shortNameIn(shortNames, test.standard),
+    whenAndWho(test.started_at, test.started_by),
     badge(test.ended ? { word: "Ended", tone: "off" } : { word: "Running", tone: "busy" }),
   ];
-  return card(title, table(title, ["Test", "Rig", "Standard", "Started", "State"], tests.map(row)));
+  return tableCard(title, ["Test", "Rig", "Standard", "Started", "State"], tests.map(row));
 }
 
 function rigRow({ name, tags, last }) {
-  async function start() {
-    const plan = { readings: { rig: name, timezone: LOCAL_CLOCK.zone } };
-    if (await Object.assign(new Draft(), { plan, source: "rig", live: true }).replaceSaved()) location.hash = "#/new";
-  }
-  const button = may("engineer") && actionButton("button", "Start a live test", start);
-  if (button) button.dataset.focus = `start ${name}`;
-  return [h("a.title", { href: path`#/rigs/${name}`, "data-focus": `rig ${name}` }, name), tags, last, button];
+  const start = () => setUp(Draft.liveOn(name));
+  return [
+    h("a.title", { href: escaped`#/rigs/${name}`, "data-focus": `rig ${name}` }, name),
+    tags,
+    last,
+    may("engineer") && actionButton("button", "Start a live test", start, `start ${name}`),
+  ];
 }

@@ -1,22 +1,25 @@
 // One live test, from its start to its run.
 
-import { get, path, post } from "../api.js";
+import { escaped, get, post } from "../api.js";
 import { asSensors, columnCalled } from "../new-test/sensors.js";
 import { may } from "../session/user.js";
-import { shortName, standardNamed } from "../standards.js";
-import { actionButton, pageHead, waiting } from "../ui/blocks.js";
+import { getStandard, shortName } from "../standards.js";
+import { pageHead, waiting } from "../ui/blocks.js";
+import { actionButton } from "../ui/buttons.js";
 import { ask } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
+import { titleOf } from "../words/names.js";
 import { LOCAL_CLOCK, localTime } from "../words/times.js";
+import { banner, headline, staleness } from "./banner.js";
 import { follow } from "./following.js";
-import { banner, headline, judgement, staleness } from "./standing.js";
+import { judgement } from "./judgement.js";
 import { trends } from "./trends.js";
 
 export async function liveTestPage({ parts: [id], signal }) {
-  const [test, { plan }] = await Promise.all([get(path`/live/${id}`), get(path`/live/${id}/draft`)]);
+  const [test, { plan }] = await Promise.all([get(escaped`/live/${id}`), get(escaped`/live/${id}/draft`)]);
   const [{ declaration }, { tags }] = await Promise.all([
-    standardNamed(test.standard, test.plugin_version),
-    get(path`/rigs/${test.rig}`),
+    getStandard(test.standard, test.plugin_version),
+    get(escaped`/rigs/${test.rig}`),
   ]);
   const [top, body, spoken] = [h("div"), h("div.stack"), h("p.unseen", { role: "status" })];
   let hasEnded = false;
@@ -28,14 +31,7 @@ export async function liveTestPage({ parts: [id], signal }) {
   const ending = h("div.actions", may("engineer") && actionButton("button", "End the test", () => end(id, ending)));
   const wall = document.fullscreenEnabled && actionButton("button", "Full screen", toggleFullScreen);
   const about = `${shortName(declaration)} on ${test.rig} · started ${localTime(test.started_at)} by ${test.started_by}`;
-  const page = h(
-    "div.stack.live",
-    pageHead(test.title || "Untitled test", about, wall, ending),
-    spoken,
-    top,
-    body,
-    charts.element,
-  );
+  const page = h("div.stack.live", pageHead(titleOf(test), about, wall, ending), spoken, top, body, charts.element);
 
   function show(state, trouble) {
     const stale = staleness(state, trouble);
@@ -46,7 +42,7 @@ export async function liveTestPage({ parts: [id], signal }) {
     fill(body, state && judgement(state));
     charts.showLatest(state?.readings ?? []);
     hasEnded = state?.phase === "ended";
-    if (hasEnded) fill(ending, h("a.button.primary", { href: path`#/runs/${id}` }, "Open the run"));
+    if (hasEnded) fill(ending, h("a.button.primary", { href: escaped`#/runs/${id}` }, "Open the run"));
   }
 
   show(null, null);
@@ -73,7 +69,7 @@ async function end(id, place) {
     ),
     confirm: "End the test",
     cancel: "Keep it running",
-    act: () => post(path`/live/${id}/end`),
+    act: () => post(escaped`/live/${id}/end`),
   });
   if (asked && !place.querySelector("a")) fill(place, waiting("Ending"));
 }

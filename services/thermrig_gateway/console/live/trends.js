@@ -1,8 +1,8 @@
 // A rig's readings as small charts that follow it.
 
-import { get, path } from "../api.js";
+import { escaped, get } from "../api.js";
 import { chart } from "../chart/chart.js";
-import { points } from "../chart/series.js";
+import { traceOf } from "../chart/marks.js";
 import { badge } from "../ui/badges.js";
 import { segments } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
@@ -17,6 +17,7 @@ const SPANS = [
   [86400, "24 h"],
 ];
 const EVERY = 4;
+const STALE = { word: "Stale", tone: "warn" };
 
 /**
  * Each of the `groups` has a `name`, a `label` and the `tags` that share its chart.
@@ -29,11 +30,11 @@ export function trends({ rig, groups, clock, signal, isLive = () => true }) {
   let [span, latest, asked, hasFigures] = [3600, null, 0, false];
 
   async function load(force) {
-    const { last } = await get(path`/rigs/${rig}`);
+    const { last } = await get(escaped`/rigs/${rig}`);
     fill(age, last && `Last reading ${localTime(last, clock)}`);
     if (!last || !groups.length || (last === latest && !force)) return;
     const [mine, start] = [++asked, Math.max(last - span, 0)];
-    const { series } = await get(path`/rigs/${rig}/readings`, { start, end: last, points: 300 });
+    const { series } = await get(escaped`/rigs/${rig}/readings`, { start, end: last, points: 300 });
     if (mine !== asked) return;
     latest = last;
     for (const { group, plot, figure } of panels.values()) {
@@ -43,8 +44,7 @@ export function trends({ rig, groups, clock, signal, isLive = () => true }) {
       if (!hasFigures) fill(figure, value !== null && h("b", withUnit(number(value), own[0].unit)));
     }
   }
-  const loadOrSay = (force) =>
-    load(force).catch((error) => fill(age, badge({ word: "Stale", tone: "warn" }), ` ${error.message}`));
+  const loadOrSay = (force) => load(force).catch((error) => fill(age, badge(STALE), ` ${error.message}`));
   function chooseSpan(seconds) {
     span = seconds;
     loadOrSay(true);
@@ -67,7 +67,7 @@ export function trends({ rig, groups, clock, signal, isLive = () => true }) {
       for (const { quantity, value, unit, stale } of readings.filter((each) => panels.has(each.quantity))) {
         const { element, figure } = panels.get(quantity);
         element.classList.toggle("stale", stale);
-        fill(figure, stale && badge({ word: "Stale", tone: "warn" }), h("b", withUnit(number(value), unit)));
+        fill(figure, stale && badge(STALE), h("b", withUnit(number(value), unit)));
       }
     },
   };
@@ -90,6 +90,6 @@ function specOf(group, series, start, end) {
     title: `${group.label} over time`,
     x: { scale: "time", range: [start, end] },
     y: { unit: units.size === 1 ? series[0].unit : "" },
-    traces: series.map((each) => ({ label: label(each), ...points(each, end) })),
+    traces: series.map((each) => ({ label: label(each), ...traceOf(each, end) })),
   };
 }

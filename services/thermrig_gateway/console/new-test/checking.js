@@ -1,7 +1,7 @@
 // Finding a draft's faults, and saying them in the form's terms.
 
 import { post } from "../api.js";
-import { withoutKeys } from "../words/names.js";
+import { keysInWords } from "../words/names.js";
 
 /** Those that can be told without reading the files. */
 export async function quickFaults(editor) {
@@ -9,13 +9,14 @@ export async function quickFaults(editor) {
 }
 
 /** The `errors` of an answer, or of the refusal that came instead. */
-export async function faultsOf(asking) {
-  try {
-    return inFormTerms((await asking).errors);
-  } catch (error) {
-    if (!error.faults?.length) throw error;
-    return inFormTerms(error.faults);
-  }
+export function faultsOf(asking) {
+  return asking.then((answer) => inFormTerms(answer.errors), faultsOfRefusal);
+}
+
+/** An error that names no fault is thrown again. */
+export function faultsOfRefusal(error) {
+  if (!error.faults?.length) throw error;
+  return inFormTerms(error.faults);
 }
 
 export function inFormTerms(faults) {
@@ -27,14 +28,14 @@ export function inFormTerms(faults) {
   });
 }
 
-export function isLeftBlank({ detail }) {
-  return /^(this key is missing|"" is not )/.test(detail);
+export function isLeftBlank({ code }) {
+  return code === "missing";
 }
 
-export function faultText({ detail, path, place, file }, editor) {
-  if (isLeftBlank({ detail })) return "This is needed.";
-  if (detail.includes("`thermrig periods")) return "Accept the periods that were found, or add your own.";
-  const text = withoutKeys(detail, editor.labels);
+export function faultText(fault, editor) {
+  if (isLeftBlank(fault)) return "This is needed.";
+  const { detail, path, place, file } = fault;
+  const text = keysInWords(detail, editor.labels);
   const inOtherFile = !path.length && file && file !== editor.draft.name;
   return inOtherFile ? `${[file, place].filter(Boolean).join(", ")}: ${text}` : text;
 }

@@ -2,10 +2,12 @@
 
 import { newKey } from "../api.js";
 import { setAt, startsWith, valueAt } from "../form/paths.js";
+import { goTo } from "../navigation.js";
 import { me } from "../session/user.js";
-import { toast } from "../ui/blocks.js";
+import { toast } from "../ui/buttons.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
+import { LOCAL_CLOCK } from "../words/times.js";
 import { asChannel, asSensors } from "./sensors.js";
 
 const KEPT_ACROSS_STANDARDS = ["title", "report", "readings"];
@@ -51,6 +53,11 @@ export class Draft {
     draft.source = plan.readings?.rig ? "rig" : "log";
     draft.live = draft.source === "rig" && !plan.periods?.length && !plan.readings.end;
     return draft;
+  }
+
+  static liveOn(rig) {
+    const plan = { readings: { rig, timezone: LOCAL_CLOCK.zone } };
+    return Object.assign(new Draft(), { plan, source: "rig", live: true });
   }
 
   get isBlank() {
@@ -122,20 +129,14 @@ export class Draft {
       toast("This browser cannot keep your entries. Download the plan before you leave the page.", "bad");
     }
   }
-
-  /** Takes the place of the saved draft, if the user agrees to give that up. */
-  async replaceSaved() {
-    const present = Draft.saved();
-    const name = present.plan.title ? `“${present.plan.title}”` : "a test";
-    const content = h("p", `You have begun to set up ${name}, and have not submitted it. Its entries will be lost.`);
-    const agreed =
-      present.isBlank || (await ask({ title: "Discard the test in hand?", content, confirm: "Discard it" }));
-    if (agreed) this.save();
-    return Boolean(agreed);
-  }
 }
 
-/** Goes on to set up a test from the API's draft. */
-export async function setUpFrom(view) {
-  if (await Draft.from(view).replaceSaved()) location.hash = "#/new/readings";
+/** Goes on to set up this draft in place of the saved one, if the user agrees to give that up. */
+export async function setUp(draft) {
+  const present = Draft.saved();
+  const name = present.plan.title ? `“${present.plan.title}”` : "a test";
+  const content = h("p", `You have begun to set up ${name}, and have not submitted it. Its entries will be lost.`);
+  if (!present.isBlank && !(await ask({ title: "Discard the test in hand?", content, confirm: "Discard it" }))) return;
+  draft.save();
+  goTo(draft.plan.standard ? "#/new/readings" : "#/new");
 }

@@ -1,10 +1,10 @@
 // What the steps share: the draft, its standard and its readings, and a `form` that writes into the draft.
 
 import { pathKey } from "../form/paths.js";
-import { standardNamed } from "../standards.js";
+import { getStandard } from "../standards.js";
 import { inWords } from "../words/names.js";
+import { fileField } from "./file-field.js";
 import { columnsOf, recognise, takeSuggestions } from "./recognition.js";
-import { fileField } from "./uploads.js";
 
 const folds = new Map();
 
@@ -24,7 +24,7 @@ export class Editor extends EventTarget {
     this.standard = null;
     if (!standard) return;
     try {
-      this.standard = await standardNamed(standard, version);
+      this.standard = await getStandard(standard, version);
     } catch (error) {
       if (![400, 404].includes(error.status)) throw error;
       this.draft.faults = [{ path: [version ? "plugin_version" : "standard"], detail: error.message }];
@@ -66,6 +66,10 @@ export class Editor extends EventTarget {
   set(path, value) {
     if (path[0] === "channels") this.draft.suggested[path[1]] = null;
     this.draft.set(path, value);
+    this.announce(path);
+  }
+
+  announce(path) {
     this.dispatchEvent(new CustomEvent("change", { detail: path }));
   }
 

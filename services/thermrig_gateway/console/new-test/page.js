@@ -1,13 +1,16 @@
 // Setting up a test: the list of steps, the step in hand, and the faults of both.
 
 import { focusFirstFault, showFaults } from "../form/faults.js";
+import { focusField } from "../form/fields.js";
+import { goTo, showAgain } from "../navigation.js";
 import { shortName } from "../standards.js";
 import { notice } from "../ui/badges.js";
-import { actionButton, pageHead } from "../ui/blocks.js";
-import { fill, focusOn, h, refill } from "../ui/dom.js";
+import { pageHead } from "../ui/blocks.js";
+import { actionButton, button } from "../ui/buttons.js";
+import { fill, h, refill } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { faultText, quickFaults } from "./checking.js";
-import { Draft, storageKey } from "./draft.js";
+import { Draft, setUp, storageKey } from "./draft.js";
 import { Editor } from "./editor.js";
 import { STEPS, stepOf } from "./steps.js";
 import { downloadPlan, submit } from "./submitting.js";
@@ -16,6 +19,8 @@ export async function newTestPage({ parts, signal }) {
   const editor = new Editor(Draft.saved(), signal);
   await editor.loadStandard();
   const step = (editor.standard && STEPS.find((each) => each.name === parts[0])) || STEPS[0];
+  // Else the link to the step that the address names would lead nowhere.
+  if (parts[0] && parts[0] !== step.name && !signal.aborted) history.replaceState(null, "", "#/new");
   if (step !== STEPS[0]) await editor.recognise();
   const [head, stepList, summary, body, foot] = [h("div"), h("ol"), h("div"), h("div.stack"), h("div.step-foot")];
 
@@ -53,7 +58,7 @@ export async function newTestPage({ parts, signal }) {
   editor.addEventListener("change", drawFaults);
   editor.redraw();
   // Another tab has changed the draft, and this one must not write its older copy over that.
-  addEventListener("storage", (event) => event.key === storageKey() && reopen(), { signal });
+  addEventListener("storage", (event) => event.key === storageKey() && showAgain(), { signal });
   if (editor.draft.faults.length) requestAnimationFrame(() => focusFirstFault(body));
   return [
     head,
@@ -61,24 +66,15 @@ export async function newTestPage({ parts, signal }) {
   ];
 }
 
-function reopen() {
-  dispatchEvent(new HashChangeEvent("hashchange"));
-}
-
 function heading(editor) {
   const { draft, standard } = editor;
-  const startAgain = async () => {
-    if (!(await new Draft().replaceSaved())) return;
-    history.replaceState(null, "", "#/new");
-    reopen();
-  };
   return pageHead(
     "New test",
     standard
       ? [shortName(standard.declaration), draft.plan.title].filter(Boolean).join(" · ")
       : "From readings to a verdict and a report",
     standard && actionButton("button", [icon("download"), "Download the plan"], () => downloadPlan(editor)),
-    (standard || !draft.isBlank) && actionButton("button", "Start again", startAgain),
+    (standard || !draft.isBlank) && actionButton("button", "Start again", () => setUp(new Draft())),
   );
 }
 
@@ -111,7 +107,7 @@ async function goOn(editor, step, next) {
   const own = (await quickFaults(editor)).filter(isOwn);
   editor.setFaults([...editor.draft.faults.filter((fault) => !isOwn(fault)), ...own]);
   if (own.length) editor.focusFault();
-  else location.hash = `#/new/${next.name}`;
+  else goTo(`#/new/${next.name}`);
 }
 
 async function finishOrMend(editor, step) {
@@ -120,7 +116,7 @@ async function finishOrMend(editor, step) {
   editor.setFaults(faults);
   const steps = faults.map((fault) => stepOf(fault) ?? step);
   if (steps.includes(step)) editor.focusFault();
-  else location.hash = `#/new/${STEPS.find((each) => steps.includes(each)).name}`;
+  else goTo(`#/new/${STEPS.find((each) => steps.includes(each)).name}`);
 }
 
 /** An uploaded plan may hold a key that has no field, so that can be removed. */
@@ -130,18 +126,7 @@ function faultContent(editor, fault, exact) {
   if (value === undefined) return text;
   const remove = () => {
     editor.set(fault.path, undefined);
-    if (fault.path[0] === "plugin_version") reopen();
+    if (fault.path[0] === "plugin_version") showAgain();
   };
-  return [
-    `The plan has “${fault.path.at(-1)}”. ${text} `,
-    h("button.plain", { type: "button", onclick: remove }, "Remove it"),
-  ];
-}
-
-function focusField(body, key) {
-  body
-    .querySelector(`[data-path="${CSS.escape(key)}"]`)
-    ?.querySelector("input, select, textarea")
-    ?.focus();
-  focusOn(body, key);
+  return [`The plan has “${fault.path.at(-1)}”. ${text} `, button("button.plain", "Remove it", remove)];
 }

@@ -1,8 +1,8 @@
 // The readings over time, with the periods on them.
 
 import { chart } from "../chart/chart.js";
+import { traceOf } from "../chart/marks.js";
 import { periodHandles } from "../chart/period-handles.js";
-import { points } from "../chart/series.js";
 import { labelled, select } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 
@@ -39,7 +39,7 @@ export function periodChart({ quantities, moved, drawn }) {
       title: `${series.label} over time, with the periods`,
       x: { scale: "time", range },
       y: { label: series.label, unit: series.unit },
-      traces: [{ label: series.label, ...points(series) }],
+      traces: [{ label: series.label, ...traceOf(series) }],
     };
     plot.show(spec, preview.clock);
   }

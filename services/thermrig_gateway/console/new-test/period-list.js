@@ -1,7 +1,7 @@
 // The plan's own periods as fields: the typed equivalent of the chart.
 
 import { field, fields, fold, placeOf } from "../form/fields.js";
-import { addButton, removeButton } from "../ui/blocks.js";
+import { addButton, removeButton } from "../ui/buttons.js";
 import { labelled, select } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 
@@ -24,7 +24,7 @@ export function periodList(editor, add) {
     );
     return placeOf(
       path,
-      h("div.entry.period", { role: "group", "aria-label": name }, content, removeButton(`Remove ${name}`, remove)),
+      h("div.entry", { role: "group", "aria-label": name }, content, removeButton(`Remove ${name}`, remove)),
     );
   };
   return h("div.entries", periods.map(entry), addButton("Add a period", add, ADD));

@@ -1,6 +1,6 @@
 // What thermrig sees in a draft's readings, and the columns that it suggests.
 
-import { get, path, post } from "../api.js";
+import { escaped, get, post } from "../api.js";
 import { columnCalled } from "./sensors.js";
 
 const READING_KEYS = ["time", "time_unit", "date_order", "decimal", "sheet", "timezone"];
@@ -15,12 +15,19 @@ export async function recognise(draft) {
       (error) => ({ name, error }),
     );
   if (draft.source === "rig") {
-    return readings.rig ? [await outcome(readings.rig, get(path`/rigs/${readings.rig}/recognise`, { standard }))] : [];
+    return readings.rig
+      ? [await outcome(readings.rig, get(escaped`/rigs/${readings.rig}/recognise`, { standard }))]
+      : [];
   }
   const options = Object.fromEntries(READING_KEYS.map((key) => [key, readings[key]]));
   options.sheet &&= [options.sheet].flat().filter(Boolean);
   const ofLog = (name) => outcome(name, remembered({ name, sha256: draft.files[name], standard, readings: options }));
   return Promise.all(draft.logNames.filter((name) => draft.files[name]).map(ofLog));
+}
+
+/** A log has no dates, and nothing says when it began. */
+export function lacksStart(draft, summary) {
+  return typeof summary?.first_time === "number" && !summary.started && !draft.get(["readings", "start"]);
 }
 
 export function columnsOf(recognised) {

@@ -1,7 +1,7 @@
 // The standard's own tables, as its plugin declares them.
 
 import { field, fields, listItems, placeOf } from "../form/fields.js";
-import { formOf, wordsFor } from "../form/schema.js";
+import { schemaFor, wordsFor } from "../form/schema.js";
 import { card } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 
@@ -13,7 +13,7 @@ export function detailsStep(editor, keys) {
 }
 
 function section(editor, key) {
-  const schema = formOf(editor.schemaOf(key), editor.get([key]));
+  const schema = schemaFor(editor.schemaOf(key), editor.get([key]));
   const { label, help } = wordsFor(key, schema);
   const about = (text) => text && h("p.quiet", text);
   if (schema.properties) return placeOf([key], card(label, about(help), fields(editor, schema, [key])));

@@ -2,12 +2,14 @@
 
 import { post } from "../api.js";
 import { listItems, placeOf } from "../form/fields.js";
+import { pathKey } from "../form/paths.js";
 import { VERDICTS, badge, notice } from "../ui/badges.js";
-import { card, table, waiting } from "../ui/blocks.js";
+import { card, periodTable, waiting } from "../ui/blocks.js";
+import { button } from "../ui/buttons.js";
 import { fill, h, refill } from "../ui/dom.js";
-import { settled } from "../ui/refreshing.js";
-import { withoutKeys } from "../words/names.js";
-import { duration, planMoment, secondsOf, spanText } from "../words/times.js";
+import { debounced } from "../ui/refreshing.js";
+import { keysInWords } from "../words/names.js";
+import { planMoment, secondsOf } from "../words/times.js";
 import { faultText, inFormTerms, isLeftBlank } from "./checking.js";
 import { periodChart } from "./period-chart.js";
 import { periodList } from "./period-list.js";
@@ -52,7 +54,7 @@ export function periodsStep(editor) {
     );
     refill(
       finding,
-      foundPeriods(editor, charted, own().length > 0, () => replace(found(), JSON.stringify(["periods", 0, "name"]))),
+      foundPeriods(editor, charted, own().length > 0, () => replace(found(), pathKey(["periods", 0, "name"]))),
     );
   }
   async function tryOut() {
@@ -67,15 +69,14 @@ export function periodsStep(editor) {
     fill(outcome, outlook(editor, preview, Boolean(charted))).ariaBusy = null;
   }
 
-  const trySoon = settled(0.6, tryOut);
+  const trySoon = debounced(0.6, tryOut);
   editor.addEventListener("change", () => {
     outcome.ariaBusy = "true";
     drawChart();
     trySoon();
   });
   tryOut();
-  const add = () =>
-    replace([...shown(), { name: freeName(shown()) }], JSON.stringify(["periods", shown().length, "start"]));
+  const add = () => replace([...shown(), { name: freeName(shown()) }], pathKey(["periods", shown().length, "start"]));
   return () => [
     card("Test periods", chart.element, outcome, finding, placeOf(PERIODS, periodList(editor, add))),
     exclusions(editor),
@@ -88,7 +89,7 @@ function isStillBlank(fault) {
 }
 
 function asPreview(error) {
-  return { errors: error.faults?.length ? error.faults : [{ path: [], detail: error.message }] };
+  return { errors: error.faults.length ? error.faults : [{ path: [], detail: error.message }] };
 }
 
 function freeName(periods) {
@@ -106,25 +107,26 @@ function onChart(period, index, { clock, periods }) {
 }
 
 function foundPeriods(editor, { found, rule, none_found: noneFound, result }, hasOwn, accept) {
-  const button = (selector, label) => h(selector, { type: "button", onclick: accept }, label);
   if (hasOwn)
-    return found.length > 0 && h("p", button("button.plain", "Replace these with the periods that were found"));
+    return found.length > 0 && h("p", button("button.plain", "Replace these with the periods that were found", accept));
   if (!found.length)
-    return notice("warn", h("p", withoutKeys(noneFound ?? "No steady period was found.", editor.labels)));
-  const row = ({ name, start, end, entry }) => [name, spanText(entry.start, entry.end), duration(end - start)];
+    return notice("warn", h("p", keysInWords(noneFound ?? "No steady period was found.", editor.labels)));
   return [
     h("h3", found.length === 1 ? "One steady period was found" : `${found.length} steady periods were found`),
     h("p.quiet", rule),
     h(
       "div.row",
-      button("button", found.length === 1 ? "Accept this period" : "Accept these periods"),
+      button("button", found.length === 1 ? "Accept this period" : "Accept these periods", accept),
       h(
         "span.help",
         "Accepted periods can be edited.",
         result && " If you simply go on, what was found is used, and the report states the rule.",
       ),
     ),
-    table("Periods that were found", ["Name", "Time", "Length"], found.map(row)),
+    periodTable(
+      "Periods that were found",
+      found.map((each) => each.entry),
+    ),
   ];
 }
 
@@ -144,7 +146,7 @@ function outlook(editor, { result, errors }, hasChart) {
   // Only validity is shown. Periods must not be chosen for the result that they give.
   const unmet = result.checks.filter((check) => check.kind === "condition" && check.status === "fail");
   if (!unmet.length) return notice("good", "With these periods, no condition of a valid test is unmet.");
-  const line = (check) => h("li", withoutKeys(check.message), check.period && ` (${check.period})`);
+  const line = (check) => h("li", keysInWords(check.message), check.period && ` (${check.period})`);
   return notice(
     "warn",
     h("p", "As it stands, the test would be ", badge(VERDICTS.invalid)),

@@ -4,7 +4,8 @@ import { control, field, fields, fold, placeOf } from "../form/fields.js";
 import { pathKey } from "../form/paths.js";
 import { alternatives } from "../form/schema.js";
 import { badge, notice } from "../ui/badges.js";
-import { addButton, card, removeButton } from "../ui/blocks.js";
+import { card } from "../ui/blocks.js";
+import { addButton, button, removeButton } from "../ui/buttons.js";
 import { neededMark, select } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { counted, number, withUnit } from "../words/figures.js";
@@ -78,7 +79,8 @@ function quantityRow(editor, quantity) {
     ["constants", quantity.name],
   ];
   const sensors = editor.get(path) ?? [];
-  const constant = control(editor, { type: "number" }, constantPath);
+  // The style sheet tells by this placeholder whether the box is empty.
+  const constant = control(editor, { type: "number", placeholder: " " }, constantPath);
   constant.ariaLabel = withUnit(`One value of ${quantity.label}`, quantity.unit && `in ${quantity.unit}`);
   const about = [quantity.totaliser && "A running total", quantity.help].filter(Boolean).join(". ");
   const row = h(
@@ -106,7 +108,6 @@ function quantityRow(editor, quantity) {
     ),
     sensors.length > 0 && sensorOptions(editor, quantity, sensors),
   );
-  constant.placeholder = " ";
   return placeOf(path, row);
 }
 
@@ -155,7 +156,7 @@ function remark(editor, quantity) {
     );
     editor.redrawAt([...path, 0, "column"]);
   }
-  return offer && h("button.plain", { type: "button", onclick: take }, `Suggested: use ${offer.columns.join(", ")}`);
+  return offer && button("button.plain", `Suggested: use ${offer.columns.join(", ")}`, take);
 }
 
 function sensorOptions(editor, quantity, sensors) {

@@ -1,18 +1,20 @@
 // Choosing the standard, or starting from a plan that exists.
 
-import { get, getAll, path } from "../api.js";
+import { escaped, get, getAll } from "../api.js";
 import { placeOf } from "../form/fields.js";
 import { examplesCard } from "../runs/examples.js";
 import { shortName } from "../standards.js";
 import { notice } from "../ui/badges.js";
-import { actionButton, card, toast } from "../ui/blocks.js";
+import { card } from "../ui/blocks.js";
+import { actionButton, toastError } from "../ui/buttons.js";
 import { dropZone, fileButton, labelled, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
-import { refreshing, settled } from "../ui/refreshing.js";
+import { debounced, refreshing } from "../ui/refreshing.js";
+import { titleOf } from "../words/names.js";
 import { localTime } from "../words/times.js";
-import { setUpFrom } from "./draft.js";
-import { draftFromFiles } from "./uploads.js";
+import { Draft, setUp } from "./draft.js";
+import { openPlan } from "./files.js";
 
 export async function standardStep(editor) {
   const [standards, examples] = await Promise.all([
@@ -33,11 +35,12 @@ function choices(editor, declarations) {
     return notice("warn", "No standard is ready yet. Each appears here as soon as it has started.");
   async function choose(standard) {
     editor.draft.chooseStandard(standard);
-    await editor.loadStandard().catch((error) => toast(error.message, "bad"));
+    await editor.loadStandard().catch(toastError);
     editor.redraw();
   }
-  const choice = ({ standard, reference, title }, name = shortName({ reference, title })) =>
-    h(
+  function choice({ standard, reference, title }) {
+    const name = shortName({ reference, title });
+    return h(
       "label.choice",
       h("input", {
         type: "radio",
@@ -48,11 +51,8 @@ function choices(editor, declarations) {
       }),
       h("span", h("b", name), h("span.quiet", name === title ? reference : title)),
     );
-  return h(
-    "div.choices",
-    { role: "radiogroup", "aria-label": "Standard" },
-    declarations.map((each) => choice(each)),
-  );
+  }
+  return h("div.choices", { role: "radiogroup", "aria-label": "Standard" }, declarations.map(choice));
 }
 
 function pinnedVersion(editor) {
@@ -62,8 +62,8 @@ function pinnedVersion(editor) {
     await editor.loadStandard();
     editor.redraw();
   }
-  const button = actionButton("button.plain", "Use the active version", unpin);
-  return version && notice("unknown", `This plan asks for version ${version} of the calculation. `, button);
+  const useActive = actionButton("button.plain", "Use the active version", unpin);
+  return version && notice("unknown", `This plan asks for version ${version} of the calculation. `, useActive);
 }
 
 function existingPlans() {
@@ -81,26 +81,18 @@ function existingPlans() {
   );
 }
 
-export async function openPlan(files) {
-  try {
-    if (!(await (await draftFromFiles(files)).replaceSaved())) return;
-    history.pushState(null, "", "#/new/readings");
-    dispatchEvent(new HashChangeEvent("hashchange"));
-  } catch (error) {
-    toast(error.message, "bad");
-  }
-}
-
 async function pickRun() {
   const [search, runs] = [h("input", { type: "search" }), select([], { name: "run", size: 7, required: true })];
   async function find() {
     const { items } = await get("/runs", { text: search.value, limit: 50 });
-    const option = (run) =>
-      h("option", { value: run.run_id }, `${localTime(run.submitted_at)} · ${run.title || "Untitled test"}`);
+    const option = (run) => h("option", { value: run.run_id }, `${localTime(run.submitted_at)} · ${titleOf(run)}`);
     fill(runs, items.map(option)).selectedIndex = 0;
   }
   await find();
-  search.addEventListener("input", settled(0.25, find));
+  search.addEventListener(
+    "input",
+    debounced(0.25, () => find().catch(toastError)),
+  );
   const view = await ask({
     title: "Use an earlier run",
     content: [
@@ -109,7 +101,7 @@ async function pickRun() {
       labelled("Run", runs),
     ],
     confirm: "Use its plan",
-    act: ({ run }) => get(path`/runs/${run}/draft`),
+    act: ({ run }) => get(escaped`/runs/${run}/draft`),
   });
-  if (view) await setUpFrom(view);
+  if (view) await setUp(Draft.from(view));
 }

@@ -1,8 +1,9 @@
 // Where a draft goes: into a run, a live test or a file.
 
-import { post } from "../api.js";
+import { escaped, post } from "../api.js";
+import { goTo, goToRun } from "../navigation.js";
 import { saveAs } from "../ui/controls.js";
-import { faultsOf, inFormTerms, quickFaults } from "./checking.js";
+import { faultsOf, faultsOfRefusal, quickFaults } from "./checking.js";
 import { Draft } from "./draft.js";
 
 /** Returns the faults that stand in the way. A draft is tried out first, so that a slip leaves no failed run behind. */
@@ -14,11 +15,11 @@ export async function submit(editor) {
   try {
     const started = await post(isLive ? "/live" : "/runs", body, { key });
     if (Draft.saved().key === key) Draft.forget();
-    location.hash = isLive ? `#/live/${started.id}` : `#/runs/${started.run_id}`;
+    if (isLive) goTo(escaped`#/live/${started.id}`);
+    else goToRun(started);
     return [];
   } catch (error) {
-    if (!error.faults?.length) throw error;
-    return inFormTerms(error.faults);
+    return faultsOfRefusal(error);
   }
 }
 

@@ -1,18 +1,19 @@
 // Two runs side by side.
 
-import { get, path } from "../api.js";
+import { escaped, get } from "../api.js";
 import { VERDICTS, runBadge } from "../ui/badges.js";
 import { card, pageHead, table, unseen } from "../ui/blocks.js";
 import { checkbox } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { counted } from "../words/figures.js";
+import { titleOf } from "../words/names.js";
 import { localTime } from "../words/times.js";
 
 const MOST_ROWS = 1000;
 
 export async function comparePage({ parts: [firstId, secondId] }) {
-  const { first, second, pairs } = await get(path`/runs/${firstId}/compare/${secondId}`);
-  const [differing, listing] = [pairs.filter((pair) => pair.differs), h("div.comparison")];
+  const { first, second, pairs } = await get(escaped`/runs/${firstId}/compare/${secondId}`);
+  const [differing, listing] = [pairs.filter((pair) => pair.differs), h("div")];
   const draw = (all) => fill(listing, pairTable(all ? pairs : differing, "First run", "Second run"));
   draw(false);
   return [
@@ -43,7 +44,7 @@ function side(name, run) {
   return card(
     null,
     h("p.quiet", name),
-    h("p", h("a.title", { href: path`#/runs/${run.run_id}` }, run.title || "Untitled test")),
+    h("p", h("a.title", { href: escaped`#/runs/${run.run_id}` }, titleOf(run))),
     h("p", runBadge(run), h("span.quiet", ` ${localTime(run.submitted_at)}, by ${run.submitted_by}`)),
   );
 }

@@ -1,6 +1,6 @@
 // Links to a run's files.
 
-import { address, path } from "../api.js";
+import { address, escaped } from "../api.js";
 import { card } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
@@ -9,11 +9,11 @@ const FORMATS = { "report.pdf": "PDF", "report.xlsx": "Workbook", "report.html":
 
 export function draftFile(run) {
   return (name) =>
-    name === "result.json" ? path`/runs/${run.run_id}/result` : path`/runs/${run.run_id}/reports/${name}`;
+    name === "result.json" ? escaped`/runs/${run.run_id}/result` : escaped`/runs/${run.run_id}/reports/${name}`;
 }
 
 export function issuedFile(report) {
-  return (name) => path`/reports/${report.number}/files/${name}`;
+  return (name) => escaped`/reports/${report.number}/files/${name}`;
 }
 
 /** The report in force, or else the draft. */
@@ -51,9 +51,9 @@ export function filesCard({ run_id: id, files, ended }) {
     "Files",
     h(
       "ul.bare",
-      item(path`/runs/${id}/plan`, "The plan"),
-      Object.keys(files).map((name) => item(path`/runs/${id}/files/${name}`, name)),
-      ended && item(path`/runs/${id}/archive`, "An archive of the whole run"),
+      item(escaped`/runs/${id}/plan`, "The plan"),
+      Object.keys(files).map((name) => item(escaped`/runs/${id}/files/${name}`, name)),
+      ended && item(escaped`/runs/${id}/archive`, "An archive of the whole run"),
     ),
   );
 }

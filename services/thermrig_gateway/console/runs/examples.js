@@ -1,9 +1,11 @@
 // The example tests, to try thermrig before there is a log.
 
-import { newKey, path, post } from "../api.js";
-import { setUpFrom } from "../new-test/draft.js";
+import { escaped, newKey, post } from "../api.js";
+import { goToRun } from "../navigation.js";
+import { Draft, setUp } from "../new-test/draft.js";
 import { may } from "../session/user.js";
-import { actionButton, card } from "../ui/blocks.js";
+import { card } from "../ui/blocks.js";
+import { actionButton } from "../ui/buttons.js";
 import { h } from "../ui/dom.js";
 
 export function examplesCard(examples) {
@@ -12,10 +14,8 @@ export function examplesCard(examples) {
 
 function example({ name, title }) {
   const key = newKey();
-  async function evaluate() {
-    location.hash = `#/runs/${(await post(path`/examples/${name}/runs`, undefined, { key })).run_id}`;
-  }
-  const open = async () => setUpFrom(await post(path`/examples/${name}/draft`));
+  const evaluate = async () => goToRun(await post(escaped`/examples/${name}/runs`, undefined, { key }));
+  const open = async () => setUp(Draft.from(await post(escaped`/examples/${name}/draft`)));
   return h(
     "li",
     h("span", title),

@@ -15,8 +15,8 @@ export function figuresTab(result) {
     invalidity(result),
     figures.length > 0 &&
       card("The test", table("Figures of the test", columns, figures.map(row)), uncertaintyNote(figures)),
-    periodTables(result.periods),
-    Object.values(result.tables).map(ownTable),
+    periodCards(result.periods),
+    Object.values(result.tables).map(ownTableCard),
   ];
 }
 
@@ -50,21 +50,21 @@ function amount(figure) {
 }
 
 /** Periods that have most of their quantities in common share a table. */
-function periodTables(periods) {
+function periodCards(periods) {
   const kinds = [];
   for (const period of periods.filter((each) => Object.keys(each.values).length)) {
     const kind = kinds.find(([first]) => overlap(first.values, period.values) >= 0.7);
     if (kind) kind.push(period);
     else kinds.push([period]);
   }
-  return kinds.map(periodTable);
+  return kinds.map(periodCard);
 }
 
 function overlap(one, other) {
   return Object.keys(one).filter((name) => name in other).length / Object.keys({ ...one, ...other }).length;
 }
 
-function periodTable(periods) {
+function periodCard(periods) {
   const entries = periods.flatMap((period) =>
     Object.entries(period.values).map(([name, figure]) => ({ period, name, figure })),
   );
@@ -86,7 +86,7 @@ function periodTable(periods) {
   );
 }
 
-function ownTable({ title, clause, note, columns, rows }) {
+function ownTableCard({ title, clause, note, columns, rows }) {
   const filled = columns
     .filter(({ name }) => rows.some((row) => (row[name] ?? null) !== null))
     .map((column) => {

@@ -1,6 +1,6 @@
 // What happened to a run, and who did it.
 
-import { getAll, path } from "../api.js";
+import { escaped, getAll } from "../api.js";
 import { card, table } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { inWords } from "../words/names.js";
@@ -18,9 +18,9 @@ const EVENTS = {
 };
 
 export async function historyTab(run) {
-  const steps = await getAll(path`/runs/${run.run_id}/history`);
+  const steps = await getAll(escaped`/runs/${run.run_id}/history`);
   const row = ({ at, by, event, note }) => [
-    h("span.whole", wallText(LOCAL_CLOCK, Date.parse(at) / 1000)),
+    h("span.unbroken", wallText(LOCAL_CLOCK, Date.parse(at) / 1000)),
     EVENTS[event] ?? inWords(event),
     by,
     note,

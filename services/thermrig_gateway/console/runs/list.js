@@ -1,22 +1,23 @@
 // Finding runs, and choosing two to compare.
 
-import { get, getAll, path, queryText } from "../api.js";
+import { escaped, getAll, pagesOf, queryText } from "../api.js";
 import { may } from "../session/user.js";
-import { referenceOf, references } from "../standards.js";
+import { loadShortNames, shortNameIn } from "../standards.js";
 import { VERDICTS, runBadge } from "../ui/badges.js";
-import { actionButton, emptyState, pageHead, table, unseen } from "../ui/blocks.js";
+import { emptyState, pageHead, table, unseen, whenAndWho } from "../ui/blocks.js";
+import { actionButton } from "../ui/buttons.js";
 import { labelled, select } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
-import { refreshing, settled } from "../ui/refreshing.js";
-import { localTime } from "../words/times.js";
+import { debounced, refreshing } from "../ui/refreshing.js";
+import { titleOf } from "../words/names.js";
 import { examplesCard } from "./examples.js";
 
 const PAGE = 50;
 
 export async function runsPage({ query, signal }) {
-  const known = await references();
-  const [filters, chosen, choice] = [filterForm(query, known), new Map(), h("div.choosing", { role: "status" })];
+  const shortNames = await loadShortNames();
+  const [filters, chosen, choice] = [filterForm(query, shortNames), new Map(), h("div.choosing", { role: "status" })];
   let pages = 1;
 
   function choose(run, wanted) {
@@ -29,7 +30,7 @@ export async function runsPage({ query, signal }) {
     if (examples) return nothingYet(examples);
     if (!runs.length) return emptyState("No run fits", h("p", "Try fewer words, or other filters."));
     const columns = [unseen("Compare"), "Test", "Verdict", "Report", "Submitted"];
-    const rows = runs.map((run) => row(run, known, chosen.has(run.run_id), choose));
+    const rows = runs.map((run) => row(run, shortNames, chosen.has(run.run_id), choose));
     const showMore = () => {
       pages++;
       return refresh();
@@ -42,7 +43,7 @@ export async function runsPage({ query, signal }) {
 
   const wanted = () => Object.fromEntries(new FormData(filters));
   const list = await refreshing({ load: () => find(wanted(), pages), draw, signal });
-  const search = settled(0.25, () => {
+  const search = debounced(0.25, () => {
     if (signal.aborted) return;
     pages = 1;
     history.replaceState(null, "", `#/runs${queryText(wanted())}`);
@@ -57,17 +58,17 @@ async function find({ since, until, ...rest }, pages) {
   const instant = (day, time) => day && new Date(`${day}T${time}`).toJSON();
   const query = { ...rest, since: instant(since, "00:00"), until: instant(until, "23:59:59.999") };
   const runs = [];
-  let after = null;
-  do {
-    const page = await get("/runs", { ...query, limit: PAGE, after });
+  let more = false;
+  for await (const page of pagesOf("GET", "/runs", { ...query, limit: PAGE })) {
     runs.push(...page.items);
-    after = page.next;
-  } while (after && runs.length < pages * PAGE);
+    more = Boolean(page.next);
+    if (runs.length >= pages * PAGE) break;
+  }
   const isEmpty = !runs.length && !queryText(query);
-  return { runs, more: Boolean(after), examples: isEmpty ? await getAll("/examples") : null };
+  return { runs, more, examples: isEmpty ? await getAll("/examples") : null };
 }
 
-function filterForm(query, known) {
+function filterForm(query, shortNames) {
   const named = (name) => ({ name, value: query[name] ?? "" });
   const verdicts = [...Object.entries(VERDICTS).map(([name, { word }]) => [name, word]), ["error", "No result"]];
   return h(
@@ -77,15 +78,15 @@ function filterForm(query, known) {
       "Search",
       h("input", { type: "search", placeholder: "Title, customer, model, report number", ...named("text") }),
     ),
-    labelled("Standard", select([["", "Any"], ...Object.entries(known)], named("standard"))),
+    labelled("Standard", select([["", "Any"], ...Object.entries(shortNames)], named("standard"))),
     labelled("Verdict", select([["", "Any"], ...verdicts], named("verdict"))),
     labelled("From", h("input", { type: "date", ...named("since") })),
     labelled("To", h("input", { type: "date", ...named("until") })),
   );
 }
 
-function row(run, known, checked, choose) {
-  const title = run.title || "Untitled test";
+function row(run, shortNames, checked, choose) {
+  const title = titleOf(run);
   const tick = {
     type: "checkbox",
     checked,
@@ -94,20 +95,20 @@ function row(run, known, checked, choose) {
     onchange: (event) => choose(run, event.target.checked),
   };
   const { customer, model, serial_number: serial } = run.particulars;
-  const link = h("a.title", { href: path`#/runs/${run.run_id}`, "data-focus": run.run_id }, title);
+  const link = h("a.title", { href: escaped`#/runs/${run.run_id}`, "data-focus": run.run_id }, title);
   return [
     run.verdict && h("input", tick),
-    [link, h("small", [referenceOf(known, run.standard), customer, model, serial].filter(Boolean).join(" · "))],
+    [link, h("small", [shortNameIn(shortNames, run.standard), customer, model, serial].filter(Boolean).join(" · "))],
     runBadge(run),
-    standing(run),
-    [h("span.whole", localTime(run.submitted_at)), h("small", run.submitted_by)],
+    reportCell(run),
+    whenAndWho(run.submitted_at, run.submitted_by),
   ];
 }
 
-function standing({ issued, superseded, reports }) {
+function reportCell({ issued, superseded, reports }) {
   const number = issued.at(-1);
   if (!number) return reports.length > 0 && h("span.quiet", "Draft");
-  return [h("span.whole", number), number in superseded && h("small", "Superseded")];
+  return [h("span.unbroken", number), number in superseded && h("small", "Superseded")];
 }
 
 function comparing(runs) {
@@ -118,7 +119,7 @@ function comparing(runs) {
   return h(
     "p",
     "Two runs are ticked.",
-    h("a.button.primary", { href: path`#/compare/${older.run_id}/${newer.run_id}` }, "Compare them"),
+    h("a.button.primary", { href: escaped`#/compare/${older.run_id}/${newer.run_id}` }, "Compare them"),
   );
 }
 

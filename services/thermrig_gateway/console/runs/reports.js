@@ -1,12 +1,15 @@
 // A run's draft and issued reports, and issuing and amending them.
 
-import { get, path, post } from "../api.js";
+import { escaped, get, post } from "../api.js";
+import { goToRun } from "../navigation.js";
 import { may, me } from "../session/user.js";
 import { VERDICTS, badge, notice } from "../ui/badges.js";
-import { actionButton, card, folded, toast } from "../ui/blocks.js";
+import { card, folded } from "../ui/blocks.js";
+import { actionButton, toast } from "../ui/buttons.js";
 import { labelled, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
+import { titleOf } from "../words/names.js";
 import { localTime } from "../words/times.js";
 import { draftFile, formatLinks, issuedFile } from "./downloads.js";
 
@@ -32,18 +35,14 @@ export function reportCard(run, reports, reload) {
 
 function issued(run, report, reload) {
   const { number, amendment, superseded_by: successor } = report;
-  const goTo = (other) =>
-    actionButton(
-      "button.plain",
-      other,
-      async () => (location.hash = path`#/runs/${(await get(path`/reports/${other}`)).run_id}`),
-    );
-  const named = (other) => (run.issued.includes(other) ? other : goTo(other));
+  const open = async (other) => goToRun(await get(escaped`/reports/${other}`));
+  const named = (other) =>
+    run.issued.includes(other) ? other : actionButton("button.plain", other, () => open(other));
   return h(
     "div.issued",
     h(
       "p",
-      h("b.whole", number),
+      h("b.unbroken", number),
       " ",
       badge(successor ? { word: "Superseded", tone: "off" } : { word: "Issued", tone: "good" }),
     ),
@@ -86,7 +85,7 @@ async function issue(run, reload) {
       authorisation(""),
     ],
     confirm: "Issue",
-    act: (values) => post(path`/runs/${run.run_id}/issue`, values),
+    act: (values) => post(escaped`/runs/${run.run_id}/issue`, values),
   });
   if (!report) return;
   toast(`Report ${report.number} is issued.`);
@@ -96,8 +95,7 @@ async function issue(run, reload) {
 async function amend(run, old, reload) {
   const { items } = await get("/runs", { standard: run.standard });
   const others = items.filter((each) => each.verdict && !each.issued.length);
-  const words = (each) =>
-    `${localTime(each.submitted_at)} · ${each.title || "Untitled test"} · ${VERDICTS[each.verdict].word}`;
+  const words = (each) => `${localTime(each.submitted_at)} · ${titleOf(each)} · ${VERDICTS[each.verdict].word}`;
   const options = [[run.run_id, "This run, unchanged"], ...others.map((each) => [each.run_id, words(each)])];
   const report = await ask({
     title: `Amend report ${old.number}`,
@@ -111,10 +109,10 @@ async function amend(run, old, reload) {
       authorisation(old.role),
     ],
     confirm: "Issue the amendment",
-    act: (values) => post(path`/reports/${old.number}/amend`, values),
+    act: (values) => post(escaped`/reports/${old.number}/amend`, values),
   });
   if (!report) return;
   toast(`Report ${report.number} is issued, and replaces ${old.number}.`);
   if (report.run_id === run.run_id) await reload();
-  else location.hash = path`#/runs/${report.run_id}`;
+  else goToRun(report);
 }

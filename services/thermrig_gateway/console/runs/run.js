@@ -1,14 +1,16 @@
 // One run: how it stands, and then its result.
 
-import { get, getAll, path, post } from "../api.js";
-import { setUpFrom } from "../new-test/draft.js";
+import { escaped, get, getAll, post } from "../api.js";
+import { showAgain } from "../navigation.js";
+import { Draft, setUp } from "../new-test/draft.js";
 import { may } from "../session/user.js";
-import { referenceOf, references } from "../standards.js";
+import { loadShortNames, shortNameIn } from "../standards.js";
 import { notice } from "../ui/badges.js";
-import { actionButton, card, pageHead, tabs, waiting } from "../ui/blocks.js";
+import { card, pageHead, tabs, waiting } from "../ui/blocks.js";
+import { actionButton } from "../ui/buttons.js";
 import { fill, h } from "../ui/dom.js";
 import { repeat } from "../ui/refreshing.js";
-import { withoutKeys } from "../words/names.js";
+import { keysInWords, titleOf } from "../words/names.js";
 import { localTime } from "../words/times.js";
 import { chartsTab } from "./charts.js";
 import { checksTab } from "./checks.js";
@@ -35,20 +37,21 @@ const UNDER_WAY = {
 };
 
 export async function runPage({ parts: [id, wanted], signal }) {
-  const [page, known] = [h("div.stack"), await references()];
+  const [page, shortNames] = [h("div.stack"), await loadShortNames()];
   const tab = Object.hasOwn(TABS, wanted) ? wanted : "summary";
   let run;
 
   async function load(wait = 0) {
-    const latest = await get(path`/runs/${id}`, { wait });
+    const latest = await get(escaped`/runs/${id}`, { wait });
     if (JSON.stringify(latest) === JSON.stringify(run)) return;
     const [result, reports] = await Promise.all([
-      latest.verdict && get(path`/runs/${id}/result`),
+      latest.verdict && get(escaped`/runs/${id}/result`),
       latest.issued.length ? getAll("/reports", { run_id: id }) : [],
     ]);
     const content = result ? await tabContent(tab, latest, result, reports, load) : await withoutResult(latest);
     run = latest;
-    if (!signal.aborted) fill(page, head(run, known, reports), progress(run), result && tabLinks(id, tab), content);
+    if (!signal.aborted)
+      fill(page, head(run, shortNames, reports), progress(run), result && tabLinks(id, tab), content);
   }
 
   await load();
@@ -57,12 +60,12 @@ export async function runPage({ parts: [id, wanted], signal }) {
   return page;
 }
 
-function head(run, known, reports) {
-  const reuse = async () => setUpFrom(await get(path`/runs/${run.run_id}/draft`));
+function head(run, shortNames, reports) {
+  const reuse = async () => setUp(Draft.from(await get(escaped`/runs/${run.run_id}/draft`)));
   const toMend = run.bad_input && !run.verdict;
   return pageHead(
-    run.title || "Untitled test",
-    `${referenceOf(known, run.standard)} · submitted ${localTime(run.submitted_at)} by ${run.submitted_by}`,
+    titleOf(run),
+    `${shortNameIn(shortNames, run.standard)} · submitted ${localTime(run.submitted_at)} by ${run.submitted_by}`,
     may("engineer") &&
       actionButton(toMend ? "button.primary" : "button", toMend ? "Mend the plan" : "Use as a new test", reuse),
     pdfButton(run, reports),
@@ -72,11 +75,10 @@ function head(run, known, reports) {
 function progress(run) {
   if (run.error) return failure(run);
   if (run.ended) return null;
-  const isHeldUp = run.waiting_for?.endsWith("not running");
   return card(
     null,
     waiting(UNDER_WAY[run.state]),
-    isHeldUp && notice("warn", `It waits for ${run.waiting_for}. It goes on by itself once that starts.`),
+    run.held_up && notice("warn", `It waits for ${run.waiting_for}. It goes on by itself once that is put right.`),
   );
 }
 
@@ -87,19 +89,19 @@ function failure({ error, bad_input: isBadInput, verdict, run_id: id }) {
       ? "The plan or the readings cannot be used."
       : "thermrig could not finish this run.";
   const again = async () => {
-    await post(path`/runs/${id}/render`);
-    dispatchEvent(new HashChangeEvent("hashchange"));
+    await post(escaped`/runs/${id}/render`);
+    showAgain();
   };
   return notice(
     "bad",
     h("p", h("b", lead)),
-    h("p", withoutKeys([error.file, error.place, error.detail].filter(Boolean).join(": "))),
+    h("p", keysInWords([error.file, error.place, error.detail].filter(Boolean).join(": "))),
     verdict && may("engineer") && actionButton("button", "Write it again", again),
   );
 }
 
 function tabLinks(id, tab) {
-  const link = ([name, label]) => ({ label, href: path`#/runs/${id}/${name}`, current: name === tab });
+  const link = ([name, label]) => ({ label, href: escaped`#/runs/${id}/${name}`, current: name === tab });
   return tabs("Parts of the run", Object.entries(TABS).map(link));
 }
 

@@ -1,11 +1,10 @@
 // The verdict, the headline figures, and all that was not met or not checked.
 
-import { path } from "../api.js";
-import { STATUSES, VERDICTS, badge } from "../ui/badges.js";
-import { card, facts, table } from "../ui/blocks.js";
+import { escaped } from "../api.js";
+import { STATUSES, VERDICTS, badge, mostPressingFirst } from "../ui/badges.js";
+import { card, facts, periodTable, table } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
-import { withoutKeys } from "../words/names.js";
-import { duration, spanText } from "../words/times.js";
+import { keysInWords } from "../words/names.js";
 import { figureTile, uncertaintyNote } from "./figures.js";
 
 export function summaryTab(run, result, aside) {
@@ -17,19 +16,10 @@ export function summaryTab(run, result, aside) {
     ["Standard", `${result.reference}, ${result.standard_title}`],
     ["Decision rule", result.decision_rule],
   ];
-  const periodRow = ({ name, start, end }) => [
-    name,
-    spanText(start, end),
-    duration((Date.parse(end) - Date.parse(start)) / 1000),
-  ];
   const main = [
     outcome(result),
     openPoints(run, result),
-    card(
-      "Periods",
-      result.periods_found_by && h("p.quiet", result.periods_found_by),
-      table("Periods", ["Name", "Time", "Length"], periods.map(periodRow)),
-    ),
+    card("Periods", result.periods_found_by && h("p.quiet", result.periods_found_by), periodTable("Periods", periods)),
     card("The test", facts(particulars)),
   ];
   return h("div.with-aside", h("div.stack", main), h("aside.stack", aside));
@@ -56,21 +46,21 @@ function headlines({ values, periods }) {
 }
 
 function openPoints(run, { checks, findings }) {
-  const byStatus = Object.keys(STATUSES).map((status) => [status, checks.filter((check) => check.status === status)]);
-  const tally = byStatus
-    .filter(([, some]) => some.length)
-    .map(([status, some]) => `${some.length} ${STATUSES[status].word.toLowerCase()}`);
-  const open = byStatus.filter(([status]) => status !== "pass").flatMap(([, some]) => some);
+  const sorted = mostPressingFirst(checks);
+  const tally = [...Map.groupBy(sorted, (check) => STATUSES[check.status].word.toLowerCase())].map(
+    ([word, some]) => `${some.length} ${word}`,
+  );
+  const open = sorted.filter((check) => check.status !== "pass");
   const alike = [...Map.groupBy(open, (check) => [check.status, check.clause, check.message].join("\n")).values()];
   const row = (same) => {
     const periods = same.map((check) => check.period).filter(Boolean);
     return [
       badge(STATUSES[same[0].status]),
       same[0].clause,
-      [withoutKeys(same[0].message), h("small", periods.join(", "))],
+      [keysInWords(same[0].message), h("small", periods.join(", "))],
     ];
   };
-  const link = (tab, words) => h("a", { href: path`#/runs/${run.run_id}/${tab}` }, words);
+  const link = (tab, words) => h("a", { href: escaped`#/runs/${run.run_id}/${tab}` }, words);
   return card(
     open.length ? "Not met, not checked or advisory" : "Every check is met",
     table("Open points", ["Status", "Clause", "Finding"], alike.map(row)),

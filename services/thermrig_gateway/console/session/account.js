@@ -1,10 +1,10 @@
 // The signed-in user's own page.
 
 import { request } from "../api.js";
-import { actionButton, card, facts, pageHead, toast } from "../ui/blocks.js";
-import { labelled } from "../ui/controls.js";
+import { card, facts, pageHead } from "../ui/blocks.js";
+import { actionButton, toast } from "../ui/buttons.js";
+import { passwordField } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
-import { h } from "../ui/dom.js";
 import { capitalised } from "../words/names.js";
 import { me, signOut } from "./user.js";
 
@@ -32,17 +32,12 @@ async function changePassword() {
   const changed = await ask({
     title: "Change password",
     content: [
-      labelled(
-        "Present password",
-        h("input", { name: "current", type: "password", autocomplete: "current-password" }),
-        {
-          help: "Leave it empty if you have none yet",
-        },
-      ),
-      labelled(
-        "New password",
-        h("input", { name: "password", type: "password", autocomplete: "new-password", required: true }),
-      ),
+      passwordField("Present password", {
+        name: "current",
+        isPresent: true,
+        help: "Leave it empty if you have none yet",
+      }),
+      passwordField("New password", { required: true }),
     ],
     confirm: "Change password",
     act: (body) => request("PUT", "/me/password", { body }),

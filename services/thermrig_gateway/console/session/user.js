@@ -1,7 +1,7 @@
 // Who is signed in, and what they may do.
 
 import { get, post, request, whenSignedOut } from "../api.js";
-import { labelled } from "../ui/controls.js";
+import { passwordField } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 
@@ -33,10 +33,12 @@ export async function signOut() {
 
 // Over the page, so that all that was typed there stays.
 async function signInAgain() {
-  const password = h("input", { name: "password", type: "password", autocomplete: "current-password", required: true });
   const user = await ask({
     title: "Sign in again",
-    content: [h("p", `The session of ${me.name} has ended. Your work is kept.`), labelled("Password", password)],
+    content: [
+      h("p", `The session of ${me.name} has ended. Your work is kept.`),
+      passwordField("Password", { isPresent: true, required: true }),
+    ],
     confirm: "Sign in",
     cancel: "Sign in another way",
     act: (values) => post("/session", { ...values, name: me.name, lab: me.lab }),

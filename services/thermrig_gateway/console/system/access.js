@@ -2,7 +2,7 @@
 
 import { request } from "../api.js";
 import { ROLES } from "../session/user.js";
-import { actionButton } from "../ui/blocks.js";
+import { actionButton } from "../ui/buttons.js";
 import { labelled, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";

@@ -1,10 +1,11 @@
 // What heads the lab's reports.
 
 import { address, get, request } from "../api.js";
-import { upload } from "../new-test/uploads.js";
-import { actionButton, card, removeButton, toast } from "../ui/blocks.js";
+import { card } from "../ui/blocks.js";
+import { actionButton, removeButton, toast, toastError } from "../ui/buttons.js";
 import { fileButton, labelled } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
+import { upload } from "../upload.js";
 
 export async function letterheadTab() {
   const letterhead = await get("/letterhead");
@@ -23,10 +24,7 @@ export async function letterheadTab() {
     );
   }
   function take([file]) {
-    upload(file).then(
-      (digest) => setLogo(digest, URL.createObjectURL(file)),
-      (error) => toast(error.message, "bad"),
-    );
+    upload(file).then((digest) => setLogo(digest, URL.createObjectURL(file)), toastError);
   }
   async function save() {
     await request("PUT", "/letterhead", { body: letterhead });

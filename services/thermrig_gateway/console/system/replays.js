@@ -1,12 +1,13 @@
 // What another version of a plugin would change in the stored runs.
 
-import { path, post } from "../api.js";
+import { escaped, pagesOf } from "../api.js";
 import { pairTable } from "../runs/compare.js";
 import { notice } from "../ui/badges.js";
 import { folded, waiting } from "../ui/blocks.js";
 import { ask } from "../ui/dialog.js";
 import { fill, h } from "../ui/dom.js";
 import { counted } from "../words/figures.js";
+import { titleOf } from "../words/names.js";
 
 export async function showReplays({ standard, reference, version }) {
   const [tally, changes] = [h("div", waiting("Replaying the stored runs")), h("div.replays")];
@@ -15,15 +16,15 @@ export async function showReplays({ standard, reference, version }) {
     content: [tally, changes],
     cancel: "Close",
   });
-  let [after, replayed, changed] = [null, 0, 0];
+  let [replayed, changed] = [0, 0];
   try {
-    do {
-      const page = await post(path`/plugins/${standard}/versions/${version}/compare`, undefined, { query: { after } });
+    for await (const page of pagesOf("POST", escaped`/plugins/${standard}/versions/${version}/compare`)) {
       const moved = page.items.filter((each) => each.error || each.differences.length);
       changes.append(...moved.map((each) => replay(each, version)));
-      [after, replayed, changed] = [page.next, replayed + page.items.length, changed + moved.length];
-      fill(tally, after ? waiting(`${counted(replayed, "run")} replayed so far`) : outcome(replayed, changed));
-    } while (after && tally.isConnected);
+      [replayed, changed] = [replayed + page.items.length, changed + moved.length];
+      fill(tally, page.next ? waiting(`${counted(replayed, "run")} replayed so far`) : outcome(replayed, changed));
+      if (!tally.isConnected) break;
+    }
   } catch (error) {
     fill(tally, notice("bad", `The comparison stopped after ${counted(replayed, "run")}. ${error.message}`));
   }
@@ -40,7 +41,7 @@ function outcome(replayed, changed) {
 }
 
 function replay({ title, stored_version: stored, differences, error }, version) {
-  const summary = `${title || "Untitled test"}: ${error ? "no result" : counted(differences.length, "difference")}`;
+  const summary = `${titleOf({ title })}: ${error ? "no result" : counted(differences.length, "difference")}`;
   return folded(
     summary,
     error ? notice("bad", error) : pairTable(differences, `Version ${stored}`, `Version ${version}`),

@@ -1,9 +1,9 @@
 // Which services answer, and how each live source stands.
 
 import { getAll } from "../api.js";
-import { referenceOf, references } from "../standards.js";
+import { loadShortNames, shortNameIn } from "../standards.js";
 import { badge } from "../ui/badges.js";
-import { card, table } from "../ui/blocks.js";
+import { card, table, tableCard } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { refreshing } from "../ui/refreshing.js";
 import { counted } from "../words/figures.js";
@@ -22,15 +22,15 @@ const CALCULATION = /^calculation-(.*)/;
 const KINDS = { opcua: "OPC UA", mqtt: "MQTT", sparkplug: "Sparkplug B", file: "Growing file" };
 
 export async function servicesTab(signal) {
-  const load = () => Promise.all([getAll("/services"), getAll("/sources"), getAll("/plugins"), references()]);
-  const draw = ([services, sources, versions, known]) => [
-    servicesCard(services, versions, known),
+  const load = () => Promise.all([getAll("/services"), getAll("/sources"), getAll("/plugins"), loadShortNames()]);
+  const draw = ([services, sources, versions, shortNames]) => [
+    servicesCard(services, versions, shortNames),
     sourcesCard(sources),
   ];
   return (await refreshing({ load, draw, signal })).element;
 }
 
-function servicesCard(services, versions, known) {
+function servicesCard(services, versions, shortNames) {
   const workers = versions.filter((each) => each.state === "active").map((each) => `calculation-${each.standard}`);
   const names = new Set([...Object.keys(ESSENTIAL), ...workers, ...services.map((each) => each.name)]);
   function row(name) {
@@ -38,7 +38,7 @@ function servicesCard(services, versions, known) {
     const distinct = (key) => [...new Set(own.map((each) => each[key]))].join(", ");
     return [
       standard
-        ? [h("b", referenceOf(known, standard)), h("small", "Calculates")]
+        ? [h("b", shortNameIn(shortNames, standard)), h("small", "Calculates")]
         : [h("b", inWords(name)), h("small", PURPOSES[name])],
       [
         badge(own.length ? { word: "Running", tone: "good" } : { word: "Not running", tone: "bad" }),
@@ -48,7 +48,7 @@ function servicesCard(services, versions, known) {
       distinct("host"),
     ];
   }
-  return card("Services", table("Services", ["Service", "State", "Version", "Computer"], [...names].map(row)));
+  return tableCard("Services", ["Service", "State", "Version", "Computer"], [...names].map(row));
 }
 
 function sourcesCard(sources) {

@@ -1,7 +1,8 @@
 // The tokens by which other systems use the lab's API.
 
-import { getAll, path, post } from "../api.js";
-import { actionButton, card, table, unseen } from "../ui/blocks.js";
+import { escaped, getAll, post } from "../api.js";
+import { card, table, unseen, whenAndWho } from "../ui/blocks.js";
+import { actionButton } from "../ui/buttons.js";
 import { labelled } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
@@ -29,11 +30,11 @@ export async function tokensTab(signal) {
 }
 
 function tokenRow({ name, role, created_at: madeAt, created_by: madeBy, expires_at: expiry }, refresh) {
-  const revoke = deleteButton("Revoke", name, "The token stops working at once.", path`/tokens/${name}`, refresh);
+  const revoke = deleteButton("Revoke", name, "The token stops working at once.", escaped`/tokens/${name}`, refresh);
   return [
     h("b", name),
     capitalised(role),
-    [localTime(madeAt), h("small", madeBy)],
+    whenAndWho(madeAt, madeBy),
     expiry ? localTime(expiry) : "Never",
     h("div.actions", revoke),
   ];

@@ -1,9 +1,10 @@
 // The people who may use the lab.
 
-import { getAll, path, post, request } from "../api.js";
+import { escaped, getAll, post, request } from "../api.js";
 import { me } from "../session/user.js";
-import { actionButton, card, table, unseen } from "../ui/blocks.js";
-import { checkbox, labelled } from "../ui/controls.js";
+import { card, table, unseen, whenAndWho } from "../ui/blocks.js";
+import { actionButton } from "../ui/buttons.js";
+import { checkbox, labelled, passwordField } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { refreshing } from "../ui/refreshing.js";
@@ -38,7 +39,7 @@ function userRow(user, refresh) {
         "Remove",
         name,
         "Their sessions end at once. Histories keep the name.",
-        path`/users/${name}`,
+        escaped`/users/${name}`,
         refresh,
       ),
   ];
@@ -46,13 +47,9 @@ function userRow(user, refresh) {
     [h("b", name), name === me.name && h("span.quiet", " (you)")],
     capitalised(user.role),
     user.has_password ? "A password" : "A link",
-    [localTime(user.created_at), h("small", user.created_by)],
+    whenAndWho(user.created_at, user.created_by),
     h("div.actions", actions),
   ];
-}
-
-function passwordField(label, help) {
-  return labelled(label, h("input", { name: "password", type: "password", autocomplete: "new-password" }), { help });
 }
 
 async function add(refresh) {
@@ -61,7 +58,7 @@ async function add(refresh) {
     content: [
       labelled("Name", h("input", { name: "name", required: true, autocomplete: "off" })),
       roleField("engineer"),
-      passwordField("Password", "Leave it empty to give them a sign-in link instead"),
+      passwordField("Password", { help: "Leave it empty to give them a sign-in link instead" }),
     ],
     confirm: "Add",
     act: (values) => post("/users", { ...values, password: values.password || null }),
@@ -76,17 +73,17 @@ async function change({ name, role }, refresh) {
     title: `Change ${name}`,
     content: [
       roleField(role),
-      passwordField("New password", "Leave it empty to keep the present one"),
+      passwordField("New password", { help: "Leave it empty to keep the present one" }),
       checkbox("Sign them out everywhere", { name: "sign_out" }),
     ],
     confirm: "Change",
-    act: (values) => request("PATCH", path`/users/${name}`, { body: body(values) }),
+    act: (values) => request("PATCH", escaped`/users/${name}`, { body: body(values) }),
   });
   await refresh();
 }
 
 async function showLink(name) {
-  const { url, expires_at: expiry } = await post(path`/users/${name}/link`);
+  const { url, expires_at: expiry } = await post(escaped`/users/${name}/link`);
   await showSecret(
     `Sign-in link for ${name}`,
     "Link",

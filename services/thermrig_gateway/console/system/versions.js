@@ -1,10 +1,11 @@
 // Each standard's plugin versions: comparing, activating and rolling back.
 
-import { getAll, path, post } from "../api.js";
+import { escaped, getAll, post } from "../api.js";
 import { may } from "../session/user.js";
-import { references } from "../standards.js";
+import { loadShortNames } from "../standards.js";
 import { badge } from "../ui/badges.js";
-import { actionButton, card, emptyState, table, toast, unseen } from "../ui/blocks.js";
+import { card, emptyState, table, tableCard, unseen } from "../ui/blocks.js";
+import { actionButton, toast } from "../ui/buttons.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { refreshing } from "../ui/refreshing.js";
@@ -16,9 +17,9 @@ const TONES = { active: "good", standby: "busy", retiring: "warn", retired: "off
 const PROOF = "It must first pass its own reference cases. Runs that are under way finish on their own version.";
 
 export async function versionsTab(signal) {
-  const load = () => Promise.all([getAll("/plugins"), getAll("/plugins/history"), references()]);
-  function draw([offered, changes, known], refresh) {
-    const versions = offered.map((each) => ({ ...each, reference: known[each.standard] ?? each.reference }));
+  const load = () => Promise.all([getAll("/plugins"), getAll("/plugins/history"), loadShortNames()]);
+  function draw([offered, changes, shortNames], refresh) {
+    const versions = offered.map((each) => ({ ...each, reference: shortNames[each.standard] ?? each.reference }));
     if (!versions.length)
       return emptyState("No plugin has started yet", h("p", "Each appears here as soon as it has."));
     const rows = versions.map((each) => versionRow(each, previousOf(each.standard, changes), refresh));
@@ -35,8 +36,7 @@ export async function versionsTab(signal) {
         h("p.quiet", "New runs take the active version of their standard."),
         table("Versions", ["Standard", "Version", "State", "Workers", unseen("Actions")], rows),
       ),
-      changes.length > 0 &&
-        card("Changes", table("Changes", ["When", "Standard", "Change", "By"], changes.toReversed().map(changeRow))),
+      tableCard("Changes", ["When", "Standard", "Change", "By"], changes.toReversed().map(changeRow)),
     ];
   }
   return (await refreshing({ load, draw, seconds: 2, signal })).element;
@@ -53,7 +53,7 @@ function previousOf(standard, changes) {
 
 function versionRow(plugin, previous, refresh) {
   const { standard, reference, version, state, workers } = plugin;
-  const route = path`/plugins/${standard}/versions/${version}`;
+  const route = escaped`/plugins/${standard}/versions/${version}`;
   const change = (label, target, text, to) =>
     actionButton("button", label, async () => {
       const now = await ask({
@@ -87,7 +87,7 @@ function versionRow(plugin, previous, refresh) {
         "Roll back",
         `to version ${previous}`,
         `New runs will take that version again. ${PROOF}`,
-        path`/plugins/${standard}/rollback`,
+        escaped`/plugins/${standard}/rollback`,
       ),
   ];
   const running = workers || (state === "active" ? badge({ word: "None", tone: "bad" }) : "None");

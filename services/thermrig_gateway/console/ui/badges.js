@@ -24,13 +24,18 @@ export const VERDICTS = {
   },
 };
 
-/** The most pressing first. */
+/** In the order of how pressing they are. */
 export const STATUSES = {
   fail: { word: "Not met", tone: "bad" },
   not_checked: { word: "Not checked", tone: "unknown" },
   advisory: { word: "Advisory", tone: "warn" },
   pass: { word: "Met", tone: "good" },
 };
+
+export function mostPressingFirst(checks) {
+  const order = Object.keys(STATUSES);
+  return checks.toSorted((a, b) => order.indexOf(a.status) - order.indexOf(b.status));
+}
 
 export function badge({ word, tone }) {
   return h(`span.badge.${tone}`, icon(SIGNS[tone]), word);

@@ -1,7 +1,7 @@
 // The pieces that every page is laid out from.
 
-import { fill, h } from "./dom.js";
-import { icon } from "./icons.js";
+import { duration, localTime, secondsOf, spanText } from "../words/times.js";
+import { h } from "./dom.js";
 
 export function pageHead(title, subtitle, ...actions) {
   document.title = `${title} – thermrig`;
@@ -42,6 +42,21 @@ export function table(label, columns, rows) {
   );
 }
 
+/** A card that holds only a table. Without rows there is no card. */
+export function tableCard(title, columns, rows) {
+  return rows.length > 0 && card(title, table(title, columns, rows));
+}
+
+/** Their times are ISO text, which has an offset if the test's clock has a zone. */
+export function periodTable(label, periods) {
+  const row = ({ name, start, end }) => [
+    name,
+    spanText(start, end),
+    duration(secondsOf(null, end) - secondsOf(null, start)),
+  ];
+  return table(label, ["Name", "Time", "Length"], periods.map(row));
+}
+
 export function numeric(heading) {
   return { heading, numeric: true };
 }
@@ -68,34 +83,7 @@ export function tabs(label, links) {
   return h("nav.tabs", { "aria-label": label }, links.map(link));
 }
 
-export function addButton(label, onclick, focusKey) {
-  return h("button.plain", { type: "button", onclick, "data-focus": focusKey }, icon("plus"), label);
-}
-
-export function removeButton(label, onclick) {
-  return h("button.remove", { type: "button", onclick, "aria-label": label, title: label }, icon("cross"));
-}
-
-/** A button that cannot be pressed again while `work` runs, and that says so if the work fails. */
-export function actionButton(selector, label, work) {
-  const button = h(selector, { type: "button" }, label);
-  button.addEventListener("click", async () => {
-    if (button.ariaBusy) return;
-    button.ariaBusy = "true";
-    try {
-      await work();
-    } catch (error) {
-      toast(error.message, "bad");
-    } finally {
-      button.ariaBusy = null;
-    }
-  });
-  return button;
-}
-
-export function toast(text, tone = "good") {
-  const message = h(`div.toast.${tone}`, icon(tone === "good" ? "tick" : "warning"), h("span", text));
-  message.append(removeButton("Dismiss", () => message.remove()));
-  fill(document.querySelector("#toasts"), message);
-  if (tone === "good") setTimeout(() => message.remove(), 6000);
+/** A table's cell for something that somebody did. */
+export function whenAndWho(moment, name) {
+  return [h("span.unbroken", localTime(moment)), h("small", name)];
 }

@@ -3,6 +3,8 @@
 import { h, uniqueId } from "./dom.js";
 import { icon } from "./icons.js";
 
+export const CONTROLS = "input, select, textarea";
+
 /** `unit` stands inside the box, and `help` below it. */
 export function labelled(label, control, { help, unit, needed } = {}) {
   control.id = uniqueId();
@@ -16,6 +18,12 @@ export function labelled(label, control, { help, unit, needed } = {}) {
     h("div.control", control, unitTag),
     h("div.notes", helpText),
   );
+}
+
+/** It is for a new password, unless it `isPresent`. */
+export function passwordField(label, { name = "password", isPresent, required, help } = {}) {
+  const autocomplete = isPresent ? "current-password" : "new-password";
+  return labelled(label, h("input", { name, type: "password", autocomplete, required }), { help });
 }
 
 export function neededMark() {

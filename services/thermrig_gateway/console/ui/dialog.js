@@ -1,6 +1,7 @@
 // A question that must be answered or put aside before anything else.
 
 import { notice } from "./badges.js";
+import { button, whileBusy } from "./buttons.js";
 import { fill, h, uniqueId } from "./dom.js";
 
 /**
@@ -10,22 +11,21 @@ import { fill, h, uniqueId } from "./dom.js";
 export function ask({ title, content, confirm, act = () => true, cancel = "Cancel" }) {
   const [heading, problem] = [uniqueId(), h("div")];
   const submit = confirm && h("button.primary", confirm);
-  const buttons = h("div.actions", h("button", { type: "button", onclick: () => dialog.close() }, cancel), submit);
+  const buttons = h(
+    "div.actions",
+    button("button", cancel, () => dialog.close()),
+    submit,
+  );
   const form = h("form", h("h2", { id: heading }, title), content, problem, buttons);
   const dialog = h("dialog", { "aria-labelledby": heading }, form);
   return new Promise((resolve) => {
-    form.addEventListener("submit", async (event) => {
+    async function answer() {
+      resolve(await act(Object.fromEntries(new FormData(form))));
+      dialog.close();
+    }
+    form.addEventListener("submit", (event) => {
       event.preventDefault();
-      if (!submit || submit.ariaBusy) return;
-      submit.ariaBusy = "true";
-      try {
-        resolve(await act(Object.fromEntries(new FormData(form))));
-        dialog.close();
-      } catch (error) {
-        fill(problem, notice("bad", error.message));
-      } finally {
-        submit.ariaBusy = null;
-      }
+      if (submit) whileBusy(submit, answer).catch((error) => fill(problem, notice("bad", error.message)));
     });
     dialog.addEventListener("close", () => {
       dialog.remove();

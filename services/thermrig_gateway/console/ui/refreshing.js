@@ -40,7 +40,7 @@ export async function repeat(seconds, signal, turn) {
 }
 
 /** Calls `work` once no further call has come for so many `seconds`. */
-export function settled(seconds, work) {
+export function debounced(seconds, work) {
   let timer;
   return () => {
     clearTimeout(timer);

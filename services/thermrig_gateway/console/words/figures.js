@@ -1,4 +1,4 @@
-// Numbers rounded as the report rounds them. This follows thermrig/figures.py, and a test holds the two together.
+// Numbers rounded as the report rounds them. A test holds the two together.
 
 /** To so many `decimals`; without them, to so many significant `digits` with no trailing zeros. */
 export function number(value, decimals = null, digits = 4) {
@@ -28,8 +28,12 @@ export function commonDecimals(values) {
   return sizes.reduce((most, size) => Math.max(most, number(size).split(".")[1]?.length ?? 0), 0);
 }
 
+export function countText(count) {
+  return count.toLocaleString("en-GB");
+}
+
 export function counted(count, noun, plural = `${noun}s`) {
-  return `${count.toLocaleString("en-GB")} ${count === 1 ? noun : plural}`;
+  return `${countText(count)} ${count === 1 ? noun : plural}`;
 }
 
 function decimalsFor(value, digits) {

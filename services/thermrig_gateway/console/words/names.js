@@ -1,7 +1,12 @@
-// Words for the names that plans and plugins use.
+// Words for the names that plans, plugins and messages use.
 
 const QUOTED_TABLE_OR_KEY = /"[^"]*"|\[\[?([a-z_.]{3,})\]\]?|(?<![\w./-])([a-z\d]+(?:_[a-z\d]+)+)(?![\w/-]|\.\w)/g;
+const SENTENCE_ABOUT_A_COMMAND = /(?<=\.) `thermrig [^`]*`[^.]*\./g;
 const UNITS_IN_BRACKETS = ["bar", "mbar", "psi", "ppm", "min", "rpm", "gpm"];
+
+export function titleOf({ title }) {
+  return title || "Untitled test";
+}
 
 export function capitalised(text) {
   return text.charAt(0).toUpperCase() + text.slice(1);
@@ -15,13 +20,18 @@ export function inWords(name) {
 }
 
 /** A sentence about a plan, with its `keys` and `[tables]` as words. What stands in quotes is the user's own. */
-export function withoutKeys(text, labels = {}) {
+export function keysInWords(text, labels = {}) {
   function reworded(whole, table, key) {
     if (table && !UNITS_IN_BRACKETS.includes(table))
       return `“${labels[`[${table}]`] ?? inWords(table.split(".").at(-1))}”`;
     if (!key) return whole;
     return Object.hasOwn(labels, key) ? `“${labels[key]}”` : inWords(key).replace(/^.(?=[a-z])/, key[0]);
   }
-  const worded = text.replaceAll("`", "").replace(QUOTED_TABLE_OR_KEY, reworded);
+  const worded = withoutCommands(text).replaceAll("`", "").replace(QUOTED_TABLE_OR_KEY, reworded);
   return /^[a-z]+[ ,]/.test(worded) ? capitalised(worded) : worded;
+}
+
+/** A message may go on to name a command, for those who read it in a terminal. */
+export function withoutCommands(text) {
+  return text.replace(SENTENCE_ABOUT_A_COMMAND, "");
 }

@@ -1,4 +1,4 @@
-// Times and durations. A test's `clock` is that of thermrig/clock.py: a zone, the log's own offsets, or neither.
+// Times and durations. A test's `clock` has a zone, the log's own offsets, or neither.
 
 export const LOCAL_CLOCK = { zone: Intl.DateTimeFormat().resolvedOptions().timeZone };
 

@@ -213,10 +213,20 @@ def test_a_period_is_moved_by_pointer_keyboard_and_finger(console_for):
     expect(page.get_by_role("slider", name="End of full-1")).to_have_attribute("aria-valuetext", "2026-03-02 09:20:00")
 
 
-def test_a_log_that_could_mean_two_things_asks_which(console):
-    console.choose_standard("EN 13741")
+def test_a_log_that_cannot_show_its_times_asks_until_it_is_told(console):
+    # Where Back leads once a test has been submitted: to a step of a draft that is gone.
+    console.go("new/readings")
+    console.page.get_by_role("radio", name="EN 13741").check()
     console.step("Readings")
     drop(console, "log.csv", b"time,Hot [C]\n02/03/2026 09:00,27\n02/03/2026 09:05,28\n")
     expect(console.heading("log.csv could not be read")).to_be_visible()
     console.field("Order in dates").select_option(label="Month, day, year")
     expect(console.main).to_contain_text("from 2026-02-03 09:00:00 to 09:05:00")
+
+    console.page.get_by_label("Add a log").set_input_files(
+        as_file("log.csv", b"time [s],Hot [C]\n0,27\n2.5,28\n5,28\n")
+    )
+    expect(console.main).to_contain_text("one every 2.5 s")
+    expect(console.main).to_contain_text("This log has no dates")
+    console.fill({"When the log began": "2026-03-02 09:00"})
+    expect(console.main.locator(".card", has_text="Recognised in")).not_to_contain_text("This log has no dates")

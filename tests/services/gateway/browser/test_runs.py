@@ -114,8 +114,18 @@ def test_a_report_is_issued_and_amended_and_the_history_says_by_whom(console_for
     expect(console.row("Report issued")).to_contain_text(console.user)
 
 
-def test_a_failed_run_says_why_and_leads_to_its_field(console, api):
-    console.go(f"runs/{submitted(api, ANNEX_C, [('Hot 2', 'Hot 9')])}")
+def test_a_run_says_why_it_is_unknown_held_up_or_failed_and_leads_to_its_field(console, api):
+    console.go("runs/lost")
+    expect(console.page.get_by_role("alert")).to_have_text('There is no run "lost".')
+
+    run_id = submitted(api, ANNEX_C, [("Hot 2", "Hot 9")])
+    # The stack is shared, so its storage is only said to be full.
+    waits = {"state": "submitted", "ended": False, "error": None, "waiting_for": "room", "held_up": True}
+    held_up = api.get(f"/runs/{run_id}").json() | waits
+    console.page.route(f"**/runs/{run_id}?*", lambda route: route.fulfill(json=held_up))
+    console.go(f"runs/{run_id}")
+    expect(console.main).to_contain_text("It waits for room.")
+    console.page.unroute_all()
     expect(console.page.get_by_role("alert")).to_contain_text('no column "Hot 9"')
     console.button("Mend the plan").click()
     console.button("Evaluate").click()

@@ -43,6 +43,11 @@ def test_figures_times_and_verdicts_read_as_in_the_report(console):
     for (clock, time), text in zip(moments, written, strict=True):
         assert clock.seconds(datetime.fromisoformat(text)) == time
 
+    # This browser's clock goes forward at 01:00 that night. A log's clock without a zone does not.
+    night = [{"name": "night", "start": "2026-03-29T00:30:00", "end": "2026-03-29T03:00:00"}]
+    script = "async (periods) => (await import('/console/ui/blocks.js')).periodTable('', periods).textContent"
+    assert console.page.evaluate(script, night).endswith("2 h 30 min")
+
     words = console.page.evaluate(
         "import('/console/ui/badges.js').then(({ VERDICTS, STATUSES }) => [VERDICTS, STATUSES])"
     )

@@ -1,12 +1,10 @@
 // How a live test stands, large enough to read from across the room.
 
-import { figureTile } from "../runs/figures.js";
-import { STATUSES, badge, notice } from "../ui/badges.js";
-import { card } from "../ui/blocks.js";
+import { badge } from "../ui/badges.js";
 import { h } from "../ui/dom.js";
 import { icon } from "../ui/icons.js";
 import { counted } from "../words/figures.js";
-import { withoutKeys } from "../words/names.js";
+import { keysInWords } from "../words/names.js";
 import { duration } from "../words/times.js";
 
 const READINGS_SILENCE = 10;
@@ -30,7 +28,7 @@ export function headline(state, whyStale) {
       tone: "off",
       sign: "clock",
       word: "Waiting",
-      detail: problem ? withoutKeys(problem) : "For the first readings",
+      detail: problem ? keysInWords(problem) : "For the first readings",
     };
   const unmet = checks.filter((check) => check.status === "fail").length;
   if (unmet)
@@ -75,31 +73,4 @@ function timeNeeded({ still_needed: needed, steady_for: steadyFor, to_do: toDo, 
     h("progress", { value: done, max: done + needed || 1, "aria-label": "Steady time so far" }),
     stretches.length > 1 && h("ul.bare", stretches),
   );
-}
-
-export function judgement({ progress, objection, readings, phase }) {
-  const order = Object.keys(STATUSES);
-  const checks = progress.checks.toSorted((a, b) => order.indexOf(a.status) - order.indexOf(b.status));
-  const line = (check) =>
-    h(
-      `li.${STATUSES[check.status].tone}`,
-      badge(STATUSES[check.status]),
-      h("span", withoutKeys(check.message)),
-      h("span.quiet", check.clause),
-    );
-  const figures = Object.values(progress.values);
-  const leading = figures.some((figure) => figure.headline) ? figures.filter((figure) => figure.headline) : figures;
-  const stopped = readings.filter((reading) => reading.stale).map((reading) => reading.label);
-  return [
-    phase === "running" &&
-      stopped.length > 0 &&
-      notice("warn", h("b", "Stale: "), `no new readings of ${stopped.join(", ")}.`),
-    objection && notice("warn", h("b", "Not finished yet. "), withoutKeys(objection)),
-    h(
-      "div.judgement",
-      checks.length > 0 && card("Conditions", h("ul.bare.conditions", checks.map(line))),
-      leading.length > 0 &&
-        card("So far", h("div.tiles", leading.map(figureTile)), h("p.help", "A guide only. The run gives the result.")),
-    ),
-  ];
 }

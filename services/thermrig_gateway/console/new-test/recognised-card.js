@@ -3,9 +3,10 @@
 import { notice } from "../ui/badges.js";
 import { card, numeric, table } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
-import { counted, number } from "../words/figures.js";
-import { withoutKeys } from "../words/names.js";
+import { countText, counted, number } from "../words/figures.js";
+import { keysInWords } from "../words/names.js";
 import { duration, spanText } from "../words/times.js";
+import { lacksStart } from "./recognition.js";
 
 const COLUMNS = ["Column", "Unit", numeric("Readings"), numeric("Least"), numeric("Mean"), numeric("Greatest")];
 
@@ -16,18 +17,18 @@ export function recognisedCard(editor, { name, summary, error }) {
     date_order: "Order in dates",
     time_unit: "Unit of elapsed time",
   };
-  if (error) return card(`${name} could not be read`, notice("bad", withoutKeys(cause(error), labels)));
+  if (error) return card(`${name} could not be read`, notice("bad", keysInWords(cause(error), labels)));
   const isRig = editor.draft.source === "rig";
-  const undated = typeof summary.first_time === "number" && !summary.started;
   return card(
     isRig ? `The last hour of ${name}` : `Recognised in ${name}`,
     h("p", overview(summary, isRig)),
     summary.sheets.length > 1 && h("p", `Sheets: ${summary.sheets.join(", ")}.`),
-    undated && notice("warn", "This log has no dates. Say when it began, under “How to read the log”."),
+    lacksStart(editor.draft, summary) &&
+      notice("warn", "This log has no dates. Say when it began, under “How to read the log”."),
     summary.assumptions.length > 0 &&
       notice(
         "unknown",
-        summary.assumptions.map((text) => h("p", withoutKeys(text, labels))),
+        summary.assumptions.map((text) => h("p", keysInWords(text, labels))),
       ),
     table(`Columns of ${name}`, COLUMNS, summary.columns.map(columnRow)),
   );
@@ -44,7 +45,7 @@ function overview({ rows, columns, first_time: first, last_time: last, interval 
     typeof first === "string"
       ? `from ${spanText(first, last)}${isRig ? " UTC" : ""}`
       : first !== null && `over ${duration(last - first)}`;
-  const step = interval && `one every ${interval < 1 ? `${number(interval)} s` : duration(interval)}`;
+  const step = interval && `one every ${interval < 60 ? `${number(interval)} s` : duration(interval)}`;
   return `${[`${counted(columns.length, "column")} and ${counted(rows, "row")}`, span, step].filter(Boolean).join(", ")}.`;
 }
 
@@ -52,5 +53,5 @@ function columnRow({ name, unit, count, minimum, mean, maximum, dropped, unreada
   const leftOut = Object.entries(dropped).map(([reason, cells]) => `${cells} left out: ${reason}`);
   const remarks = [unreadable, ...leftOut].filter(Boolean).map((text) => h("small", text));
   const figures = [minimum, mean, maximum].map((value) => (value === null ? "" : number(value, null, 5)));
-  return [[name, remarks], unit ?? h("span.quiet", "not given"), count.toLocaleString("en-GB"), ...figures];
+  return [[name, remarks], unit ?? h("span.quiet", "not given"), countText(count), ...figures];
 }
