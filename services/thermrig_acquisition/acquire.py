@@ -8,7 +8,7 @@ from msgspec.structs import replace
 
 from thermrig.clock import Clock
 from thermrig.codec import sha256
-from thermrig.errors import InputError
+from thermrig.errors import InputError, located
 from thermrig.plan.model import Plan
 from thermrig.readings import Readings, Sheet
 from thermrig_acquisition.logs import Log, assumptions_of, measures, read_logs, read_table
@@ -24,10 +24,8 @@ def acquire(plan: Plan, files: Mapping[str, bytes]) -> Readings:
     # Hashing a large log takes a good part of the time that reading it does, so both go on at once.
     with ThreadPoolExecutor(max_workers=1) as pool:
         hashes = pool.submit(lambda: {name: sha256(files[name]) for name in sorted(files)})
-        try:
+        with located(plan.name):
             logs, clock, sheets = _placed_logs(plan, files)
-        except InputError as error:
-            raise error.within(plan.name) from None
     tables = with_tables(plan, files, clock)
     assumptions = (*assumptions_of(logs), *tables.assumptions)
     return replace(tables, logs=sheets, file_hashes=hashes.result(), assumptions=assumptions)
@@ -61,10 +59,8 @@ def _placed_logs(plan: Plan, files: Mapping[str, bytes]) -> tuple[list[Log], Clo
     for log, its_stamps in zip(logs, stamps, strict=True):
         if clock != named and its_stamps.offsets is None:
             log.notes.append("its times have no zone, and were taken to be on the same clock as the other logs.")
-        try:
+        with located(log.label):
             times = place(log, its_stamps, plan, clock, one_of_several=parts > 1)
-        except InputError as error:
-            raise error.within(log.label) from None
         sheets.append(Sheet(file=log.label if several_sheets else log.file, times=times, columns=log.columns))
     if several_sheets:
         _refuse_rival_sheets(logs, sheets)

@@ -5,7 +5,6 @@ import re
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from datetime import datetime
 from typing import Any
 
 import msgspec
@@ -13,9 +12,9 @@ import numpy as np
 
 from thermrig.bus.lab import Lab
 from thermrig.clock import Clock
-from thermrig.errors import InputError
+from thermrig.errors import InputError, located
 from thermrig.plan.model import Plan
-from thermrig.plan.schema import KeyPath, place
+from thermrig.plan.moments import seconds_at
 from thermrig_acquisition.rig_file import FileFormat, rig_file
 from thermrig_acquisition.times.zones import named_clock
 
@@ -54,12 +53,12 @@ def span_of(plan: Plan) -> RigSpan:
     source, clock = plan.readings, rig_clock(plan)
     if source.rig is None:
         raise InputError('name the rig: rig = "rig-1".', "[readings]", plan.name)
-    starts = [
-        _seconds(each.start, clock, ("periods", at, "start"), plan) - LEAD for at, each in enumerate(plan.periods)
-    ]
-    ends = [_seconds(each.end, clock, ("periods", at, "end"), plan) + TRAIL for at, each in enumerate(plan.periods)]
-    starts = [_seconds(source.start, clock, ("readings", "start"), plan)] if source.start else starts
-    ends = [_seconds(source.end, clock, ("readings", "end"), plan)] if source.end else ends
+    with located(plan.name):
+        periods = list(enumerate(plan.periods))
+        starts = [seconds_at(each.start, clock, ("periods", at, "start")) - LEAD for at, each in periods]
+        ends = [seconds_at(each.end, clock, ("periods", at, "end")) + TRAIL for at, each in periods]
+        starts = [seconds_at(source.start, clock, ("readings", "start"))] if source.start else starts
+        ends = [seconds_at(source.end, clock, ("readings", "end"))] if source.end else ends
     if not (starts and ends):
         cause = "say which of the rig's readings are meant: give start and end here, or the [[periods]]."
         raise InputError(cause, "[readings]", plan.name)
@@ -71,10 +70,8 @@ def span_of(plan: Plan) -> RigSpan:
 def rig_clock(plan: Plan) -> Clock:
     """A rig's readings are in UTC, so a time without a zone means nothing until the plan names one."""
     if plan.readings.timezone:
-        try:
+        with located(plan.name):
             return named_clock(plan.readings.timezone)
-        except InputError as error:
-            raise error.within(plan.name) from None
     timed = plan.readings, plan.periods, plan.exclusions, plan.settings, plan.period_settings
     if moment := next(_wall_clock_times(msgspec.to_builtins(timed)), None):
         cause = (
@@ -91,10 +88,3 @@ def _wall_clock_times(node: Any) -> Iterator[str]:
             yield from _wall_clock_times(item)
     elif isinstance(node, str) and _WALL_CLOCK_TIME.fullmatch(node):
         yield node
-
-
-def _seconds(moment: datetime, clock: Clock, path: KeyPath, plan: Plan) -> float:
-    try:
-        return clock.seconds(moment)
-    except InputError as error:
-        raise error.within(plan.name, place(path)) from None

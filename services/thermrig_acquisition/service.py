@@ -11,7 +11,7 @@ from thermrig.bus.lab import Lab
 from thermrig.bus.previews import SUMMARY_SUBJECT, SummaryWanted
 from thermrig.bus.rehearsal import stage_subject
 from thermrig.codec import encode
-from thermrig.errors import InputError
+from thermrig.errors import located
 from thermrig.plan.model import Plan
 from thermrig.plan.parse import parse_plan
 from thermrig.run import Run
@@ -42,10 +42,8 @@ async def _acquire(lab: Lab, run: Run) -> dict[str, Any]:
 async def _with_span_as_file(lab: Lab, run: Run, plan: Plan) -> Run:
     """From here on the run is like any other, and can be calculated again from its own files."""
     span = span_of(plan)
-    try:
+    with located(plan.name, "[readings] rig"):
         content = await span.file(lab, _KEPT_AS)
-    except InputError as error:
-        raise error.within(plan.name, "[readings] rig") from None
     name = span.file_name(_KEPT_AS)
     while name in run.files:
         name = f"rig-{name}"

@@ -4,7 +4,7 @@ import numpy as np
 
 from thermrig.clock import Clock
 from thermrig.codec import Floats
-from thermrig.errors import InputError
+from thermrig.errors import located
 from thermrig.log_summary import ColumnSummary, LogSummary
 from thermrig.plan.model import ReadingsSource
 from thermrig.readings import Column
@@ -15,12 +15,10 @@ from thermrig_acquisition.times.zones import named_clock
 
 def summarise(file: str, content: bytes, options: ReadingsSource) -> LogSummary:
     """`file` only names the content in messages. `options` are the keys of a plan's `[readings]`."""
-    try:
+    with located(file):
         named = named_clock(options.timezone)
         logs = read_logs(file, content, options)
         clock, each = _times(logs, named)
-    except InputError as error:
-        raise error.within(file) from None
     times = each[0] if len(each) == 1 else np.unique(np.concatenate([np.empty(0), *each]))
     ends = [float(end(times)) for end in (np.min, np.max)] if len(times) else []
     first, last = [end if clock is None else clock.wall(end) for end in ends] or (None, None)

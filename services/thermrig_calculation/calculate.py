@@ -1,7 +1,6 @@
 """The calculation stage: a dataset as a result."""
 
-from collections.abc import Iterable, Iterator
-from contextlib import contextmanager
+from collections.abc import Iterable
 from importlib.metadata import version
 from typing import Any
 
@@ -9,7 +8,7 @@ import msgspec
 from msgspec.structs import replace
 
 from thermrig.dataset import Dataset, Span
-from thermrig.errors import InputError
+from thermrig.errors import InputError, located
 from thermrig.plugin import Evaluation, Note, Period, Plugin, RigTest
 from thermrig.result import PeriodResult, Provenance, Result
 from thermrig_calculation.faults import plugin_faults
@@ -18,7 +17,7 @@ from thermrig_calculation.well_formed import well_formed
 
 
 def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
-    with plugin_faults(plugin), _in_plan(dataset):
+    with plugin_faults(plugin), located(dataset.plan.name):
         rule = None
         if not dataset.periods:
             if plugin.proposes_only:
@@ -32,7 +31,7 @@ def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
 
 def find_periods(dataset: Dataset, plugin: Plugin[Any, Any]) -> tuple[str, tuple[Span, ...]]:
     """The plugin's rule, and the periods that it finds in the log."""
-    with plugin_faults(plugin), _in_plan(dataset):
+    with plugin_faults(plugin), located(dataset.plan.name):
         if plugin.find_periods is None:
             raise InputError("give at least one period, with its start and end.", "[[periods]]")
         found = plugin.find_periods(rig_test(replace(dataset, periods=()), plugin))
@@ -41,14 +40,6 @@ def find_periods(dataset: Dataset, plugin: Plugin[Any, Any]) -> tuple[str, tuple
             for each in found.periods
         )
         return found.rule, tuple(sorted(periods, key=lambda span: span.start))
-
-
-@contextmanager
-def _in_plan(dataset: Dataset) -> Iterator[None]:
-    try:
-        yield
-    except InputError as error:
-        raise error.within(dataset.plan.name) from None
 
 
 def given_keys(settings: msgspec.Struct) -> dict[str, Any]:

@@ -5,11 +5,12 @@ from pathlib import Path
 from typing import Annotated
 
 from thermrig.codec import Record
-from thermrig.errors import InputError
+from thermrig.errors import InputError, located
 from thermrig.letterhead import Letterhead
 from thermrig.plan.keys import key
 from thermrig.plan.schema import conform, schema_of
-from thermrig_cli.plan_files import read_file, read_plan
+from thermrig.toml_text import toml_document
+from thermrig_cli.plan_files import read_file
 
 
 class _Keys(Record, frozen=True, kw_only=True):
@@ -27,13 +28,11 @@ def chosen_letterhead(path: Path | None) -> Letterhead | None:
 
 
 def read_letterhead(path: Path) -> Letterhead:
-    try:
-        keys = _Keys(**conform(read_plan(path).document(), schema_of(_Keys)))
+    with located(path.name):
+        keys = _Keys(**conform(toml_document(read_file(path), path.name), schema_of(_Keys)))
         if not keys.name.strip():
             raise InputError("give the laboratory's name.", "name")
         logo = _logo(path.parent / keys.logo.replace("\\", "/")) if keys.logo else None
-    except InputError as error:
-        raise error.within(path.name) from None
     return Letterhead(
         name=keys.name.strip(),
         address=keys.address.strip(),

@@ -5,7 +5,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from thermrig.codec import to_json
-from thermrig.errors import UnavailableError
+from thermrig.disk import writing
 from thermrig.result import Result, Verdict
 
 EXIT_STATUS: dict[Verdict, int] = {"pass": 0, "rated": 0, "fail": 1, "invalid": 3}
@@ -28,10 +28,8 @@ def print_result(result: Result, *, as_json: bool) -> None:
 def write_files(folder: Path, files: Mapping[str, bytes], *, quiet: bool = False) -> None:
     for name, content in files.items():
         path = folder / name
-        try:
+        with writing(path):
             folder.mkdir(parents=True, exist_ok=True)
             path.write_bytes(content)
-        except OSError as error:
-            raise UnavailableError(f"{path}: cannot be written: {error.strerror}.") from error
         if not quiet:
             print(f"Wrote {path}")

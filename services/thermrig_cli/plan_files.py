@@ -4,6 +4,7 @@ from collections.abc import Mapping
 from pathlib import Path
 
 from thermrig.declaration import Declaration
+from thermrig.disk import reading
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
 from thermrig_acquisition import limits
@@ -29,10 +30,6 @@ def read_named_files(
 
 
 def read_file(path: Path) -> bytes:
-    try:
+    with reading(path):
         limits.refuse_above(limits.FILE_BYTES, path.stat().st_size, "bytes")
         return path.read_bytes()
-    except InputError as error:
-        raise error.within(str(path)) from None
-    except (OSError, ValueError) as error:
-        raise InputError(f"cannot be read: {getattr(error, 'strerror', error)}.", file=str(path)) from error

@@ -8,7 +8,7 @@ from thermrig.codec import Floats
 from thermrig.dataset import Channel
 from thermrig.declaration import Quantity
 from thermrig.engineering.series import Series
-from thermrig.errors import InputError
+from thermrig.errors import InputError, located
 from thermrig.result import ChannelRecord
 from thermrig_validation.binding import LoggedColumn, Sensor
 from thermrig_validation.calibration import corrected, flag_beyond_table, flag_expired, refuse_unusable
@@ -28,11 +28,9 @@ from thermrig_validation.totalisers import counting_up, unexplained_falls
 def build_channel(
     quantity: Quantity, sensors: tuple[Sensor, ...], exclusions: list[ExcludedSpan], remarks: Remarks
 ) -> Channel:
-    try:
+    with located(place=f"[channels] {quantity.name}"):
         unit = _unit_of(quantity, sensors)
         each = {sensor.name: _sensor_series(quantity, unit, sensor, exclusions, remarks) for sensor in sensors}
-    except InputError as error:
-        raise InputError(error.cause, error.place or f"[channels] {quantity.name}", error.file) from None
     falls = sorted(
         {fall for series in each.values() for fall in unexplained_falls(series)} if quantity.totaliser else ()
     )

@@ -8,7 +8,7 @@ import numpy as np
 from thermrig import units
 from thermrig.dataset import Constant
 from thermrig.declaration import Declaration, Quantity
-from thermrig.errors import InputError
+from thermrig.errors import InputError, located
 from thermrig.figures import number, with_unit
 from thermrig.plan.schema import KeyPath, place
 from thermrig_validation.plausibility import units_that_fit
@@ -18,10 +18,8 @@ def read_constants(entries: Mapping[str, float | str], declaration: Declaration,
     quantities = {quantity.name: quantity for quantity in declaration.quantities}
     constants = {}
     for name, entry in entries.items():
-        try:
+        with located(place=place((*path, name))):
             constants[name] = _constant(entry, quantities[name])
-        except InputError as error:
-            raise InputError(error.cause, place((*path, name))) from None
     return constants
 
 

@@ -1,16 +1,14 @@
 """The plan's periods, placed on the log."""
 
-from datetime import datetime
-
 import numpy as np
 
-from thermrig.clock import Clock
 from thermrig.codec import Floats
 from thermrig.dataset import Span
 from thermrig.declaration import Declaration
 from thermrig.engineering.series import TIME_SLACK
 from thermrig.errors import InputError
-from thermrig.plan.schema import KeyPath, place
+from thermrig.plan.moments import seconds_at
+from thermrig.plan.schema import place
 from thermrig.readings import Readings
 from thermrig_validation.constants import read_constants
 
@@ -32,13 +30,6 @@ def read_periods(readings: Readings, declaration: Declaration) -> tuple[Span, ..
             raise InputError(f'"{span.name}" {cause}', place(("periods", index)))
         spans.append(span)
     return tuple(sorted(spans, key=lambda span: span.start))
-
-
-def seconds_at(moment: datetime, clock: Clock, path: KeyPath) -> float:
-    try:
-        return clock.seconds(moment)
-    except InputError as error:
-        raise InputError(error.cause, place(path)) from None
 
 
 def row_times(readings: Readings) -> Floats:

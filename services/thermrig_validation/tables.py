@@ -5,7 +5,7 @@ import numpy as np
 from thermrig import units
 from thermrig.dataset import DataTable, TableColumn
 from thermrig.declaration import Quantity, TableFile
-from thermrig.errors import InputError, suggest
+from thermrig.errors import InputError, located, suggest
 from thermrig.readings import Column, Sheet
 from thermrig.text import folded
 from thermrig_validation.remarks import Remarks
@@ -16,10 +16,8 @@ def read_table(declared: TableFile, sheet: Sheet, remarks: Remarks) -> DataTable
     columns = {}
     for quantity in declared.columns:
         if column := by_name.pop(folded(quantity.name), None):
-            try:
+            with located(sheet.file, f'column "{column.name}"'):
                 columns[quantity.name] = _converted(quantity, column, sheet.file, remarks)
-            except InputError as error:
-                raise error.within(sheet.file, f'column "{column.name}"') from None
         elif quantity.required:
             advice = suggest(quantity.name, (column.name for column in sheet.columns))
             raise InputError(f'there is no column "{quantity.name}". {advice}', file=sheet.file)

@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from thermrig.dataset import Dataset
 from thermrig.declaration import Declaration, Quantity
-from thermrig.errors import InputError
+from thermrig.errors import located
 from thermrig.plan.model import Plan
 from thermrig.readings import Readings
 from thermrig_validation.binding import bind, missing_column
@@ -19,11 +19,9 @@ from thermrig_validation.tables import read_table
 
 def validate(readings: Readings, declaration: Declaration, *, suspicious: bool = True) -> Dataset:
     """Unless `suspicious`, no time goes on looking for readings that would be flagged but kept."""
-    try:
+    with located(readings.plan.name):
         remarks = Remarks(readings.clock, assumptions=list(readings.assumptions), suspicious=suspicious)
         return _validate(with_held_columns(readings), declaration, remarks)
-    except InputError as error:
-        raise error.within(readings.plan.name) from None
 
 
 def _validate(readings: Readings, declaration: Declaration, remarks: Remarks) -> Dataset:

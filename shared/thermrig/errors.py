@@ -1,7 +1,8 @@
 """The errors that a user can mend, and the wording that helps them."""
 
 import traceback
-from collections.abc import Iterable
+from collections.abc import Iterable, Iterator
+from contextlib import contextmanager
 from difflib import get_close_matches
 from pathlib import PurePath
 
@@ -36,6 +37,15 @@ class InputError(ValueError):
 
 class UnavailableError(Exception):
     """thermrig cannot do this now, through no fault of the input: a server is away, or a folder cannot be written."""
+
+
+@contextmanager
+def located(file: str = "", place: str = "") -> Iterator[None]:
+    """An `InputError` from this block gets the file and place that it lacks."""
+    try:
+        yield
+    except InputError as error:
+        raise error.within(file, place) from None
 
 
 def cause_of(error: Exception) -> str:

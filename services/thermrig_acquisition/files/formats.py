@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 
-from thermrig.errors import InputError
+from thermrig.errors import InputError, located
 from thermrig.text import as_utf8
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.delimited import read_delimited
@@ -14,13 +14,11 @@ _FORMATS = "delimited text, xlsx, xls, ods, Parquet, TDMS or LVM"
 
 def read_grids(file: str, content: bytes, sheets: Sequence[str]) -> list[Grid]:
     """At least one grid, each with at least one row. `sheets` applies only to a file that has sheets."""
-    try:
+    with located(file):
         limits.refuse_above(limits.FILE_BYTES, len(content), "bytes")
         grids = [grid for grid in _grids(content, sheets) if len(grid) and grid.fields]
         if not grids:
             raise InputError("there are no rows of readings in it.")
-    except InputError as error:
-        raise error.within(file) from None
     return grids
 
 

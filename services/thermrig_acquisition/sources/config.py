@@ -9,11 +9,12 @@ import msgspec
 
 from thermrig.bus.rig_writer import readings_subject
 from thermrig.codec import Record
-from thermrig.errors import InputError, suggest
+from thermrig.disk import reading
+from thermrig.errors import InputError, located, suggest
 from thermrig.plan.keys import key
-from thermrig.plan.parse import PlanText
 from thermrig.plan.schema import KeyPath, conform, place, schema_of
 from thermrig.rig.batch import Tag
+from thermrig.toml_text import toml_document
 from thermrig_acquisition.sources.interface import Source, SourceKind
 
 RecordT = TypeVar("RecordT", bound=Record)
@@ -30,20 +31,15 @@ class Config:
 
 
 def read_config(path: Path) -> Config:
-    try:
-        content = path.read_bytes()
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}.", file=str(path)) from error
-    document = PlanText(path.name, content).document()
-    try:
+    with reading(path):
+        document = toml_document(path.read_bytes(), path.name)
+    with located(path.name):
         tables = _table(document.pop("sources", {}), ("sources",))
         top = _checked(document, _Top, (), also="sources")
         if not tables:
             raise InputError("there is no source. Begin one with a line like [sources.plc].")
         sources = tuple(_source(name, table, path.absolute().parent) for name, table in tables.items())
         _refuse_shared_tags(sources)
-    except InputError as error:
-        raise error.within(path.name) from None
     return Config(sources, int(top.spool_megabytes * 1e6))
 
 
@@ -53,12 +49,10 @@ def _source(name: str, table: Any, folder: Path) -> Source[Any, Any]:
     kind, tags = _kind(table.get("kind"), heading), _table(table.pop("tags", {}), (heading, "tags"))
     settings = _checked(table, kind.settings, (heading,), also="tags")
     checked = {tag: _checked(own, kind.tag, (f"{heading}.tags", tag)) for tag, own in tags.items()}
-    try:
+    with located(place=f"[{heading}]"):
         readings_subject(settings.rig)
         for tag, unit in [(name, None), *((tag, own.unit) for tag, own in checked.items())]:
             Tag(name=tag, unit=unit)
-    except InputError as error:
-        raise error.within("", f"[{heading}]") from None
     return Source(name, kind, settings, checked, folder)
 
 

@@ -14,7 +14,8 @@ from typing import Any
 
 from thermrig.bus.snapshots import CHUNK
 from thermrig.codec import Message, NewerFormatError, Record, UnreadableMessageError, from_json
-from thermrig.errors import InputError, UnavailableError
+from thermrig.disk import writing
+from thermrig.errors import InputError
 
 MANIFEST = "backup.json"
 _DAMAGE = (
@@ -55,19 +56,14 @@ def new_backup(path: Path) -> Iterator[zipfile.ZipFile]:
     """For its owner alone, and whole or not at all."""
     if path.exists():
         raise InputError("this exists already, and a backup overwrites nothing.", file=str(path))
-    try:
-        with tempfile.TemporaryDirectory(prefix=f".{path.name}-", dir=path.parent) as drafts:
-            descriptor, draft = tempfile.mkstemp(dir=drafts)
-            with os.fdopen(descriptor, "wb") as file:
-                with zipfile.ZipFile(file, "w") as archive:
-                    yield archive
-                file.flush()
-                os.fsync(file.fileno())
-            Path(draft).replace(path)
-    except (TimeoutError, ConnectionError):
-        raise
-    except OSError as error:
-        raise UnavailableError(f"{path}: cannot be written: {error.strerror}.") from error
+    with writing(path), tempfile.TemporaryDirectory(prefix=f".{path.name}-", dir=path.parent) as drafts:
+        descriptor, draft = tempfile.mkstemp(dir=drafts)
+        with os.fdopen(descriptor, "wb") as file:
+            with zipfile.ZipFile(file, "w") as archive:
+                yield archive
+            file.flush()
+            os.fsync(file.fileno())
+        Path(draft).replace(path)
 
 
 class Backup:

@@ -9,7 +9,8 @@ from urllib.parse import urlsplit
 from cyclopts import App, Parameter
 
 from thermrig.codec import to_json
-from thermrig.errors import InputError, UnavailableError
+from thermrig.disk import writing
+from thermrig.errors import InputError
 from thermrig_cli.labs.accounts import amending
 from thermrig_cli.labs.certificates import OWN_CERTIFICATE, GivenCertificate, server_certificate
 from thermrig_cli.labs.changing import change_labs
@@ -213,10 +214,8 @@ def _hand_out(content: bytes, out: Path | None) -> None:
     if out is None:
         print(content.decode(), end="")
         return
-    try:
+    with writing(out):
         write_private(out, content)
-    except OSError as error:
-        raise UnavailableError(f"{out}: cannot be written: {error.strerror}.") from error
     print(f"Wrote {out}")
 
 

@@ -4,7 +4,7 @@ from typing import Any
 import msgspec
 
 from thermrig.codec import UnreadableMessageError, from_json
-from thermrig.errors import InputError, suggest
+from thermrig.errors import InputError, located, suggest
 from thermrig.figures import VERDICT_MEANINGS, figure_text, left_out_text, number, with_unit
 from thermrig.plan.schema import Schema, conform, schema_of
 from thermrig.plugin import Rating
@@ -31,18 +31,14 @@ def rate(result: Path, /, *, json: bool = False, **duty: str) -> int:
         --primary-flow "250 l/s".
     """
     tested = _read_result(result)
-    try:
+    with located(str(result)):
         rater = load_plugin(tested.standard).rater
         if rater is None:
             raise InputError(f"a test to {tested.reference} gives no rating at another duty.")
-    except InputError as error:
-        raise error.within(str(result)) from None
     schema = schema_of(rater.duty)
     amounts = _amounts(duty, schema)
-    try:
+    with located(str(result)):
         rating = rater.rate(tested, msgspec.convert(amounts, rater.duty))
-    except InputError as error:
-        raise error.within(str(result)) from None
     if json:
         about = {"standard": tested.standard, "title": tested.title, "verdict": tested.verdict}
         print_json(about | {"warning": _warning(tested), "duty": amounts} | msgspec.to_builtins(rating))

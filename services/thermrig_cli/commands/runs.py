@@ -9,7 +9,7 @@ from thermrig.bus.bucket import token
 from thermrig.bus.lab import Lab, waiting_for
 from thermrig.codec import sha256
 from thermrig.comparison import Pair, side_by_side
-from thermrig.errors import InputError, UnavailableError
+from thermrig.errors import InputError, UnavailableError, located
 from thermrig.records import transfer
 from thermrig.records.finding import RunFilter, RunPage, find_run, list_runs
 from thermrig.records.history import Step, steps
@@ -188,10 +188,8 @@ def import_archive(archive: Path, /, *, where: Where = DEFAULT_LAB) -> None:
     content = read_archive_file(archive)
 
     async def work(lab: Lab) -> transfer.Imported:
-        try:
+        with located(str(archive)):
             return await transfer.import_run(lab, content, by=user_name())
-        except InputError as error:
-            raise error.within(str(archive)) from None
 
     imported = with_lab(where, work)
     what = "is imported" if imported.new else "is here already, with all that the archive holds"

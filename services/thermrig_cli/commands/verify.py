@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from thermrig.errors import InputError
+from thermrig.errors import located
 from thermrig.records import verification
 from thermrig_cli.archive_file import read_archive_file
 from thermrig_cli.outcome import print_json
@@ -20,10 +20,8 @@ def verify(archive: Path, /, *, json: bool = False) -> int:
     json
         Print JSON.
     """
-    try:
+    with located(str(archive)):
         found = verification.verify(read_archive_file(archive), run_stages)
-    except InputError as error:
-        raise error.within(str(archive)) from None
     if json:
         print_json(found)
     else:

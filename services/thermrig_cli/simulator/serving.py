@@ -10,6 +10,7 @@ from typing import Any, Literal, Self
 
 import tomlkit
 
+from thermrig.disk import writing
 from thermrig.errors import InputError, UnavailableError
 from thermrig_cli.simulator.simulation import Row, Simulation
 
@@ -99,14 +100,14 @@ def write_sources(server: Server, folder: Path) -> Path:
 
 def _write_labelled(path: Path, text: str) -> Path:
     if path.is_file() and not path.read_bytes().startswith(_LABEL.encode()):
-        raise InputError("this is not the simulator's file, so it is kept. Give another folder with --out.", str(path))
+        raise InputError(
+            "this is not the simulator's file, so it is kept. Give another folder with --out.", file=str(path)
+        )
     return _write(path, f"{_LABEL}\n{text}")
 
 
 def _write(path: Path, text: str) -> Path:
-    try:
+    with writing(path):
         path.parent.mkdir(parents=True, exist_ok=True)
         path.write_text(text, encoding="utf-8")
-    except OSError as error:
-        raise InputError(f"cannot be written: {error.strerror}.", str(path)) from error
     return path

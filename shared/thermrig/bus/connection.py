@@ -18,6 +18,7 @@ import nats.js.errors
 from nats.aio.client import Client, Server
 
 from thermrig.codec import Message, UnreadableMessageError, from_json
+from thermrig.disk import reading
 from thermrig.errors import InputError, UnavailableError
 
 _RECONNECT_PAUSE = 0.25
@@ -138,12 +139,11 @@ def _why(failure: BaseException) -> str:
 
 
 def read_credentials(path: Path) -> Credentials:
-    try:
-        return from_json(path.read_bytes(), Credentials)
-    except OSError as error:
-        raise InputError(f"cannot be read: {error.strerror}.", file=str(path)) from error
-    except UnreadableMessageError:
-        raise InputError("this is not a credentials file.", file=str(path)) from None
+    with reading(path):
+        try:
+            return from_json(path.read_bytes(), Credentials)
+        except UnreadableMessageError:
+            raise InputError("this is not a credentials file.") from None
 
 
 def connection_options(servers: list[str], credentials: Credentials | None) -> dict[str, Any]:

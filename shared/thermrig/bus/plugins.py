@@ -12,7 +12,7 @@ from thermrig.bus.layout import DECLARATIONS, VERSIONS
 from thermrig.bus.stream import Stream, readable
 from thermrig.codec import Message, encode
 from thermrig.declaration import Declaration
-from thermrig.errors import InputError
+from thermrig.errors import InputError, located
 from thermrig.plan.parse import PlanText
 
 Change: TypeAlias = Literal["activated", "rolled_back", "retired", "reinstated"]
@@ -108,12 +108,10 @@ class Plugins:
             plan.standard(declaration.standard for declaration in await self.declarations())
             cause = f"no version of {standard} is active. `thermrig plugins list` shows those that there are."
             raise InputError(cause, "standard", plan.name)
-        try:
+        with located(plan.name, "plugin_version"):
             if version in versions.retired:
                 raise InputError(f"version {version} of {standard} is retired.")
             return await self.declaration(standard, version)
-        except InputError as error:
-            raise error.within(plan.name, "plugin_version") from None
 
 
 def _subject(standard: str | None) -> str:

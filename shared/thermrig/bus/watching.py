@@ -9,7 +9,7 @@ from thermrig.bus.readings import UnknownRigError
 from thermrig.bus.rehearsal import Rehearsed, ask_stage, rehearsal
 from thermrig.codec import decode
 from thermrig.declaration import Declaration
-from thermrig.errors import InputError
+from thermrig.errors import InputError, located
 from thermrig.live import LiveTest
 from thermrig.plan.model import Plan
 from thermrig.plan.parse import PlanText, parse_plan
@@ -31,16 +31,12 @@ async def start_live_test(
     """Readings count from now, or from the plan's `[readings] start`. A `test_id` that exists starts no second."""
     plan = parse_plan(text, declaration)
     rig = _rig_to_watch(plan, declaration)
-    try:
+    with located(plan.name, "[readings] rig"):
         await _until_it_has_readings(lab, rig)
-    except InputError as error:
-        raise error.within(plan.name, "[readings] rig") from None
     run = await lab.prepare(text, files, declaration, by=by, run_id=test_id)
     clock = (await without_log(lab, run)).clock
-    try:
+    with located(plan.name, "[readings] start"):
         start = clock.seconds(plan.readings.start) if plan.readings.start else float(int(time.time()))
-    except InputError as error:
-        raise error.within(plan.name, "[readings] start") from None
     await lab.live.begin(LiveTest(run=run, rig=rig, start=start))
     return await lab.live.get(run.id)
 

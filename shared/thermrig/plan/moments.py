@@ -1,11 +1,12 @@
-"""Times that a plan gives from `[readings] start`: a time of day, or an elapsed time with its unit."""
+"""A plan's times. They may count from `[readings] start`: as a time of day, or an elapsed time with its unit."""
 
 import re
 from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from thermrig import units
-from thermrig.errors import InputError
+from thermrig.clock import Clock
+from thermrig.errors import InputError, located
 from thermrig.plan.schema import KeyPath, place
 
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")
@@ -63,3 +64,8 @@ def _relative(given: Any) -> time | timedelta | None:
     if (match := _ELAPSED.fullmatch(given.strip())) and (seconds := units.seconds_in(match[2])):
         return timedelta(seconds=min(float(match[1]) * seconds, _LONGEST))
     return None
+
+
+def seconds_at(moment: datetime, clock: Clock, path: KeyPath) -> float:
+    with located(place=place(path)):
+        return clock.seconds(moment)

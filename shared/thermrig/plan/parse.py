@@ -1,7 +1,5 @@
 """From a plan's bytes to a checked `Plan`."""
 
-import re
-import tomllib
 from collections.abc import Iterable, Iterator
 from copy import deepcopy
 from functools import cache
@@ -11,11 +9,11 @@ import msgspec
 
 from thermrig.codec import sha256
 from thermrig.declaration import Declaration
-from thermrig.errors import InputError, suggest
+from thermrig.errors import InputError, located, suggest
 from thermrig.plan.model import CommonKeys, PeriodEntry, Plan
 from thermrig.plan.moments import with_full_moments
 from thermrig.plan.schema import KeyPath, Schema, conform, place, schema_of
-from thermrig.text import as_utf8
+from thermrig.toml_text import toml_document, toml_text
 
 
 class PlanText(msgspec.Struct, frozen=True):
@@ -26,17 +24,11 @@ class PlanText(msgspec.Struct, frozen=True):
     readings: str | None = None
 
     def text(self) -> str:
-        text = as_utf8(self.content).content.decode("utf-8-sig", errors="replace")
-        # A plan that was pasted from a document has spaces that TOML forbids and nobody can see.
-        return re.sub(r"\r+\n|\r", "\n", text).replace("\xa0", " ")
+        return toml_text(self.content)
 
     def document(self) -> dict[str, Any]:
         """The TOML, unchecked."""
-        try:
-            document = tomllib.loads(self.text())
-        except (ValueError, RecursionError) as error:
-            advice = " Write a path with / for \\." if re.search("Unescaped|hex value", str(error)) else ""
-            raise InputError(f"this is not valid TOML: {error}.{advice}", file=self.name) from error
+        document = toml_document(self.content, self.name)
         source = document.get("readings", {})
         if self.readings is not None and isinstance(source, dict):
             replaced = ("file", "files", "rig", *(("start", "end") if "rig" in source else ()))
@@ -63,14 +55,12 @@ class PlanText(msgspec.Struct, frozen=True):
 
 
 def parse_plan(text: PlanText, declaration: Declaration) -> Plan:
-    try:
+    with located(text.name):
         document = conform(with_full_moments(text.document()), plan_schema(declaration))
         plan = _assemble(document, text, declaration)
         _check_quantity_names(plan, declaration)
         _check_periods_and_exclusions(plan)
         _check_rig(plan)
-    except InputError as error:
-        raise error.within(text.name) from None
     return plan
 
 

@@ -12,7 +12,7 @@ from typing import Any, TypeAlias
 import msgspec
 
 from thermrig import units
-from thermrig.errors import InputError, suggest
+from thermrig.errors import InputError, located, suggest
 
 Schema: TypeAlias = dict[str, Any]
 KeyPath: TypeAlias = tuple[str | int, ...]
@@ -195,11 +195,9 @@ def _list(items: list[Any], schema: Schema, path: KeyPath) -> list[Any]:
 def _number(value: float | str, schema: Schema, path: KeyPath) -> float:
     unit = schema.get("unit", "")
     if isinstance(value, str):
-        try:
+        with located(place=place(path)):
             number, given_unit = units.split_amount(value)
             value = units.convert(number, given_unit or unit, unit)
-        except InputError as error:
-            raise InputError(error.cause, place(path)) from error
     if not abs(value) < 1e100:
         raise InputError("needs a finite number.", place(path))
     for keyword, holds, words in _BOUNDS:
