@@ -17,8 +17,8 @@ from thermrig.plan.parse import parse_plan
 from thermrig.run import Run
 from thermrig.runtime.answering import answering
 from thermrig.runtime.service import Runtime
-from thermrig.runtime.signals import end
 from thermrig.runtime.stage import Stage
+from thermrig.runtime.tasks import in_background
 from thermrig_acquisition.acquire import acquire, with_tables
 from thermrig_acquisition.recognising import store_summary
 from thermrig_acquisition.rig_file import FileFormat
@@ -62,12 +62,9 @@ STAGE = Stage(name="acquisition", takes="submitted", gives="acquired", work=_acq
 
 
 async def serve(runtime: Runtime) -> None:
-    indexing = asyncio.create_task(keep_indexed(runtime))
-    try:
-        async with (
-            dataclasses.replace(STAGE, work=_tables).rehearsing(runtime, stage_subject(STAGE.name, "tables")),
-            answering(runtime, SUMMARY_SUBJECT, SummaryWanted, partial(store_summary, runtime.lab)),
-        ):
-            await STAGE.serve(runtime)
-    finally:
-        await end(indexing)
+    async with (
+        in_background(keep_indexed(runtime)),
+        dataclasses.replace(STAGE, work=_tables).rehearsing(runtime, stage_subject(STAGE.name, "tables")),
+        answering(runtime, SUMMARY_SUBJECT, SummaryWanted, partial(store_summary, runtime.lab)),
+    ):
+        await STAGE.serve(runtime)

@@ -5,12 +5,12 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from typing import Any
 
-from thermrig.bus.bucket import token
 from thermrig.bus.lab import Lab
 from thermrig.bus.layout import CALCULATIONS
 from thermrig.bus.previews import PERIODS, ProposedPeriods
 from thermrig.bus.rehearsal import Rehearsed, in_scratch, plugin_subject
 from thermrig.bus.runs import calculation_subject
+from thermrig.bus.subjects import token
 from thermrig.bus.swapping import CasesStored, CasesWanted
 from thermrig.codec import decode, encode, to_json
 from thermrig.dataset import Dataset

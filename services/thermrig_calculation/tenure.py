@@ -11,7 +11,7 @@ from thermrig.bus.swapping import activate
 from thermrig.declaration import Declaration
 from thermrig.errors import InputError
 from thermrig.runtime.service import Runtime
-from thermrig.runtime.signals import unless_stopped
+from thermrig.runtime.tasks import unless_stopped
 
 log = structlog.get_logger()
 _OTHERS_STARTING = 0.25

@@ -14,10 +14,12 @@ from cyclopts import Parameter
 from nats.aio.client import Client
 
 from thermrig.bus.blobs import DamagedBlobError
-from thermrig.bus.connection import Address, connected, is_outage, is_storage_full, read_credentials
+from thermrig.bus.connection import Address, connected
+from thermrig.bus.credentials import read_credentials
 from thermrig.bus.instances import Instance
 from thermrig.bus.lab import Lab
 from thermrig.bus.layout import original_of
+from thermrig.bus.outages import is_outage, is_storage_full
 from thermrig.codec import UnreadableMessageError
 from thermrig.errors import InputError, UnavailableError
 from thermrig_cli.labs.register import read_register

@@ -6,7 +6,7 @@ from importlib.metadata import entry_points
 from thermrig.codec import sha256
 from thermrig.errors import cause_of
 from thermrig.reference_cases import ReferenceCase
-from thermrig.validation_record import CaseOutcome, PluginOutcome, ValidationRecord
+from thermrig.selfcheck_record import CaseOutcome, PluginOutcome, ValidationRecord
 from thermrig.versions import installed_versions
 from thermrig_calculation.installed import GROUP, installed_standards, load_plugin, reference_cases
 from thermrig_cli.pipeline import run_stages

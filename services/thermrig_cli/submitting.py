@@ -7,10 +7,11 @@ from pathlib import Path
 
 import nats.errors
 
-from thermrig.bus.lab import Lab, failure_of, waiting_for
+from thermrig.bus.instances import wait_of
+from thermrig.bus.lab import Lab
 from thermrig.codec import to_json
 from thermrig.result import Result
-from thermrig.run import Run
+from thermrig.run import Run, failure_of
 from thermrig_cli.outcome import write_files
 from thermrig_cli.pipeline import replacement_log
 from thermrig_cli.plan_files import read_named_files, read_plan
@@ -52,5 +53,5 @@ async def write_run_files(lab: Lab, run: Run, result: Result, folder: Path, *, q
 async def _reason(lab: Lab, run: Run | None) -> str:
     with suppress(nats.errors.Error, TimeoutError):
         if run:
-            return str(waiting_for(run, await lab.instances.alive()))
+            return wait_of(run, await lab.instances.alive()).reason
     return "the NATS server, which does not answer"

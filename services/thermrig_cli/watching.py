@@ -13,7 +13,7 @@ from rich.padding import Padding
 from rich.table import Table
 
 from thermrig.bus.lab import Lab
-from thermrig.bus.watching import start_live_test
+from thermrig.bus.starting_live import start_live_test
 from thermrig.figures import STATUS_WORDS, figure_text, number, with_unit
 from thermrig.live import LiveState, LiveTest
 from thermrig.result import Status

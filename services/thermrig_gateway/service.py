@@ -9,7 +9,7 @@ from msgspec.structs import replace
 
 from thermrig.errors import InputError, UnavailableError
 from thermrig.runtime.service import Runtime
-from thermrig.runtime.signals import unless_stopped
+from thermrig.runtime.tasks import unless_stopped
 from thermrig_gateway.app import build_app
 from thermrig_gateway.gateway import Gateway
 from thermrig_gateway.labs import Labs

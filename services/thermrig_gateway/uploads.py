@@ -8,9 +8,9 @@ from collections.abc import AsyncIterable
 from functools import partial
 from http import HTTPStatus
 
-from thermrig.bus.blobs import CHUNK, name_of
+from thermrig.bus.blobs import CHUNK, chunks_of, name_of
 from thermrig.bus.lab import Lab
-from thermrig.bus.scratch import ScratchBlobs, chunks_of
+from thermrig.bus.scratch import ScratchBlobs
 from thermrig_gateway.web.problems import RefusalError
 
 

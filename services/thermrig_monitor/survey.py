@@ -11,8 +11,8 @@ from nats.js.api import StreamInfo
 from prometheus_client.core import GaugeMetricFamily
 
 from thermrig.bus.hub_copy import since_last_contact
-from thermrig.bus.instances import Instance
-from thermrig.bus.lab import Lab, calculation_service
+from thermrig.bus.instances import Instance, calculation_service
+from thermrig.bus.lab import Lab
 from thermrig.bus.layout import STREAMS
 from thermrig.bus.stream import TIMEOUT
 from thermrig.bus.swapping import VersionState, version_states

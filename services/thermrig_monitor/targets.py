@@ -8,9 +8,9 @@ from urllib.parse import urlsplit
 import msgspec
 from nats.aio.client import Client
 
-from thermrig.bus.bucket import token
 from thermrig.bus.instances import Instance
 from thermrig.bus.stream import TIMEOUT
+from thermrig.bus.subjects import token
 from thermrig.codec import to_json
 
 

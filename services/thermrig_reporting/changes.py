@@ -4,7 +4,7 @@ from collections import Counter
 from collections.abc import Iterator
 
 from thermrig.comparison import Pair, differences
-from thermrig.report_issue import IssuedReport, IssueRequest
+from thermrig.report_issue import IssuedReport, IssueRequest, signatory
 from thermrig.result import Result
 
 _MOST_LINES = 150
@@ -21,7 +21,7 @@ def changes(
     lines += _of_the_inputs(before, after)
     if old.letterhead != letterhead:
         lines.append("The laboratory's letterhead has changed.")
-    was, now = (", ".join(filter(None, (each.authoriser, each.role))) for each in (old.issue, request))
+    was, now = signatory(old.issue), signatory(request)
     if was != now:
         lines.append(f"Authorised by: was {was}, now {now}")
     return tuple(line if len(line) <= _LONGEST_LINE else f"{line[:_LONGEST_LINE]}…" for line in lines)

@@ -8,6 +8,7 @@ from thermrig.declaration import Quantity
 from thermrig.engineering.series import Series
 from thermrig.errors import InputError
 from thermrig.figures import number, with_unit
+from thermrig.unit_table import UNITS
 from thermrig_validation.remarks import Remarks
 
 # A reading on a limit stays plausible, whatever a conversion of units makes of it.
@@ -40,7 +41,7 @@ def units_that_fit(numbers: Floats, quantity: Quantity) -> list[str]:
         return []
     low, high = quantity.plausible
     off_middle = {}
-    for unit in units.UNITS:
+    for unit in UNITS:
         try:
             values = units.convert(numbers, unit.symbol, quantity.unit)
         except InputError:

@@ -20,12 +20,14 @@ import nats.errors
 import numpy as np
 from numpy.typing import ArrayLike
 
-from thermrig.bus.connection import Address, connected, is_storage_full, read_credentials
+from thermrig.bus.connection import Address, connected
+from thermrig.bus.credentials import read_credentials
+from thermrig.bus.outages import is_storage_full
 from thermrig.bus.rig_writer import Parcel, deliver, parcels, readings_subject
 from thermrig.codec import Floats
 from thermrig.errors import InputError, UnavailableError, suggest
 from thermrig.rig.batch import Batch, BatchBuilder, Gap, Quality, Tag
-from thermrig.runtime.signals import end
+from thermrig.runtime.tasks import in_background
 
 __all__ = ["AsyncRigClient", "RigClient", "Tag"]
 
@@ -65,7 +67,7 @@ class AsyncRigClient:
 
     async def __aenter__(self) -> Self:
         self._client = await self._open.enter_async_context(connected(self._address, f"rig {self._rig}"))
-        self._open.push_async_callback(end, asyncio.create_task(self._keep_sending()))
+        await self._open.enter_async_context(in_background(self._keep_sending()))
         return self
 
     async def __aexit__(self, *_: object) -> None:

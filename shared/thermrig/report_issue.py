@@ -58,3 +58,8 @@ class IssuedReport(Message, frozen=True, kw_only=True):
     @property
     def replaces(self) -> str | None:
         return self.issue.amendment.replaces if self.issue.amendment else None
+
+
+def signatory(signed: ReportIssue | IssueRequest) -> str:
+    """The authoriser, with any role."""
+    return ", ".join(filter(None, (signed.authoriser, signed.role)))

@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from typing import Any, Literal, TypeAlias
 
 from thermrig.codec import Message, Record
-from thermrig.errors import InputError
+from thermrig.errors import InputError, UnavailableError
 from thermrig.report_issue import IssueRequest
 from thermrig.result import Verdict
 
@@ -90,3 +90,11 @@ def particulars_of(plan: dict[str, Any]) -> dict[str, str]:
 
 def new_run_id() -> str:
     return f"{datetime.now(UTC):%Y%m%d-%H%M%S}-{secrets.token_hex(4)}"
+
+
+def failure_of(run: Run) -> Exception:
+    failure = run.failure
+    if failure and failure.bad_input:
+        return InputError(failure.cause, failure.place, failure.file)
+    again = f" Its result is kept, and `thermrig reports render {run.id}` tries again." if run.result else ""
+    return UnavailableError(f"Run {run.id} ended with an error: {failure}{again}")

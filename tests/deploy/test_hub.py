@@ -17,7 +17,8 @@ from tests.support.readings import FLOW, T0, batch, pairs
 from tests.support.services import ended
 from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus import layout
-from thermrig.bus.connection import is_outage, read_credentials
+from thermrig.bus.credentials import read_credentials
+from thermrig.bus.outages import is_outage
 
 NODES = {"one": "nats", "two": "nats-2", "three": "nats-3"}
 

@@ -11,7 +11,8 @@ from nats.js.errors import APIError
 from tests.faults.traffic import patiently
 from tests.support.waiting import eventually
 from thermrig.bus import layout
-from thermrig.bus.connection import Address, connected, is_storage_full
+from thermrig.bus.connection import Address, connected
+from thermrig.bus.outages import is_storage_full
 from thermrig.bus.rig_writer import readings_subject
 from thermrig.bus.runs import calculation_subject
 from thermrig.bus.stream import Stream

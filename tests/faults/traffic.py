@@ -11,7 +11,7 @@ import nats.errors
 from tests.support.processes import ROOT
 from tests.support.readings import T0
 from tests.support.waiting import eventually
-from thermrig.bus.connection import will_pass
+from thermrig.bus.outages import will_pass
 from thermrig_cli.pipeline import load
 
 TAGS = {"flow": "°C", "return": "°C"}

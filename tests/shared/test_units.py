@@ -4,11 +4,12 @@ import pytest
 
 from thermrig import units
 from thermrig.errors import InputError
+from thermrig.unit_table import UNITS
 
 
 def test_the_table_agrees_with_pint():
     quantity = pint.UnitRegistry().Quantity
-    for unit in units.UNITS:
+    for unit in UNITS:
         base = (quantity(1, unit.pint_name) - quantity(0, unit.pint_name)).to_base_units()
         assert unit.scale == pytest.approx(base.magnitude, rel=1e-9), unit.symbol
 

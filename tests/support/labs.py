@@ -7,7 +7,8 @@ from tests.support import kettle
 from tests.support.processes import thermrig
 from tests.support.services import serving
 from thermrig.bus import layout
-from thermrig.bus.connection import Address, connected, read_credentials
+from thermrig.bus.connection import Address, connected
+from thermrig.bus.credentials import read_credentials
 from thermrig.bus.lab import Lab
 from thermrig.codec import to_json
 from thermrig.runtime.stage import Stage

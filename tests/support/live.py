@@ -9,7 +9,7 @@ import polars as pl
 import tomlkit
 
 from tests.support.services import serving
-from thermrig.bus.watching import start_live_test
+from thermrig.bus.starting_live import start_live_test
 from thermrig.plan.parse import PlanText
 from thermrig.rig.batch import Batch, Tag
 from thermrig_acquisition import service as acquisition

@@ -11,7 +11,7 @@ from tests.support.collecting import collector_of
 from tests.support.live import stages_of
 from tests.support.services import serving
 from tests.support.waiting import PATIENCE, eventually
-from thermrig.bus.watching import start_live_test
+from thermrig.bus.starting_live import start_live_test
 from thermrig.codec import to_json
 from thermrig_calculation.installed import load_plugin
 from thermrig_cli.main import main

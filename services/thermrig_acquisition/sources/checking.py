@@ -6,7 +6,7 @@ from typing import Any
 
 from thermrig.codec import Record
 from thermrig.rig.batch import Quality
-from thermrig.runtime.signals import end
+from thermrig.runtime.tasks import cancel_and_wait
 from thermrig_acquisition.sources.feed import Feed, TagState
 from thermrig_acquisition.sources.interface import Source, in_words
 
@@ -45,7 +45,7 @@ async def check(source: Source[Any, Any], wait: float) -> CheckedSource:
         problem = f"no answer within {wait:g} s"
     feed.clock.judge()
     tags = tuple(_checked(state, problem or f"nothing came within {wait:g} s") for state in feed.tags.values())
-    await end(reading)
+    await cancel_and_wait(reading)
     return CheckedSource(
         name=source.name, rig=source.settings.rig, problem=problem, clock_offset=feed.clock.offset, tags=tags
     )

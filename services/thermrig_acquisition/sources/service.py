@@ -14,7 +14,7 @@ from thermrig.bus.lab import Lab
 from thermrig.bus.rig_writer import deliver
 from thermrig.bus.source_states import REPORT_EVERY
 from thermrig.runtime.service import Runtime
-from thermrig.runtime.signals import end, unless_stopped
+from thermrig.runtime.tasks import cancel_and_wait, unless_stopped
 from thermrig_acquisition.readings_metrics import STORED
 from thermrig_acquisition.sources.collector import Collector
 
@@ -73,7 +73,7 @@ async def serve(collector: Collector, runtime: Runtime) -> None:
                 while collector.spool.size and lab.client.is_connected:  # noqa: ASYNC110
                     await asyncio.sleep(0.02)
                 await _report(collector, lab)
-        await asyncio.gather(*map(end, tasks))
+        await asyncio.gather(*map(cancel_and_wait, tasks))
 
 
 async def _keep_sending(collector: Collector, lab: Lab, subject: str) -> None:

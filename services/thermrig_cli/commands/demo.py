@@ -6,7 +6,8 @@ from pathlib import Path
 from thermrig.bus.connection import Address, connected
 from thermrig.bus.lab import Lab
 from thermrig.errors import UnavailableError
-from thermrig.runtime.signals import stop_event, unless_stopped
+from thermrig.runtime.signals import stop_event
+from thermrig.runtime.tasks import unless_stopped
 from thermrig_cli.example_plans import example_plans
 from thermrig_cli.outcome import print_result
 from thermrig_cli.simulator.client import ClientOutlet

@@ -4,10 +4,11 @@ from pathlib import Path
 
 from cyclopts import App
 
-from thermrig.bus.lab import Lab, failure_of
+from thermrig.bus.lab import Lab
 from thermrig.records import issuing
 from thermrig.records.finding import find_report, find_run, list_reports
-from thermrig.report_issue import IssuedReport
+from thermrig.report_issue import IssuedReport, signatory
+from thermrig.run import failure_of
 from thermrig_cli.outcome import print_json, write_files
 from thermrig_cli.remote import DEFAULT_LAB, Where, user_name, with_lab
 from thermrig_cli.submitting import wait_for, write_run_files
@@ -197,7 +198,7 @@ def _described(report: IssuedReport) -> list[tuple[str, str]]:
         ("Title", report.title),
         ("Run", report.run_id),
         ("Issued", str(given.date)),
-        ("Authorised by", ", ".join(filter(None, (given.authoriser, given.role)))),
+        ("Authorised by", signatory(given)),
         ("Standing", _standing(report)),
     ]
     if given.amendment:

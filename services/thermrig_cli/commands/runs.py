@@ -5,8 +5,9 @@ from typing import Literal
 
 from cyclopts import App
 
-from thermrig.bus.bucket import token
-from thermrig.bus.lab import Lab, waiting_for
+from thermrig.bus.instances import wait_of
+from thermrig.bus.lab import Lab
+from thermrig.bus.subjects import token
 from thermrig.codec import sha256
 from thermrig.comparison import Pair, side_by_side
 from thermrig.errors import InputError, UnavailableError, located
@@ -60,8 +61,7 @@ def list_stored(
 
     async def work(lab: Lab) -> tuple[RunPage, list[str | None]]:
         page = await list_runs(lab, wanted, limit=limit)
-        alive = [] if all(run.ended for run in page.runs) else await lab.instances.alive()
-        return page, [waiting_for(run, alive) for run in page.runs]
+        return page, [wait.reason if wait else None for wait in await lab.instances.waits_of(page.runs)]
 
     page, waits = with_lab(where, work)
     runs = list(zip(page.runs, waits, strict=True))
@@ -198,7 +198,7 @@ def import_archive(archive: Path, /, *, where: Where = DEFAULT_LAB) -> None:
 
 async def _result(lab: Lab, run: Run) -> Result:
     if not (run.result or run.ended):
-        raise UnavailableError(f"Run {run.id} waits for {waiting_for(run, await lab.instances.alive())}.")
+        raise UnavailableError(f"Run {run.id} waits for {wait_of(run, await lab.instances.alive()).reason}.")
     return await lab.result_of(run)
 
 

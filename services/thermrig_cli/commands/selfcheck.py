@@ -6,7 +6,7 @@ from thermrig_cli.letterhead_file import chosen_letterhead
 from thermrig_cli.outcome import print_json, write_files
 from thermrig_cli.selfchecking import check_installation
 from thermrig_cli.terminal import plain, print_table, terminal
-from thermrig_reporting.validation_record import render_validation
+from thermrig_reporting.selfcheck_record import render_validation
 
 
 def selfcheck(*, out: Path = Path("thermrig-selfcheck"), json: bool = False, letterhead: Path | None = None) -> int:

@@ -6,7 +6,7 @@ from typing import Annotated
 from cyclopts import App, Parameter
 from cyclopts.types import ExistingDirectory
 
-from thermrig.bus.lab import calculation_service
+from thermrig.bus.instances import calculation_service
 from thermrig.bus.layout import REPLICAS
 from thermrig.runtime.service import ServiceOptions, run_service
 from thermrig_cli.http_options import USUAL_HTTP, HttpOptions

@@ -3,7 +3,8 @@ import shlex
 from pathlib import Path
 from typing import Literal
 
-from thermrig.runtime.signals import stop_event, unless_stopped
+from thermrig.runtime.signals import stop_event
+from thermrig.runtime.tasks import unless_stopped
 from thermrig_cli.simulator.boiler import Boiler
 from thermrig_cli.simulator.serving import Protocol, Server, server_for, write_plan, write_sources
 from thermrig_cli.simulator.simulation import Fault, Simulation

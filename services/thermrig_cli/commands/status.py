@@ -1,8 +1,8 @@
 import time
 
 from thermrig.bus.hub_copy import since_last_contact
-from thermrig.bus.instances import Instance
-from thermrig.bus.lab import Lab, calculation_service
+from thermrig.bus.instances import Instance, calculation_service
+from thermrig.bus.lab import Lab
 from thermrig.codec import Message
 from thermrig.errors import UnavailableError
 from thermrig_cli.outcome import print_json

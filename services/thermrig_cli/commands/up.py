@@ -7,7 +7,8 @@ import nats.errors
 from thermrig.bus.connection import connected
 from thermrig.bus.lab import Lab
 from thermrig.errors import InputError, UnavailableError
-from thermrig.runtime.signals import stop_event, unless_stopped
+from thermrig.runtime.signals import stop_event
+from thermrig.runtime.tasks import unless_stopped
 from thermrig_cli.signing_in import sign_in_link
 from thermrig_cli.stack.folder import FIRST_LAB, DataFolder
 from thermrig_cli.stack.server import PRIVATE, Network

@@ -9,7 +9,7 @@ from typing import Any
 import filelock
 
 from thermrig.bus import hub_copy
-from thermrig.bus.bucket import token
+from thermrig.bus.subjects import token
 from thermrig.codec import to_json
 from thermrig_cli.labs.register import SYSTEM_USER, LabEntry, Login, Register, read_register
 from thermrig_cli.stack.folder import DataFolder, write_private

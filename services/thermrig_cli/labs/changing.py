@@ -7,8 +7,9 @@ from pathlib import Path
 from tempfile import TemporaryDirectory
 
 from thermrig.bus import layout
-from thermrig.bus.connection import Address, connected, is_outage
+from thermrig.bus.connection import Address, connected
 from thermrig.bus.hub_copy import leaf_api
+from thermrig.bus.outages import is_outage
 from thermrig.codec import to_json
 from thermrig.errors import InputError, UnavailableError
 from thermrig_cli.labs.accounts import register_lock, write_accounts, write_register

@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 
 import msgspec
 
-from thermrig.bus.bucket import token
-from thermrig.bus.connection import Credentials
+from thermrig.bus.credentials import Credentials
+from thermrig.bus.subjects import token
 from thermrig.codec import FORMAT, Message, Record, UnreadableMessageError, from_json, sha256
 from thermrig.errors import InputError, suggest
 from thermrig.rig.batch import LONGEST_NAME

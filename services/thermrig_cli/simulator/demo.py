@@ -7,7 +7,7 @@ from pathlib import Path
 from thermrig.bus.lab import Lab
 from thermrig.errors import UnavailableError
 from thermrig.live import LiveTest
-from thermrig.runtime.signals import end
+from thermrig.runtime.tasks import in_background
 from thermrig_cli.outcome import print_result
 from thermrig_cli.simulator.boiler import Boiler
 from thermrig_cli.simulator.serving import Outlet, Protocol, Server, server_for, write_plan
@@ -33,14 +33,12 @@ def demo_rig() -> tuple[Simulation, Server | None]:
 
 
 async def show_live_test(lab: Lab, outlet: Outlet, folder: Path, out: Path) -> None:
-    async with outlet:
-        playing = asyncio.create_task(outlet.play())
-        showing = asyncio.create_task(_watch(lab, outlet.simulation, folder))
-        try:
-            done, _ = await asyncio.wait([playing, showing], return_when=asyncio.FIRST_COMPLETED)
-        finally:
-            await end(playing)
-            await end(showing)
+    async with (
+        outlet,
+        in_background(_watch(lab, outlet.simulation, folder)) as showing,
+        in_background(outlet.play()) as playing,
+    ):
+        done, _ = await asyncio.wait([playing, showing], return_when=asyncio.FIRST_COMPLETED)
     for task in done:
         task.result()
     if showing not in done:

@@ -11,7 +11,7 @@ from pathlib import Path
 from typing import Any
 from urllib.parse import quote
 
-from thermrig.bus.connection import connection_options, read_credentials
+from thermrig.bus.credentials import connection_options, read_credentials
 from thermrig.bus.hub_copy import HUB_DOMAIN, leaf_domain
 from thermrig.errors import InputError, UnavailableError
 from thermrig_cli.labs.accounts import ACCOUNTS_FILE, amending

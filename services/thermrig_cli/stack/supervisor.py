@@ -12,8 +12,10 @@ from pathlib import Path
 import filelock
 import nats.errors
 
-from thermrig.bus.connection import Address, connected, is_outage
-from thermrig.bus.lab import Lab, calculation_service
+from thermrig.bus.connection import Address, connected
+from thermrig.bus.instances import calculation_service
+from thermrig.bus.lab import Lab
+from thermrig.bus.outages import ignoring_outages
 from thermrig.codec import to_json
 from thermrig.errors import InputError, UnavailableError
 from thermrig_calculation.installed import installed_standards
@@ -188,9 +190,6 @@ async def _until_it_answers(server: Child, address: Address) -> None:
 
 
 async def _alive_names(lab: Lab) -> set[str]:
-    try:
+    with ignoring_outages():
         return {instance.name for instance in await lab.instances.alive()}
-    except Exception as error:
-        if not is_outage(error):
-            raise
-        return set()
+    return set()

@@ -13,9 +13,10 @@ from pathlib import Path
 
 import nats.errors
 
-from thermrig.bus.bucket import token
 from thermrig.bus.connection import Address, connected
-from thermrig.bus.lab import Lab, calculation_service
+from thermrig.bus.instances import calculation_service
+from thermrig.bus.lab import Lab
+from thermrig.bus.subjects import token
 from thermrig.bus.swapping import activate, version_states
 from thermrig.codec import Message, UnreadableMessageError, from_json, to_json
 from thermrig.errors import InputError, UnavailableError

@@ -10,10 +10,10 @@ from litestar import Response, get, post
 from litestar.params import FromQuery, JSONBody
 from litestar.response import ServerSentEvent, ServerSentEventMessage
 
-from thermrig.bus.connection import is_outage
 from thermrig.bus.lab import Lab
 from thermrig.bus.live_tests import UnknownLiveTestError
-from thermrig.bus.watching import start_live_test
+from thermrig.bus.outages import is_outage
+from thermrig.bus.starting_live import start_live_test
 from thermrig.codec import Record
 from thermrig.errors import InputError, UnavailableError
 from thermrig.live import LiveState, LiveTest

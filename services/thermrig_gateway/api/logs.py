@@ -10,10 +10,10 @@ from thermrig.bus.lab import Lab
 from thermrig.bus.previews import SUMMARY_SUBJECT, SummaryStored, SummaryWanted
 from thermrig.bus.questions import ask
 from thermrig.bus.rehearsal import rehearsal
-from thermrig.channel_guesses import ChannelGuess, guess_channels
 from thermrig.codec import Record, decode
 from thermrig.errors import InputError
 from thermrig.log_summary import LogSummary
+from thermrig.plan.channel_guesses import ChannelGuess, guess_channels
 from thermrig.plan.model import ReadingsSource
 from thermrig.plan.schema import conform, schema_of
 from thermrig_gateway.api.standards import declaration_of

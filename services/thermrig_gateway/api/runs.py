@@ -10,8 +10,8 @@ from typing import Annotated, Literal
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 
-from thermrig.bus.instances import Instance
-from thermrig.bus.lab import Lab, is_held_up, waiting_for
+from thermrig.bus.instances import RunWait
+from thermrig.bus.lab import Lab
 from thermrig.bus.runs import UnknownRunError
 from thermrig.codec import Record
 from thermrig.comparison import Pair, side_by_side
@@ -202,11 +202,10 @@ async def view(lab: Lab, run: Run) -> RunView:
 
 
 async def views(lab: Lab, runs: Sequence[Run]) -> list[RunView]:
-    alive = [] if all(run.ended for run in runs) else await lab.instances.alive()
-    return [_view(run, alive) for run in runs]
+    return list(map(_view, runs, await lab.instances.waits_of(runs)))
 
 
-def _view(run: Run, alive: Sequence[Instance]) -> RunView:
+def _view(run: Run, wait: RunWait | None) -> RunView:
     failure = run.failure
     return RunView(
         run_id=run.id,
@@ -218,8 +217,8 @@ def _view(run: Run, alive: Sequence[Instance]) -> RunView:
         submitted_by=run.submitted_by,
         state=run.state,
         ended=run.ended,
-        waiting_for=waiting_for(run, alive),
-        held_up=is_held_up(run, alive),
+        waiting_for=wait.reason if wait else None,
+        held_up=bool(wait and wait.held_up),
         verdict=run.verdict,
         error=fault_of(InputError(failure.cause, failure.place, failure.file)) if failure else None,
         bad_input=bool(failure and failure.bad_input),

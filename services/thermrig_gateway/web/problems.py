@@ -11,8 +11,8 @@ from litestar import Request, Response
 from litestar.exceptions import HTTPException, InternalServerException
 
 from thermrig.bus.blobs import DamagedBlobError
-from thermrig.bus.connection import is_outage, is_storage_full
 from thermrig.bus.live_tests import UnknownLiveTestError
+from thermrig.bus.outages import is_outage, is_storage_full
 from thermrig.bus.readings import UnknownRigError
 from thermrig.bus.runs import UnknownRunError
 from thermrig.codec import Record

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 
-from thermrig.report_issue import ReportIssue
+from thermrig.report_issue import ReportIssue, signatory
 from thermrig.result import Note, Result
 from thermrig_reporting.document import Block, Column, Entry, Facts, Grid, Paragraph, amount, facts, grid, moment
 
@@ -72,9 +72,8 @@ def amendment(issue: ReportIssue | None) -> Iterator[Block]:
 
 def authorisation(issue: ReportIssue | None) -> Iterator[Block]:
     if issue:
-        authoriser = ", ".join(part for part in (issue.authoriser, issue.role) if part)
         yield Facts(
-            (("Report number", issue.number), ("Authorised by", authoriser), ("Date of issue", str(issue.date)))
+            (("Report number", issue.number), ("Authorised by", signatory(issue)), ("Date of issue", str(issue.date)))
         )
     else:
         yield Facts((("Authorised by", "Nobody yet. This is a draft: it has not been issued."),))

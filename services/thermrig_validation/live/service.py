@@ -3,22 +3,23 @@
 import asyncio
 import math
 import time
-from contextlib import aclosing, suppress
+from contextlib import aclosing
 from datetime import UTC, datetime
 from functools import partial
 
-import nats.errors
 import structlog
 from msgspec.structs import replace
 from nats.aio.msg import Msg
 from prometheus_client import Gauge
 
-from thermrig.bus.lab import Lab, calculation_service
+from thermrig.bus.connection import subscribed
+from thermrig.bus.instances import calculation_service
+from thermrig.bus.lab import Lab
 from thermrig.bus.layout import LIVE
 from thermrig.bus.questions import ask
 from thermrig.bus.rehearsal import plugin_subject
 from thermrig.bus.runs import UnknownRunError
-from thermrig.bus.watching import without_log
+from thermrig.bus.starting_live import without_log
 from thermrig.clock import Clock
 from thermrig.codec import decode
 from thermrig.dataset import Dataset
@@ -103,21 +104,19 @@ class _Session:
 
     async def run(self, position: int) -> None:
         lab, monitor = self._lab, self._monitor
-        announcements = await lab.client.subscribe(lab.live.ending_announcement(self._test.id), cb=self._announced)
-        try:
-            async with aclosing(lab.readings.follow(self._test.rig, position)) as arrivals:
-                async for arrival in arrivals:
-                    began = time.monotonic()
-                    await monitor.take(monitor.window.entries_of_batches(arrival.batches))
-                    await self._report()
-                    if await self._closed():
-                        return
-                    if len(arrival.batches) < 100:
-                        # Readings that come faster than anyone can read the state are judged together.
-                        await asyncio.sleep(max(_SHORTEST_PAUSE - (time.monotonic() - began), 0))
-        finally:
-            with suppress(nats.errors.Error):
-                await announcements.unsubscribe()
+        async with (
+            subscribed(lab.client, lab.live.ending_announcement(self._test.id), cb=self._announced),
+            aclosing(lab.readings.follow(self._test.rig, position)) as arrivals,
+        ):
+            async for arrival in arrivals:
+                began = time.monotonic()
+                await monitor.take(monitor.window.entries_of_batches(arrival.batches))
+                await self._report()
+                if await self._closed():
+                    return
+                if len(arrival.batches) < 100:
+                    # Readings that come faster than anyone can read the state are judged together.
+                    await asyncio.sleep(max(_SHORTEST_PAUSE - (time.monotonic() - began), 0))
 
     async def catch_up(self) -> int:
         """Returns the position in the rig's readings to go on from."""

@@ -7,13 +7,14 @@ stored object points to (when two race, or an answer is lost), and its `get` has
 import asyncio
 import base64
 import secrets
+from collections.abc import Iterator
 from datetime import UTC, datetime
 
 import msgspec
 from nats.aio.client import Client
 
-from thermrig.bus.connection import is_storage_full
 from thermrig.bus.layout import BLOBS
+from thermrig.bus.outages import is_storage_full
 from thermrig.bus.stream import Stream
 from thermrig.codec import sha256
 
@@ -43,18 +44,19 @@ class Blobs:
     async def put(self, content: bytes) -> str:
         """Returns the name. Storing the same content again changes nothing."""
         name = await name_of(content)
-        if await self._stream.last(_info_subject(name)):
+        if await self.has(name):
             return name
-        nuid, offsets = secrets.token_hex(11), range(0, len(content), CHUNK)
+        nuid, chunks = secrets.token_hex(11), 0
         try:
-            for offset in offsets:
-                await self._stream.append(_chunk_subject(nuid), content[offset : offset + CHUNK])
+            for chunk in chunks_of(content):
+                await self._stream.append(_chunk_subject(nuid), chunk)
+                chunks += 1
         except Exception:
             await self._stream.purge(_chunk_subject(nuid))
             raise
         digest = "SHA-256=" + base64.urlsafe_b64encode(bytes.fromhex(name)).decode()
         info = _ObjectInfo(
-            name=name, nuid=nuid, size=len(content), chunks=len(offsets), digest=digest, mtime=datetime.now(UTC)
+            name=name, nuid=nuid, size=len(content), chunks=chunks, digest=digest, mtime=datetime.now(UTC)
         )
         try:
             first = await self._stream.append_after(0, _info_subject(name), msgspec.json.encode(info))
@@ -104,3 +106,7 @@ def _chunk_subject(nuid: str) -> str:
 
 async def name_of(content: bytes) -> str:
     return sha256(content) if len(content) < CHUNK else await asyncio.to_thread(sha256, content)
+
+
+def chunks_of(content: bytes) -> Iterator[bytes]:
+    return (content[offset : offset + CHUNK] for offset in range(0, len(content), CHUNK))

@@ -1,26 +1,14 @@
 """A key-value bucket of one kind of message."""
 
-import re
 from collections.abc import Callable
 from typing import Generic
-from urllib.parse import unquote
 
 from nats.aio.client import Client
 
 from thermrig.bus.layout import bucket_stream
 from thermrig.bus.stream import Stream, readable
+from thermrig.bus.subjects import token
 from thermrig.codec import MessageT, decode, encode
-
-
-def token(name: str) -> str:
-    """Any text as one token of a subject or a key. Different texts give different tokens."""
-    escaped = re.sub(rb"[^A-Za-z0-9_.-]", lambda byte: b"=%02X" % byte[0][0], name.encode(errors="replace"))
-    return escaped.decode().replace("_", "=5F").replace(".", "_") or "="
-
-
-def name_of(token: str) -> str:
-    """The text that gave this token."""
-    return "" if token == "=" else unquote(token.replace("_", ".").replace("=", "%"))
 
 
 class Bucket(Generic[MessageT]):

@@ -2,16 +2,21 @@
 
 import asyncio
 import time
+from collections.abc import Sequence
 from contextlib import suppress
+from typing import NamedTuple
 
 from msgspec.structs import replace
 from nats.aio.client import Client
 from nats.aio.msg import Msg
 from nats.errors import NoRespondersError
 
-from thermrig.bus.bucket import Bucket, token
+from thermrig.bus.bucket import Bucket
+from thermrig.bus.connection import subscribed
 from thermrig.bus.layout import INSTANCE_LIFETIME, INSTANCES
+from thermrig.bus.subjects import token
 from thermrig.codec import Message, UnreadableMessageError, decode, encode
+from thermrig.run import Run
 
 RENEWAL = INSTANCE_LIFETIME / 3
 _PING_TIMEOUT = 3.0
@@ -32,6 +37,13 @@ class Instance(Message, frozen=True, kw_only=True):
     metrics_url: str
     http_url: str | None = None
     lacks_room: bool = False
+
+
+class RunWait(NamedTuple):
+    """A run is `held_up` if it waits for more than its turn: for a service to start, or for room."""
+
+    reason: str
+    held_up: bool
 
 
 class Instances:
@@ -79,16 +91,19 @@ class Instances:
         alive = [each for each, answered in zip(entries, answers, strict=True) if answered]
         return sorted({each.id: each for each in [*alive, *lacking]}.values(), key=lambda each: each.name)
 
+    async def waits_of(self, runs: Sequence[Run]) -> list[RunWait | None]:
+        """None for a run that has ended."""
+        alive = [] if all(run.ended for run in runs) else await self.alive()
+        return [None if run.ended else wait_of(run, alive) for run in runs]
+
     async def _roll_call(self) -> list[Instance]:
         """If nobody listens, the server says so at once, in a message that is no instance."""
-        inbox, lacking = await self._client.subscribe(self._client.new_inbox()), list[Instance]()
-        try:
+        lacking: list[Instance] = []
+        async with subscribed(self._client, self._client.new_inbox()) as inbox:
             await self._client.publish(_ROLL_CALL, reply=inbox.subject)
             with suppress(TimeoutError, UnreadableMessageError):
                 while True:
                     lacking.append(decode((await inbox.next_msg(_STRAGGLERS)).data, Instance))
-        finally:
-            await inbox.unsubscribe()
         return lacking
 
     async def _answers(self, instance: Instance) -> bool:
@@ -101,3 +116,22 @@ class Instances:
 
 def _ping_subject(instance: Instance) -> str:
     return f"instances.{token(instance.id)}.ping"
+
+
+def calculation_service(standard: str) -> str:
+    return f"calculation-{standard}"
+
+
+def wait_of(run: Run, alive: Sequence[Instance]) -> RunWait:
+    service, running = _next_service(run, alive)
+    if any(each.lacks_room for each in running):
+        return RunWait("room in the lab's storage, which is full", held_up=True)
+    return RunWait(service, held_up=False) if running else RunWait(f"{service}, which is not running", held_up=True)
+
+
+def _next_service(run: Run, alive: Sequence[Instance]) -> tuple[str, list[Instance]]:
+    if run.state == "validated":
+        service, version = calculation_service(run.standard), run.plugin_version
+        return f"{service} {version}", [each for each in alive if (each.name, each.version) == (service, version)]
+    service = {"submitted": "acquisition", "acquired": "validation", "calculated": "reporting"}[run.state]
+    return service, [each for each in alive if each.name == service]

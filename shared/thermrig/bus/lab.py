@@ -1,26 +1,26 @@
 """One lab's bus, as services and clients use it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Mapping
 from datetime import UTC, datetime
 
 from msgspec.structs import replace
 from nats.aio.client import Client
 
 from thermrig.bus.blobs import Blobs
-from thermrig.bus.instances import Instance, Instances
+from thermrig.bus.instances import Instances
 from thermrig.bus.live_tests import LiveTests
 from thermrig.bus.plugins import Plugins
 from thermrig.bus.readings import RigReadings
-from thermrig.bus.register import Register
+from thermrig.bus.register import ReportRegister
 from thermrig.bus.runs import Runs
 from thermrig.bus.source_states import SourceStates
 from thermrig.bus.stored_letterhead import StoredLetterhead
 from thermrig.codec import from_json
 from thermrig.declaration import Declaration
-from thermrig.errors import InputError, UnavailableError
+from thermrig.errors import UnavailableError
 from thermrig.plan.parse import PlanText
 from thermrig.result import Result
-from thermrig.run import Run, new_run_id, particulars_of
+from thermrig.run import Run, failure_of, new_run_id, particulars_of
 
 _LONGEST_TITLE = 300
 
@@ -31,7 +31,7 @@ class Lab:
         self.blobs = Blobs(client)
         self.runs = Runs(client)
         self.readings = RigReadings(client)
-        self.register = Register(client)
+        self.register = ReportRegister(client)
         self.sources = SourceStates(client)
         self.plugins = Plugins(client)
         self.instances = Instances(client)
@@ -100,41 +100,3 @@ class Lab:
         if not run.result:
             raise failure_of(run) if run.failure else UnavailableError(f"Run {run.id} has no result yet.")
         return replace(from_json(await self.blobs.get(run.result), Result), run_id=run.id)
-
-
-def failure_of(run: Run) -> Exception:
-    failure = run.failure
-    if failure and failure.bad_input:
-        return InputError(failure.cause, failure.place, failure.file)
-    again = f" Its result is kept, and `thermrig reports render {run.id}` tries again." if run.result else ""
-    return UnavailableError(f"Run {run.id} ended with an error: {failure}{again}")
-
-
-def calculation_service(standard: str) -> str:
-    return f"calculation-{standard}"
-
-
-def waiting_for(run: Run, alive: Iterable[Instance]) -> str | None:
-    """In words, what a run that has not ended waits for."""
-    if run.ended:
-        return None
-    service, running = _next_service(run, alive)
-    if any(each.lacks_room for each in running):
-        return "room in the lab's storage, which is full"
-    return service if running else f"{service}, which is not running"
-
-
-def is_held_up(run: Run, alive: Iterable[Instance]) -> bool:
-    """Whether it waits for more than its turn: for a service to start, or for room."""
-    if run.ended:
-        return False
-    _, running = _next_service(run, alive)
-    return not running or any(each.lacks_room for each in running)
-
-
-def _next_service(run: Run, alive: Iterable[Instance]) -> tuple[str, list[Instance]]:
-    if run.state == "validated":
-        service, version = calculation_service(run.standard), run.plugin_version
-        return f"{service} {version}", [each for each in alive if (each.name, each.version) == (service, version)]
-    service = {"submitted": "acquisition", "acquired": "validation", "calculated": "reporting"}[run.state]
-    return service, [each for each in alive if each.name == service]

@@ -7,10 +7,12 @@ from typing import NamedTuple
 
 from nats.aio.client import Client
 
-from thermrig.bus.bucket import Bucket, name_of, token
-from thermrig.bus.connection import is_outage
+from thermrig.bus.bucket import Bucket
+from thermrig.bus.connection import subscribed
 from thermrig.bus.layout import LIVE, LIVE_STATES
+from thermrig.bus.outages import ignoring_outages
 from thermrig.bus.stream import Stream, readable
+from thermrig.bus.subjects import text_of, token
 from thermrig.codec import UnreadableMessageError, decode, encode
 from thermrig.errors import InputError
 from thermrig.live import LiveEvent, LiveState, LiveTest
@@ -46,7 +48,7 @@ class LiveTests:
 
     async def all(self) -> list[Listed]:
         """Newest first."""
-        ended = {name_of(each.subject.split(".")[1]) for each in await self._events.read_all("live.*.ended")}
+        ended = {text_of(each.subject.split(".")[1]) for each in await self._events.read_all("live.*.ended")}
         tests = readable(await self._events.read_all("live.*.started"), LiveTest)
         return [Listed(test, test.id in ended) for test in reversed(tests)]
 
@@ -82,8 +84,8 @@ class LiveTests:
     async def follow(self, test_id: str) -> AsyncGenerator[LiveState | None, None]:
         """Each state until the test has ended. When none has come for a few seconds, the last again, or None."""
         await self.get(test_id)
-        updates, state = await self._client.subscribe(_state_subject(test_id)), await self.kept_state(test_id)
-        try:
+        async with subscribed(self._client, _state_subject(test_id)) as updates:
+            state = await self.kept_state(test_id)
             while True:
                 yield state
                 if state and state.phase == "ended":
@@ -93,17 +95,11 @@ class LiveTests:
                         state = decode((await updates.next_msg(_LOOK_AGAIN)).data, LiveState)
                 except TimeoutError:
                     state = await self._newer_than(state, test_id)
-        finally:
-            if not self._client.is_closed:
-                await updates.unsubscribe()
 
     async def _newer_than(self, state: LiveState | None, test_id: str) -> LiveState | None:
-        try:
+        kept = None
+        with ignoring_outages():
             kept = await self.kept_state(test_id) if self._client.is_connected else None
-        except Exception as error:
-            if not is_outage(error):
-                raise
-            return state
         return (
             kept if kept and (state is None or kept.phase == "ended" or kept.updated_at > state.updated_at) else state
         )

@@ -7,9 +7,10 @@ from typing import Literal, TypeAlias
 
 from nats.aio.client import Client
 
-from thermrig.bus.bucket import Bucket, token
+from thermrig.bus.bucket import Bucket
 from thermrig.bus.layout import DECLARATIONS, VERSIONS
 from thermrig.bus.stream import Stream, readable
+from thermrig.bus.subjects import token
 from thermrig.codec import Message, encode
 from thermrig.declaration import Declaration
 from thermrig.errors import InputError, located
@@ -29,14 +30,14 @@ class VersionEvent(Message, frozen=True, kw_only=True):
 
 
 @dataclass
-class Versions:
+class StandardVersions:
     """One standard's versions, as its events leave them. `succession` ends with the active one."""
 
     succession: list[str] = field(default_factory=list)
     retired: set[str] = field(default_factory=set)
 
     @classmethod
-    def after(cls, events: Iterable[VersionEvent]) -> "Versions":
+    def after(cls, events: Iterable[VersionEvent]) -> "StandardVersions":
         versions = cls()
         for event in events:
             match event.change:
@@ -79,20 +80,20 @@ class Plugins:
     async def history(self, standard: str | None = None) -> list[VersionEvent]:
         return readable(await self._events.read_all(_subject(standard)), VersionEvent)
 
-    async def versions(self, standard: str) -> Versions:
-        return Versions.after(await self.history(standard))
+    async def versions(self, standard: str) -> StandardVersions:
+        return StandardVersions.after(await self.history(standard))
 
     async def active_versions(self) -> dict[str, str]:
         activations = (event for event in await self.history() if event.change in ("activated", "rolled_back"))
         return {event.standard: event.version for event in activations}
 
     async def record(
-        self, standard: str, version: str, change: Change, by: str, *, wanted: Callable[[Versions], bool]
+        self, standard: str, version: str, change: Change, by: str, *, wanted: Callable[[StandardVersions], bool]
     ) -> None:
         """Record the change if it is `wanted` of the versions as they then stand, so that no two changes cross."""
         while True:
             stored = await self._events.read_all(_subject(standard))
-            if not wanted(Versions.after(readable(stored, VersionEvent))):
+            if not wanted(StandardVersions.after(readable(stored, VersionEvent))):
                 return
             event = VersionEvent(standard=standard, version=version, change=change, at=datetime.now(UTC), by=by)
             if await self._events.append_after(stored[-1].sequence if stored else 0, _subject(standard), encode(event)):

@@ -10,12 +10,13 @@ from msgspec.structs import replace
 from nats.aio.client import Client
 from nats.aio.subscription import Subscription
 
-from thermrig.bus.bucket import name_of, token
-from thermrig.bus.connection import is_outage
+from thermrig.bus.connection import subscribed
 from thermrig.bus.layout import READINGS
+from thermrig.bus.outages import ignoring_outages
 from thermrig.bus.rig_index import Rig, RigIndex
 from thermrig.bus.rig_writer import deliver, parcels, readings_subject
 from thermrig.bus.stream import TIMEOUT, Stored, Stream
+from thermrig.bus.subjects import text_of, token
 from thermrig.codec import UnreadableMessageError, decode, sha256
 from thermrig.errors import InputError, suggest
 from thermrig.rig.batch import Batch
@@ -53,7 +54,7 @@ class RigReadings:
     async def names(self) -> list[str]:
         info = await self._client.jetstream(timeout=TIMEOUT).stream_info(READINGS, subjects_filter="readings.*")
         tokens = (subject.partition(".")[2] for subject in info.state.subjects or ())
-        return sorted(name for each in tokens if (name := name_of(each)) and token(name) == each and name.isprintable())
+        return sorted(name for each in tokens if (name := text_of(each)) and token(name) == each and name.isprintable())
 
     async def rigs(self) -> list[Rig]:
         return [await self.rig(name) for name in await self.names()]
@@ -90,23 +91,16 @@ class RigReadings:
         It yields at least every second while the server answers, with no batches if none came.
         """
         subject = f"stored.{readings_subject(name)}"
-        announcements = await self._client.subscribe(subject, pending_bytes_limit=_PAGE_BYTES)
-        try:
+        async with subscribed(self._client, subject, pending_bytes_limit=_PAGE_BYTES) as announcements:
             while True:
-                try:
+                with ignoring_outages():
                     async for page in self._pages(name, after):
                         after = page[-1].sequence
                         yield Arrival(after, _batches(page))
-                except Exception as error:
-                    if not is_outage(error):
-                        raise
                 yield Arrival(after, [])
                 while page := await _announced(announcements, after):
                     after = page[-1].sequence
                     yield Arrival(after, _batches(page))
-        finally:
-            if not self._client.is_closed:
-                await announcements.unsubscribe()
 
     async def index(self, name: str) -> tuple[Rig, Rig]:
         """Bring the rig's index up to date. Returns the rig as the index knew it before, and as it does now."""

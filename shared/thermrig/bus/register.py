@@ -5,16 +5,16 @@ A number exists only as part of a finished report's entry, so nothing is ever re
 
 from nats.aio.client import Client
 
-from thermrig.bus.bucket import token
 from thermrig.bus.layout import REPORTS
 from thermrig.bus.stream import Stream, readable
+from thermrig.bus.subjects import token
 from thermrig.codec import decode, encode
 from thermrig.report_issue import IssuedReport
 
 _ALL = "reports.>"
 
 
-class Register:
+class ReportRegister:
     def __init__(self, client: Client) -> None:
         self._entries = Stream(client, REPORTS)
 

@@ -6,7 +6,8 @@ from contextlib import asynccontextmanager
 from copy import copy
 from dataclasses import dataclass
 
-from thermrig.bus.lab import Lab, calculation_service
+from thermrig.bus.instances import calculation_service
+from thermrig.bus.lab import Lab
 from thermrig.bus.questions import ask
 from thermrig.bus.runs import calculation_subject
 from thermrig.bus.scratch import ScratchBlobs

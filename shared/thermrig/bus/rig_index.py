@@ -11,9 +11,10 @@ import numpy as np
 from msgspec.structs import replace
 from nats.aio.client import Client
 
-from thermrig.bus.bucket import Bucket, token
+from thermrig.bus.bucket import Bucket
 from thermrig.bus.layout import READINGS_INDEX, RIGS
 from thermrig.bus.stream import Stream, readable
+from thermrig.bus.subjects import token
 from thermrig.codec import Message, Record, encode
 from thermrig.rig.batch import LATEST_TIME, Batch, Tag
 

@@ -5,8 +5,8 @@ from typing import NamedTuple
 
 from nats.aio.client import Client
 
-from thermrig.bus.bucket import token
 from thermrig.bus.stream import TIMEOUT
+from thermrig.bus.subjects import token
 from thermrig.errors import InputError
 from thermrig.rig.batch import LONGEST_NAME, Batch
 

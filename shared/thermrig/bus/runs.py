@@ -7,10 +7,11 @@ from datetime import UTC, datetime
 
 from nats.aio.client import Client
 
-from thermrig.bus.bucket import name_of, token
-from thermrig.bus.connection import is_outage
+from thermrig.bus.connection import subscribed
 from thermrig.bus.layout import CALCULATIONS, RUN_INDEX, RUNS, bucket_stream
+from thermrig.bus.outages import ignoring_outages
 from thermrig.bus.stream import Stored, Stream, readable
+from thermrig.bus.subjects import text_of, token
 from thermrig.codec import encode
 from thermrig.errors import InputError
 from thermrig.run import Event, Run
@@ -18,6 +19,10 @@ from thermrig.run import Event, Run
 _LOOK_AGAIN = 1.0
 # With any narrower wildcard, the server looks through every run's subjects to find the last message.
 _EVERY_EVENT = ">"
+
+
+class UnknownRunError(InputError):
+    pass
 
 
 def calculation_subject(standard: str, version: str) -> str:
@@ -74,23 +79,16 @@ class Runs:
         self, run_id: str, until: Callable[[Run], bool] = lambda run: run.ended
     ) -> AsyncGenerator[Run | None, None]:
         """The run after each event and at least every second, `until` it is done. None while the server is away."""
-        announcements = await self._client.subscribe(f"stored.{_all_of(run_id)}")
-        try:
+        async with subscribed(self._client, f"stored.{_all_of(run_id)}") as announcements:
             while True:
-                try:
+                run = None
+                with ignoring_outages():
                     run = await self.get(run_id) if self._client.is_connected else None
-                except Exception as error:
-                    if not is_outage(error):
-                        raise
-                    run = None
                 yield run
                 if run and until(run):
                     return
                 with suppress(TimeoutError):
                     await announcements.next_msg(_LOOK_AGAIN)
-        finally:
-            if not self._client.is_closed:
-                await announcements.unsubscribe()
 
     async def latest(self, run_id: str) -> tuple[int, Run]:
         """The sequence of the run's last event, and the run."""
@@ -148,15 +146,11 @@ class _Index:
 
 def _id_in(stored: Stored) -> str:
     """From `runs.<id>.<event>`, or the index's `$KV.runs.<id>`."""
-    return name_of(stored.subject.removeprefix("$KV.").split(".")[1])
+    return text_of(stored.subject.removeprefix("$KV.").split(".")[1])
 
 
 def submission_order(run: Run) -> tuple[datetime, str]:
     return run.submitted_at, run.id
-
-
-class UnknownRunError(InputError):
-    pass
 
 
 def _all_of(run_id: str) -> str:

@@ -1,14 +1,14 @@
 """Objects that are needed only for a moment, and are no part of the lab's record."""
 
-from collections.abc import Iterable, Iterator
+from collections.abc import Iterable
 from itertools import chain
 
 from nats.aio.client import Client
 
-from thermrig.bus.blobs import CHUNK, Blobs, name_of
-from thermrig.bus.bucket import token
+from thermrig.bus.blobs import Blobs, chunks_of, name_of
 from thermrig.bus.layout import SCRATCH
 from thermrig.bus.stream import Stream
+from thermrig.bus.subjects import token
 
 
 class ScratchBlobs(Blobs):
@@ -68,10 +68,6 @@ class ScratchBlobs(Blobs):
             if await name_of(content := b"".join(chunks)) == name:
                 return content
         return None
-
-
-def chunks_of(content: bytes) -> Iterator[bytes]:
-    return (content[offset : offset + CHUNK] for offset in range(0, len(content), CHUNK))
 
 
 def _in_any_space(name: str) -> str:

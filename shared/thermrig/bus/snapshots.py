@@ -8,6 +8,7 @@ from nats.aio.client import Client
 from nats.js.api import StreamConfig
 from nats.js.errors import APIError
 
+from thermrig.bus.connection import subscribed
 from thermrig.bus.stream import once_heard
 
 # The server may work through a whole stream before it answers.
@@ -17,8 +18,7 @@ CHUNK = 256 << 10
 
 async def take_snapshot(client: Client, stream: str, write: Callable[[bytes], object]) -> dict[str, Any]:
     """Returns the stream's state, which `load_snapshot` needs. Writers are not held up."""
-    chunks = await client.subscribe(client.new_inbox())
-    try:
+    async with subscribed(client, client.new_inbox()) as chunks:
         request = {"deliver_subject": chunks.subject, "no_consumers": True, "chunk_size": CHUNK, "jsck": True}
         state: dict[str, Any] = (await _ask(client, f"$JS.API.STREAM.SNAPSHOT.{stream}", msgspec.json.encode(request)))[
             "state"
@@ -31,9 +31,6 @@ async def take_snapshot(client: Client, stream: str, write: Callable[[bytes], ob
         if ending.get("Status", "204") != "204":
             raise APIError(description=f"the snapshot of {stream} broke off: {ending.get('Description')}")
         return state
-    finally:
-        if not client.is_closed:
-            await chunks.unsubscribe()
 
 
 async def load_snapshot(client: Client, config: StreamConfig, state: dict[str, Any], chunks: Iterable[bytes]) -> None:

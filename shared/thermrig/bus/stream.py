@@ -14,6 +14,7 @@ from nats.errors import NoRespondersError
 from nats.js.api import RawStreamMsg
 from nats.js.errors import APIError, NotFoundError
 
+from thermrig.bus.connection import subscribed
 from thermrig.codec import MessageT, NewerFormatError, UnreadableMessageError, decode
 
 T = TypeVar("T")
@@ -121,8 +122,8 @@ class Stream:
         return found
 
     async def _batch(self, subject: str, after: int) -> tuple[list[Stored], bool]:
-        inbox, batch = await self.client.subscribe(self.client.new_inbox()), list[Stored]()
-        try:
+        batch: list[Stored] = []
+        async with subscribed(self.client, self.client.new_inbox()) as inbox:
             request = msgspec.json.encode(_BATCH | {"seq": after + 1, "next_by_subj": subject})
             await self.client.publish(f"$JS.API.DIRECT.GET.{self.name}", request, reply=inbox.subject)
             while True:
@@ -133,8 +134,6 @@ class Stream:
                         raise NoRespondersError
                     return batch, int(headers.get("Nats-Num-Pending", 0)) > 0
                 batch.append(Stored(int(headers["Nats-Sequence"]), headers["Nats-Subject"], reply.data, headers))
-        finally:
-            await inbox.unsubscribe()
 
 
 async def _found(request: Awaitable[RawStreamMsg]) -> Stored | None:

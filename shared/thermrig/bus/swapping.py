@@ -4,8 +4,9 @@ from collections.abc import AsyncGenerator, Callable
 
 from msgspec.structs import replace
 
-from thermrig.bus.lab import Lab, calculation_service
-from thermrig.bus.plugins import Change, Versions
+from thermrig.bus.instances import calculation_service
+from thermrig.bus.lab import Lab
+from thermrig.bus.plugins import Change, StandardVersions
 from thermrig.bus.questions import NotNowError, ask
 from thermrig.bus.rehearsal import plugin_subject, rehearsal
 from thermrig.bus.runs import submission_order
@@ -50,7 +51,7 @@ class Replay(Record, frozen=True, kw_only=True):
 async def version_states(lab: Lab) -> list[VersionState]:
     history, alive, states = await lab.plugins.history(), await lab.instances.alive(), []
     for each in sorted(await lab.plugins.declarations(), key=lambda each: (each.standard, each.version)):
-        versions = Versions.after(event for event in history if event.standard == each.standard)
+        versions = StandardVersions.after(event for event in history if event.standard == each.standard)
         workers = sum((one.name, one.version) == (calculation_service(each.standard), each.version) for one in alive)
         state = "active" if each.version == versions.active else "standby"
         if each.version in versions.retired:
@@ -66,7 +67,7 @@ async def version_states(lab: Lab) -> list[VersionState]:
 async def activate(lab: Lab, standard: str, version: str, by: str, *, only_if_first: bool = False) -> None:
     """New runs take this version from now on. It must have a live worker, and pass its own reference cases."""
 
-    def wanted(versions: Versions) -> bool:
+    def wanted(versions: StandardVersions) -> bool:
         if only_if_first and versions.active:
             return False
         _refuse_retired(versions, standard, version)
@@ -81,7 +82,7 @@ async def roll_back(lab: Lab, standard: str, by: str) -> str:
     if previous is None:
         raise InputError(f"{standard} has no earlier active version to go back to.")
 
-    def wanted(versions: Versions) -> bool:
+    def wanted(versions: StandardVersions) -> bool:
         _refuse_retired(versions, standard, previous)
         if versions.previous != previous:
             raise InputError(f"The active version of {standard} has just changed. Look again first.")
@@ -94,7 +95,7 @@ async def roll_back(lab: Lab, standard: str, by: str) -> str:
 async def retire(lab: Lab, standard: str, version: str, by: str) -> None:
     """No new run takes this version. Its workers finish all that is pinned to it, and then stop."""
 
-    def wanted(versions: Versions) -> bool:
+    def wanted(versions: StandardVersions) -> bool:
         if versions.active == version:
             raise InputError(f"{standard} {version} is the active version. Activate another first.")
         return version not in versions.retired
@@ -132,7 +133,7 @@ async def _replay(lab: Lab, run: Run, version: str) -> Replay:
 
 
 async def _prove_and_record(
-    lab: Lab, standard: str, version: str, change: Change, by: str, wanted: Callable[[Versions], bool]
+    lab: Lab, standard: str, version: str, change: Change, by: str, wanted: Callable[[StandardVersions], bool]
 ) -> None:
     declaration = await lab.plugins.declaration(standard, version)
     if not wanted(await lab.plugins.versions(standard)):
@@ -165,6 +166,6 @@ async def _misses(lab: Lab, declaration: Declaration, case: ReferenceCase) -> li
         return [str(error)]
 
 
-def _refuse_retired(versions: Versions, standard: str, version: str) -> None:
+def _refuse_retired(versions: StandardVersions, standard: str, version: str) -> None:
     if version in versions.retired:
         raise InputError(f"{standard} {version} is retired. `thermrig plugins start` brings it back.")

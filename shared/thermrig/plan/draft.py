@@ -8,9 +8,9 @@ from datetime import datetime
 
 import msgspec
 
-from thermrig.channel_guesses import ChannelGuess, guess_channels
 from thermrig.declaration import Declaration
 from thermrig.log_summary import LogSummary
+from thermrig.plan.channel_guesses import ChannelGuess, guess_channels
 from thermrig.plan.model import ReadingsSource
 
 _TABLE = re.compile(r"^(?=\[)", re.MULTILINE)

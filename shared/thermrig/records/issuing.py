@@ -11,11 +11,11 @@ from functools import partial
 
 from msgspec.structs import replace
 
-from thermrig.bus.lab import Lab, failure_of
+from thermrig.bus.lab import Lab
 from thermrig.errors import InputError, UnavailableError
 from thermrig.records.finding import with_standing
 from thermrig.report_issue import IssuedReport, IssueRequest
-from thermrig.run import Run
+from thermrig.run import Run, failure_of
 
 REQUESTED = "issue-requested"
 _LONGEST = {"authoriser": 200, "role": 200, "reason": 4000}

@@ -7,7 +7,7 @@ import nats.errors
 import structlog
 from nats.aio.msg import Msg
 
-from thermrig.bus.connection import is_storage_full, will_pass
+from thermrig.bus.outages import is_storage_full, will_pass
 from thermrig.bus.questions import Answer
 from thermrig.codec import Message, MessageT, decode, encode
 from thermrig.errors import InputError, UnavailableError

@@ -4,8 +4,8 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from thermrig.bus import layout
-from thermrig.bus.connection import will_pass
 from thermrig.bus.lab import Lab
+from thermrig.bus.outages import will_pass
 from thermrig.bus.stream import Stream
 from thermrig.codec import sha256
 from thermrig.errors import InputError, UnavailableError

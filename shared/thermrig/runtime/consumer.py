@@ -12,10 +12,10 @@ from nats.js import JetStreamContext
 from nats.js.api import AckPolicy, ConsumerConfig
 from prometheus_client import Counter
 
-from thermrig.bus.connection import is_outage, is_storage_full
+from thermrig.bus.outages import is_outage, is_storage_full
 from thermrig.codec import NewerFormatError, UnreadableMessageError
 from thermrig.runtime.service import Runtime
-from thermrig.runtime.signals import end, unless_stopped
+from thermrig.runtime.tasks import cancel_and_wait, unless_stopped
 
 log = structlog.get_logger()
 REDELIVERIES = Counter("thermrig_redeliveries", "Messages that were delivered again", ["queue"])
@@ -87,7 +87,7 @@ async def hold(runtime: Runtime, queue: Queue, handle: Handler) -> None:
                     held[sequence] = message, asyncio.create_task(_settle(runtime, queue, message, handle))
     finally:
         unfinished = [(message, task) for message, task in held.values() if not task.done()]
-        await asyncio.gather(*(end(task) for _, task in unfinished))
+        await asyncio.gather(*(cancel_and_wait(task) for _, task in unfinished))
         with suppress(nats.errors.Error):
             await subscription.unsubscribe()
             for message, _ in unfinished:

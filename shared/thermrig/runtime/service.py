@@ -15,12 +15,14 @@ import structlog
 from prometheus_client import Counter
 
 from thermrig.bus import layout
-from thermrig.bus.connection import Address, connected, is_outage, is_storage_full, will_pass
+from thermrig.bus.connection import Address, connected
 from thermrig.bus.instances import RENEWAL, Instance
 from thermrig.bus.lab import Lab
+from thermrig.bus.outages import is_outage, is_storage_full, will_pass
 from thermrig.errors import UnavailableError
 from thermrig.runtime.observing import log_as_json, serving_metrics
-from thermrig.runtime.signals import stop_event, unless_stopped
+from thermrig.runtime.signals import stop_event
+from thermrig.runtime.tasks import unless_stopped
 
 T = TypeVar("T")
 

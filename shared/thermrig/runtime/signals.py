@@ -2,12 +2,6 @@
 
 import asyncio
 import signal
-from collections.abc import Awaitable
-from typing import Any, TypeVar
-
-T = TypeVar("T")
-
-_TIME_TO_END = 2.0
 
 
 def stop_event() -> asyncio.Event:
@@ -23,20 +17,3 @@ def stop_event() -> asyncio.Event:
         except NotImplementedError:
             signal.signal(number, lambda *_: loop.call_soon_threadsafe(stopping.set))
     return stopping
-
-
-async def unless_stopped(work: Awaitable[T], stopping: asyncio.Event) -> T | None:
-    """The outcome of `work`, or None if it was cancelled because `stopping` was set first."""
-    task, stop = asyncio.ensure_future(work), asyncio.create_task(stopping.wait())
-    try:
-        await asyncio.wait([task, stop], return_when=asyncio.FIRST_COMPLETED)
-    finally:
-        stop.cancel()
-        await end(task)
-    return None if task.cancelled() else task.result()
-
-
-async def end(task: asyncio.Future[Any]) -> None:
-    """Cancel until it takes: in Python 3.11, `wait_for` swallows a cancellation that comes with its answer."""
-    while task.cancel():
-        await asyncio.wait([task], timeout=_TIME_TO_END)

@@ -10,9 +10,9 @@ import pytest
 
 from tests.services.acquisition.reading import minutely, seen, timed
 from tests.support.processes import ANNEX_C, thermrig
-from thermrig.channel_guesses import guess_channels
 from thermrig.codec import decode, encode
 from thermrig.log_summary import LogSummary
+from thermrig.plan.channel_guesses import guess_channels
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig_calculation.installed import installed_standards, load_plugin
 from thermrig_cli.progress import reading_progress

@@ -5,7 +5,7 @@ from urllib.parse import urlparse
 import pytest
 from nats.aio.client import Server
 
-from thermrig.bus.connection import Credentials, connection_options
+from thermrig.bus.credentials import Credentials, connection_options
 from thermrig.errors import InputError
 
 LOGIN = Credentials(user="local", password="secret")

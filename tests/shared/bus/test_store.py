@@ -9,9 +9,9 @@ from msgspec.structs import replace
 
 from tests.support import kettle
 from thermrig.bus.blobs import DamagedBlobError
-from thermrig.bus.bucket import token
 from thermrig.bus.connection import Address, connected
 from thermrig.bus.stream import Stream
+from thermrig.bus.subjects import token
 from thermrig.errors import InputError, UnavailableError
 from thermrig.plan.parse import PlanText
 

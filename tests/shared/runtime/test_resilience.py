@@ -12,7 +12,8 @@ from tests.support.labs import SERVICES, command, submit, working
 from tests.support.services import ended, serving
 from tests.support.waiting import eventually
 from thermrig.bus import layout
-from thermrig.bus.lab import Lab, is_held_up, waiting_for
+from thermrig.bus.instances import wait_of
+from thermrig.bus.lab import Lab
 from thermrig.bus.questions import NotNowError
 from thermrig.bus.rehearsal import Rehearsed, ask_stage
 from thermrig.bus.stream import Stream
@@ -88,9 +89,9 @@ async def test_a_run_waits_for_room_says_so_and_then_finishes(lab, nats_server):
             await running.enter_async_context(serving(lab, stage(work).serve, "acquisition"))
             await eventually(lambda: len(tries) > CRASHES)
             waiting, alive = await lab.runs.get(run.id), await lab.instances.alive()
-            assert (waiting_for(waiting, alive), is_held_up(waiting, alive)) == (FULL, True)
-            assert is_held_up(waiting, [])
-            assert not is_held_up(waiting, [replace(each, lacks_room=False) for each in alive])
+            assert wait_of(waiting, alive) == (FULL, True)
+            assert wait_of(waiting, []).held_up
+            assert not wait_of(waiting, [replace(each, lacks_room=False) for each in alive]).held_up
             assert "storage is full" in (await command("status", *nats_server.flags)).out
         assert (await ended(lab, run)).state == "reported"
 

@@ -12,7 +12,8 @@ from tests.support.readings import T0
 from tests.support.waiting import eventually
 from thermrig.bus import layout
 from thermrig.bus.blobs import DamagedBlobError
-from thermrig.bus.connection import is_storage_full, read_credentials
+from thermrig.bus.credentials import read_credentials
+from thermrig.bus.outages import is_storage_full
 from thermrig.bus.runs import UnknownRunError
 from thermrig.bus.stream import Stream
 from thermrig.client import AsyncRigClient

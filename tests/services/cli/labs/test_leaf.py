@@ -15,7 +15,7 @@ from tests.support.server import NatsServer
 from tests.support.services import ended
 from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus import layout
-from thermrig.bus.connection import read_credentials
+from thermrig.bus.credentials import read_credentials
 from thermrig.bus.hub_copy import leaf_api
 from thermrig.bus.stream import Stream
 from thermrig.codec import to_json

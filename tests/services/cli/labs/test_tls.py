@@ -4,7 +4,7 @@ from msgspec.structs import replace
 from tests.support.certificates import identity
 from tests.support.labs import command, issued, labs, opened, provided
 from tests.support.server import NatsServer
-from thermrig.bus.connection import read_credentials
+from thermrig.bus.credentials import read_credentials
 from thermrig.codec import to_json
 from thermrig.errors import InputError, UnavailableError
 from thermrig_cli.stack.folder import DataFolder

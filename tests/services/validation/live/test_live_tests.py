@@ -8,7 +8,7 @@ import pytest
 from tests.support.live import Replay, stages_of
 from tests.support.services import serving
 from tests.support.waiting import PATIENCE, eventually
-from thermrig.bus.watching import start_live_test
+from thermrig.bus.starting_live import start_live_test
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
 from thermrig_calculation.installed import load_plugin

@@ -7,7 +7,7 @@ from thermrig.codec import sha256, to_json
 from thermrig.figures import number
 from thermrig.letterhead import Letterhead
 from thermrig.reference_cases import Expectation
-from thermrig.validation_record import PluginOutcome, ValidationRecord
+from thermrig.selfcheck_record import PluginOutcome, ValidationRecord
 from thermrig_reporting.document import (
     Block,
     Column,

@@ -12,6 +12,7 @@ from thermrig.declaration import Declaration
 from thermrig.errors import InputError, located
 from thermrig.live import LiveTest
 from thermrig.plan.model import Plan
+from thermrig.plan.moments import seconds_at
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig.readings import Readings
 from thermrig.run import Run
@@ -35,8 +36,9 @@ async def start_live_test(
         await _until_it_has_readings(lab, rig)
     run = await lab.prepare(text, files, declaration, by=by, run_id=test_id)
     clock = (await without_log(lab, run)).clock
-    with located(plan.name, "[readings] start"):
-        start = clock.seconds(plan.readings.start) if plan.readings.start else float(int(time.time()))
+    with located(plan.name):
+        given = plan.readings.start
+        start = seconds_at(given, clock, ("readings", "start")) if given else float(int(time.time()))
     await lab.live.begin(LiveTest(run=run, rig=rig, start=start))
     return await lab.live.get(run.id)
 
