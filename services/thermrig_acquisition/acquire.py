@@ -12,7 +12,7 @@ from thermrig.errors import InputError, located
 from thermrig.plan.model import Plan
 from thermrig.readings import Readings, Sheet
 from thermrig_acquisition.logs import Log, assumptions_of, measures, read_logs, read_table
-from thermrig_acquisition.times.placing import common_clock, place, wall_seconds
+from thermrig_acquisition.placing import common_clock, placed_times, wall_seconds
 from thermrig_acquisition.times.stamps import Stamps
 from thermrig_acquisition.times.zones import named_clock
 
@@ -60,7 +60,7 @@ def _placed_logs(plan: Plan, files: Mapping[str, bytes]) -> tuple[list[Log], Clo
         if clock != named and its_stamps.offsets is None:
             log.notes.append("its times have no zone, and were taken to be on the same clock as the other logs.")
         with located(log.label):
-            times = place(log, its_stamps, plan, clock, one_of_several=parts > 1)
+            times = placed_times(log, its_stamps, plan, clock, one_of_several=parts > 1)
         sheets.append(Sheet(file=log.label if several_sheets else log.file, times=times, columns=log.columns))
     if several_sheets:
         _refuse_rival_sheets(logs, sheets)

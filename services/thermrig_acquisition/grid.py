@@ -85,10 +85,10 @@ class Grid:
         return replace(self, fields=tuple(each for each in self.fields if each not in unwanted))
 
     def place(self, *rows: int) -> str:
-        return listed("line" if self.separator else "row", self.lines[list(rows)].tolist())
+        return places_in_words("line" if self.separator else "row", self.lines[list(rows)].tolist())
 
 
-def listed(noun: str, numbers: Sequence[int]) -> str:
+def places_in_words(noun: str, numbers: Sequence[int]) -> str:
     """`line 7`, or `lines 7, 9, 12, 30, 31 and 4 more`."""
     more = f" and {len(numbers) - _PLACES_LISTED:,} more" if len(numbers) > _PLACES_LISTED else ""
     return f"{noun}{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers[:_PLACES_LISTED]))}{more}"

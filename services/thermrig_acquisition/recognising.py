@@ -6,7 +6,7 @@ from thermrig.bus.lab import Lab
 from thermrig.bus.previews import SummaryStored, SummaryWanted
 from thermrig.bus.rehearsal import in_scratch
 from thermrig.codec import encode
-from thermrig_acquisition.rig_span import RigSpan
+from thermrig_acquisition.rigs.span import RigSpan
 from thermrig_acquisition.summarise import summarise
 
 _RECENT = 3600.0

@@ -21,9 +21,9 @@ from thermrig.runtime.stage import Stage
 from thermrig.runtime.tasks import in_background
 from thermrig_acquisition.acquire import acquire, with_tables
 from thermrig_acquisition.recognising import store_summary
-from thermrig_acquisition.rig_file import FileFormat
-from thermrig_acquisition.rig_indexing import keep_indexed
-from thermrig_acquisition.rig_span import rig_clock, span_of
+from thermrig_acquisition.rigs.file import FileFormat
+from thermrig_acquisition.rigs.indexing import keep_indexed
+from thermrig_acquisition.rigs.span import rig_clock, span_of
 
 _KEPT_AS: FileFormat = "parquet"
 

@@ -9,7 +9,7 @@ from thermrig.log_summary import ColumnSummary, LogSummary
 from thermrig.plan.model import ReadingsSource
 from thermrig.readings import Column
 from thermrig_acquisition.logs import Log, assumptions_of, read_logs
-from thermrig_acquisition.times.placing import common_clock, on_clock
+from thermrig_acquisition.placing import common_clock, on_clock
 from thermrig_acquisition.times.zones import named_clock
 
 

@@ -1,6 +1,5 @@
 """Text with a row to each line and a separator between the cells."""
 
-import csv
 import re
 from collections import Counter
 
@@ -8,11 +7,12 @@ import polars as pl
 
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
+from thermrig_acquisition.files.cut_short import is_cut_short
 from thermrig_acquisition.files.header import read_header
-from thermrig_acquisition.files.layout import NUMBER, ROWS_SEARCHED, TIME, Row, find_body, footer_length, kind_of
+from thermrig_acquisition.files.layout import NUMBER, ROWS_SEARCHED, TIME, find_body, footer_length, kind_of
 from thermrig_acquisition.files.spaced import with_tabs
-from thermrig_acquisition.files.splitting import Shape, on_one_line, split_even, split_uneven
-from thermrig_acquisition.grid import Field, Grid, listed, numbered, quoted
+from thermrig_acquisition.files.splitting import Shape, on_one_line, split_even, split_line, split_uneven
+from thermrig_acquisition.grid import Field, Grid, numbered, places_in_words, quoted
 from thermrig_acquisition.numbers import SHOWS
 
 _SEPARATORS = "\t;,|"
@@ -24,7 +24,7 @@ def read_delimited(text: bytes) -> Grid:
     """`text` is UTF-8."""
     text = _with_plain_lines(text)
     head = _head_lines(text)
-    spaced = with_tabs(text, head, split_line)
+    spaced = with_tabs(text, head)
     if plain := spaced or _unwrapped(text, head):
         text, head = plain, _head_lines(plain)
     separator = "\t" if spaced else _separator(head)
@@ -36,7 +36,9 @@ def read_delimited(text: bytes) -> Grid:
     header = read_header(rows, body)
     notes = []
     if header.skipped:
-        notes.append(f"{listed('line', [row + 1 for row in header.skipped])} had no time or label, and went unused.")
+        notes.append(
+            f"{places_in_words('line', [row + 1 for row in header.skipped])} had no time or label, and went unused."
+        )
     tail = _tail_lines(text, body.start, complete=len(head) < ROWS_SEARCHED and len(text) <= _HEAD_BYTES)
     last_rows = [split_line(line.decode(errors="replace"), separator) for line in tail]
     unused = min(footer_length(last_rows, body), len(tail) - 1)
@@ -57,16 +59,6 @@ def read_delimited(text: bytes) -> Grid:
     fields = (Field(heading, cells) for heading, cells in zip(header.headings, columns, strict=True))
     used = tuple(field for field in fields if field.is_used)
     return Grid(used, lines, separator=separator, decimal=shape.decimal, notes=notes)
-
-
-def split_line(line: str, separator: str) -> list[str]:
-    line = line.rstrip("\r")
-    if '"' not in line:
-        return line.split(separator)
-    try:
-        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
-    except csv.Error:
-        return line.split(separator)
 
 
 def _with_plain_lines(text: bytes) -> bytes:
@@ -122,28 +114,3 @@ def _only_mark(rows: list[list[str]]) -> str | None:
     numbers = [cell.strip() for row in rows for cell in row if kind_of(cell) == NUMBER]
     marks = [mark for mark in SHOWS if any(mark in cell for cell in numbers)]
     return marks[0] if len(marks) == 1 and any(re.match(SHOWS[marks[0]], cell) for cell in numbers) else None
-
-
-def is_cut_short(rows: list[list[str]]) -> bool:
-    """Whether the last line, which has no line end, stops before the others do."""
-    last, before = rows[-1], [row for row in rows[-_LINES_COMPARED:-1] if len(row) > 1]
-    if not before or len(last) != len(before[-1]):
-        return bool(before) and len(last) < min(map(len, before))
-    return _is_cut_number(last[-1].strip(), [row[-1].strip() for row in before])
-
-
-def _is_cut_number(cell: str, above: Row) -> bool:
-    if len(above) < 3 or not cell or any(kind_of(each) != NUMBER for each in (cell, *above)):
-        return False
-    whole, *fraction = re.split("[.,]", cell, maxsplit=1)
-    others = [re.split("[.,]", each, maxsplit=1) for each in above]
-    decimals = {len(each[1]) if len(each) > 1 else 0 for each in others}
-    # In a short log, equal decimals may be chance.
-    if len(decimals) == 1 and len(above) >= 10 and len("".join(fraction)) < min(decimals):
-        return any(each[-1].endswith("0") for each in others) or fraction == [""]
-    return fraction == [""] or (
-        not fraction
-        and whole != "0"
-        and len(whole) < min(len(each[0]) for each in others)
-        and above[-1].startswith(whole)
-    )

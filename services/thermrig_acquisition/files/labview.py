@@ -11,7 +11,7 @@ import polars as pl
 from thermrig.codec import Floats
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
-from thermrig_acquisition.files.delimited import is_cut_short
+from thermrig_acquisition.files.cut_short import is_cut_short
 from thermrig_acquisition.files.headings import parse_heading
 from thermrig_acquisition.files.splitting import as_columns
 from thermrig_acquisition.grid import Field, Grid, Heading, Rows

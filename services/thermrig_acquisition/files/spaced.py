@@ -2,11 +2,11 @@
 
 import re
 from collections import Counter
-from collections.abc import Callable
 
 from thermrig.errors import InputError
 from thermrig_acquisition.files.header import read_header
 from thermrig_acquisition.files.layout import NUMBER, find_body
+from thermrig_acquisition.files.splitting import split_line
 
 _UNIT_OR_HALF_DAY = r"(?![\[(]|[AP]M\b)"
 _CLOCK = r"(?!\d\d?:\d\d)"
@@ -19,13 +19,13 @@ _MARGINS = re.compile(r"^(?:# *| +)(?=[^\d\n])|^ +| +(?=\r?$)", re.MULTILINE)
 _OTHER_SEPARATOR = re.compile(r"[\t;|]|(?<!\d),|,(?!\d)|,[\d.]*,|[:.]\d+,\d")
 
 
-def with_tabs(text: bytes, head: list[str], split: Callable[[str, str], list[str]]) -> bytes | None:
+def with_tabs(text: bytes, head: list[str]) -> bytes | None:
     """None unless spaces are the separator. A comma between digits may be a decimal one."""
     last = [line for line in head if re.match(r'[\s"]*[-+\d]', line)][-20:]
     if not last or any(_OTHER_SEPARATOR.search(line) or " " not in line.strip() for line in last):
         return None
     for gap in _GAPS:
-        if _fits([split(_tabbed(line, gap), "\t") for line in head]):
+        if _fits([split_line(_tabbed(line, gap), "\t") for line in head]):
             return _tabbed(text.decode("utf-8-sig", errors="replace"), gap).encode()
     return None
 

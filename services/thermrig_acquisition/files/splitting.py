@@ -1,5 +1,6 @@
 """The lines of readings as columns: at full speed where all are alike, and with care where they are not."""
 
+import csv
 import re
 from collections.abc import Iterator, Sequence
 from dataclasses import dataclass
@@ -10,7 +11,7 @@ import polars as pl
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.layout import NUMBER, Body
-from thermrig_acquisition.grid import Mask, Rows, listed, numbered
+from thermrig_acquisition.grid import Mask, Rows, numbered, places_in_words
 
 _MOST_DAMAGED = 0.2
 _EMPTY_LINE = re.compile(rb"\n(?=\r?\n)")
@@ -108,7 +109,9 @@ def split_uneven(text: bytes, shape: Shape, notes: list[str]) -> tuple[pl.DataFr
     lines, numbers = lines.filter(wanted), numbers[wanted.to_numpy()]
     damaged = _damaged(lines, numbers, shape)
     if damaged.any():
-        notes.append(f"{listed('line', numbers[damaged].tolist())} had too many or too few cells, and went unused.")
+        notes.append(
+            f"{places_in_words('line', numbers[damaged].tolist())} had too many or too few cells, and went unused."
+        )
     parts = [as_columns(rows, shape.width) for rows in _in_parts(lines.filter(~damaged), shape.separator)]
     return pl.concat(parts, rechunk=False), numbers[~damaged]
 
@@ -175,3 +178,13 @@ def _signs(rows: pl.Series, widest: int) -> Mask:
     remark = rows.list.get(widest - 1, null_on_oob=True).str.contains(r"\p{L}{2}").fill_null(False)
     numeric = rows.list.eval(pl.element().str.contains(r"^\s*[-+]?[0-9.,]+\s*$")).list.any()
     return np.array([each.to_numpy() for each in (overflow, remark, numeric)], dtype=bool)
+
+
+def split_line(line: str, separator: str) -> list[str]:
+    line = line.rstrip("\r")
+    if '"' not in line:
+        return line.split(separator)
+    try:
+        return next(csv.reader([line], delimiter=separator, skipinitialspace=True))
+    except csv.Error:
+        return line.split(separator)

@@ -13,8 +13,8 @@ from nptdms.log import log_manager
 
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
+from thermrig_acquisition.files.containers import chosen_sheets, damage_refused
 from thermrig_acquisition.files.headings import parse_heading, with_aliases
-from thermrig_acquisition.files.workbook import chosen_sheets, damage_refused
 from thermrig_acquisition.grid import Field, Grid, Heading, numbered, within_calendar
 
 # Its warnings would go to the terminal. What matters in them is checked here.

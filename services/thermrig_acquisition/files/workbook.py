@@ -2,7 +2,6 @@
 
 import io
 from collections.abc import Iterator, Sequence
-from contextlib import contextmanager
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from typing import Any
@@ -10,35 +9,16 @@ from typing import Any
 import polars as pl
 from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 
-from thermrig.errors import InputError, suggest
-from thermrig.text import folded
+from thermrig.errors import InputError
 from thermrig_acquisition import limits
+from thermrig_acquisition.files.containers import chosen_sheets, damage_refused
 from thermrig_acquisition.files.delimited import read_delimited
 from thermrig_acquisition.files.header import read_header
 from thermrig_acquisition.files.layout import ROWS_SEARCHED, find_body, footer_length
 from thermrig_acquisition.files.packed_workbook import prepared
-from thermrig_acquisition.grid import Field, Grid, listed, numbered
+from thermrig_acquisition.grid import Field, Grid, numbered, places_in_words
 
 _DAY_ZERO = datetime(1899, 12, 31)
-
-
-@contextmanager
-def damage_refused(kind: str) -> Iterator[None]:
-    """A library meets a damaged file with errors of any class, and one written in Rust even with a panic."""
-    try:
-        yield
-    except (InputError, KeyboardInterrupt, SystemExit):
-        raise
-    except BaseException as error:
-        raise InputError(f"this cannot be read as {kind}: it is damaged, locked or of another kind.") from error
-
-
-def chosen_sheets(available: Sequence[str], wanted: Sequence[str]) -> list[str]:
-    by_folded = {folded(name): name for name in available}
-    for name in wanted:
-        if folded(name) not in by_folded:
-            raise InputError(f'there is no sheet "{name}". {suggest(name, available)}')
-    return [by_folded[folded(name)] for name in wanted]
 
 
 def read_workbook(content: bytes, wanted: Sequence[str]) -> list[Grid]:
@@ -89,9 +69,8 @@ def _grid(rows: list[list[Any]], name: str, first_row: int) -> Grid | None:
     )
     grid = Grid(tuple(each for each in fields if each.is_used), numbered(len(readings), first_row + body.start), name)
     if header.skipped:
-        grid.notes.append(
-            f"{listed('row', [first_row + row for row in header.skipped])} had no time or label, and went unused."
-        )
+        skipped = places_in_words("row", [first_row + row for row in header.skipped])
+        grid.notes.append(f"{skipped} had no time or label, and went unused.")
     return grid
 
 

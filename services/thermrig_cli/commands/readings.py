@@ -14,7 +14,7 @@ from thermrig_cli.plan_files import read_plan
 from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
 
 if TYPE_CHECKING:
-    from thermrig_acquisition.rig_span import RigSpan
+    from thermrig_acquisition.rigs.span import RigSpan
 
 app = App(name="readings", help="List the rigs, and export their readings.")
 _UTC = Clock(zone="UTC")
@@ -82,7 +82,7 @@ def export(
     plan
         Export exactly what a run of this plan would read, instead of naming a rig and its times.
     """
-    from thermrig_acquisition.rig_span import span_of
+    from thermrig_acquisition.rigs.span import span_of
 
     if out.suffix.lower() not in (".csv", ".parquet"):
         raise InputError("name a file that ends in .csv or .parquet.", "--out")
@@ -101,7 +101,7 @@ def export(
 
 
 def _span(rig: Rig, start: str | None, end: str | None, timezone: str | None) -> "RigSpan":
-    from thermrig_acquisition.rig_span import RigSpan
+    from thermrig_acquisition.rigs.span import RigSpan
     from thermrig_acquisition.times.zones import named_clock
 
     try:

@@ -18,8 +18,8 @@ from thermrig.readings import Readings
 from thermrig.rig.batch import Gap, Quality, Tag
 from thermrig.rig.log import Ledger
 from thermrig_acquisition.acquire import acquire
-from thermrig_acquisition.rig_file import rig_file
-from thermrig_acquisition.rig_span import span_of
+from thermrig_acquisition.rigs.file import rig_file
+from thermrig_acquisition.rigs.span import span_of
 from thermrig_acquisition.service import serve
 from thermrig_calculation.calculate import rig_test
 from thermrig_validation.validate import validate

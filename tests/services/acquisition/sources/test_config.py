@@ -44,7 +44,7 @@ def test_two_sources_cannot_feed_one_tag(tmp_path):
 
 
 def test_a_missing_library_says_how_to_install_it(tmp_path, monkeypatch):
-    monkeypatch.delitem(sys.modules, "thermrig_acquisition.sources.modbus", raising=False)
+    monkeypatch.delitem(sys.modules, "thermrig_acquisition.sources.kinds.modbus", raising=False)
     monkeypatch.setitem(sys.modules, "pymodbus", None)
     refused = thermrig("sources", "check", sources_file(tmp_path, "modbus", HOST))
     assert (refused.status, refused.err.endswith("pip install 'thermrig[modbus]'\n")) == (2, True)

@@ -8,7 +8,7 @@ from tests.support.collecting import changes, collector_of, sources_file, stored
 from tests.support.modbus import HOLDING, INPUT, ModbusServer
 from tests.support.processes import thermrig
 from tests.support.waiting import eventually
-from thermrig_acquisition.sources.modbus_registers import RegisterSettings, blocks_of
+from thermrig_acquisition.sources.kinds.modbus_registers import RegisterSettings, blocks_of
 
 QUICK = "interval = 0.05\ntimeout = 0.3"
 

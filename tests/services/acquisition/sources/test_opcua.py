@@ -9,7 +9,7 @@ from tests.support.collecting import collector_of, sources_file, stored, stored_
 from tests.support.opcua import OpcUaServer
 from tests.support.processes import thermrig
 from tests.support.waiting import eventually
-from thermrig_acquisition.sources import opcua
+from thermrig_acquisition.sources.kinds import opcua
 
 
 async def test_changes_qualities_and_a_restart(lab, tmp_path, monkeypatch):

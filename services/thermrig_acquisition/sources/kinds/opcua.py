@@ -14,7 +14,7 @@ from thermrig.plan.keys import key
 from thermrig.rig.batch import Quality
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import Source, SourceError, SourceKind, TagSettings
-from thermrig_acquisition.sources.opcua_session import OpcUaSettings, session
+from thermrig_acquisition.sources.kinds.opcua_session import OpcUaSettings, session
 
 _PROBE_EVERY = 1.0
 _RETRY_MISSING = 5.0

@@ -22,7 +22,7 @@ _WIDE = {codecs.BOM_UTF16_LE: "utf-16-le", codecs.BOM_UTF16_BE: "utf-16-be"}
 _TIME_OF_DAY = re.compile(r"\d:\d\d")
 
 
-class Place(msgspec.Struct, kw_only=True):
+class Bookmark(msgspec.Struct, kw_only=True):
     """How far a file has been read. It is known by the `digest` of its first `length` bytes, whatever its name.
 
     Each new piece is read below the `header` and the `last` good line, so that it looks like a log of its own.
@@ -43,7 +43,7 @@ class Place(msgspec.Struct, kw_only=True):
 class Piece:
     """`faults` say why lines went unread."""
 
-    place: Place
+    bookmark: Bookmark
     logs: list[Log]
     faults: list[str]
 
@@ -60,23 +60,23 @@ class FileTail:
         self._encoding = _WIDE.get(self._start[:2])
         self._tries = 0
 
-    def next_piece(self, places: list[Place], *, adopt: bool, only_end: bool) -> Piece | None:
-        """None if the file has nothing new, or is not among the `places` and we are not to `adopt` it."""
-        known = next((place for place in places if place.is_of(self._start)), None)
+    def next_piece(self, bookmarks: list[Bookmark], *, adopt: bool, only_end: bool) -> Piece | None:
+        """None if the file has nothing new, or is not among the `bookmarks` and we are not to `adopt` it."""
+        known = next((bookmark for bookmark in bookmarks if bookmark.is_of(self._start)), None)
         if known is None and not adopt:
             return None
-        place = msgspec.structs.replace(known) if known else Place()
+        bookmark = msgspec.structs.replace(known) if known else Bookmark()
         with self._path.open("rb") as file:
             size = file.seek(0, 2)
-            if size < place.offset:
-                place = Place(length=place.length, digest=place.digest)
-            if only_end and place.header and size - place.offset > _CHUNK:
-                place.offset = size - _CHUNK // 16 - (size - place.offset) % 2
-                place.offset += len(self._whole_lines(file, place.offset)[0])
-            lines = self._whole_lines(file, place.offset)
-        if not place.header:
-            return self._first_piece(place, lines)
-        return self._piece(place, lines) if lines else None
+            if size < bookmark.offset:
+                bookmark = Bookmark(length=bookmark.length, digest=bookmark.digest)
+            if only_end and bookmark.header and size - bookmark.offset > _CHUNK:
+                bookmark.offset = size - _CHUNK // 16 - (size - bookmark.offset) % 2
+                bookmark.offset += len(self._whole_lines(file, bookmark.offset)[0])
+            lines = self._whole_lines(file, bookmark.offset)
+        if not bookmark.header:
+            return self._first_piece(bookmark, lines)
+        return self._piece(bookmark, lines) if lines else None
 
     def _whole_lines(self, file: BinaryIO, offset: int) -> list[bytes]:
         """A line that has no end yet is still being written."""
@@ -93,7 +93,7 @@ class FileTail:
         text = joined.decode(self._encoding, "replace") if self._encoding else as_utf8(joined).content.decode()
         return [f"{line}\n" for line in text.replace("\ufeff", "").removesuffix("\n").split("\n")]
 
-    def _first_piece(self, place: Place, lines: list[bytes]) -> Piece | None:
+    def _first_piece(self, bookmark: Bookmark, lines: list[bytes]) -> Piece | None:
         """Raises until the header and a row of readings are there."""
         if not lines:
             return None
@@ -102,28 +102,34 @@ class FileTail:
         logs = self._logs(text[: first + 1])
         if not (first and logs[0].stamps):
             raise InputError("it has no header with a row of timed readings below it.", file=self._path.name)
-        place.header, place.last, place.time_heading = "".join(text[:first]), text[first], logs[0].time_columns[0]
-        place.offset += sum(map(len, lines[: first + 1]))
-        if not place.digest:
-            place.length, place.digest = place.offset, sha256(self._start[: place.offset])
-        return Piece(place, logs, [])
+        bookmark.header, bookmark.last, bookmark.time_heading = (
+            "".join(text[:first]),
+            text[first],
+            logs[0].time_columns[0],
+        )
+        bookmark.offset += sum(map(len, lines[: first + 1]))
+        if not bookmark.digest:
+            bookmark.length, bookmark.digest = bookmark.offset, sha256(self._start[: bookmark.offset])
+        return Piece(bookmark, logs, [])
 
-    def _piece(self, place: Place, lines: list[bytes]) -> Piece:
-        text, piece = self._text(lines), Piece(place, [], [])
+    def _piece(self, bookmark: Bookmark, lines: list[bytes]) -> Piece:
+        text, piece = self._text(lines), Piece(bookmark, [], [])
         # A logger that is started again writes its header anew, perhaps with other columns.
-        headers = (at for at, line in enumerate(text) if place.time_heading in line and not _TIME_OF_DAY.search(line))
-        count = next((at for at in headers if _is_like_header(text[at], place.header)), len(text))
-        piece.logs += self._readable(place, text[:count], piece.faults) if count else ()
-        place.offset += sum(map(len, lines[:count]))
+        headers = (
+            at for at, line in enumerate(text) if bookmark.time_heading in line and not _TIME_OF_DAY.search(line)
+        )
+        count = next((at for at in headers if _is_like_header(text[at], bookmark.header)), len(text))
+        piece.logs += self._readable(bookmark, text[:count], piece.faults) if count else ()
+        bookmark.offset += sum(map(len, lines[:count]))
         if count < len(text):
-            place.header = ""
+            bookmark.header = ""
         return piece
 
-    def _readable(self, place: Place, text: list[str], faults: list[str]) -> Iterator[Log]:
+    def _readable(self, bookmark: Bookmark, text: list[str], faults: list[str]) -> Iterator[Log]:
         """A damaged line is found by halving, and costs no other."""
         self._tries += 1
         try:
-            logs = self._logs([place.header, place.last, *text])
+            logs = self._logs([bookmark.header, bookmark.last, *text])
         except InputError as error:
             if self._tries > _MOST_TRIES or "date_order" in error.cause:
                 raise
@@ -131,10 +137,10 @@ class FileTail:
                 faults.append(error.cause)
                 return
             for half in text[: len(text) // 2], text[len(text) // 2 :]:
-                yield from self._readable(place, half, faults)
+                yield from self._readable(bookmark, half, faults)
             return
         if logs[0].rows > len(text) or len(logs) > 1:
-            place.last = text[-1]
+            bookmark.last = text[-1]
         yield from logs
 
     def _logs(self, text: list[str]) -> list[Log]:

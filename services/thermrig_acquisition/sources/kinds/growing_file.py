@@ -21,11 +21,11 @@ from thermrig.readings import Column
 from thermrig.rig.batch import Quality
 from thermrig.text import folded
 from thermrig_acquisition.logs import Log
+from thermrig_acquisition.placing import on_clock
 from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.feed import Feed
-from thermrig_acquisition.sources.file_tail import FileTail, Piece, Place
 from thermrig_acquisition.sources.interface import Source, SourceError, SourceKind, SourceSettings, TagSettings
-from thermrig_acquisition.times.placing import on_clock
+from thermrig_acquisition.sources.kinds.file_tail import Bookmark, FileTail, Piece
 from thermrig_acquisition.times.zones import named_clock
 
 _log = structlog.get_logger()
@@ -71,7 +71,7 @@ class _Cell(NamedTuple):
 class _Follower:
     def __init__(self, source: FileSource, feed: Feed) -> None:
         self._source, self._settings, self._feed = source, source.settings, feed
-        self._places = msgspec.convert(feed.memory.get("places", []), list[Place])
+        self._bookmarks = msgspec.convert(feed.memory.get("places", []), list[Bookmark])
         self._options = msgspec.convert(source.settings, ReadingsSource, from_attributes=True)
         self._clock = named_clock(source.settings.timezone)
         self._only_end = feed.once or source.settings.timestamps == "arrival"
@@ -101,7 +101,7 @@ class _Follower:
 
     async def _catch_up(self, path: Path, changed: float, *, adopt: bool) -> None:
         def next_piece() -> Piece | None:
-            return FileTail(path, self._options).next_piece(self._places, adopt=adopt, only_end=self._only_end)
+            return FileTail(path, self._options).next_piece(self._bookmarks, adopt=adopt, only_end=self._only_end)
 
         newest: Piece | None = None
         while piece := await asyncio.to_thread(next_piece):
@@ -110,9 +110,9 @@ class _Follower:
             if not self._only_end:
                 self._report(piece, changed)
             REJECTED.labels("unreadable").inc(len(piece.faults))
-            others = [place for place in self._places if place.digest != piece.place.digest]
-            self._places = [*others, piece.place][-_FILES_REMEMBERED:]
-            self._feed.memory["places"] = msgspec.to_builtins(self._places)
+            others = [bookmark for bookmark in self._bookmarks if bookmark.digest != piece.bookmark.digest]
+            self._bookmarks = [*others, piece.bookmark][-_FILES_REMEMBERED:]
+            self._feed.memory["places"] = msgspec.to_builtins(self._bookmarks)
             self._feed.hurry()
             await self._feed.kept()
         if newest and self._only_end:

@@ -15,7 +15,7 @@ from thermrig.clock import Clock
 from thermrig.errors import InputError, located
 from thermrig.plan.model import Plan
 from thermrig.plan.moments import seconds_at
-from thermrig_acquisition.rig_file import FileFormat, rig_file
+from thermrig_acquisition.rigs.file import FileFormat, rig_file
 from thermrig_acquisition.times.zones import named_clock
 
 # Conditions look back up to an hour before a period, and a thermal lag or a totaliser reaches beyond its end.

@@ -17,7 +17,7 @@ from thermrig.rig.batch import LATEST_TIME, Quality
 from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import Source, SourceKind, TagSettings
-from thermrig_acquisition.sources.mqtt_session import BrokerSettings, MqttSession
+from thermrig_acquisition.sources.kinds.mqtt_session import BrokerSettings, MqttSession
 
 _TOPIC = re.compile(r"((\+|[^+#/\0]*)/)*(#|\+|[^+#/\0]*)")
 _STEP = re.compile(r"""\[["'](.*?)["']\]|\[(\d+)\]|([^.\[\]]+)""")

@@ -16,7 +16,7 @@ from thermrig.plan.keys import key
 from thermrig.rig.batch import Quality
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import Source, SourceError, SourceKind, SourceSettings, one_of
-from thermrig_acquisition.sources.modbus_registers import Block, RegisterSettings, blocks_of
+from thermrig_acquisition.sources.kinds.modbus_registers import Block, RegisterSettings, blocks_of
 
 # Each of its faults is reported as the state of a tag or of the source.
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL + 1)

@@ -16,8 +16,8 @@ from thermrig.rig.batch import Quality
 from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import Source, SourceKind, TagSettings
-from thermrig_acquisition.sources.mqtt_session import BrokerSettings, MqttSession
-from thermrig_acquisition.sources.sparkplug_payload import DATATYPES, Payload, value_of
+from thermrig_acquisition.sources.kinds.mqtt_session import BrokerSettings, MqttSession
+from thermrig_acquisition.sources.kinds.sparkplug_payload import DATATYPES, Payload, value_of
 
 _KEPT_BIRTHS = "$sparkplug/certificates/"
 _NUMBERED = ("NBIRTH", "DBIRTH", "NDATA", "DDATA", "DDEATH")

@@ -56,7 +56,7 @@ def _changes(instants: Floats, offsets: Floats) -> list[ClockChange]:
     return [ClockChange(at=float(instants[row]), offset=int(offsets[row])) for row in rows]
 
 
-def place(log: Log, stamps: Stamps, plan: Plan, clock: Clock, *, one_of_several: bool) -> Floats:
+def placed_times(log: Log, stamps: Stamps, plan: Plan, clock: Clock, *, one_of_several: bool) -> Floats:
     """The log's times in seconds on `clock`."""
     periods = [(wall_seconds(period.start), wall_seconds(period.end)) for period in plan.periods]
     if stamps.kind != "dated":

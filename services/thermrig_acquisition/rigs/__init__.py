@@ -1,0 +1,1 @@
+"""A rig's stored readings as the log of a run."""
