@@ -17,7 +17,7 @@ from thermrig.dataset import Dataset
 from thermrig.result import Result
 from thermrig_cli import pipeline
 from thermrig_reporting.render import render
-from thermrig_reporting.workbook_readings import MOST_CELLS
+from thermrig_reporting.spreadsheet.readings import MOST_CELLS
 
 BOILER = Path(__file__).parents[1] / "examples" / "bs7190" / "plan.toml"
 ROWS = 1_000_000

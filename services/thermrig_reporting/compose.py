@@ -53,7 +53,7 @@ def compose(
         title=result.title,
         subtitle=f"{result.reference}, {result.standard_title}",
         laboratory=head.name,
-        laboratory_lines=tuple(line for line in (head.address, head.contact, head.accreditation) if line),
+        laboratory_lines=head.lines,
         logo=logo_picture("The logo", head.logo) if head.logo else None,
         dated=_date_of(result, issue),
         front=filled(front_page(result, issue)),

@@ -10,45 +10,19 @@ from functools import partial
 import structlog
 
 from thermrig.bus.lab import Lab
-from thermrig.bus.layout import RUNS
-from thermrig.bus.previews import LOGO_SUBJECT, LogoWanted
 from thermrig.codec import UnreadableMessageError, decode, encode, sha256, to_json
 from thermrig.errors import cause_of
 from thermrig.records.finding import find_report
-from thermrig.records.issuing import REQUESTED, enter_in_history, existing_answer, give_up
+from thermrig.records.issuing import enter_in_history, existing_answer, give_up
 from thermrig.report_issue import Amendment, IssuedReport, IssueRequest, ReportIssue
 from thermrig.run import Event, Run
-from thermrig.runtime.answering import answering
-from thermrig.runtime.apart import Apart
 from thermrig.runtime.attempts import attempt, must_come_again
-from thermrig.runtime.consumer import Queue, consume
-from thermrig.runtime.service import Runtime
 from thermrig_reporting.changes import changes
-from thermrig_reporting.logos import prepare_logo
-from thermrig_reporting.service import OffLoop, drafting, render_run
-from thermrig_reporting.temporary import remove_abandoned_folders
+from thermrig_reporting.drafts import OffLoop, render_run
 
 log = structlog.get_logger()
-_TIME_LIMIT = 600.0
-_QUEUE = Queue("issuing", RUNS, f"runs.*.{REQUESTED}")
 # No vowels, so that a series spells no word; and nothing that reads as another character.
 _SERIES_ALPHABET = "BCDFGHJKMNPQRTVWXY"
-
-
-async def serve(runtime: Runtime) -> None:
-    """Typst keeps some hundreds of MB from its last documents, which only the end of its process gives back."""
-    renderer = Apart("the renderer", _TIME_LIMIT)
-    try:
-        await serve_drafts_and_issues(runtime, renderer.call)
-    finally:
-        renderer.stop()
-
-
-async def serve_drafts_and_issues(runtime: Runtime, off_loop: OffLoop = asyncio.to_thread) -> None:
-    remove_abandoned_folders()
-    async with answering(runtime, LOGO_SUBJECT, LogoWanted, partial(prepare_logo, runtime.lab, off_loop)):
-        issuing = consume(runtime, _QUEUE, partial(answer_request, runtime.lab, off_loop=off_loop))
-        await asyncio.gather(drafting(off_loop).serve(runtime), issuing)
 
 
 async def answer_request(lab: Lab, message: bytes, delivery: int, off_loop: OffLoop = asyncio.to_thread) -> None:

@@ -4,8 +4,8 @@ from thermrig.bus.lab import Lab
 from thermrig.bus.previews import Logo, LogoWanted
 from thermrig.bus.rehearsal import in_scratch
 from thermrig.errors import InputError
+from thermrig_reporting.drafts import OffLoop
 from thermrig_reporting.pictures import logo_picture
-from thermrig_reporting.service import OffLoop
 
 
 async def prepare_logo(lab: Lab, off_loop: OffLoop, wanted: LogoWanted) -> Logo:

@@ -7,10 +7,10 @@ from thermrig.letterhead import Letterhead
 from thermrig.report_issue import ReportIssue
 from thermrig.result import Result
 from thermrig_reporting.compose import compose
-from thermrig_reporting.html_report import as_html
-from thermrig_reporting.pages import on_pages
-from thermrig_reporting.pdf_report import as_pdf
-from thermrig_reporting.workbook import as_workbook
+from thermrig_reporting.pages.fitting import on_pages
+from thermrig_reporting.pages.html import as_html
+from thermrig_reporting.pages.pdf import as_pdf
+from thermrig_reporting.spreadsheet.workbook import as_workbook
 
 
 def render(

@@ -22,9 +22,9 @@ from thermrig_reporting.document import (
     filled,
     grid,
 )
-from thermrig_reporting.html_report import as_html
-from thermrig_reporting.pages import on_pages
-from thermrig_reporting.pdf_report import as_pdf
+from thermrig_reporting.pages.fitting import on_pages
+from thermrig_reporting.pages.html import as_html
+from thermrig_reporting.pages.pdf import as_pdf
 from thermrig_reporting.pictures import logo_picture
 
 _METHOD = (
@@ -53,7 +53,7 @@ def _document(record: ValidationRecord, head: Letterhead) -> Document:
         title=f"thermrig {record.versions.thermrig}",
         subtitle="The reference cases of each installed plugin",
         laboratory=head.name,
-        laboratory_lines=tuple(line for line in (head.address, head.contact, head.accreditation) if line),
+        laboratory_lines=head.lines,
         logo=logo_picture("The logo", head.logo) if head.logo else None,
         dated=record.at,
         front=filled(_front(record)),

@@ -1,46 +1,35 @@
 """Reporting on the bus."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
-from typing import Any
+from functools import partial
 
-from thermrig.bus.lab import Lab
-from thermrig.codec import decode
-from thermrig.dataset import Dataset
-from thermrig.letterhead import Letterhead
-from thermrig.report_issue import ReportIssue
-from thermrig.result import Result
-from thermrig.run import Run
-from thermrig.runtime.stage import Stage
-from thermrig_reporting.render import render
+from thermrig.bus.layout import RUNS
+from thermrig.bus.previews import LOGO_SUBJECT, LogoWanted
+from thermrig.records.issuing import REQUESTED
+from thermrig.runtime.answering import answering
+from thermrig.runtime.apart import Apart
+from thermrig.runtime.consumer import Queue, consume
+from thermrig.runtime.service import Runtime
+from thermrig_reporting.drafts import OffLoop, drafting
+from thermrig_reporting.issuing import answer_request
+from thermrig_reporting.logos import prepare_logo
+from thermrig_reporting.temporary import remove_abandoned_folders
 
-# Calls a function away from the event loop.
-OffLoop = Callable[..., Awaitable[Any]]
-
-
-async def render_run(lab: Lab, run: Run, issue: ReportIssue | None, off_loop: OffLoop) -> dict[str, bytes]:
-    """A run's reports, under the lab's present letterhead."""
-    result = await lab.result_of(run)
-    attached = {each.file for each in result.report.attachments}
-    attachments = await lab.contents({name: blob for name, blob in run.files.items() if name in attached})
-    dataset, letterhead = await lab.blobs.get(run.dataset), await lab.letterhead.get()
-    reports: dict[str, bytes] = await off_loop(_rendered, result, dataset, attachments, letterhead, issue)
-    return reports
+_TIME_LIMIT = 600.0
+_ISSUING = Queue("issuing", RUNS, f"runs.*.{REQUESTED}")
 
 
-def _rendered(
-    result: Result,
-    dataset: bytes,
-    attachments: dict[str, bytes],
-    letterhead: Letterhead | None,
-    issue: ReportIssue | None,
-) -> dict[str, bytes]:
-    return render(result, dataset=decode(dataset, Dataset), attachments=attachments, letterhead=letterhead, issue=issue)
+async def serve(runtime: Runtime) -> None:
+    """Typst keeps some hundreds of MB from its last documents, which only the end of its process gives back."""
+    renderer = Apart("the renderer", _TIME_LIMIT)
+    try:
+        await serve_drafts_and_issues(runtime, renderer.call)
+    finally:
+        renderer.stop()
 
 
-def drafting(off_loop: OffLoop = asyncio.to_thread) -> Stage:
-    async def work(lab: Lab, run: Run) -> dict[str, dict[str, str]]:
-        reports = await render_run(lab, run, None, off_loop)
-        return {"reports": {name: await lab.blobs.put(content) for name, content in reports.items()}}
-
-    return Stage(name="reporting", takes="calculated", gives="reported", work=work)
+async def serve_drafts_and_issues(runtime: Runtime, off_loop: OffLoop = asyncio.to_thread) -> None:
+    remove_abandoned_folders()
+    async with answering(runtime, LOGO_SUBJECT, LogoWanted, partial(prepare_logo, runtime.lab, off_loop)):
+        issuing = consume(runtime, _ISSUING, partial(answer_request, runtime.lab, off_loop=off_loop))
+        await asyncio.gather(drafting(off_loop).serve(runtime), issuing)

@@ -7,7 +7,7 @@ from thermrig.codec import Floats
 from thermrig.declaration import Quantity
 from thermrig.errors import InputError, suggest
 from thermrig.plan.model import ChannelSource
-from thermrig.readings import Column, Readings
+from thermrig.readings import Column, Dropped, Readings
 from thermrig.text import folded
 
 # A live test binds the same names every second.
@@ -20,6 +20,9 @@ class LoggedColumn:
     file: str
     times: Floats
     column: Column
+
+    def times_of(self, dropped: Dropped) -> Floats:
+        return self.times[dropped.rows.astype(int)]
 
 
 @dataclass(frozen=True)

@@ -14,14 +14,14 @@ from thermrig_validation.binding import LoggedColumn, Sensor
 from thermrig_validation.calibration import corrected, flag_beyond_table, flag_expired, refuse_unusable
 from thermrig_validation.combining import combine
 from thermrig_validation.exclusions import ExcludedSpan, without_excluded
-from thermrig_validation.gaps import flag_gaps
 from thermrig_validation.ordering import in_time_order
 from thermrig_validation.plausibility import within_plausible
 from thermrig_validation.remarks import Remarks
 from thermrig_validation.rig_columns import with_breaks
-from thermrig_validation.scatter import last_digit, sample
-from thermrig_validation.spikes import flag_spikes
-from thermrig_validation.stuck import flag_stuck
+from thermrig_validation.screening.gaps import flag_gaps
+from thermrig_validation.screening.scatter import last_digit, sample
+from thermrig_validation.screening.spikes import flag_spikes
+from thermrig_validation.screening.stuck import flag_stuck
 from thermrig_validation.totalisers import counting_up, unexplained_falls
 
 
@@ -58,7 +58,7 @@ def _sensor_series(
         for series, part in zip(parts, sensor.parts, strict=True)
     ]
     series = in_time_order(parts, subject, remarks)
-    screened = remarks.suspicious and not (quantity.totaliser or series.on_change)
+    screened = remarks.flag_suspects and not (quantity.totaliser or series.on_change)
     if screened:
         flag_gaps(series, sensor.parts, subject, remarks)
     series = with_breaks(without_excluded(series, quantity.name, exclusions), sensor.parts, subject, remarks)
@@ -98,7 +98,7 @@ def _logged(
     if unit and not stated:
         remarks.assumptions.append(f'{part.file} gives no unit for "{column.name}"; {unit} was assumed.')
     for each in column.dropped:
-        remarks.found(subject, part.times[each.rows.astype(int)], kind=each.kind, reason=each.reason, left_out=True)
+        remarks.found(subject, part.times_of(each), kind=each.kind, reason=each.reason, left_out=True)
     on_change = column.on_change if source.on_change is None else source.on_change
     series = Series(times=part.times, values=column.values, on_change=on_change).only(np.isfinite(column.values))
     flag_beyond_table(series, source.calibration, subject, remarks)

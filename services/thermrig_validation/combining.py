@@ -11,8 +11,8 @@ from thermrig.codec import Floats
 from thermrig.declaration import Quantity
 from thermrig.engineering.series import Series
 from thermrig.errors import InputError
-from thermrig_validation.agreement import flag_disagreement
 from thermrig_validation.remarks import Remarks
+from thermrig_validation.screening.agreement import flag_disagreement
 
 
 def combine(quantity: Quantity, by_name: Mapping[str, Series], remarks: Remarks) -> Series:

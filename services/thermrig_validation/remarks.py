@@ -17,7 +17,7 @@ _OF_WHOLE_ROWS = ("gap", "duplicate", "unordered")
 @dataclass
 class Remarks:
     clock: Clock
-    suspicious: bool = True
+    flag_suspects: bool = True
     assumptions: list[str] = field(default_factory=list)
     sources: list[ChannelRecord] = field(default_factory=list)
     _found: list[tuple[Flagged, list[str]]] = field(default_factory=list)

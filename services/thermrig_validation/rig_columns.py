@@ -35,7 +35,7 @@ def with_breaks(series: Series, parts: tuple[LoggedColumn, ...], subject: str, r
     ends = np.clip(ends, times, max(part.times.max(initial=-np.inf) for part in parts))
     remarks.flag(Flagged(subject=subject, kind="outage", reason=reason, left_out=True, times=times, ends=ends))
     if series.on_change:
-        dropped = [part.times[each.rows.astype(int)] for part in parts for each in part.column.dropped]
+        dropped = [part.times_of(each) for part in parts for each in part.column.dropped]
         times = np.unique(np.concatenate([times, *dropped]))
     return replace(series, breaks=tuple(times.tolist()))
 

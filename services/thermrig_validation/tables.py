@@ -11,7 +11,7 @@ from thermrig.text import folded
 from thermrig_validation.remarks import Remarks
 
 
-def read_table(declared: TableFile, sheet: Sheet, remarks: Remarks) -> DataTable:
+def bind_table(declared: TableFile, sheet: Sheet, remarks: Remarks) -> DataTable:
     by_name = {folded(column.name): column for column in sheet.columns}
     columns = {}
     for quantity in declared.columns:

@@ -14,13 +14,13 @@ from thermrig_validation.exclusions import read_exclusions
 from thermrig_validation.periods import read_periods
 from thermrig_validation.remarks import Remarks
 from thermrig_validation.rig_columns import remark_on_clocks, with_held_columns
-from thermrig_validation.tables import read_table
+from thermrig_validation.tables import bind_table
 
 
-def validate(readings: Readings, declaration: Declaration, *, suspicious: bool = True) -> Dataset:
-    """Unless `suspicious`, no time goes on looking for readings that would be flagged but kept."""
+def validate(readings: Readings, declaration: Declaration, *, flag_suspects: bool = True) -> Dataset:
+    """Without `flag_suspects`, no time goes on looking for readings that would be flagged but kept."""
     with located(readings.plan.name):
-        remarks = Remarks(readings.clock, assumptions=list(readings.assumptions), suspicious=suspicious)
+        remarks = Remarks(readings.clock, assumptions=list(readings.assumptions), flag_suspects=flag_suspects)
         return _validate(with_held_columns(readings), declaration, remarks)
 
 
@@ -39,7 +39,7 @@ def _validate(readings: Readings, declaration: Declaration, remarks: Remarks) ->
         if quantity.name in bound and quantity.name not in constants
     }
     tables = {
-        table.key: read_table(table, readings.tables[table.key], remarks)
+        table.key: bind_table(table, readings.tables[table.key], remarks)
         for table in declaration.table_files
         if table.key in readings.tables
     }

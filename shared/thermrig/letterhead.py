@@ -11,3 +11,8 @@ class Letterhead(Message, frozen=True, kw_only=True):
     contact: str = ""
     accreditation: str = ""
     logo: bytes | None = None
+
+    @property
+    def lines(self) -> tuple[str, ...]:
+        """What stands under the name."""
+        return tuple(filter(None, (self.address, self.contact, self.accreditation)))

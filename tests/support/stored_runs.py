@@ -10,7 +10,7 @@ from thermrig.codec import encode, to_json
 from thermrig.plan.parse import parse_plan
 from thermrig_acquisition.acquire import acquire
 from thermrig_calculation.calculate import calculate
-from thermrig_reporting.issuing import serve_drafts_and_issues
+from thermrig_reporting.service import serve_drafts_and_issues
 from thermrig_validation.validate import validate
 
 ENGINEER, MANAGER = "Test engineer", "Quality manager"

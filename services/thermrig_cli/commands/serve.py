@@ -117,7 +117,7 @@ def calculation(
 @app.command
 def reporting(*, serving: Serving = _DEFAULTS) -> None:
     """Render results as reports, and issue them."""
-    from thermrig_reporting.issuing import serve
+    from thermrig_reporting.service import serve
 
     run_service("reporting", serve, serving.options())
 

@@ -6,7 +6,7 @@ import pytest
 
 from thermrig.clock import Clock
 from thermrig.result import Axis, Chart, Trace
-from thermrig_reporting.charts import draw
+from thermrig_reporting.pages.charts import draw
 
 NOON = datetime(2026, 7, 1, 12, tzinfo=UTC).timestamp()
 

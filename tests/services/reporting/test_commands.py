@@ -17,7 +17,7 @@ from thermrig.codec import encode, to_json
 from thermrig.runtime import attempts
 from thermrig_calculation.installed import load_plugin
 from thermrig_cli import pipeline
-from thermrig_reporting import render, service
+from thermrig_reporting import drafts, render
 
 FOUR_FILES = {"result.json", "report.html", "report.pdf", "report.xlsx"}
 LETTERHEAD = 'name = "Heat lab"\naddress = """\n1 Rig Road\nTestville\n"""\nlogo = "logo.png"\n'
@@ -127,7 +127,7 @@ async def test_a_failed_rendering_is_repeated_under_the_stored_letterhead(
         return asyncio.to_thread(thermrig, *arguments, "--server", address.server, *credentials)
 
     monkeypatch.setattr(attempts, "CRASHES", 1)
-    async with serving(lab, service.drafting().serve, "reporting"):
+    async with serving(lab, drafts.drafting().serve, "reporting"):
         with monkeypatch.context() as broken, capture_logs():
             break_typst(broken)
             run = await ended(lab, await calculated_run(lab))

@@ -3,8 +3,8 @@ from datetime import datetime
 from tests.services.reporting.reading_back import Report
 from tests.support import kettle
 from thermrig_calculation.calculate import calculate
-from thermrig_reporting import workbook_readings
 from thermrig_reporting.render import render
+from thermrig_reporting.spreadsheet import readings
 
 LOG = kettle.log({"temperature [°F]": [32, 50, 68, 86, 104, 122, 140, 212], "A": [1, None] * 4, "B": [2, None] * 4})
 MORE = """
@@ -60,14 +60,14 @@ def test_times_are_those_of_the_wall_clock():
 
 
 def test_of_a_long_log_only_the_periods_are_listed(monkeypatch):
-    monkeypatch.setattr(workbook_readings, "MOST_CELLS", 5 * 3)
+    monkeypatch.setattr(readings, "MOST_CELLS", 5 * 3)
     _, note, _, *rows = report("").rows("Readings")
     assert "only the readings within the test periods" in note[0]
     assert [row[0] for row in rows] == [at(minute) for minute in range(2, 7)]
 
 
 def test_periods_too_long_for_a_workbook_are_thinned_and_it_says_so(monkeypatch):
-    monkeypatch.setattr(workbook_readings, "MOST_CELLS", 3 * 3)
+    monkeypatch.setattr(readings, "MOST_CELLS", 3 * 3)
     _, note, _, *rows = report("").rows("Readings")
     assert note[0].startswith("NOT COMPLETE: the test periods have 5 rows, too many for a workbook, so one row in 2")
     assert [row[0] for row in rows] == [at(2), at(4), at(6)]

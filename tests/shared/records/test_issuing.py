@@ -18,7 +18,7 @@ from thermrig.records import issuing
 from thermrig.records.finding import find_report, list_reports
 from thermrig.records.history import steps
 from thermrig.runtime import attempts
-from thermrig_reporting import service
+from thermrig_reporting import drafts
 from thermrig_reporting.issuing import answer_request
 
 
@@ -176,7 +176,7 @@ class TestTheRegister:
         monkeypatch.setattr(attempts, "CRASHES", 2)
         async with reporting(lab):
             with monkeypatch.context() as broken:
-                broken.setattr(service, "render", lambda *_, **__: 1 / 0)
+                broken.setattr(drafts, "render", lambda *_, **__: 1 / 0)
                 with pytest.raises(UnavailableError, match="no number was used: ZeroDivisionError"):
                     await issue(lab, run)
             assert await lab.runs.get(run.id) == run

@@ -21,9 +21,9 @@ from thermrig_reporting.document import (
     titled,
 )
 from thermrig_reporting.sections.inputs import inputs
-from thermrig_reporting.sheet import BLUE, Sheet, Styles
+from thermrig_reporting.spreadsheet.readings import write_readings
+from thermrig_reporting.spreadsheet.sheet import BLUE, Sheet, Styles
 from thermrig_reporting.temporary import temporary_folder
-from thermrig_reporting.workbook_readings import write_readings
 
 _SHEET_NAME_LENGTH = 31
 

@@ -12,7 +12,7 @@ from thermrig.dataset import Dataset
 from thermrig.engineering.series import TIME_SLACK, Series
 from thermrig.result import Result
 from thermrig_reporting.document import Entry, titled
-from thermrig_reporting.sheet import TIME_FORMAT, Sheet
+from thermrig_reporting.spreadsheet.sheet import TIME_FORMAT, Sheet
 
 # Beyond this, a workbook is slow to write and to open. It also keeps well within Excel's 1,048,576 rows.
 MOST_CELLS = 1_000_000

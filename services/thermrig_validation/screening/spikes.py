@@ -6,7 +6,7 @@ from numpy.typing import NDArray
 from thermrig.codec import Floats
 from thermrig.engineering.series import Series
 from thermrig_validation.remarks import Remarks
-from thermrig_validation.scatter import sampled_steps
+from thermrig_validation.screening.scatter import sampled_steps
 
 _WIDTHS = (1, 2)
 _NEIGHBOURS = 12

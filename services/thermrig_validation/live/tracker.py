@@ -25,7 +25,7 @@ _TOTALISER_WAIT = 300.0
 _STALE_AFTER = 60.0
 
 
-class Monitor:
+class Tracker:
     """`base` is the plan as acquisition read it, with no log. `state` is the one to go on from."""
 
     def __init__(
@@ -75,7 +75,7 @@ class Monitor:
         known = len(self.window.tags)
         only = self._used_tags[1] if self._used_tags and self._used_tags[0] == known else None
         logs = self.window.sheets(f'rig "{self._test.rig}"', now, only)
-        dataset = validate(replace(self._base, logs=logs), self._declaration, suspicious=False)
+        dataset = validate(replace(self._base, logs=logs), self._declaration, flag_suspects=False)
         self._used_tags = known, {source.column for source in dataset.sources}
         return replace(dataset, sources=(), flagged=(), assumptions=())
 

@@ -5,9 +5,9 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import replace
 
 from thermrig.clock import Clock
-from thermrig_reporting.charts import draw
-from thermrig_reporting.columns import fitted
 from thermrig_reporting.document import Block, Document, Grid, Picture, Plot
+from thermrig_reporting.pages.charts import draw
+from thermrig_reporting.pages.columns import fitted
 
 _MOST_LISTED_ROWS = 150
 

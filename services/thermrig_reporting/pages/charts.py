@@ -19,7 +19,7 @@ from thermrig.clock import Clock
 from thermrig.engineering.series import Series
 from thermrig.result import Band, Chart, Trace
 from thermrig_reporting.characters import showable
-from thermrig_reporting.chart_axes import mark_axis
+from thermrig_reporting.pages.chart_axes import mark_axis
 
 _COLOURS = ("#17456e", "#c2571a", "#2b7a4b", "#6b4c9a", "#222222", "#a3283c", "#1d8a99")
 _DASHES = (

@@ -9,7 +9,7 @@ from thermrig.codec import Floats
 from thermrig.declaration import Quantity
 from thermrig.figures import number, with_unit
 from thermrig_validation.remarks import Remarks
-from thermrig_validation.scatter import sample, sampled_steps
+from thermrig_validation.screening.scatter import sample, sampled_steps
 
 _LEAST_KELVINS, _PART_OF_CELSIUS = 2.0, 0.03
 _PART = 0.1

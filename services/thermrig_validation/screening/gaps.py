@@ -42,7 +42,7 @@ def flag_gaps(series: Series, parts: tuple[LoggedColumn, ...], subject: str, rem
 
 def _marked(starts: Floats, ends: Floats, parts: tuple[LoggedColumn, ...]) -> NDArray[np.bool_]:
     """Where the logger marked cells as bad: those have a finding of their own."""
-    times = [part.times[each.rows.astype(int)] for part in parts for each in part.column.dropped]
+    times = [part.times_of(each) for part in parts for each in part.column.dropped]
     marked = np.sort(np.concatenate([[], *times]))
     return np.searchsorted(marked, ends) > np.searchsorted(marked, starts, side="right")
 

@@ -1,0 +1,46 @@
+"""A stored run's reports, and the stage that gives each run its draft."""
+
+import asyncio
+from collections.abc import Awaitable, Callable
+from typing import Any
+
+from thermrig.bus.lab import Lab
+from thermrig.codec import decode
+from thermrig.dataset import Dataset
+from thermrig.letterhead import Letterhead
+from thermrig.report_issue import ReportIssue
+from thermrig.result import Result
+from thermrig.run import Run
+from thermrig.runtime.stage import Stage
+from thermrig_reporting.render import render
+
+# Calls a function away from the event loop.
+OffLoop = Callable[..., Awaitable[Any]]
+
+
+async def render_run(lab: Lab, run: Run, issue: ReportIssue | None, off_loop: OffLoop) -> dict[str, bytes]:
+    """A run's reports, under the lab's present letterhead."""
+    result = await lab.result_of(run)
+    attached = {each.file for each in result.report.attachments}
+    attachments = await lab.contents({name: blob for name, blob in run.files.items() if name in attached})
+    dataset, letterhead = await lab.blobs.get(run.dataset), await lab.letterhead.get()
+    reports: dict[str, bytes] = await off_loop(_rendered, result, dataset, attachments, letterhead, issue)
+    return reports
+
+
+def _rendered(
+    result: Result,
+    dataset: bytes,
+    attachments: dict[str, bytes],
+    letterhead: Letterhead | None,
+    issue: ReportIssue | None,
+) -> dict[str, bytes]:
+    return render(result, dataset=decode(dataset, Dataset), attachments=attachments, letterhead=letterhead, issue=issue)
+
+
+def drafting(off_loop: OffLoop = asyncio.to_thread) -> Stage:
+    async def work(lab: Lab, run: Run) -> dict[str, dict[str, str]]:
+        reports = await render_run(lab, run, None, off_loop)
+        return {"reports": {name: await lab.blobs.put(content) for name, content in reports.items()}}
+
+    return Stage(name="reporting", takes="calculated", gives="reported", work=work)

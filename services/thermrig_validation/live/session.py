@@ -1,0 +1,87 @@
+"""Following one live test, from catching up with its rig until it is closed."""
+
+import asyncio
+import math
+import time
+from contextlib import aclosing
+
+from msgspec.structs import replace
+from nats.aio.msg import Msg
+
+from thermrig.bus.connection import subscribed
+from thermrig.bus.lab import Lab
+from thermrig.clock import Clock
+from thermrig.errors import UnavailableError
+from thermrig.live import LiveTest
+from thermrig.rig.batch import LATEST_TIME
+from thermrig_validation.live.closing import close_if_satisfied, close_now
+from thermrig_validation.live.tracker import Tracker
+
+_KEEP_EVERY = 30.0
+_SHORTEST_PAUSE = 0.25
+# A full evaluation that objected is repeated after this many more seconds of readings.
+_TRY_AGAIN_AFTER = 60.0
+
+
+class Session:
+    def __init__(self, lab: Lab, test: LiveTest, clock: Clock, tracker: Tracker) -> None:
+        self._lab, self._test, self._clock, self._tracker = lab, test, clock, tracker
+        self._kept: tuple[float, object] = (-math.inf, None)
+        self._tried_at = -math.inf
+        self._may_be_ending = True
+
+    async def run(self, position: int) -> None:
+        lab, tracker = self._lab, self._tracker
+        async with (
+            subscribed(lab.client, lab.live.ending_announcement(self._test.id), cb=self._announced),
+            aclosing(lab.readings.follow(self._test.rig, position)) as arrivals,
+        ):
+            async for arrival in arrivals:
+                began = time.monotonic()
+                await tracker.take(tracker.window.entries_of_batches(arrival.batches))
+                await self._report()
+                if await self._closed():
+                    return
+                if len(arrival.batches) < 100:
+                    # Readings that come faster than anyone can read the state are judged together.
+                    await asyncio.sleep(max(_SHORTEST_PAUSE - (time.monotonic() - began), 0))
+
+    async def catch_up(self) -> int:
+        """Returns the position in the rig's readings to go on from."""
+        tracker, readings = self._tracker, self._lab.readings
+        start = (tracker.state.now or self._test.start) - tracker.span
+        ledger = await readings.ledger(self._test.rig, start, LATEST_TIME)
+        # Asked after the ledger, so that the span covers every reading up to the ledger's position.
+        end = max((await readings.rig(self._test.rig)).last or start, start)
+        await tracker.take(tracker.window.entries_of_log(await asyncio.to_thread(ledger.log, start, end)))
+        return ledger.position
+
+    async def _announced(self, _: Msg) -> None:
+        self._may_be_ending = True
+
+    async def _report(self) -> None:
+        state = self._tracker.state
+        keep = time.monotonic() - self._kept[0] > _KEEP_EVERY or state.progress.track.done != self._kept[1]
+        await self._lab.live.report(state, keep=keep)
+        if keep:
+            # An announcement can be missed while the server is away.
+            self._kept, self._may_be_ending = (time.monotonic(), state.progress.track.done), True
+
+    async def _closed(self) -> bool:
+        lab, test, state = self._lab, self._test, self._tracker.state
+        now = state.now or test.start
+        try:
+            if self._may_be_ending:
+                self._may_be_ending = False
+                if (by := await lab.live.ended_by(test.id)) is not None:
+                    self._may_be_ending = True
+                    await close_now(lab, test, self._clock, now, state.progress.periods, by)
+                    return True
+            if state.progress.still_needed != 0 or now < self._tried_at + _TRY_AGAIN_AFTER:
+                return False
+            objection = await close_if_satisfied(lab, test, self._clock, now)
+            self._tried_at = now
+        except UnavailableError as error:
+            objection = str(error)
+        self._tracker.state = replace(state, objection=objection)
+        return objection is None

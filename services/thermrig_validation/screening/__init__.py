@@ -1,0 +1,1 @@
+"""Signs that readings are missing or doubtful."""
