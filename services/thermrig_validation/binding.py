@@ -22,7 +22,7 @@ class LoggedColumn:
     column: Column
 
     def times_of(self, dropped: Dropped) -> Floats:
-        return self.times[dropped.rows.astype(int)]
+        return self.times.take(dropped.rows.astype(int))
 
 
 @dataclass(frozen=True)

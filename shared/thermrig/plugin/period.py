@@ -11,6 +11,7 @@ from thermrig.dataset import Channel, Constant, Dataset, Span
 from thermrig.declaration import Quantity
 from thermrig.engineering.series import Series
 from thermrig.errors import InputError
+from thermrig.plan.model import ChannelSource
 
 PeriodSettingsT = TypeVar("PeriodSettingsT")
 
@@ -127,6 +128,16 @@ class Period(Generic[PeriodSettingsT]):
             if fall > self.start and before < self.end:
                 raise InputError(
                     f'this totaliser runs backwards at {self._dataset.clock.text(fall)}, in period "{self.name}". '
-                    "If it counts down, is emptied or rolls over, say falling = true, resets = true or rollover = N.",
+                    + _advice_on_falls(self._dataset.plan.channels.get(quantity.name)),
                     f"[channels] {quantity.name}",
                 )
+
+
+def _advice_on_falls(entry: object) -> str:
+    sources = entry if isinstance(entry, tuple) else (entry,)
+    if all(isinstance(source, ChannelSource) and source.resets for source in sources):
+        return (
+            "It goes back for most of the log, which emptying cannot explain. Either falling is set the wrong way, "
+            "or the tank was read too seldom in each filling."
+        )
+    return "If it counts down, is emptied or rolls over, say falling = true, resets = true or rollover = N."

@@ -174,3 +174,13 @@ def test_a_fall_is_an_error_only_within_a_period(counts, start, end):
     assert first_period(plan(start=start, end=end), readings).amount(METER) == 6
     with pytest.raises(InputError, match="runs backwards"):
         first_period(plan(), readings).amount(METER)
+
+
+@pytest.mark.parametrize(
+    ("option", "advice"),
+    [("", "say falling = true, resets = true"), (", resets = true", "falling is set the wrong way")],
+)
+def test_the_advice_on_a_fall_is_not_what_the_plan_already_says(option, advice):
+    readings = log({"temperature [°C]": [80] * 5, "M [kg]": [18, 16, 14, 12, 10]})
+    with pytest.raises(InputError, match=advice):
+        first_period(plan(f'[channels]\nmeter = {{ column = "M"{option} }}'), readings).amount(METER)
