@@ -9,6 +9,7 @@ import numpy as np
 import polars as pl
 
 from thermrig import units
+from thermrig.codec import Floats
 from thermrig.errors import InputError, suggest
 from thermrig.text import folded
 from thermrig_acquisition.grid import Field, Grid, Heading
@@ -23,6 +24,8 @@ TIME_WORD = re.compile(
 )
 ELAPSED_WORD = re.compile(r"elapsed|duration|relative|run ?time|dauer|laufzeit|経過")
 FRACTIONS = {"ms": 1e-3, "msec": 1e-3, "millisecond": 1e-3, "milliseconds": 1e-3, "millitm": 1e-3, "us": 1e-6, "sec": 1}
+_WHOLE_ONLY = ("s", "secs", "second", "seconds")
+FRACTIONS |= dict.fromkeys(_WHOLE_ONLY, 1)
 _CALENDAR = (("year",), ("month",), ("day",), ("hour",), ("minute", "min"), ("second", "sec"))
 _TIME_OF_TEST = re.compile(r"(?:run|test|rel|relative) time(?: \w+)?")
 # Under another name, PM may be a shift and WET a mode.
@@ -191,9 +194,20 @@ def _fraction_of(time: Field, grid: Grid) -> Field | None:
     """The next column, or one anywhere that can only be milliseconds."""
     milliseconds = [field for field in grid.fields if FRACTIONS.get(field.key) == 1e-3 and field is not time]
     for field in (*grid.fields[grid.fields.index(time) + 1 :][:1], *milliseconds):
-        if field.key in FRACTIONS and not (plain_numbers(field.cells) * FRACTIONS[field.key] >= 1).any():
-            return field
+        if field.key in FRACTIONS:
+            seconds = plain_numbers(field.cells) * FRACTIONS[field.key]
+            if _divides_minutes(time, seconds) or (field.key not in _WHOLE_ONLY and not (seconds >= 1).any()):
+                return field
     return None
+
+
+def _divides_minutes(time: Field, seconds: Floats) -> bool:
+    """Only rows that share a minute tell its seconds from a stopwatch's, which a hand log may have in that place."""
+    if (seconds >= 60).any() or time.text().str.contains(r"\d:\d\d:(?:[1-5]\d|0[1-9])").any():
+        return False
+    shared = (time.cells == time.cells.shift()).fill_null(False).to_numpy()[1:]
+    steps = np.diff(seconds)[shared]
+    return len(steps) > 1 and bool((steps > 0).all() or (steps < 0).all())
 
 
 def _from_compact_columns(grid: Grid) -> TimeColumns | None:

@@ -20,6 +20,7 @@ from thermrig_acquisition.times.dates import DAY, dated_seconds
 from thermrig_acquisition.times.written import MINUTES_AND_SECONDS, Written, form_of, take_apart
 from thermrig_acquisition.times.zones import offsets_of, zone_in_heading
 
+_HOUR = 3600
 _SERIAL_OF_1970 = 25569
 _SERIALS = (29221, 73051)  # 1980 to 2100
 _UNIX = (6e8, 2.9e9)  # 1989 to 2061
@@ -86,11 +87,29 @@ def _typed(cells: pl.Series) -> Stamps:
 def _written(grid: Grid, columns: TimeColumns, options: ReadingsSource, near: Sequence[float]) -> Stamps:
     written = _taken_apart(columns)
     if not written.dates:
-        return _undated(written, columns.main, options.time_unit, grid.notes)
+        stamps = _undated(written, columns.main, options.time_unit, grid.notes)
+        if stamps.kind != "elapsed":
+            _refuse_bare_twelve_hours(written, grid)
+        return stamps
+    _refuse_bare_twelve_hours(written, grid)
     seconds = dated_seconds(written, grid, options.date_order, near)
     if written.zones is None:
         return Stamps("dated", seconds)
     return Stamps("dated", seconds, offsets_of(written.zones, seconds, options.timezone, grid))
+
+
+def _refuse_bare_twelve_hours(written: Written, grid: Grid) -> None:
+    """Such times would put the afternoon before the morning, or half a day after it."""
+    if written.twelve_hour or (written.clock < _HOUR).any() or (written.clock >= 13 * _HOUR).any():
+        return
+    rows = np.flatnonzero(np.isfinite(written.clock))
+    hours, days = written.clock[rows] // _HOUR, written.date_index[rows]
+    turns = np.flatnonzero((np.abs(np.diff(hours)) == 11) & (np.diff(days) == 0))
+    if len(turns):
+        raise InputError(
+            "one o'clock stands next to twelve, with no AM or PM. Save the log with those, or with 24-hour times.",
+            grid.place(rows[turns[0] + 1]),
+        )
 
 
 def _taken_apart(columns: TimeColumns) -> Written:

@@ -220,3 +220,31 @@ def test_logs_in_different_zones_need_the_plans_zone():
         acquired(files)
     readings = acquired(files | {"c": timed("2026-06-02 09:20")}, LONDON)
     assert [wall_times(readings, log)[0][11:] for log in range(3)] == [f"09:{m}0:00+01:00" for m in range(3)]
+
+
+@pytest.mark.parametrize("name", ["Sec", "Seconds", "s"])
+@pytest.mark.parametrize("step", [1, -1])
+def test_a_column_of_seconds_divides_the_minutes(name, step):
+    cells = [f"14/03/2026 09:0{minute};{second}" for minute in (0, 1) for second in (0, 20, 40)]
+    readings = acquired(timed(*cells[::step], heading=f"Time;{name}"))
+    assert [time[14:] for time in wall_times(readings)] == ["00:00", "00:20", "00:40", "01:00", "01:20", "01:40"]
+    assert [column.name for column in readings.logs[0].columns] == ["T"]
+
+
+def test_a_stopwatchs_seconds_stay_a_reading():
+    readings = acquired(timed(*(f"14/03/2026 09:0{minute};4{minute}" for minute in range(4)), heading="Time;Seconds"))
+    assert wall_times(readings)[-1] == "2026-03-14 09:03:00"
+    assert values(readings.logs[0].columns[0]) == [40, 41, 42, 43]
+
+
+@pytest.mark.parametrize("day", ["14/03/2026 ", ""])
+@pytest.mark.parametrize("step", [1, -1])
+def test_twelve_hour_times_need_am_or_pm(day, step):
+    cells = [day + time for time in ("12:58:00", "12:59:00", "01:00:00", "01:01:00")]
+    with pytest.raises(InputError, match=r"line 4: one o'clock stands next to twelve"):
+        acquired(timed(*cells[::step]), "start = 2026-03-14")
+
+
+def test_a_morning_shift_may_end_at_twelve_and_the_next_begin_at_one():
+    readings = acquired(timed("14/03/2026 12:30", "15/03/2026 01:00"))
+    assert wall_times(readings) == ["2026-03-14 12:30:00", "2026-03-15 01:00:00"]
