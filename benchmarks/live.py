@@ -21,7 +21,7 @@ from thermrig.bus.lab import Lab
 from thermrig.codec import Floats, decode
 from thermrig.live import LiveState
 from thermrig.rig.batch import Batch, Tag
-from thermrig_cli.stack.folder import DataFolder
+from thermrig_cli.data_folder import DataFolder
 
 RIGS = 100
 SECONDS = 60

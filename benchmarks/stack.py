@@ -22,7 +22,7 @@ from thermrig.bus.lab import Lab
 from thermrig.bus.layout import RUNS
 from thermrig.run import Run
 from thermrig_cli import pipeline
-from thermrig_cli.stack.folder import DataFolder
+from thermrig_cli.data_folder import DataFolder
 from thermrig_cli.submitting import submit_plan
 
 STORED_RUNS = 10_000

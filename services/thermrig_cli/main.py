@@ -9,7 +9,7 @@ from importlib.metadata import version
 from cyclopts import App, CycloptsError, Parameter
 
 from thermrig.errors import InputError, UnavailableError
-from thermrig_cli.outcome import NO_VERDICT
+from thermrig_cli.output.outcome import NO_VERDICT
 
 _COMMANDS = {
     "evaluate": ("evaluate:evaluate", "Evaluate a test in this process, with no server."),

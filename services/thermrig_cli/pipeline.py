@@ -9,8 +9,8 @@ from thermrig.dataset import Dataset
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig.result import Result
-from thermrig_cli.frames import FRAME_NAME, frame_as_log
-from thermrig_cli.plan_files import read_file, read_named_files, read_plan
+from thermrig_cli.inputs.frames import FRAME_NAME, frame_as_log
+from thermrig_cli.inputs.plan_files import read_file, read_named_files, read_plan
 
 if TYPE_CHECKING:
     import pandas as pd

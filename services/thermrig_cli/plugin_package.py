@@ -6,7 +6,7 @@ from pathlib import Path
 
 from thermrig.errors import InputError
 from thermrig_calculation.installed import installed_standards
-from thermrig_cli.outcome import write_files
+from thermrig_cli.output.outcome import write_files
 
 _TEMPLATE = Path(__file__).with_name("plugin_template")
 

@@ -12,9 +12,9 @@ from thermrig.bus.lab import Lab
 from thermrig.codec import to_json
 from thermrig.result import Result
 from thermrig.run import Run, failure_of
-from thermrig_cli.outcome import write_files
+from thermrig_cli.inputs.plan_files import read_named_files, read_plan
+from thermrig_cli.output.outcome import print_result, write_files
 from thermrig_cli.pipeline import replacement_log
-from thermrig_cli.plan_files import read_named_files, read_plan
 from thermrig_cli.remote import user_name
 
 _PATIENCE = 5.0
@@ -25,6 +25,16 @@ async def submit_plan(lab: Lab, path: Path, readings: Path | None = None) -> Run
     plan = read_plan(path, next(iter(given), None))
     declaration = await lab.plugins.for_plan(plan)
     return await lab.submit(plan, read_named_files(plan, path.parent, declaration, given), declaration, by=user_name())
+
+
+async def deliver(lab: Lab, run: Run, out: Path | None, *, as_json: bool = False) -> Result:
+    """Wait for the run's result and print it. With `out`, wait for its reports too, and write them there."""
+    run = await wait_for(lab, run, reports=out is not None)
+    result = await lab.result_of(run)
+    print_result(result, as_json=as_json)
+    if out:
+        await write_run_files(lab, run, result, out, quiet=as_json)
+    return result
 
 
 async def wait_for(lab: Lab, run: Run, *, reports: bool) -> Run:

@@ -17,9 +17,9 @@ from thermrig.bus.starting_live import start_live_test
 from thermrig.figures import STATUS_WORDS, figure_text, number, with_unit
 from thermrig.live import LiveState, LiveTest
 from thermrig.result import Status
-from thermrig_cli.plan_files import read_named_files, read_plan
+from thermrig_cli.inputs.plan_files import read_named_files, read_plan
+from thermrig_cli.output.terminal import plain, terminal
 from thermrig_cli.remote import user_name
-from thermrig_cli.terminal import plain, terminal
 
 _STYLES: dict[Status, str] = {"pass": "green", "fail": "bold red", "advisory": "yellow", "not_checked": "dim"}
 _STALE_AFTER = 10.0

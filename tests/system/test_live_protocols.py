@@ -14,8 +14,8 @@ from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus.starting_live import start_live_test
 from thermrig.codec import to_json
 from thermrig_calculation.installed import load_plugin
+from thermrig_cli.inputs.plan_files import read_named_files, read_plan
 from thermrig_cli.main import main
-from thermrig_cli.plan_files import read_named_files, read_plan
 from thermrig_cli.simulator.boiler import Boiler
 from thermrig_cli.simulator.serving import server_for, write_plan, write_sources
 from thermrig_cli.simulator.simulation import FASTEST, Simulation

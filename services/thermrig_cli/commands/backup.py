@@ -6,10 +6,11 @@ from thermrig.bus.connection import connected
 from thermrig.bus.lab import Lab
 from thermrig_cli.backup import restoring, saving
 from thermrig_cli.backup.file import Backup
+from thermrig_cli.data_folder import DataFolder
 from thermrig_cli.labs.register import read_register
 from thermrig_cli.labs.sizes import size_in_words
-from thermrig_cli.remote import DEFAULT_LAB, Where, on_the_bus, with_lab
-from thermrig_cli.stack.folder import DataFolder
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.remote import on_the_bus, with_lab
 from thermrig_cli.stack.supervisor import local_server
 
 

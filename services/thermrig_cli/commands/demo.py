@@ -8,14 +8,13 @@ from thermrig.bus.lab import Lab
 from thermrig.errors import UnavailableError
 from thermrig.runtime.signals import stop_event
 from thermrig.runtime.tasks import unless_stopped
+from thermrig_cli.data_folder import DataFolder
 from thermrig_cli.example_plans import example_plans
-from thermrig_cli.outcome import print_result
 from thermrig_cli.simulator.client import ClientOutlet
 from thermrig_cli.simulator.demo import demo_rig, show_live_test
 from thermrig_cli.simulator.serving import write_sources
-from thermrig_cli.stack.folder import DataFolder
 from thermrig_cli.stack.supervisor import Stack, local_stack
-from thermrig_cli.submitting import submit_plan, wait_for, write_run_files
+from thermrig_cli.submitting import deliver, submit_plan
 
 
 def demo(*, live: bool = False, out: Path = Path("thermrig-demo")) -> None:
@@ -62,11 +61,7 @@ async def _with_stack(data: Path, work: Callable[[Lab, Address], Awaitable[None]
 
 async def _send_examples(lab: Lab, out: Path) -> None:
     runs = {name: await submit_plan(lab, plan) for name, plan in example_plans().items()}
-    for name, submitted in runs.items():
-        run = await wait_for(lab, submitted, reports=True)
-        result = await lab.result_of(run)
+    for name, run in runs.items():
         print(f"\n{'─' * 72}")
-        print_result(result, as_json=False)
-        print()
-        await write_run_files(lab, run, result, out / name)
+        await deliver(lab, run, out / name)
     print(f"\nThe reports are in {out}")

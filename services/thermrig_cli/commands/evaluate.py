@@ -7,9 +7,9 @@ from thermrig.errors import UnavailableError
 from thermrig.letterhead import Letterhead
 from thermrig.result import Result
 from thermrig_cli import pipeline
-from thermrig_cli.letterhead_file import chosen_letterhead
-from thermrig_cli.outcome import EXIT_STATUS, print_result, write_files
-from thermrig_cli.progress import reading_progress
+from thermrig_cli.inputs.letterhead_file import chosen_letterhead
+from thermrig_cli.output.outcome import EXIT_STATUS, print_result, write_files
+from thermrig_cli.output.progress import reading_progress
 
 
 def evaluate(

@@ -3,8 +3,8 @@ from datetime import datetime
 from pathlib import Path
 
 from thermrig.log_summary import ColumnSummary, LogSummary
-from thermrig_cli.log_options import AS_FOUND, LogOptions
-from thermrig_cli.outcome import print_json
+from thermrig_cli.options.log import AS_FOUND, LogOptions
+from thermrig_cli.output.outcome import print_json
 
 
 def inspect(file: Path, /, *, json: bool = False, options: LogOptions = AS_FOUND) -> None:
@@ -21,7 +21,7 @@ def inspect(file: Path, /, *, json: bool = False, options: LogOptions = AS_FOUND
     if json:
         print_json(summary)
         return
-    from thermrig_cli.terminal import plain, print_table, terminal
+    from thermrig_cli.output.terminal import plain, print_table, terminal
 
     print_table(None, list(_overview(summary)))
     print()

@@ -11,15 +11,15 @@ from cyclopts import App, Parameter
 from thermrig.codec import to_json
 from thermrig.disk import writing
 from thermrig.errors import InputError
+from thermrig_cli.data_folder import FIRST_LAB, DataFolder, write_private
 from thermrig_cli.labs.accounts import amending
 from thermrig_cli.labs.certificates import OWN_CERTIFICATE, GivenCertificate, server_certificate
 from thermrig_cli.labs.changing import change_labs
 from thermrig_cli.labs.register import THE_LAB, THE_LINK, Holder, LabEntry, Register, Site, read_register
 from thermrig_cli.labs.sizes import parse_size, size_in_words
-from thermrig_cli.outcome import print_json
+from thermrig_cli.output.outcome import print_json
+from thermrig_cli.output.terminal import print_table
 from thermrig_cli.remote import on_the_bus
-from thermrig_cli.stack.folder import FIRST_LAB, DataFolder, write_private
-from thermrig_cli.terminal import print_table
 
 app = App(name="labs", help="Add labs, and issue and revoke their credentials.")
 

@@ -4,9 +4,10 @@ from cyclopts import App
 
 from thermrig.errors import UnavailableError
 from thermrig.letterhead import Letterhead
-from thermrig_cli.letterhead_file import read_letterhead
-from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
-from thermrig_cli.terminal import print_table
+from thermrig_cli.inputs.letterhead_file import read_letterhead
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.terminal import print_table
+from thermrig_cli.remote import with_lab
 
 app = App(name="letterhead", help="Set and show the lab's name, address and logo for its reports.")
 

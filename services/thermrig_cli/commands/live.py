@@ -4,10 +4,11 @@ from pathlib import Path
 from cyclopts import App
 
 from thermrig.bus.lab import Lab
-from thermrig_cli.outcome import EXIT_STATUS, print_json, print_result
-from thermrig_cli.remote import DEFAULT_LAB, Where, user_name, with_lab
-from thermrig_cli.submitting import wait_for, write_run_files
-from thermrig_cli.terminal import print_table
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.outcome import EXIT_STATUS, print_json
+from thermrig_cli.output.terminal import print_table
+from thermrig_cli.remote import user_name, with_lab
+from thermrig_cli.submitting import deliver
 from thermrig_cli.watching import headline, show_until_ended, start_watching
 
 app = App(name="live", help="List, follow and end live tests.")
@@ -44,11 +45,7 @@ def follow(test_id: str, /, *, json: bool = False, out: Path | None = None, wher
 
     async def work(lab: Lab) -> int:
         await show_until_ended(lab, await lab.live.get(test_id), as_json=json)
-        run = await wait_for(lab, await lab.runs.get(test_id), reports=out is not None)
-        result = await lab.result_of(run)
-        print_result(result, as_json=json)
-        if out:
-            await write_run_files(lab, run, result, out, quiet=json)
+        result = await deliver(lab, await lab.runs.get(test_id), out, as_json=json)
         return EXIT_STATUS[result.verdict]
 
     try:

@@ -5,7 +5,7 @@ from cyclopts import Parameter
 
 from thermrig.plan.draft import draft_plan
 from thermrig_calculation.installed import load_plugin
-from thermrig_cli.log_options import AS_FOUND, LogOptions
+from thermrig_cli.options.log import AS_FOUND, LogOptions
 
 
 def new(

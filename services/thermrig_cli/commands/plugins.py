@@ -8,13 +8,14 @@ from thermrig.bus.lab import Lab
 from thermrig.bus.plugins import VersionEvent
 from thermrig.bus.swapping import Replay
 from thermrig_calculation.installed import installed_standards, load_plugin
-from thermrig_cli.outcome import print_json
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.outcome import print_json
+from thermrig_cli.output.terminal import print_table
 from thermrig_cli.plugin_package import write_plugin_package
-from thermrig_cli.remote import DEFAULT_LAB, Where, user_name, with_lab
+from thermrig_cli.remote import user_name, with_lab
 from thermrig_cli.stack.child import RETIRED
+from thermrig_cli.stack.starting_workers import installed_version, interpreter, start_in_stack
 from thermrig_cli.stack.workers import WorkerOrder
-from thermrig_cli.starting_workers import installed_version, interpreter, start_in_stack
-from thermrig_cli.terminal import print_table
 
 app = App(name="plugins", help="Run versions of a standard side by side, and swap them.")
 _CHANGED = 1
@@ -143,10 +144,7 @@ def _history_row(event: VersionEvent) -> tuple[str, ...]:
 
 
 def _print_replay(replay: Replay, version: str) -> None:
-    rows = [
-        (pair.label, *(side.text if side else "none" for side in (pair.before, pair.after)))
-        for pair in replay.differences
-    ]
+    rows = [(pair.label, *pair.texts) for pair in replay.differences]
     if replay.error:
         rows = [("Result", "stored", f"none: {replay.error}")]
     if rows:

@@ -10,9 +10,9 @@ from thermrig.plan.schema import Schema, conform, schema_of
 from thermrig.plugin import Rating
 from thermrig.result import Result
 from thermrig_calculation.installed import load_plugin
-from thermrig_cli.outcome import EXIT_STATUS, print_json
-from thermrig_cli.plan_files import read_file
-from thermrig_cli.terminal import plain, print_table, terminal
+from thermrig_cli.inputs.plan_files import read_file
+from thermrig_cli.output.outcome import EXIT_STATUS, print_json
+from thermrig_cli.output.terminal import plain, print_table, terminal
 
 
 def rate(result: Path, /, *, json: bool = False, **duty: str) -> int:

@@ -9,9 +9,10 @@ from thermrig.bus.rig_index import Rig
 from thermrig.clock import Clock
 from thermrig.errors import InputError
 from thermrig.plan.parse import parse_plan
-from thermrig_cli.outcome import print_json, write_files
-from thermrig_cli.plan_files import read_plan
-from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
+from thermrig_cli.inputs.plan_files import read_plan
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.outcome import print_json, write_files
+from thermrig_cli.remote import with_lab
 
 if TYPE_CHECKING:
     from thermrig_acquisition.rigs.span import RigSpan
@@ -45,7 +46,7 @@ def list_rigs(rig: str | None = None, /, *, json: bool = False, where: Where = D
             ]
         )
         return
-    from thermrig_cli.terminal import print_table
+    from thermrig_cli.output.terminal import print_table
 
     rows = [
         (name, each.tag.name, each.tag.unit or "", _UTC.text(each.first), _UTC.text(each.last)) for name, each in tags

@@ -9,10 +9,11 @@ from thermrig.records import issuing
 from thermrig.records.finding import find_report, find_run, list_reports
 from thermrig.report_issue import IssuedReport, signatory
 from thermrig.run import failure_of
-from thermrig_cli.outcome import print_json, write_files
-from thermrig_cli.remote import DEFAULT_LAB, Where, user_name, with_lab
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.outcome import print_json, write_files
+from thermrig_cli.output.terminal import print_table
+from thermrig_cli.remote import user_name, with_lab
 from thermrig_cli.submitting import wait_for, write_run_files
-from thermrig_cli.terminal import print_table
 
 app = App(name="reports", help="Issue, amend, list and fetch reports.")
 

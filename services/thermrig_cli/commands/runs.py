@@ -16,11 +16,12 @@ from thermrig.records.finding import RunFilter, RunPage, find_run, list_runs
 from thermrig.records.history import Step, steps
 from thermrig.result import Result
 from thermrig.run import Run
-from thermrig_cli.archive_file import read_archive_file
-from thermrig_cli.outcome import print_json, print_result, write_files
-from thermrig_cli.remote import DEFAULT_LAB, Where, user_name, with_lab
+from thermrig_cli.inputs.archive_file import read_archive_file
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.outcome import print_json, print_result, write_files
+from thermrig_cli.output.terminal import plain, print_table, terminal
+from thermrig_cli.remote import user_name, with_lab
 from thermrig_cli.submitting import wait_for, write_run_files
-from thermrig_cli.terminal import plain, print_table, terminal
 
 app = App(name="runs", help="List, show, compare, export and import stored runs.")
 

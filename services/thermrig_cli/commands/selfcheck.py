@@ -2,10 +2,10 @@ from datetime import UTC, datetime
 from pathlib import Path
 
 from thermrig.codec import to_json
-from thermrig_cli.letterhead_file import chosen_letterhead
-from thermrig_cli.outcome import print_json, write_files
+from thermrig_cli.inputs.letterhead_file import chosen_letterhead
+from thermrig_cli.output.outcome import print_json, write_files
+from thermrig_cli.output.terminal import plain, print_table, terminal
 from thermrig_cli.selfchecking import check_installation
-from thermrig_cli.terminal import plain, print_table, terminal
 from thermrig_reporting.selfcheck_record import render_validation
 
 

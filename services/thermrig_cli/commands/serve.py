@@ -9,8 +9,8 @@ from cyclopts.types import ExistingDirectory
 from thermrig.bus.instances import calculation_service
 from thermrig.bus.layout import REPLICAS
 from thermrig.runtime.service import ServiceOptions, run_service
-from thermrig_cli.http_options import USUAL_HTTP, HttpOptions
-from thermrig_cli.remote import Where
+from thermrig_cli.options.http import USUAL_HTTP, HttpOptions
+from thermrig_cli.options.where import Where
 from thermrig_cli.stack.child import RETIRED
 from thermrig_cli.stack.gateway import GATEWAY
 

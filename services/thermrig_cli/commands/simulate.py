@@ -9,7 +9,7 @@ from thermrig_cli.simulator.boiler import Boiler
 from thermrig_cli.simulator.serving import Protocol, Server, server_for, write_plan, write_sources
 from thermrig_cli.simulator.simulation import Fault, Simulation
 from thermrig_cli.simulator.tower import Tower
-from thermrig_cli.stack.server import LOOPBACK
+from thermrig_cli.stack.network import LOOPBACK
 
 
 def simulate(

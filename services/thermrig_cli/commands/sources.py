@@ -13,9 +13,10 @@ from thermrig.figures import with_unit
 from thermrig_acquisition.sources.checking import CheckedSource, check
 from thermrig_acquisition.sources.config import read_config
 from thermrig_acquisition.sources.interface import Source, in_words
-from thermrig_cli.outcome import print_json
-from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
-from thermrig_cli.terminal import plain, print_table
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.outcome import print_json
+from thermrig_cli.output.terminal import plain, print_table
+from thermrig_cli.remote import with_lab
 
 app = App(name="sources", help="Check and browse live sources, and see how they stand.")
 _NOT_SOUND = 1

@@ -5,9 +5,10 @@ from thermrig.bus.instances import Instance, calculation_service
 from thermrig.bus.lab import Lab
 from thermrig.codec import Message
 from thermrig.errors import UnavailableError
-from thermrig_cli.outcome import print_json
-from thermrig_cli.remote import DEFAULT_LAB, Where, http_url_of, with_lab
-from thermrig_cli.stack.folder import FIRST_LAB
+from thermrig_cli.data_folder import FIRST_LAB
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.outcome import print_json
+from thermrig_cli.remote import http_url_of, with_lab
 
 _NOT_READY = 1
 _LINK_DOWN_AFTER = 15.0
@@ -67,7 +68,7 @@ def _look(where: Where) -> Status:
 
 
 def _print(found: Status) -> None:
-    from thermrig_cli.terminal import print_table
+    from thermrig_cli.output.terminal import print_table
 
     if found.problem:
         print(found.problem)

@@ -1,9 +1,10 @@
 from pathlib import Path
 
 from thermrig.bus.lab import Lab
-from thermrig_cli.outcome import EXIT_STATUS, print_result
-from thermrig_cli.remote import DEFAULT_LAB, Where, with_lab
-from thermrig_cli.submitting import submit_plan, wait_for, write_run_files
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.outcome import EXIT_STATUS
+from thermrig_cli.remote import with_lab
+from thermrig_cli.submitting import deliver, submit_plan
 
 
 def submit(
@@ -32,11 +33,7 @@ def submit(
     """
 
     async def work(lab: Lab) -> int:
-        run = await wait_for(lab, await submit_plan(lab, plan, readings), reports=out is not None)
-        result = await lab.result_of(run)
-        print_result(result, as_json=json)
-        if out:
-            await write_run_files(lab, run, result, out, quiet=json)
+        result = await deliver(lab, await submit_plan(lab, plan, readings), out, as_json=json)
         return EXIT_STATUS[result.verdict]
 
     return with_lab(where, work)

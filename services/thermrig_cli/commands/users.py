@@ -5,10 +5,11 @@ from cyclopts import App
 
 from thermrig.bus.lab import Lab
 from thermrig.errors import InputError, UnavailableError
-from thermrig_cli.outcome import print_json
-from thermrig_cli.remote import DEFAULT_LAB, Where, http_url_of, lab_of, user_name, with_lab
+from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.outcome import print_json
+from thermrig_cli.output.terminal import plain, print_table, terminal
+from thermrig_cli.remote import http_url_of, lab_of, user_name, with_lab
 from thermrig_cli.signing_in import sign_in_link
-from thermrig_cli.terminal import plain, print_table, terminal
 from thermrig_gateway.access.roles import Role
 from thermrig_gateway.access.sessions import Link
 from thermrig_gateway.access.users import Users

@@ -2,10 +2,10 @@ from pathlib import Path
 
 from thermrig.errors import located
 from thermrig.records import verification
-from thermrig_cli.archive_file import read_archive_file
-from thermrig_cli.outcome import print_json
+from thermrig_cli.inputs.archive_file import read_archive_file
+from thermrig_cli.output.outcome import print_json
+from thermrig_cli.output.terminal import plain, print_table, terminal
 from thermrig_cli.pipeline import run_stages
-from thermrig_cli.terminal import plain, print_table, terminal
 
 
 def verify(archive: Path, /, *, json: bool = False) -> int:

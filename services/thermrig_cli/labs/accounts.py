@@ -11,8 +11,8 @@ import filelock
 from thermrig.bus import hub_copy
 from thermrig.bus.subjects import token
 from thermrig.codec import to_json
+from thermrig_cli.data_folder import DataFolder, write_private
 from thermrig_cli.labs.register import SYSTEM_USER, LabEntry, Login, Register, read_register
-from thermrig_cli.stack.folder import DataFolder, write_private
 
 ACCOUNTS_FILE = "accounts.conf"
 _SYSTEM_ACCOUNT = "SYSTEM"

@@ -9,7 +9,7 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from thermrig_cli.stack.folder import DataFolder, write_private
+from thermrig_cli.data_folder import DataFolder, write_private
 
 SERVER_NAME = "thermrig"
 _AUTHORITY_NAME = "thermrig authority"

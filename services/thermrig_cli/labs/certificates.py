@@ -8,7 +8,7 @@ from typing import NamedTuple
 from cyclopts import Parameter
 
 from thermrig.errors import InputError
-from thermrig_cli.stack.folder import DataFolder
+from thermrig_cli.data_folder import DataFolder
 
 
 @Parameter(name="*", group="Network")

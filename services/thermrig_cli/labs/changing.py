@@ -12,11 +12,11 @@ from thermrig.bus.hub_copy import leaf_api
 from thermrig.bus.outages import is_outage
 from thermrig.codec import to_json
 from thermrig.errors import InputError, UnavailableError
+from thermrig_cli.data_folder import DataFolder, write_private
 from thermrig_cli.labs.accounts import register_lock, write_accounts, write_register
 from thermrig_cli.labs.register import THE_LINK, Register, read_register
 from thermrig_cli.labs.servers import Servers
 from thermrig_cli.labs.sizes import size_in_words
-from thermrig_cli.stack.folder import DataFolder, write_private
 
 _ATTEMPTS = 20
 

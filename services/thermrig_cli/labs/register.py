@@ -11,7 +11,7 @@ from thermrig.bus.subjects import token
 from thermrig.codec import FORMAT, Message, Record, UnreadableMessageError, from_json, sha256
 from thermrig.errors import InputError, suggest
 from thermrig.rig.batch import LONGEST_NAME
-from thermrig_cli.stack.folder import FIRST_LAB, DataFolder
+from thermrig_cli.data_folder import FIRST_LAB, DataFolder
 
 Kind: TypeAlias = Literal["lab", "user", "rig", "link"]
 

@@ -8,11 +8,10 @@ from thermrig.bus.lab import Lab
 from thermrig.errors import UnavailableError
 from thermrig.live import LiveTest
 from thermrig.runtime.tasks import in_background
-from thermrig_cli.outcome import print_result
 from thermrig_cli.simulator.boiler import Boiler
 from thermrig_cli.simulator.serving import Outlet, Protocol, Server, server_for, write_plan
 from thermrig_cli.simulator.simulation import Simulation
-from thermrig_cli.submitting import wait_for, write_run_files
+from thermrig_cli.submitting import deliver
 from thermrig_cli.watching import show_until_ended, start_watching
 
 _SPEED = 200
@@ -43,12 +42,9 @@ async def show_live_test(lab: Lab, outlet: Outlet, folder: Path, out: Path) -> N
         task.result()
     if showing not in done:
         raise UnavailableError("The simulated day has passed, and the live test has not ended.")
-    run = await wait_for(lab, await lab.runs.get(showing.result().id), reports=True)
-    result = await lab.result_of(run)
     print()
-    print_result(result, as_json=False)
-    print(f"\n{outlet.simulation.model.truth_in_words}\n")
-    await write_run_files(lab, run, result, out / "live")
+    await deliver(lab, await lab.runs.get(showing.result().id), out / "live")
+    print(f"\n{outlet.simulation.model.truth_in_words}")
 
 
 async def _watch(lab: Lab, simulation: Simulation, folder: Path) -> LiveTest:

@@ -8,7 +8,7 @@ from pymodbus.simulator import DataType, SimData, SimDevice
 
 from thermrig_cli.simulator.serving import Server
 from thermrig_cli.simulator.simulation import Row, Simulation
-from thermrig_cli.stack.server import LOOPBACK, usable_port
+from thermrig_cli.stack.network import LOOPBACK, usable_port
 
 _WORDS = 4
 

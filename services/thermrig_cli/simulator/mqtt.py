@@ -17,7 +17,7 @@ from thermrig.errors import UnavailableError
 from thermrig_cli.simulator.serving import Server
 from thermrig_cli.simulator.simulation import Row, Simulation
 from thermrig_cli.stack.child import Child
-from thermrig_cli.stack.server import LOOPBACK, usable_port
+from thermrig_cli.stack.network import LOOPBACK, usable_port
 
 # It logs an error after each orderly disconnection. A real fault is raised.
 logging.getLogger("paho").setLevel(logging.CRITICAL + 1)

@@ -10,7 +10,7 @@ from asyncua import ua
 
 from thermrig_cli.simulator.serving import Server
 from thermrig_cli.simulator.simulation import Row, Simulation
-from thermrig_cli.stack.server import LOOPBACK, usable_port
+from thermrig_cli.stack.network import LOOPBACK, usable_port
 
 # It warns of the encryption that a simulation on loopback does without.
 logging.getLogger("asyncua").setLevel(logging.CRITICAL + 1)

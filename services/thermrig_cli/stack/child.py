@@ -10,6 +10,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
+from thermrig.bus.connection import Address
 from thermrig.runtime.orphans import end_with_parent
 
 # A worker exits with this when its version is retired, and is then not started again.
@@ -96,3 +97,9 @@ def _on_a_free_port(environment: Mapping[str, str] | None) -> dict[str, str]:
 def _tied_to_us() -> dict[str, Any]:
     """Ctrl-C reaches only us, so that we stop the children in order. On Linux they also end if we are killed."""
     return {"start_new_session": True, "preexec_fn": end_with_parent if sys.platform == "linux" else None}
+
+
+def serve_command(arguments: list[str], address: Address, python: str = sys.executable) -> list[str]:
+    where = ["--server", address.server, *(["--credentials", str(address.credentials)] if address.credentials else [])]
+    # -P keeps the user's current folder out of the service's import path.
+    return [python, "-P", "-m", "thermrig_cli", "serve", *arguments, *where]

@@ -5,8 +5,8 @@ from collections.abc import AsyncIterator, Callable, Coroutine
 from contextlib import asynccontextmanager, suppress
 
 from thermrig.errors import InputError, UnavailableError
+from thermrig_cli.data_folder import FIRST_LAB, DataFolder
 from thermrig_cli.labs.register import LabEntry, read_register
-from thermrig_cli.stack.folder import FIRST_LAB, DataFolder
 
 _LOOK_AGAIN = 0.5
 

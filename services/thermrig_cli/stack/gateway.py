@@ -7,10 +7,10 @@ from typing import NamedTuple
 
 from thermrig.bus.connection import Address
 from thermrig.errors import UnavailableError
+from thermrig_cli.data_folder import DataFolder
 from thermrig_cli.labs.certificates import server_certificate
 from thermrig_cli.labs.register import read_register
-from thermrig_cli.stack.folder import DataFolder
-from thermrig_cli.stack.server import Network, host_and_port, usable_port
+from thermrig_cli.stack.network import Network, host_and_port, usable_port
 
 GATEWAY = "gateway"
 USUAL_HTTP_PORT = 8080

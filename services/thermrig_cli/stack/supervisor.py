@@ -3,7 +3,6 @@
 import asyncio
 import os
 import ssl
-import sys
 from collections.abc import AsyncIterator, Callable, Iterator
 from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
 from dataclasses import dataclass
@@ -19,12 +18,13 @@ from thermrig.bus.outages import ignoring_outages
 from thermrig.codec import to_json
 from thermrig.errors import InputError, UnavailableError
 from thermrig_calculation.installed import installed_standards
+from thermrig_cli.data_folder import DataFolder, StackRecord, write_private
 from thermrig_cli.labs.register import LabEntry
-from thermrig_cli.stack.child import Child
-from thermrig_cli.stack.folder import DataFolder, StackRecord, write_private
+from thermrig_cli.stack.child import Child, serve_command
 from thermrig_cli.stack.further_labs import serving_further_labs
 from thermrig_cli.stack.gateway import GATEWAY, stack_gateway
-from thermrig_cli.stack.server import PRIVATE, Network, server_command, usable_port
+from thermrig_cli.stack.network import PRIVATE, Network, usable_port
+from thermrig_cli.stack.server import server_command
 from thermrig_cli.stack.workers import adopt_upgrades, ordered_workers
 
 _POLL = 0.05
@@ -130,18 +130,12 @@ async def _services(
     services: list[Child] = []
     try:
         for name, own in arguments.items():
-            child = Child(name, _serve_command(own, address), logs, _service_environment(), on_restart)
+            child = Child(name, serve_command(own, address), logs, _service_environment(), on_restart)
             await child.start()
             services.append(child)
         yield services
     finally:
         await asyncio.gather(*(child.stop() for child in services))
-
-
-def _serve_command(arguments: list[str], address: Address) -> list[str]:
-    where = ["--server", address.server, "--credentials", str(address.credentials)]
-    # -P keeps the user's current folder out of the services' import path.
-    return [sys.executable, "-P", "-m", "thermrig_cli", "serve", *arguments, *where]
 
 
 def _service_environment() -> dict[str, str]:

@@ -20,8 +20,8 @@ from thermrig.bus.subjects import token
 from thermrig.bus.swapping import activate, version_states
 from thermrig.codec import Message, UnreadableMessageError, from_json, to_json
 from thermrig.errors import InputError, UnavailableError
-from thermrig_cli.stack.child import Child
-from thermrig_cli.stack.folder import DataFolder, write_private
+from thermrig_cli.data_folder import DataFolder, write_private
+from thermrig_cli.stack.child import Child, serve_command
 
 _LOOK_AGAIN = 0.5
 
@@ -33,8 +33,8 @@ class WorkerOrder(Message, frozen=True, kw_only=True):
     credentials: str
 
     def command(self, server: str) -> list[str]:
-        where = ["--server", server, *(["--credentials", self.credentials] if self.credentials else [])]
-        return [self.python, "-P", "-m", "thermrig_cli", "serve", "calculation", self.standard, *where]
+        address = Address(server, Path(self.credentials) if self.credentials else None)
+        return serve_command(["calculation", self.standard], address, self.python)
 
 
 def place_order(folder: DataFolder, order: WorkerOrder) -> Path:

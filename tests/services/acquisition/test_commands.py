@@ -15,7 +15,7 @@ from thermrig.log_summary import LogSummary
 from thermrig.plan.channel_guesses import guess_channels
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig_calculation.installed import installed_standards, load_plugin
-from thermrig_cli.progress import reading_progress
+from thermrig_cli.output.progress import reading_progress
 
 LOG = ANNEX_C.with_name("log.csv")
 

@@ -9,7 +9,7 @@ import pytest
 from tests.support.processes import ANNEX_C, ROOT, thermrig
 from thermrig_cli import InputError, evaluate
 from thermrig_cli.example_plans import example_plans
-from thermrig_cli.summary import print_summary
+from thermrig_cli.output.summary import print_summary
 
 LOG = ANNEX_C.with_name("log.csv")
 # EN 13741 figure C.2: thirteen deviations that add up to 3.5 K.

@@ -13,7 +13,7 @@ from tests.support.processes import THERMRIG, thermrig
 from tests.support.waiting import PATIENCE, wait_until
 from thermrig.errors import UnavailableError
 from thermrig_cli.stack import gateway
-from thermrig_cli.stack.server import PRIVATE, Network
+from thermrig_cli.stack.network import PRIVATE, Network
 
 
 def test_users_and_tokens_are_managed_from_the_terminal(stack, http_url, monkeypatch):

@@ -20,8 +20,9 @@ from thermrig.bus.hub_copy import leaf_api
 from thermrig.bus.stream import Stream
 from thermrig.codec import to_json
 from thermrig.errors import InputError
-from thermrig_cli.stack.folder import DataFolder
-from thermrig_cli.stack.server import Network, server_command
+from thermrig_cli.data_folder import DataFolder
+from thermrig_cli.stack.network import Network
+from thermrig_cli.stack.server import server_command
 from thermrig_monitor.survey import Surveyor
 
 HUB = "127.0.0.2"

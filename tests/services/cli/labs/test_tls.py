@@ -7,8 +7,9 @@ from tests.support.server import NatsServer
 from thermrig.bus.credentials import read_credentials
 from thermrig.codec import to_json
 from thermrig.errors import InputError, UnavailableError
-from thermrig_cli.stack.folder import DataFolder
-from thermrig_cli.stack.server import Network, server_command
+from thermrig_cli.data_folder import DataFolder
+from thermrig_cli.stack.network import Network
+from thermrig_cli.stack.server import server_command
 from thermrig_cli.stack.supervisor import local_server
 
 HOST = "127.0.0.2"

@@ -23,7 +23,7 @@ def reading_progress(files: Mapping[str, bytes]) -> Iterator[None]:
     from rich.console import Console
     from rich.progress import Progress, SpinnerColumn, TextColumn, TimeElapsedColumn
 
-    from thermrig_cli.terminal import plain
+    from thermrig_cli.output.terminal import plain
 
     columns = (SpinnerColumn(), TextColumn("Reading {task.description}", markup=False), TimeElapsedColumn())
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:

@@ -20,7 +20,7 @@ def print_result(result: Result, *, as_json: bool) -> None:
     if as_json:
         print_json(result)
     else:
-        from thermrig_cli.summary import print_summary
+        from thermrig_cli.output.summary import print_summary
 
         print_summary(result)
 

@@ -5,7 +5,7 @@ from rich.text import Text
 
 from thermrig.figures import STATUS_WORDS, VERDICT_MEANINGS, figure_text, left_out_text
 from thermrig.result import Check, Result, Status, Verdict
-from thermrig_cli.terminal import plain, print_table, terminal
+from thermrig_cli.output.terminal import plain, print_table, terminal
 
 _COLOURS: dict[Verdict, str] = {"pass": "green", "rated": "blue", "fail": "red", "invalid": "yellow"}
 _LISTED: tuple[Status, ...] = ("fail", "not_checked", "advisory")

@@ -8,8 +8,8 @@ from cyclopts import Parameter
 from thermrig.log_summary import LogSummary
 from thermrig.plan.model import DateOrder, DecimalMark, ReadingsSource, TimeUnit
 from thermrig_acquisition.summarise import summarise
-from thermrig_cli.plan_files import read_file
-from thermrig_cli.progress import reading_progress
+from thermrig_cli.inputs.plan_files import read_file
+from thermrig_cli.output.progress import reading_progress
 
 
 @Parameter(name="*")

@@ -4,7 +4,7 @@ from pathlib import Path
 
 from thermrig.errors import InputError
 from thermrig.records.zipped import LARGEST
-from thermrig_cli.plan_files import read_file
+from thermrig_cli.inputs.plan_files import read_file
 
 # What does not compress grows a little in a ZIP file.
 _LARGEST_FILE = LARGEST * 1.01

@@ -11,7 +11,7 @@ import msgspec
 from thermrig.bus.lab import Lab
 from thermrig.bus.swapping import VersionState, version_states
 from thermrig.errors import InputError, UnavailableError
-from thermrig_cli.stack.folder import DataFolder
+from thermrig_cli.data_folder import DataFolder
 from thermrig_cli.stack.workers import WorkerOrder, place_order
 
 _PATIENCE = 120.0

@@ -10,7 +10,7 @@ from thermrig.letterhead import Letterhead
 from thermrig.plan.keys import key
 from thermrig.plan.schema import conform, schema_of
 from thermrig.toml_text import toml_document
-from thermrig_cli.plan_files import read_file
+from thermrig_cli.inputs.plan_files import read_file
 
 
 class _Keys(Record, frozen=True, kw_only=True):

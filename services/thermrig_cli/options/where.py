@@ -1,0 +1,73 @@
+"""The flags that say which lab a command is for."""
+
+import os
+from dataclasses import dataclass
+from pathlib import Path
+
+from cyclopts import Parameter
+
+from thermrig.bus.connection import Address
+from thermrig.bus.credentials import read_credentials
+from thermrig.errors import InputError
+from thermrig_cli.data_folder import FIRST_LAB, DataFolder
+from thermrig_cli.labs.register import read_register
+
+
+@Parameter(name="*", group="Which lab")
+@dataclass(frozen=True, kw_only=True)
+class Where:
+    """
+    Parameters
+    ----------
+    data
+        The data folder of a local stack. Also THERMRIG_DATA.
+    server
+        The URL of a remote NATS server. Also THERMRIG_SERVER.
+    credentials
+        A lab's credentials file, which also names its server. Also THERMRIG_CREDENTIALS.
+    lab
+        A lab of the local stack, other than its first. Also THERMRIG_LAB.
+    """
+
+    data: Path | None = None
+    server: str | None = None
+    credentials: Path | None = None
+    lab: str | None = None
+
+    @property
+    def folder(self) -> DataFolder | None:
+        """None for a remote lab."""
+        return None if self._remote_server() else DataFolder.at(self.data)
+
+    @property
+    def lab_name(self) -> str:
+        """Which lab of the local stack."""
+        if self.credentials:
+            return read_credentials(self.credentials).lab or FIRST_LAB
+        return self.lab or os.environ.get("THERMRIG_LAB") or FIRST_LAB
+
+    def address(self) -> Address:
+        server = self._remote_server()
+        if self.lab and (server or self.credentials):
+            raise InputError("--lab picks a lab of the local stack. With --server or --credentials, leave it out.")
+        if server:
+            return Address(server, self._credentials())
+        folder = DataFolder.at(self.data)
+        if self.credentials:
+            return Address(folder.record().server, self.credentials)
+        local = folder.address(self.lab_name)
+        read_register(folder).lab(self.lab_name)
+        return local
+
+    def _credentials(self) -> Path | None:
+        named = self.credentials or os.environ.get("THERMRIG_CREDENTIALS")
+        return Path(named) if named else None
+
+    def _remote_server(self) -> str | None:
+        if self.server or self.data or self.lab:
+            return self.server
+        credentials = self._credentials()
+        return os.environ.get("THERMRIG_SERVER") or (read_credentials(credentials).server if credentials else None)
+
+
+DEFAULT_LAB = Where()
