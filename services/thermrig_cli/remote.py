@@ -10,15 +10,13 @@ import nats.errors
 from nats.aio.client import Client
 
 from thermrig.bus.blobs import DamagedBlobError
-from thermrig.bus.connection import Address, connected
-from thermrig.bus.credentials import read_credentials
+from thermrig.bus.connection import connected
 from thermrig.bus.instances import Instance
 from thermrig.bus.lab import Lab
 from thermrig.bus.layout import original_of
 from thermrig.bus.outages import is_outage, is_storage_full
 from thermrig.codec import UnreadableMessageError
 from thermrig.errors import UnavailableError
-from thermrig_cli.data_folder import FIRST_LAB
 from thermrig_cli.options.where import Where
 
 T = TypeVar("T")
@@ -48,10 +46,6 @@ def on_the_bus(work: Coroutine[None, None, T]) -> T:
         return asyncio.run(work)
     except (nats.errors.Error, TimeoutError, DamagedBlobError, UnreadableMessageError) as error:
         raise UnavailableError(_in_words(error)) from error
-
-
-def lab_of(address: Address) -> str:
-    return (read_credentials(address.credentials).lab if address.credentials else None) or FIRST_LAB
 
 
 def http_url_of(where: Where, alive: Iterable[Instance]) -> str | None:

@@ -17,8 +17,7 @@ from litestar.response import Redirect
 
 from thermrig_gateway.access.keys import Key
 from thermrig_gateway.access.sessions import LINK_PATH, Sessions
-from thermrig_gateway.api.session import session_cookie
-from thermrig_gateway.web.guard import AnyRequest, NotSignedInError, TheGateway, identify, reachable_lab
+from thermrig_gateway.web.guard import AnyRequest, NotSignedInError, TheGateway, identify, reachable_lab, session_cookie
 from thermrig_gateway.web.problems import not_found
 
 # Not the system's table: on Windows it may call a script plain text, which a browser then refuses to run.

@@ -7,6 +7,7 @@ from cyclopts import App
 from thermrig.bus.lab import Lab
 from thermrig.records import issuing
 from thermrig.records.finding import find_report, find_run, list_reports
+from thermrig.records.report_view import report_view
 from thermrig.report_issue import IssuedReport, signatory
 from thermrig.run import failure_of
 from thermrig_cli.options.where import DEFAULT_LAB, Where
@@ -139,7 +140,7 @@ def list_issued(
 
     reports = with_lab(where, work)
     if json:
-        print_json([_listed(report) for report in reports])
+        print_json([report_view(report) for report in reports])
         return
     rows = [
         (each.number, str(each.issue.date), each.issue.authoriser, each.run_id, each.title, _standing(each))
@@ -183,7 +184,7 @@ def _deliver(where: Where, obtain: Callable[[Lab], Awaitable[IssuedReport]], as_
     async def work(lab: Lab) -> None:
         report = await obtain(lab)
         if as_json:
-            print_json(_listed(report))
+            print_json(report_view(report))
         else:
             print_table(None, _described(report))
         if out:
@@ -214,9 +215,3 @@ def _standing(report: IssuedReport) -> str:
         "imported" if report.imported else None,
     )
     return "; ".join(filter(None, parts))
-
-
-def _listed(report: IssuedReport) -> dict[str, object]:
-    given = {name: getattr(report.issue, name) for name in ("number", "date", "authoriser", "role", "amendment")}
-    shown = ("run_id", "title", "superseded_by", "imported", "files")
-    return given | {"issued_by": report.by} | {name: getattr(report, name) for name in shown}

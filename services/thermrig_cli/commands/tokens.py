@@ -2,10 +2,10 @@ import sys
 
 from cyclopts import App
 
-from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.options.where import DEFAULT_LAB, Where, lab_of
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import print_table
-from thermrig_cli.remote import lab_of, user_name, with_lab
+from thermrig_cli.remote import user_name, with_lab
 from thermrig_gateway.access.roles import Role
 from thermrig_gateway.access.tokens import Token, Tokens
 

@@ -5,10 +5,10 @@ from cyclopts import App
 
 from thermrig.bus.lab import Lab
 from thermrig.errors import InputError, UnavailableError
-from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.options.where import DEFAULT_LAB, Where, lab_of
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import plain, print_table, terminal
-from thermrig_cli.remote import http_url_of, lab_of, user_name, with_lab
+from thermrig_cli.remote import http_url_of, user_name, with_lab
 from thermrig_cli.signing_in import sign_in_link
 from thermrig_gateway.access.roles import Role
 from thermrig_gateway.access.sessions import Link

@@ -11,7 +11,7 @@ from thermrig.errors import InputError
 from thermrig_cli.data_folder import DataFolder
 from thermrig_cli.example_plans import example_plans
 from thermrig_cli.labs.sizes import parse_size
-from thermrig_cli.remote import lab_of
+from thermrig_cli.options.where import lab_of
 from thermrig_cli.stack.gateway import USUAL_HTTP_PORT, labs_of
 from thermrig_gateway.settings import UPLOAD_LIMIT, Settings
 

@@ -71,3 +71,7 @@ class Where:
 
 
 DEFAULT_LAB = Where()
+
+
+def lab_of(address: Address) -> str:
+    return (read_credentials(address.credentials).lab if address.credentials else None) or FIRST_LAB

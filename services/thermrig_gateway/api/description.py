@@ -15,6 +15,7 @@ from litestar.plugins import OpenAPISchemaPlugin
 
 from thermrig_gateway.api import (
     accounts,
+    examples,
     letterhead,
     live,
     logs,
@@ -32,7 +33,7 @@ from thermrig_gateway.web.problems import MEDIA_TYPE, Problem
 
 API = "/api/v1"
 
-_TOPICS = (session, standards, logs, plans, runs, reports, rigs, live, system, letterhead, accounts)
+_TOPICS = (session, standards, examples, logs, plans, runs, reports, rigs, live, system, letterhead, accounts)
 _SCHEMES: dict[str, Any] = {
     "token": SecurityScheme(type="http", scheme="bearer"),
     "session": SecurityScheme(type="apiKey", security_scheme_in="cookie", name=COOKIE),

@@ -16,7 +16,7 @@ from thermrig.log_summary import LogSummary
 from thermrig.plan.channel_guesses import ChannelGuess, guess_channels
 from thermrig.plan.model import ReadingsSource
 from thermrig.plan.schema import conform, schema_of
-from thermrig_gateway.api.standards import declaration_of
+from thermrig_gateway.declarations import declaration_of
 from thermrig_gateway.uploads import receive, too_large, uploads_of
 from thermrig_gateway.web.bodies import (
     Body,

@@ -1,20 +1,16 @@
 """Drafts of a plan: converted, checked and tried out. None of this is stored."""
 
-from typing import Annotated
-
 from litestar import post
-from litestar.params import JSONBody, QueryParameter
+from litestar.params import JSONBody
 
 from thermrig.codec import Record
 from thermrig.plan.parse import PlanText
 from thermrig_gateway.drafts import Draft, DraftView, checked, text_of, view_of
 from thermrig_gateway.faults import Fault, FaultsError
 from thermrig_gateway.previews import Preview, preview
-from thermrig_gateway.web.bodies import NameInQuery
+from thermrig_gateway.web.bodies import NameInQuery, Points
 from thermrig_gateway.web.downloads import BYTES
 from thermrig_gateway.web.guard import AnyRequest, TheLab
-
-Points = Annotated[int, QueryParameter(ge=10, le=10_000, description="About how many readings each series keeps")]
 
 
 class Checking(Record, frozen=True, kw_only=True):

@@ -2,16 +2,15 @@
 
 import asyncio
 from collections.abc import Awaitable
-from datetime import date
 
 from litestar import Response, get, post
 from litestar.params import FromPath, JSONBody
 
 from thermrig.bus.lab import Lab
-from thermrig.codec import Record
 from thermrig.errors import InputError, UnavailableError
 from thermrig.records import finding, issuing
-from thermrig.report_issue import Amendment, IssuedReport
+from thermrig.records.report_view import Report, report_view
+from thermrig.report_issue import IssuedReport
 from thermrig_gateway.access.roles import Caller
 from thermrig_gateway.web.bodies import (
     Body,
@@ -42,35 +41,19 @@ class AmendmentWanted(Authorisation, frozen=True, kw_only=True):
     run_id: Name | None = None
 
 
-class Report(Record, frozen=True, kw_only=True):
-    """`files` has the SHA-256 of each file by name."""
-
-    number: str
-    date: date
-    authoriser: str
-    role: str
-    issued_by: str
-    run_id: str
-    title: str
-    amendment: Amendment | None
-    superseded_by: str | None
-    imported: bool
-    files: dict[str, str]
-
-
 @get("/reports", needs="viewer")
 async def list_reports(
     lab: TheLab, run_id: OptionalNameInQuery = None, text: Words = "", limit: Limit = USUAL, after: After = None
 ) -> Page[Report]:
     """Newest first. `text` is looked for in the number, title, authoriser and run id."""
     page = await finding.list_reports(lab, run_id=run_id or None, text=text, limit=limit, after=after)
-    return Page(items=[_view(report) for report in page.reports], next=page.next)
+    return Page(items=[report_view(report) for report in page.reports], next=page.next)
 
 
 @get("/reports/{number:str}", needs="viewer")
 async def get_report(lab: TheLab, number: NameInPath) -> Report:
     """How an issued report stands."""
-    return _view(await _numbered(lab, number))
+    return report_view(await _numbered(lab, number))
 
 
 @get("/reports/{number:str}/files/{name:str}", needs="viewer", gives="*/*")
@@ -98,7 +81,7 @@ async def amend_report(lab: TheLab, caller: TheCaller, number: NameInPath, data:
 async def _obtained(issuing_it: Awaitable[IssuedReport]) -> Report:
     try:
         async with asyncio.timeout(PATIENCE):
-            return _view(await issuing_it)
+            return report_view(await issuing_it)
     except TimeoutError:
         raise UnavailableError(
             "Reporting has not answered yet. The request may still be carried out; the same again gives its report."
@@ -116,22 +99,6 @@ async def _numbered(lab: Lab, number: str) -> IssuedReport:
 
 def _authoriser(given: Authorisation, caller: Caller) -> str:
     return caller.name if given.authoriser is None and caller.kind == "user" else given.authoriser or ""
-
-
-def _view(report: IssuedReport) -> Report:
-    return Report(
-        number=report.number,
-        date=report.issue.date,
-        authoriser=report.issue.authoriser,
-        role=report.issue.role,
-        issued_by=report.by,
-        run_id=report.run_id,
-        title=report.title,
-        amendment=report.issue.amendment,
-        superseded_by=report.superseded_by,
-        imported=report.imported,
-        files=report.files,
-    )
 
 
 ROUTES = [list_reports, get_report, download_report, issue_report, amend_report]

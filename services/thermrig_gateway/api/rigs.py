@@ -2,23 +2,20 @@
 
 import asyncio
 import math
-from datetime import datetime
 from typing import Annotated
 
 import numpy as np
 from litestar import get, post
 from litestar.params import FromQuery, JSONBody, QueryParameter
-from msgspec import Meta
 
 from thermrig.bus.rig_index import Rig
 from thermrig.codec import Record
 from thermrig.engineering.series import Series
 from thermrig.errors import InputError, suggest
-from thermrig.rig.batch import LATEST_TIME, Batch, BatchBuilder, Gap, Quality, Tag
+from thermrig.rig.batch import LATEST_TIME, Gap
 from thermrig.rig.log import TagLog
-from thermrig_gateway.api.plans import Points
-from thermrig_gateway.faults import Fault, FaultsError
-from thermrig_gateway.web.bodies import Body, Name, NameInPath
+from thermrig_gateway.pushes import Push, batch_of
+from thermrig_gateway.web.bodies import NameInPath, Points
 from thermrig_gateway.web.guard import TheLab
 from thermrig_gateway.web.paging import USUAL, After, Limit, Page, page_of
 
@@ -59,26 +56,6 @@ class RigSpan(Record, frozen=True, kw_only=True):
     end: float
     series: list[TagSeries]
     gaps: tuple[Gap, ...]
-
-
-class PushedTag(Body, frozen=True, kw_only=True):
-    """With `on_change`, a reading holds until the next."""
-
-    name: Name
-    unit: Name | None = None
-    on_change: bool = False
-
-
-class PushedRow(Body, frozen=True, kw_only=True):
-    """`time` is seconds since 1970, or RFC 3339 text with its offset. A value of null is a bad reading."""
-
-    time: float | Annotated[datetime, Meta(tz=True)]
-    values: dict[str, float | None]
-
-
-class Push(Body, frozen=True, kw_only=True):
-    tags: list[PushedTag]
-    rows: list[PushedRow]
 
 
 class Pushed(Record, frozen=True, kw_only=True):
@@ -124,7 +101,7 @@ async def get_readings(
 @post("/rigs/{rig:str}/readings", needs="engineer", status_code=200, request_max_body_size=_LARGEST_PUSH)
 async def push_readings(lab: TheLab, rig: NameInPath, data: JSONBody[Push]) -> Pushed:
     """Answers once they are stored. Sending them again adds nothing, as a rig has one reading for a tag and time."""
-    batch = await asyncio.to_thread(_batch, data)
+    batch = await asyncio.to_thread(batch_of, data)
     if len(batch.values):
         await lab.readings.append(rig, batch)
     return Pushed(stored=len(batch.values))
@@ -137,37 +114,6 @@ def _check_span(rig: Rig, start: float, end: float) -> None:
     first, last = rig.first or 0, rig.last or 0
     if rig.readings * (min(end, last) - max(start, first)) > _MOST_READINGS * (last - first):
         raise InputError(f"this span has more than {_MOST_READINGS:,} readings. Ask for a shorter one.", "start")
-
-
-def _batch(push: Push) -> Batch:
-    tags, builder = _tags(push.tags), BatchBuilder()
-    for index, row in enumerate(push.rows):
-        time = row.time.timestamp() if isinstance(row.time, datetime) else row.time
-        for name, value in row.values.items():
-            if name not in tags:
-                raise _fault(f"this is not among the tags. {suggest(name, tags)}", "rows", index, "values", name)
-            reading = (value, Quality.GOOD) if value is not None and math.isfinite(value) else (math.nan, Quality.BAD)
-            try:
-                builder.add(tags[name], time, *reading)
-            except InputError as error:
-                raise _fault(error.cause, "rows", index, "time") from None
-    return builder.take()
-
-
-def _tags(pushed: list[PushedTag]) -> dict[str, Tag]:
-    tags: dict[str, Tag] = {}
-    for index, each in enumerate(pushed):
-        if each.name in tags:
-            raise _fault("an earlier tag has this name too.", "tags", index, "name")
-        try:
-            tags[each.name] = Tag(name=each.name, unit=each.unit, on_change=each.on_change)
-        except InputError as error:
-            raise _fault(error.cause, "tags", index) from None
-    return tags
-
-
-def _fault(detail: str, *path: str | int) -> FaultsError:
-    return FaultsError([Fault(detail=detail, path=path, place=".".join(map(str, path)))])
 
 
 def _thinned(log: TagLog, points: int) -> TagSeries:

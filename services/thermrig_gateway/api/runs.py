@@ -2,29 +2,25 @@
 
 import asyncio
 import time
-from collections.abc import Sequence
-from contextlib import aclosing, suppress
+from contextlib import aclosing
 from datetime import UTC, datetime
 from typing import Annotated, Literal
 
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 
-from thermrig.bus.instances import RunWait
 from thermrig.bus.lab import Lab
-from thermrig.bus.runs import UnknownRunError
 from thermrig.codec import Record
 from thermrig.comparison import Pair, side_by_side
-from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
 from thermrig.records import finding, issuing, transfer
 from thermrig.records.history import Step, steps
-from thermrig.result import Result, Verdict
-from thermrig.run import Run, State
-from thermrig_gateway.access.roles import Caller
-from thermrig_gateway.drafts import Draft, DraftView, checked, view_of
-from thermrig_gateway.faults import Fault, fault_of
-from thermrig_gateway.idempotency import IdempotencyKey, Submission
+from thermrig.result import Result
+from thermrig.run import Run
+from thermrig_gateway.drafts import Draft, DraftView, view_of
+from thermrig_gateway.idempotency import IdempotencyKey
+from thermrig_gateway.run_views import RunView, run_view, run_views
+from thermrig_gateway.submitting import submitted
 from thermrig_gateway.web.bodies import (
     NameInPath,
     OptionalNameInQuery,
@@ -38,33 +34,6 @@ from thermrig_gateway.web.problems import conflict
 Outcome = Literal["pass", "rated", "fail", "invalid", "error"]
 Instant = Annotated[datetime | None, QueryParameter(description="Without an offset, this is UTC")]
 Wait = Annotated[float, QueryParameter(ge=0, le=60, description="Wait for about so many seconds for the run to end")]
-
-
-class RunView(Record, frozen=True, kw_only=True):
-    """`files` has the SHA-256 of each file by name, and `reports` the names of the draft report's files.
-
-    `error` is why it failed; with `bad_input`, the user can mend that. `superseded` has, by number, the report that
-    replaced an issued one. With `held_up`, what it is `waiting_for` needs someone's attention.
-    """
-
-    run_id: str
-    title: str
-    particulars: dict[str, str]
-    standard: str
-    plugin_version: str
-    submitted_at: datetime
-    submitted_by: str
-    state: State
-    ended: bool
-    waiting_for: str | None
-    held_up: bool
-    verdict: Verdict | None
-    error: Fault | None
-    bad_input: bool
-    files: dict[str, str]
-    reports: list[str]
-    issued: list[str]
-    superseded: dict[str, str]
 
 
 class Comparison(Record, frozen=True, kw_only=True):
@@ -97,7 +66,7 @@ async def list_runs(
         standard=standard or None, verdict=verdict, since=_zoned(since), until=_zoned(until), text=text
     )
     page = await finding.list_runs(lab, wanted, limit=limit, after=after)
-    return Page(items=await views(lab, page.runs), next=page.next)
+    return Page(items=await run_views(lab, page.runs), next=page.next)
 
 
 @get("/runs/{run_id:str}", needs="viewer")
@@ -111,7 +80,7 @@ async def get_run(gateway: TheGateway, lab: TheLab, run_id: NameInPath, wait: Wa
                 run = update or run
                 if stopping.is_set() or time.monotonic() > deadline:
                     break
-    return await view(lab, run)
+    return await run_view(lab, run)
 
 
 @get("/runs/{run_id:str}/result", needs="viewer")
@@ -175,58 +144,13 @@ async def compare_runs(
     first, second = await lab.runs.get(run_id), await lab.runs.get(other_id)
     results = await _result(lab, first), await _result(lab, second)
     pairs = await asyncio.to_thread(side_by_side, *results, descriptions=descriptions)
-    return Comparison(first=await view(lab, first), second=await view(lab, second), pairs=pairs)
+    return Comparison(first=await run_view(lab, first), second=await run_view(lab, second), pairs=pairs)
 
 
 @post("/runs/{run_id:str}/render", needs="engineer", status_code=202)
 async def render_again(lab: TheLab, caller: TheCaller, run_id: NameInPath) -> RunView:
     """Ask for a new draft report of the stored result. It is there once the run has ended again."""
-    return await view(lab, await issuing.render_again(lab, await lab.runs.get(run_id), by=caller.by))
-
-
-async def submitted(lab: Lab, caller: Caller, draft: Draft, key: str | None) -> Response[RunView]:
-    submission = Submission(lab, caller, key, ("run", draft))
-    if earlier := await submission.earlier_id():
-        with suppress(UnknownRunError):
-            return Response(await view(lab, await lab.runs.get(earlier)), status_code=200)
-    plan = await checked(lab, draft)
-    await plan.store_files(lab)
-    run_id, first = await submission.claim()
-    run = await lab.start(await plan.prepared(lab, caller.by, run_id), plan.text)
-    headers = {"Location": f"/api/v1/runs/{run.id}"}
-    return Response(await view(lab, run), status_code=201 if first else 200, headers=headers)
-
-
-async def view(lab: Lab, run: Run) -> RunView:
-    return (await views(lab, [run]))[0]
-
-
-async def views(lab: Lab, runs: Sequence[Run]) -> list[RunView]:
-    return list(map(_view, runs, await lab.instances.waits_of(runs)))
-
-
-def _view(run: Run, wait: RunWait | None) -> RunView:
-    failure = run.failure
-    return RunView(
-        run_id=run.id,
-        title=run.title,
-        particulars=run.particulars,
-        standard=run.standard,
-        plugin_version=run.plugin_version,
-        submitted_at=run.submitted_at,
-        submitted_by=run.submitted_by,
-        state=run.state,
-        ended=run.ended,
-        waiting_for=wait.reason if wait else None,
-        held_up=bool(wait and wait.held_up),
-        verdict=run.verdict,
-        error=fault_of(InputError(failure.cause, failure.place, failure.file)) if failure else None,
-        bad_input=bool(failure and failure.bad_input),
-        files=run.files,
-        reports=list(run.reports),
-        issued=list(run.issued),
-        superseded=run.superseded,
-    )
+    return await run_view(lab, await issuing.render_again(lab, await lab.runs.get(run_id), by=caller.by))
 
 
 async def _result(lab: Lab, run: Run) -> Result:

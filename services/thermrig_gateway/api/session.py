@@ -7,29 +7,26 @@ from typing import Annotated
 
 import structlog
 from litestar import Response, delete, get, post, put
-from litestar.datastructures import Cookie
 from litestar.params import JSONBody
 from msgspec import Meta
 
 from thermrig.bus.lab import Lab
-from thermrig.bus.layout import SESSION_LIFETIME
 from thermrig.codec import Record
 from thermrig.errors import InputError, UnavailableError
 from thermrig_gateway.access import names, passwords
-from thermrig_gateway.access.keys import Key
 from thermrig_gateway.access.roles import Caller
 from thermrig_gateway.access.sessions import Sessions
 from thermrig_gateway.access.users import Account, Users
 from thermrig_gateway.gateway import Gateway
 from thermrig_gateway.web.bodies import Body, Name
 from thermrig_gateway.web.guard import (
-    COOKIE,
     AnyRequest,
     NotSignedInError,
     TheCaller,
     TheGateway,
     TheLab,
     reachable_lab,
+    session_cookie,
     session_key,
 )
 from thermrig_gateway.web.problems import RefusalError, conflict
@@ -105,18 +102,6 @@ async def change_own_password(
     if account.password_hash and not await _is_right(request, gateway, caller.lab, caller.name, data.current, account):
         raise InputError("this is not your password.", "current")
     return await _signed_in(gateway, lab, caller.lab, await users.change(caller.name, password=data.password))
-
-
-def session_cookie(gateway: Gateway, key: Key | None) -> Cookie:
-    """Without a key, one that removes the cookie."""
-    return Cookie(
-        key=COOKIE,
-        value=key.text if key else "",
-        max_age=int(SESSION_LIFETIME) if key else 0,
-        httponly=True,
-        samesite="lax",
-        secure=gateway.url.startswith("https:"),
-    )
 
 
 async def _is_right(

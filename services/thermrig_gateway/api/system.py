@@ -15,7 +15,7 @@ from thermrig.bus.questions import NoWorkerError
 from thermrig.bus.source_states import SourceState
 from thermrig.bus.swapping import Replay, VersionState
 from thermrig.errors import InputError
-from thermrig_gateway.api.standards import declaration_of
+from thermrig_gateway.declarations import declaration_of
 from thermrig_gateway.web.bodies import NameInPath, OptionalNameInQuery
 from thermrig_gateway.web.guard import TheCaller, TheLab
 from thermrig_gateway.web.paging import USUAL, After, Limit, Page, numbered_page_of, page_of

@@ -20,3 +20,6 @@ Words: TypeAlias = Annotated[str, QueryParameter(max_length=1000, description="W
 
 class Body(Record, frozen=True, kw_only=True, forbid_unknown_fields=True):
     """A misspelt key is refused, not passed over."""
+
+
+Points = Annotated[int, QueryParameter(ge=10, le=10_000, description="About how many readings each series keeps")]

@@ -6,10 +6,12 @@ from urllib.parse import unquote
 
 from litestar import Request
 from litestar.connection import ASGIConnection
+from litestar.datastructures import Cookie
 from litestar.di import NamedDependency, Provide
 from litestar.handlers import BaseRouteHandler
 
 from thermrig.bus.lab import Lab
+from thermrig.bus.layout import SESSION_LIFETIME
 from thermrig.errors import UnavailableError
 from thermrig_gateway.access.keys import Key
 from thermrig_gateway.access.roles import Caller, Role
@@ -99,3 +101,15 @@ async def _lab(request: AnyRequest) -> Lab:
 
 
 DEPENDENCIES = {"gateway": Provide(_gateway), "caller": Provide(_caller), "lab": Provide(_lab)}
+
+
+def session_cookie(gateway: Gateway, key: Key | None) -> Cookie:
+    """Without a key, one that removes the cookie."""
+    return Cookie(
+        key=COOKIE,
+        value=key.text if key else "",
+        max_age=int(SESSION_LIFETIME) if key else 0,
+        httponly=True,
+        samesite="lax",
+        secure=gateway.url.startswith("https:"),
+    )

@@ -1,0 +1,71 @@
+"""A run as the API shows it."""
+
+from collections.abc import Sequence
+from datetime import datetime
+
+from thermrig.bus.instances import RunWait
+from thermrig.bus.lab import Lab
+from thermrig.codec import Record
+from thermrig.errors import InputError
+from thermrig.result import Verdict
+from thermrig.run import Run, State
+from thermrig_gateway.faults import Fault, fault_of
+
+
+class RunView(Record, frozen=True, kw_only=True):
+    """`files` has the SHA-256 of each file by name, and `reports` the names of the draft report's files.
+
+    `error` is why it failed; with `bad_input`, the user can mend that. `superseded` has, by number, the report that
+    replaced an issued one. With `held_up`, what it is `waiting_for` needs someone's attention.
+    """
+
+    run_id: str
+    title: str
+    particulars: dict[str, str]
+    standard: str
+    plugin_version: str
+    submitted_at: datetime
+    submitted_by: str
+    state: State
+    ended: bool
+    waiting_for: str | None
+    held_up: bool
+    verdict: Verdict | None
+    error: Fault | None
+    bad_input: bool
+    files: dict[str, str]
+    reports: list[str]
+    issued: list[str]
+    superseded: dict[str, str]
+
+
+async def run_view(lab: Lab, run: Run) -> RunView:
+    return (await run_views(lab, [run]))[0]
+
+
+async def run_views(lab: Lab, runs: Sequence[Run]) -> list[RunView]:
+    return list(map(_view, runs, await lab.instances.waits_of(runs)))
+
+
+def _view(run: Run, wait: RunWait | None) -> RunView:
+    failure = run.failure
+    return RunView(
+        run_id=run.id,
+        title=run.title,
+        particulars=run.particulars,
+        standard=run.standard,
+        plugin_version=run.plugin_version,
+        submitted_at=run.submitted_at,
+        submitted_by=run.submitted_by,
+        state=run.state,
+        ended=run.ended,
+        waiting_for=wait.reason if wait else None,
+        held_up=bool(wait and wait.held_up),
+        verdict=run.verdict,
+        error=fault_of(InputError(failure.cause, failure.place, failure.file)) if failure else None,
+        bad_input=bool(failure and failure.bad_input),
+        files=run.files,
+        reports=list(run.reports),
+        issued=list(run.issued),
+        superseded=run.superseded,
+    )

@@ -1,0 +1,25 @@
+"""A draft becoming a run, once however often it is sent."""
+
+from contextlib import suppress
+
+from litestar import Response
+
+from thermrig.bus.lab import Lab
+from thermrig.bus.runs import UnknownRunError
+from thermrig_gateway.access.roles import Caller
+from thermrig_gateway.drafts import Draft, checked
+from thermrig_gateway.idempotency import Submission
+from thermrig_gateway.run_views import RunView, run_view
+
+
+async def submitted(lab: Lab, caller: Caller, draft: Draft, key: str | None) -> Response[RunView]:
+    submission = Submission(lab, caller, key, ("run", draft))
+    if earlier := await submission.earlier_id():
+        with suppress(UnknownRunError):
+            return Response(await run_view(lab, await lab.runs.get(earlier)), status_code=200)
+    plan = await checked(lab, draft)
+    await plan.store_files(lab)
+    run_id, first = await submission.claim()
+    run = await lab.start(await plan.prepared(lab, caller.by, run_id), plan.text)
+    headers = {"Location": f"/api/v1/runs/{run.id}"}
+    return Response(await run_view(lab, run), status_code=201 if first else 200, headers=headers)
