@@ -5,8 +5,8 @@ from importlib.resources import files
 from thermrig.plugin import Plugin, Rater
 from thermrig_bs4954.conditions import DECLARABLES
 from thermrig_bs4954.evaluate import evaluate
+from thermrig_bs4954.periods import find_periods
 from thermrig_bs4954.plan import Duty, RunSettings, UnitPlan
-from thermrig_bs4954.plateaus import find_periods
 from thermrig_bs4954.quantities import QUANTITIES
 from thermrig_bs4954.rating import rate
 

@@ -6,8 +6,7 @@ from typing import Literal
 import numpy as np
 
 from thermrig.engineering.fits import Points, along_curve
-from thermrig.figures import number
-from thermrig.plugin import Axis, Chart, Level, Trace
+from thermrig.plugin import Axis, Chart, Level, Trace, number
 from thermrig_bs4954 import equations
 from thermrig_bs4954.performance import Performance, PressureLine
 from thermrig_bs4954.thermal import ThermalSeries

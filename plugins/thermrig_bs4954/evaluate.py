@@ -7,9 +7,9 @@ from thermrig_bs4954.conditions import run_conditions
 from thermrig_bs4954.measurements import measurements
 from thermrig_bs4954.performance import performance_of
 from thermrig_bs4954.plan import UnitTest
+from thermrig_bs4954.presentation import all_values
 from thermrig_bs4954.rating import rated_at
 from thermrig_bs4954.series_conditions import series_conditions
-from thermrig_bs4954.values import all_values
 
 
 def evaluate(test: UnitTest) -> Evaluation:

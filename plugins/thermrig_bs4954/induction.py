@@ -5,8 +5,7 @@ from functools import cached_property
 from operator import attrgetter
 from statistics import fmean
 
-from thermrig.plugin import InputError
-from thermrig.plugin.checks import no_more_than
+from thermrig.plugin import InputError, no_more_than
 from thermrig_bs4954 import equations
 from thermrig_bs4954.levels import Group, by_flow
 from thermrig_bs4954.runs import Runs

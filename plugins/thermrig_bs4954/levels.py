@@ -5,7 +5,7 @@ from itertools import pairwise
 from math import log
 from typing import TypeAlias
 
-from thermrig.plugin.checks import no_more_than
+from thermrig.plugin import no_more_than
 from thermrig_bs4954.runs import Run
 
 # The names of runs, in order of time.

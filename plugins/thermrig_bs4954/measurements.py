@@ -3,8 +3,7 @@
 from itertools import pairwise
 
 from thermrig.codec import Record
-from thermrig.engineering.series import TIME_SLACK
-from thermrig.plugin import Quantity
+from thermrig.plugin import TIME_SLACK, Quantity
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.plan import WITH_WATER, Instruments, Kind, Rig, Unit, UnitPeriod, UnitTest
 from thermrig_bs4954.readings import METER_STATE, air_meter, inlet_air, water_meter

@@ -3,15 +3,13 @@
 import math
 from collections.abc import Iterator, Sequence
 
-from thermrig.figures import number
-from thermrig.plugin import Detail, Note
-from thermrig.plugin.checks import no_more_than
+from thermrig.plugin import Detail, Note, no_more_than, number
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.performance import Performance
 from thermrig_bs4954.plan import WITH_WATER, UnitTest
 from thermrig_bs4954.rating import Rated
 from thermrig_bs4954.thermal import INLET_WORDS, STRAIGHT_WITHIN
-from thermrig_bs4954.tolerances import tolerances
+from thermrig_bs4954.uncertainty import tolerances
 
 DECISION_RULE = (
     "The standard rates a unit and sets no requirement. A unit is called suitable for a duty if its rating is at "

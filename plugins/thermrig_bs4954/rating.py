@@ -5,15 +5,13 @@ from dataclasses import dataclass
 
 import msgspec
 
-from thermrig.figures import digits_that_differ, number
-from thermrig.plugin import InputError, Rating, Value
-from thermrig.plugin.checks import no_more_than
-from thermrig.result import Result
+from thermrig.figures import digits_that_differ
+from thermrig.plugin import InputError, Rating, Result, Value, no_more_than, number
 from thermrig_bs4954.measurements import Measurements
 from thermrig_bs4954.performance import Performance, performance_of
 from thermrig_bs4954.plan import Duty, Unit
 from thermrig_bs4954.thermal import Inlet
-from thermrig_bs4954.tolerances import Formula, uncertainties
+from thermrig_bs4954.uncertainty import Formula, uncertainties
 
 _SUITABLE = 95
 

@@ -6,10 +6,7 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import TIME_SLACK
-from thermrig.plugin import InputError, Quantity, Series
-from thermrig.plugin.checks import no_more_than
+from thermrig.plugin import TIME_SLACK, Floats, InputError, Quantity, Series, no_more_than
 from thermrig_bs4954 import equations
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.plan import Rig, Unit, UnitPeriod

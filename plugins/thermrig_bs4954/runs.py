@@ -8,9 +8,7 @@ import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from thermrig.figures import number
-from thermrig.plugin import InputError
-from thermrig.plugin.checks import no_more_than
+from thermrig.plugin import InputError, no_more_than, number
 from thermrig_bs4954 import equations
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.measurements import Measured, Measurements

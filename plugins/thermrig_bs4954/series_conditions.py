@@ -6,8 +6,7 @@ from statistics import fmean, median
 
 from msgspec.structs import replace
 
-from thermrig.figures import number
-from thermrig.plugin import Check, advisory, at_least, at_most, holds, not_checked, recommended
+from thermrig.plugin import Check, advisory, at_least, at_most, holds, not_checked, number, recommended
 from thermrig_bs4954.induction import ChamberTest
 from thermrig_bs4954.levels import midpoint, percent_off
 from thermrig_bs4954.performance import Performance, PressureLine

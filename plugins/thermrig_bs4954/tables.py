@@ -2,8 +2,7 @@
 
 from msgspec.structs import asdict
 
-from thermrig.plugin import Heading, Table
-from thermrig.result import Cell
+from thermrig.plugin import Cell, Heading, Table
 from thermrig_bs4954.induction import ChamberTest
 from thermrig_bs4954.performance import Performance
 from thermrig_bs4954.plan import Unit

@@ -12,8 +12,7 @@ from statistics import fmean, geometric_mean
 from typing import NamedTuple, TypeAlias
 
 from thermrig.engineering.fits import PowerLaw, along_curve, along_segments, best_line
-from thermrig.figures import number
-from thermrig.plugin.checks import no_more_than
+from thermrig.plugin import no_more_than, number
 from thermrig_bs4954.levels import Group, by_flow, by_temperature, midpoint, reaches
 from thermrig_bs4954.runs import Run, Runs
 

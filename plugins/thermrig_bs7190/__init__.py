@@ -5,10 +5,10 @@ from importlib.resources import files
 from thermrig.plugin import Plugin
 from thermrig_bs7190.evaluate import evaluate
 from thermrig_bs7190.live import LIVE
+from thermrig_bs7190.periods import find_periods
 from thermrig_bs7190.plan import BoilerPlan, Firing
 from thermrig_bs7190.programme import DECLARABLES
 from thermrig_bs7190.quantities import QUANTITIES
-from thermrig_bs7190.search import find_periods
 
 PLUGIN = Plugin(
     standard="bs7190",

@@ -5,9 +5,8 @@ from dataclasses import dataclass
 from itertools import pairwise
 from statistics import fmean
 
-from thermrig.engineering.series import TIME_SLACK
 from thermrig.engineering.uncertainty import Errors, propagate
-from thermrig.result import Uncertainty
+from thermrig.plugin import TIME_SLACK, Uncertainty
 from thermrig_bs7190.direct import Measured, measure, performance
 from thermrig_bs7190.instruments import tolerances
 from thermrig_bs7190.losses import losses
@@ -29,7 +28,7 @@ class Run:
 
 
 @dataclass(frozen=True)
-class Rating:
+class OutputRating:
     """The means of the last two `runs` at one output, or the figures of the only one."""
 
     runs: tuple[Run, ...]
@@ -42,10 +41,10 @@ class Assessment:
     """`ratings` start with the highest output."""
 
     runs: tuple[Run, ...]
-    ratings: dict[Target, Rating]
+    ratings: dict[Target, OutputRating]
 
     @property
-    def at_rated_output(self) -> Rating | None:
+    def at_rated_output(self) -> OutputRating | None:
         return next((rating for target, rating in self.ratings.items() if target.rated), None)
 
 
@@ -68,11 +67,11 @@ def _run(plan: BoilerPlan, period: BoilerPeriod) -> Run:
     return Run(period, target, measured, found, figures, uncertainties)
 
 
-def _rating(plan: BoilerPlan, runs: Sequence[Run]) -> Rating:
+def _rating(plan: BoilerPlan, runs: Sequence[Run]) -> OutputRating:
     def means(errors: Errors) -> dict[str, float]:
         each = [performance(run.measured, errors) | resistances(run.pressures, errors) for run in runs]
         names = dict.fromkeys(name for figures in each for name in figures)
         return {name: fmean(figures[name] for figures in each if name in figures) for name in names}
 
     longest = max(runs, key=lambda run: run.period.duration)
-    return Rating(tuple(runs), means({}), propagate(means, tolerances(plan, longest.measured)))
+    return OutputRating(tuple(runs), means({}), propagate(means, tolerances(plan, longest.measured)))

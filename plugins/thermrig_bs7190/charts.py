@@ -6,8 +6,8 @@ from thermrig.plugin import Axis, Band, Chart, Level, Series, Trace
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.assessment import Assessment
 from thermrig_bs7190.equations import BASES, Basis
+from thermrig_bs7190.labels import LOSSES
 from thermrig_bs7190.plan import BoilerTest
-from thermrig_bs7190.presentation import LOSSES
 from thermrig_bs7190.trend import Trend
 
 _TIME = Axis(label="Time", scale="time")

@@ -3,8 +3,8 @@
 from collections import defaultdict
 from dataclasses import dataclass
 
-from thermrig.declaration import Quantity
 from thermrig.engineering.uncertainty import Errors
+from thermrig.plugin import Quantity
 from thermrig_bs7190 import equations, supplies
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.equations import BASES

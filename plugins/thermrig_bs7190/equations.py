@@ -9,8 +9,7 @@ from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.plugin.checks import no_more_than
+from thermrig.plugin import Floats, no_more_than
 
 Basis: TypeAlias = Literal["gross", "net"]
 BASES: tuple[Basis, ...] = ("gross", "net")

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from typing import Literal, TypeAlias
 
 from thermrig import units
-from thermrig.figures import number
-from thermrig.plugin import InputError
+from thermrig.plugin import InputError, number
 from thermrig_bs7190 import equations
 from thermrig_bs7190.equations import Basis, FlueConstants
 from thermrig_bs7190.plan import FuelData, FuelKind

@@ -4,9 +4,7 @@ from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from thermrig.engineering.uncertainty import Tolerance
-from thermrig.plugin import Check, at_most, not_checked
-from thermrig.plugin.checks import no_more_than
-from thermrig.wording import listed
+from thermrig.plugin import Check, at_most, listed, no_more_than, not_checked
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.direct import Measured
 from thermrig_bs7190.plan import BoilerPlan, Instruments

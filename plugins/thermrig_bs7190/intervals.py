@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator
 
-from thermrig.declaration import Quantity
-from thermrig.engineering.series import TIME_SLACK, Series
-from thermrig.plugin import Check, at_least, at_most, holds, not_checked
-from thermrig.wording import listed
+from thermrig.plugin import TIME_SLACK, Check, Quantity, Series, at_least, at_most, holds, listed, not_checked
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190 import supplies
 from thermrig_bs7190.fuels import Fuel

@@ -9,8 +9,8 @@ from thermrig_bs7190 import steadiness
 from thermrig_bs7190.conditions import firing_conditions
 from thermrig_bs7190.direct import measure, performance
 from thermrig_bs7190.fuels import Fuel
+from thermrig_bs7190.labels import figure
 from thermrig_bs7190.plan import BoilerPeriod, BoilerTest, Firing
-from thermrig_bs7190.presentation import figure
 from thermrig_bs7190.targets import HALF_HOUR, cyclic_period, least_duration, listed_targets
 from thermrig_bs7190.trend import Trend
 

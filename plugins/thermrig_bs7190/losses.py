@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from thermrig.declaration import Quantity
-from thermrig.figures import number
+from thermrig.plugin import Quantity, number
 from thermrig_bs7190 import equations, supplies
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.equations import BASES, Basis

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 
-from thermrig.figures import number
-from thermrig.plugin import Note
-from thermrig.wording import listed
+from thermrig.plugin import Note, listed, number
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.assessment import Assessment, Run
 from thermrig_bs7190.equations import BASES

@@ -1,104 +1,17 @@
 """The figures of the report: Appendix A c) to f) for each period, and the means for the test."""
 
 from collections.abc import Iterator
-from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from thermrig.declaration import Quantity
-from thermrig.figures import figure_text, number
-from thermrig.plugin import Check, Heading, Table, Value, not_checked
-from thermrig.result import Cell
-from thermrig.wording import listed
+from thermrig.figures import figure_text
+from thermrig.plugin import Cell, Check, Heading, Table, Value, listed, not_checked, number
 from thermrig_bs7190 import quantities as q
-from thermrig_bs7190.assessment import Assessment, Rating, Run
+from thermrig_bs7190.assessment import Assessment, OutputRating, Run
 from thermrig_bs7190.equations import BASES
+from thermrig_bs7190.labels import GAS_ROWS, ROWS, figure
 from thermrig_bs7190.plan import BoilerPlan
 
-LOSSES = {
-    "flue": ("Flue gas loss", "L7", "11.4.6"),
-    "dry_gas": ("Dry flue gas loss", "L1", "11.4.1"),
-    "vapour": ("Water vapour loss", "L2", "11.4.2"),
-    "unburnt_gas": ("Unburnt CO loss", "L4", "11.4.3"),
-    "ash": ("Ash loss", "L5", "11.4.4"),
-    "grit": ("Grit and dust loss", "L6", "11.4.5"),
-    "surface": ("Surface and other losses", "L8", "11.5"),
-}
-
-
-class _Row(NamedTuple):
-    label: str
-    unit: str
-    decimals: int | None
-    clause: str
-    symbol: str = ""
-
-
-def _mean(quantity: Quantity, decimals: int, item: str, label: str = "") -> dict[str, _Row]:
-    return {quantity.name: _Row(label or quantity.label, quantity.unit, decimals, f"A {item})", quantity.symbol)}
-
-
-def _both(name: str, label: str, unit: str, decimals: int, clause: str, symbol: str) -> dict[str, _Row]:
-    return {f"{name}_{basis}": _Row(f"{label}, {basis}", unit, decimals, clause, symbol) for basis in BASES}
-
-
-def _loss_rows() -> dict[str, _Row]:
-    rows = {
-        f"loss_{name}_{basis}": _Row(f"{label}, {basis}", "%", 2, clause, symbol)
-        for basis in BASES
-        for name, (label, symbol, clause) in LOSSES.items()
-    }
-    return rows | {"loss_vapour_net": rows["loss_vapour_net"]._replace(symbol="L3")}
-
-
-_ROWS: dict[str, _Row] = {
-    "target_output": _Row("Target output", "kW", None, "8"),
-    "duration": _Row("Test period", "s", 0, "A c)", "T"),
-    "fuel_burned": _Row("Fuel burned", "kg", 3, "A c)", "Mf"),
-    **_mean(q.FUEL_TEMPERATURE, 1, "c"),
-    **_mean(q.GAS_TEMPERATURE, 1, "c"),
-    **_mean(q.ATMOSPHERIC_PRESSURE, 1, "c"),
-    **_mean(q.GAS_PRESSURE, 2, "c"),
-    **_mean(q.VAPOUR_PRESSURE, 2, "c"),
-    "corrected_fuel_burned": _Row("Fuel burned, corrected", "m³", 3, "11.2.3"),
-    "fuel_rate": _Row("Fuel burned in unit time", "g/s", 3, "A c)"),
-    "grate_loading": _Row("Fuel burned on unit area of grate", "g/(m²·s)", 2, "A c)"),
-    **_both("heat_release", "Heat release in the combustion space", "kW/m³", 0, "A c)", ""),
-    **_both("heat_input", "Heat input", "kW", 1, "11.2", "Qi"),
-    **_mean(q.AMBIENT_TEMPERATURE, 1, "d"),
-    "heat_loss": _Row("Heat loss of the rig", "kW", 2, "A d)", "L9"),
-    **_mean(q.WATER_MASS, 1, "d"),
-    **_mean(q.BLEED_TEMPERATURE, 2, "d"),
-    **_mean(q.RETURN_TEMPERATURE, 2, "d"),
-    **_mean(q.FLOW_TEMPERATURE, 2, "d"),
-    **_mean(q.SERVICE_WATER_MASS, 1, "d"),
-    **_mean(q.SERVICE_INLET_TEMPERATURE, 2, "d"),
-    **_mean(q.SERVICE_OUTLET_TEMPERATURE, 2, "d"),
-    "service_heat_output": _Row("Heat to hot water service", "kW", 1, "10.1.4"),
-    "heat_output": _Row("Heat output", "kW", 1, "11.3", "Qc"),
-    **_mean(q.O2, 2, "e"),
-    **_mean(q.CO2, 2, "e"),
-    **_mean(q.CO, 4, "e"),
-    "smoke_number": _Row(q.SMOKE_NUMBER.label, "", 1, "4.3.1.3"),
-    **_mean(q.FLUE_TEMPERATURE, 1, "e"),
-    **_mean(q.AIR_TEMPERATURE, 1, "e"),
-    **_mean(q.GRIT_MASS, 2, "e"),
-    **_mean(q.GRIT_COMBUSTIBLE, 1, "e"),
-    **_mean(q.ASH_MASS, 2, "e", "Ash collected, dry"),
-    **_mean(q.ASH_COMBUSTIBLE, 1, "e"),
-    **_loss_rows(),
-    **_mean(q.ANCILLARY_POWER, 2, "e"),
-    **_both("efficiency", "Thermal efficiency", "%", 2, "11.6", "E"),
-    **_both("efficiency_uncertainty", "Uncertainty of the efficiency", "points", 2, "3.1", "U"),
-    "efficiency_uncertainty": _Row("Uncertainty of the efficiency, the larger", "points", 2, "3.1", "U"),
-    "gas_side_resistance": _Row("Gas-side resistance", "mbar", 2, "11.7.1", "pg"),
-    "boiler_water_flow": _Row(q.BOILER_WATER_FLOW.label, "kg/s", 3, "2.8"),
-    "water_side_resistance": _Row("Water-side resistance", "mbar", 1, "11.7.2", "pw"),
-}
-_GAS_ROWS = _ROWS | {
-    "fuel_burned": _ROWS["fuel_burned"]._replace(unit="m³"),
-    "fuel_rate": _Row("Fuel burned in unit time, corrected", "m³/s", 6, "11.2.3", "V"),
-}
 _HEADLINES = ("efficiency_gross", "efficiency_net", "heat_output")
 _OF_THE_TEST = (*_HEADLINES, "heat_input_gross", "heat_input_net", "gas_side_resistance", "water_side_resistance")
 _MEANS = (q.AMBIENT_TEMPERATURE, q.RETURN_TEMPERATURE, q.FLUE_TEMPERATURE, q.AIR_TEMPERATURE, q.O2, q.CO)
@@ -129,12 +42,8 @@ def period_values(plan: BoilerPlan, run: Run) -> dict[str, Value]:
         **run.figures,
         **_firing(plan, run),
     }
-    rows = _GAS_ROWS if measured.fuel.state == "gas" else _ROWS
+    rows = GAS_ROWS if measured.fuel.state == "gas" else ROWS
     return {name: Value(value=numbers[name], **row._asdict()) for name, row in rows.items() if name in numbers}
-
-
-def figure(name: str, value: float) -> Value:
-    return Value(value=value, **_ROWS[name]._asdict())
 
 
 def completeness(plan: BoilerPlan, assessment: Assessment) -> Iterator[Check]:
@@ -184,8 +93,8 @@ def conclusion(assessment: Assessment) -> str:
     return " ".join(sentences)
 
 
-def _rated_value(rating: Rating, name: str) -> Value:
-    value = Value(value=rating.figures[name], **_ROWS[name]._asdict())
+def _rated_value(rating: OutputRating, name: str) -> Value:
+    value = figure(name, rating.figures[name])
     return replace(value, headline=name in _HEADLINES, uncertainty=rating.uncertainties[name])
 
 

@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from thermrig.engineering.series import TIME_SLACK
-from thermrig.figures import number
 from thermrig.plugin import (
+    TIME_SLACK,
     Check,
     Declarable,
     InputError,
@@ -14,12 +13,14 @@ from thermrig.plugin import (
     between,
     holds,
     in_period,
+    listed,
+    no_more_than,
     not_checked,
+    number,
 )
-from thermrig.plugin.checks import no_more_than
-from thermrig.wording import listed, retold
+from thermrig.wording import retold
 from thermrig_bs7190 import quantities as q
-from thermrig_bs7190.assessment import Assessment, Rating, Run
+from thermrig_bs7190.assessment import Assessment, OutputRating, Run
 from thermrig_bs7190.conditions import period_conditions
 from thermrig_bs7190.direct import measure, performance
 from thermrig_bs7190.equations import BASES
@@ -81,14 +82,14 @@ def _analysis(fuel: Fuel) -> Iterator[Check]:
         yield advisory("5.3", "Fuel analysis", finding)
 
 
-def _repeatability(plan: BoilerPlan, target: Target, rating: Rating) -> Iterator[Check]:
+def _repeatability(plan: BoilerPlan, target: Target, rating: OutputRating) -> Iterator[Check]:
     if len(rating.runs) < 2:
         yield at_least("9.1", f"Periods at {target}", len(rating.runs), limit=2)
     else:
         yield from _agreement("9.1", f"the last two periods at {target}", [run.figures for run in rating.runs], 1)
 
 
-def _solid_repeatability(plan: BoilerPlan, target: Target, rating: Rating) -> Iterator[Check]:
+def _solid_repeatability(plan: BoilerPlan, target: Target, rating: OutputRating) -> Iterator[Check]:
     if len(rating.runs) > 1:
         yield from _agreement("9.2", f"the last two periods at {target}", [run.figures for run in rating.runs], 2)
         return

@@ -4,9 +4,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from thermrig.engineering.uncertainty import Errors
-from thermrig.figures import number
-from thermrig.plugin import Check, InputError, advisory, not_checked
-from thermrig.wording import listed
+from thermrig.plugin import Check, InputError, advisory, listed, not_checked, number
 from thermrig_bs7190 import equations
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.plan import BoilerPeriod, Rig

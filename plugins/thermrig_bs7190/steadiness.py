@@ -5,11 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.declaration import Quantity
-from thermrig.engineering.series import TIME_SLACK, Series
-from thermrig.plugin import Check, InputError, at_most, not_checked
-from thermrig.wording import listed
+from thermrig.plugin import TIME_SLACK, Check, Floats, InputError, Quantity, Series, at_most, listed, not_checked
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190 import supplies
 from thermrig_bs7190.plan import BoilerPeriod, BoilerTest

@@ -2,10 +2,7 @@
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.declaration import Quantity
-from thermrig.figures import number
-from thermrig.plugin import InputError
+from thermrig.plugin import Floats, InputError, Quantity, number
 from thermrig_bs7190 import equations
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.fuels import Fuel

@@ -3,8 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from thermrig.figures import number
-from thermrig.plugin import InputError
+from thermrig.plugin import InputError, number
 from thermrig_bs7190.fuels import Fuel
 from thermrig_bs7190.plan import BoilerPeriod, BoilerPlan
 

@@ -7,9 +7,7 @@ from dataclasses import dataclass, field
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.declaration import Quantity
-from thermrig.engineering.series import TIME_SLACK, Series
+from thermrig.plugin import TIME_SLACK, Floats, Quantity, Series
 from thermrig_bs7190 import equations, supplies
 from thermrig_bs7190.plan import BoilerPeriod, BoilerPlan
 from thermrig_bs7190.steadiness import WINDOW, is_read

@@ -5,8 +5,7 @@ from itertools import pairwise
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.plugin import InputError
+from thermrig.plugin import Floats, InputError
 from thermrig_en13741.curves.polynomial import curves_from_polynomial
 from thermrig_en13741.curves.surface import Curves, Duty
 from thermrig_en13741.curves.table import curves_from_table

@@ -6,8 +6,7 @@ from typing import Literal
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.plugin import Axis, Band, Chart, Level, Trace
+from thermrig.plugin import Axis, Band, Chart, Floats, Level, Trace
 from thermrig_en13741.assessment import Assessment, Comparison
 from thermrig_en13741.curves.surface import Curves, guaranteed_duty
 from thermrig_en13741.plan import Guarantee

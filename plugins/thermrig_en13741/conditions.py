@@ -5,11 +5,21 @@ from collections.abc import Iterator
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.clock import Clock
-from thermrig.codec import Floats
-from thermrig.engineering.series import TIME_SLACK
-from thermrig.figures import number
-from thermrig.plugin import Check, Declarable, Series, at_least, at_most, between, holds, in_period, not_checked
+from thermrig.plugin import (
+    TIME_SLACK,
+    Check,
+    Clock,
+    Declarable,
+    Floats,
+    Series,
+    at_least,
+    at_most,
+    between,
+    holds,
+    in_period,
+    not_checked,
+    number,
+)
 from thermrig_en13741.assessment import Assessment, Comparison
 from thermrig_en13741.curves.surface import Curves
 from thermrig_en13741.plan import Guarantee, Instruments, TowerTest

@@ -3,7 +3,7 @@
 import math
 from collections.abc import Iterable
 
-from thermrig.codec import Floats
+from thermrig.plugin import Floats
 
 # 1/(ρ·c) of water, in K/kPa. Our copy prints 0.00239, ten times what the pump's lost work could give.
 PUMP_HEAT_COEFFICIENT = 0.000239

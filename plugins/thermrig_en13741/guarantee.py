@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 
-from thermrig.figures import number
-from thermrig.plugin import Check, at_most, not_checked, requirement
-from thermrig.plugin.checks import no_more_than
+from thermrig.plugin import Check, at_most, no_more_than, not_checked, number, requirement
 from thermrig_en13741.assessment import Assessment
 from thermrig_en13741.plan import Guarantee
 

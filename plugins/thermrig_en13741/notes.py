@@ -2,10 +2,7 @@
 
 from collections.abc import Iterator
 
-from thermrig.engineering.series import TIME_SLACK
-from thermrig.figures import number
-from thermrig.plugin import Note
-from thermrig.wording import listed
+from thermrig.plugin import TIME_SLACK, Note, listed, number
 from thermrig_en13741 import quantities as q
 from thermrig_en13741.assessment import Assessment
 from thermrig_en13741.equations import PUMP_HEAT_COEFFICIENT

@@ -5,9 +5,7 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import TIME_SLACK
-from thermrig.plugin import Check, FoundPeriods, InputError, NoSettings, first_meeting
+from thermrig.plugin import TIME_SLACK, Check, Floats, FoundPeriods, InputError, NoSettings, first_meeting
 from thermrig_en13741 import quantities as q
 from thermrig_en13741.assessment import compare, curves_of
 from thermrig_en13741.conditions import FEWEST_HOURS, FEWEST_READINGS, MOST_HOURS, period_conditions, reading_conditions

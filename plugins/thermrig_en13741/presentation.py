@@ -2,9 +2,8 @@
 
 from collections.abc import Iterator
 
-from thermrig.figures import number, with_unit
-from thermrig.plugin import Detail, Heading, Table, Value
-from thermrig.result import Cell
+from thermrig.figures import with_unit
+from thermrig.plugin import Cell, Detail, Heading, Table, Value, number
 from thermrig_en13741 import equations
 from thermrig_en13741.assessment import Assessment, Comparison
 from thermrig_en13741.curves.surface import Curves

@@ -5,10 +5,8 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
 from thermrig.engineering.moist_air import wet_bulb_from_dew_point, wet_bulb_from_humidity
-from thermrig.plugin import InputError, Quantity
-from thermrig.plugin.checks import no_more_than
+from thermrig.plugin import Floats, InputError, Quantity, no_more_than
 from thermrig_en13741 import equations
 from thermrig_en13741 import quantities as q
 from thermrig_en13741.plan import Tower, TowerPeriod, TowerTest

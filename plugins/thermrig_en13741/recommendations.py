@@ -3,8 +3,7 @@
 import math
 from collections.abc import Iterator
 
-from thermrig.plugin import Check, advisory, at_least, at_most, holds, in_period, recommended
-from thermrig.wording import listed
+from thermrig.plugin import Check, advisory, at_least, at_most, holds, in_period, listed, recommended
 from thermrig_en13741 import equations
 from thermrig_en13741 import quantities as q
 from thermrig_en13741.assessment import Assessment

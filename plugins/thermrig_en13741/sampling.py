@@ -7,9 +7,7 @@ from functools import reduce
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import TIME_SLACK
-from thermrig.plugin import Quantity, Series
+from thermrig.plugin import TIME_SLACK, Floats, Quantity, Series
 from thermrig_en13741.plan import TowerPeriod
 
 BLOCK = 300.0

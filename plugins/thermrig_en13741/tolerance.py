@@ -4,7 +4,7 @@ from dataclasses import dataclass, replace
 
 import numpy as np
 
-from thermrig.codec import Floats
+from thermrig.plugin import Floats
 from thermrig_en13741 import equations
 from thermrig_en13741.curves.surface import Curves, Duty, guaranteed_duty
 from thermrig_en13741.plan import Guarantee, Influence, Instruments, TowerPlan

@@ -4,9 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import TIME_SLACK
-from thermrig.plugin import Check, Series, at_most, not_checked
+from thermrig.plugin import TIME_SLACK, Check, Floats, Series, at_most, not_checked
 from thermrig_en13741.plan import TowerPeriod
 from thermrig_en13741.quantities import WIND_SPEED
 

@@ -3,7 +3,7 @@
 from dataclasses import dataclass
 
 from thermrig.engineering import water
-from thermrig.figures import number
+from thermrig.plugin import number
 from thermrig_gasfire import equations
 from thermrig_gasfire.dry_products import mean_specific_heat
 from thermrig_gasfire.measurement import Measurement, measure

@@ -4,7 +4,6 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from thermrig.figures import number
 from thermrig.plugin import (
     Check,
     Declarable,
@@ -16,6 +15,7 @@ from thermrig.plugin import (
     between,
     holds,
     not_checked,
+    number,
     recommended,
 )
 from thermrig_gasfire import quantities as q

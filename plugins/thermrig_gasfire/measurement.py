@@ -2,8 +2,7 @@
 
 from dataclasses import dataclass
 
-from thermrig.figures import number
-from thermrig.plugin import InputError, Quantity
+from thermrig.plugin import InputError, Quantity, number
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.dry_products import stoichiometric_co2
 from thermrig_gasfire.gases import TABLE_1, THIRD_FAMILY, Gas, gas_burnt

@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 
-from thermrig.figures import number
-from thermrig.plugin import Note
-from thermrig.wording import listed
+from thermrig.plugin import Note, listed, number
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.assessment import Assessment
 from thermrig_gasfire.conditions import clearance_co2

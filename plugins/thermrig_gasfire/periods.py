@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.plugin import FoundPeriods, InputError, NoPeriodError, NoSettings, first_meeting, spans
+from thermrig.plugin import Floats, FoundPeriods, InputError, NoPeriodError, NoSettings, first_meeting, spans
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.conditions import WARM_UP, clearance, lit_at, period_conditions
 from thermrig_gasfire.gases import gas_burnt

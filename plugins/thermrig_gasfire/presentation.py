@@ -4,8 +4,7 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from thermrig.figures import number
-from thermrig.plugin import Detail, Value
+from thermrig.plugin import Detail, Value, number
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.assessment import Assessment
 from thermrig_gasfire.conditions import clearance_co2, lit_at

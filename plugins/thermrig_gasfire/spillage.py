@@ -2,9 +2,7 @@
 
 from collections.abc import Iterator
 
-from thermrig.figures import number
-from thermrig.plugin import Check, advisory, at_most, not_checked, requirement
-from thermrig.wording import listed
+from thermrig.plugin import Check, advisory, at_most, listed, not_checked, number, requirement
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.assessment import Assessment
 

@@ -3,7 +3,7 @@
 from dataclasses import replace
 
 from thermrig.engineering.uncertainty import Errors, Tolerance, propagate
-from thermrig.result import Uncertainty
+from thermrig.plugin import Uncertainty
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.assessment import heat_input_of, losses_of, spillage_of
 from thermrig_gasfire.conditions import ANALYSER_TOLERANCE

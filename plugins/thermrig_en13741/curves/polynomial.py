@@ -5,8 +5,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.plugin import InputError
+from thermrig.plugin import Floats, InputError
 from thermrig_en13741.curves.surface import Curves, Point, miss_at_guarantee
 from thermrig_en13741.plan import TowerPlan
 from thermrig_en13741.quantities import WORDS

@@ -7,8 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.plugin import InputError
+from thermrig.plugin import Floats, InputError
 from thermrig_en13741 import equations
 from thermrig_en13741.plan import Guarantee
 

@@ -8,9 +8,7 @@ from itertools import product
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.codec import Floats
-from thermrig.dataset import TableColumn
-from thermrig.plugin import DataTable, InputError
+from thermrig.plugin import DataTable, Floats, InputError, TableColumn
 from thermrig_en13741.curves.surface import Curves, Point
 from thermrig_en13741.plan import TowerPlan
 from thermrig_en13741.quantities import WORDS

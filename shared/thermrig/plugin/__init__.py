@@ -1,9 +1,12 @@
 """The plugin interface: all that a standard's plugin needs to import."""
 
-from thermrig.dataset import DataTable
+from thermrig.clock import Clock
+from thermrig.codec import Floats
+from thermrig.dataset import DataTable, TableColumn
 from thermrig.declaration import Declarable, Quantity, TableFile
-from thermrig.engineering.series import Series
+from thermrig.engineering.series import TIME_SLACK, Series
 from thermrig.errors import InputError
+from thermrig.figures import number
 from thermrig.plan.keys import Moment, key
 from thermrig.plugin.checks import (
     advisory,
@@ -12,6 +15,7 @@ from thermrig.plugin.checks import (
     between,
     holds,
     in_period,
+    no_more_than,
     not_checked,
     recommended,
     requirement,
@@ -22,17 +26,37 @@ from thermrig.plugin.period import Period
 from thermrig.plugin.rating import Rater, Rating
 from thermrig.plugin.rig_test import RigTest
 from thermrig.plugin.search import FoundPeriods, NoPeriodError, first_meeting, spans
-from thermrig.result import Axis, Band, Chart, Check, Detail, Heading, Level, Note, Table, Trace, Value
+from thermrig.result import (
+    Axis,
+    Band,
+    Cell,
+    Chart,
+    Check,
+    Detail,
+    Heading,
+    Level,
+    Note,
+    Result,
+    Table,
+    Trace,
+    Uncertainty,
+    Value,
+)
+from thermrig.wording import listed
 
 __all__ = [
+    "TIME_SLACK",
     "Axis",
     "Band",
+    "Cell",
     "Chart",
     "Check",
+    "Clock",
     "DataTable",
     "Declarable",
     "Detail",
     "Evaluation",
+    "Floats",
     "FoundPeriods",
     "Heading",
     "InputError",
@@ -47,14 +71,17 @@ __all__ = [
     "Quantity",
     "Rater",
     "Rating",
+    "Result",
     "RigTest",
     "Series",
     "Settings",
     "Standing",
     "Stretch",
     "Table",
+    "TableColumn",
     "TableFile",
     "Trace",
+    "Uncertainty",
     "Value",
     "advisory",
     "at_least",
@@ -64,7 +91,10 @@ __all__ = [
     "holds",
     "in_period",
     "key",
+    "listed",
+    "no_more_than",
     "not_checked",
+    "number",
     "recommended",
     "requirement",
     "spans",

@@ -6,10 +6,18 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import TIME_SLACK
-from thermrig.figures import number
-from thermrig.plugin import Check, FoundPeriods, InputError, NoPeriodError, first_meeting, holds, spans
+from thermrig.plugin import (
+    TIME_SLACK,
+    Check,
+    Floats,
+    FoundPeriods,
+    InputError,
+    NoPeriodError,
+    first_meeting,
+    holds,
+    number,
+    spans,
+)
 from thermrig.wording import in_words
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190 import steadiness, supplies

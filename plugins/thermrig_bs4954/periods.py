@@ -8,13 +8,21 @@ from dataclasses import dataclass
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import TIME_SLACK
-from thermrig.plugin import Check, FoundPeriods, NoPeriodError, Quantity, Series, first_meeting, spans
+from thermrig.plugin import (
+    TIME_SLACK,
+    Check,
+    Floats,
+    FoundPeriods,
+    NoPeriodError,
+    Quantity,
+    Series,
+    first_meeting,
+    spans,
+)
 from thermrig_bs4954 import quantities as q
-from thermrig_bs4954.conditions import MINUTES, READING_MINUTES, STEADY_FLOW, STEADY_TEMPERATURE, steadiness
 from thermrig_bs4954.plan import Kind, Rig, RunSettings, UnitPeriod, UnitTest
 from thermrig_bs4954.readings import meter_flow, spaced, water_flows
+from thermrig_bs4954.steadiness import MINUTES, READING_MINUTES, STEADY_FLOW, STEADY_TEMPERATURE, steadiness
 
 _RULE = (
     "A plateau is a stretch in which the flows, the inlet temperatures and the pressures stay level. Of each, this is "

@@ -6,14 +6,13 @@ from typing import TypeAlias
 
 from msgspec.structs import replace
 
-from thermrig.figures import number
-from thermrig.plugin import Value
+from thermrig.plugin import Value, number
 from thermrig_bs4954.levels import midpoint
 from thermrig_bs4954.performance import Performance
 from thermrig_bs4954.rating import formulas_at, rating_labels
 from thermrig_bs4954.runs import Run
 from thermrig_bs4954.thermal import Inlet
-from thermrig_bs4954.tolerances import Formula, uncertainties
+from thermrig_bs4954.uncertainty import Formula, uncertainties
 
 Values: TypeAlias = dict[str, Value]
 

@@ -7,8 +7,7 @@ from typing import TypeAlias
 from msgspec.structs import replace
 
 from thermrig.engineering.uncertainty import Errors, Tolerance, propagate
-from thermrig.plugin import Quantity
-from thermrig.result import Uncertainty
+from thermrig.plugin import Quantity, Uncertainty
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.measurements import Measured, Measurements
 from thermrig_bs4954.runs import Runs, runs_of
