@@ -25,13 +25,15 @@ def is_read(log: Series, quantity: Quantity, starts: Floats, ends: Floats) -> ND
     """Whether each window has readings. A count must also be read near it, or it tells of another time."""
     if not len(log):
         return np.zeros(len(ends), dtype=bool)
-    if log.on_change:
-        return np.asarray(starts >= log.times[0] - TIME_SLACK)
+    held_first, held_last = (np.isfinite(log.held_at(each)) if log.on_change else False for each in (starts, ends))
     read = np.searchsorted(log.times, ends + TIME_SLACK) > np.searchsorted(log.times, starts - TIME_SLACK)
+    if log.on_change:
+        read = (read | held_first) & (starts >= log.times[0] - TIME_SLACK)
     if quantity.totaliser:
         before = np.maximum(np.searchsorted(log.times, starts + TIME_SLACK) - 1, 0)
         after = np.minimum(np.searchsorted(log.times, ends - TIME_SLACK), len(log) - 1)
-        read &= np.maximum(starts - log.times[before], log.times[after] - ends) < INTERVAL
+        read &= held_first | (starts - log.times[before] < INTERVAL)
+        read &= held_last | (log.times[after] - ends < INTERVAL)
     return np.asarray(read)
 
 

@@ -287,3 +287,13 @@ def test_declarations_follow_the_fuel(gas, coal):
     assert [statuses(gas.evaluate(), each) for each in ("10.1.1", "10.2")] == [{"not_checked"}, set()]
     assert [statuses(coal.evaluate(), each) for each in ("10.1.1", "10.2")] == [set(), {"not_checked"}]
     assert failed(gas.with_plan(declarations={"4.3.1.4": False, "6": True}).evaluate()) == {"4.3.1.4"}
+
+
+@pytest.mark.parametrize(("back", "unread"), [(-33, False), (-8, True)])
+def test_a_count_that_is_reported_on_change_shows_no_steady_state_through_an_outage(gas, back, unread):
+    # The outage begins at minute −40. The windows end at −45, −30 and −15, and each is 5 minutes long.
+    away = {"water_mass": lambda minute: None if -40 <= minute < back else counting(1)(minute)}
+    result = gas.with_log(away | {"water_mass:held": during(-40, back - 1, 0, 1)}).evaluate()
+    unchecked = [each.message for each in result.checks if (each.clause, each.status) == ("7", "not_checked")]
+    assert any("no readings of the output up to −30, −15 min" in each for each in unchecked) == unread
+    assert bool(unchecked) == unread
