@@ -2,12 +2,14 @@
 
 import asyncio
 import json
+import sys
 from itertools import islice
 
 import pytest
 import tomlkit
 
 from tests.support.collecting import collector_of
+from tests.support.environments import run
 from tests.support.live import stages_of
 from tests.support.services import serving
 from tests.support.waiting import PATIENCE, eventually
@@ -83,3 +85,11 @@ async def test_a_test_outlasts_its_servers_restart_and_agrees_with_its_export_an
     for name, true in model.truth.items():
         # The noise averages out to far less. BS 7190 rounds the specific heat of water, which adds 0.3 %.
         assert result.values[name].value == pytest.approx(true, rel=0.005, abs=0.02)
+
+
+def test_the_live_demo_runs_from_lighting_to_its_report(tmp_path):
+    printed = run(sys.executable, "-m", "thermrig_cli", "demo", "--live", cwd=tmp_path)
+    result = json.loads((tmp_path / "thermrig-demo" / "live" / "result.json").read_bytes())
+    assert "over OPC UA" in printed
+    assert (result["verdict"], len(result["periods"])) == ("rated", 2)
+    assert (tmp_path / "thermrig-demo" / "live" / "report.pdf").read_bytes().startswith(b"%PDF")
