@@ -16,6 +16,8 @@ from thermrig_bs7190.trend import Trend
 
 _SHOWN = ("heat_output", "efficiency_gross", "efficiency_net", "heat_input_gross")
 _LEAD = 3 * steadiness.INTERVAL + steadiness.WINDOW
+# Periods start on readings a minute or more apart. With no time to spare, the last would not fit behind the lead.
+_SPARE = 300.0
 
 
 def _stretches(test: BoilerTest) -> Iterator[Stretch[Firing]]:
@@ -25,7 +27,7 @@ def _stretches(test: BoilerTest) -> Iterator[Stretch[Firing]]:
         yield Stretch(
             name=str(target),
             settings=Firing(target_output=None if target.rated else target.output),
-            lead=0.0 if cycle else _LEAD,
+            lead=0.0 if cycle else _LEAD + _SPARE,
             # The halves of one period show whether solid fuel repeats (9.2).
             periods=1 if Fuel(plan.fuel).state == "solid" else 2,
             duration=duration,

@@ -92,4 +92,5 @@ def test_the_live_demo_runs_from_lighting_to_its_report(tmp_path):
     result = json.loads((tmp_path / "thermrig-demo" / "live" / "result.json").read_bytes())
     assert "over OPC UA" in printed
     assert (result["verdict"], len(result["periods"])) == ("rated", 2)
+    assert {check["status"] for check in result["checks"] if check["clause"] == "7"} == {"pass"}
     assert (tmp_path / "thermrig-demo" / "live" / "report.pdf").read_bytes().startswith(b"%PDF")

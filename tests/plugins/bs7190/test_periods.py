@@ -1,12 +1,17 @@
 """Finding the periods in simulated logs. The expected times follow from the stated rule, by hand."""
 
+from types import SimpleNamespace
+
+import msgspec
 import numpy as np
 import pytest
 
-from tests.plugins.bs7190.boilers import counting
+from tests.plugins.bs7190.boilers import counting, statuses
 from tests.plugins.outcomes import failed, value
 from tests.plugins.trial import START, every
 from thermrig.errors import InputError
+from thermrig_bs7190 import PLUGIN
+from thermrig_bs7190.plan import BoilerPlan
 
 
 def found(result):
@@ -108,3 +113,14 @@ def test_an_agreed_deviation_widens_the_search(gas):
 def test_without_a_period_the_closest_condition_is_named(gas, plan, log, message):
     with pytest.raises(InputError, match=message):
         gas.with_plan(periods=None, **plan).with_log(log).evaluate()
+
+
+@pytest.mark.parametrize("seconds", [7, 20, 45, 60, 70])
+def test_the_steady_time_that_a_live_test_waits_for_shows_both_periods_steady(gas, seconds):
+    # The boiler is steady from minute 12. A live test may place that up to 30 s early.
+    settings = msgspec.convert({name: gas.plan[name] for name in ("boiler", "fuel")}, BoilerPlan)
+    (stretch,) = PLUGIN.live.stretches(SimpleNamespace(settings=settings))
+    minutes = np.arange(0, 11.5 + stretch.length / 60, seconds / 60)
+    warming = gas.with_log(water_mass=counting(0.5, then=1, since=12)).with_plan(periods=None)
+    result = warming.with_rows(minutes).evaluate()
+    assert (result.verdict, statuses(result, "7")) == ("rated", {"pass"})

@@ -45,17 +45,17 @@ def unmet(state):
 
 
 async def test_a_boiler_is_followed_through_both_outputs_and_a_restart_to_its_run(lab):
-    """The log is steady at 204 kW for its first 125 minutes, and then at 80 kW. Each needs 50 + 2 × 30 minutes."""
+    """The log is steady at 204 kW for its first 125 minutes, and then at 80 kW. Each needs 55 + 2 × 30 minutes."""
     replay = Replay("bs7190", "natural-gas")
     async with stages_of(lab, "bs7190"):
         await replay.send_until(lab, 1)
         test = await replay.watch(lab)
         async with serving(lab, serve):
             progress = (await state_after(lab, test, replay, 40)).progress
-            assert (progress.steady_for, progress.still_needed) == (40 * 60, (70 + 110) * 60)
+            assert (progress.steady_for, progress.still_needed) == (40 * 60, (75 + 115) * 60)
             assert progress.values["heat_output"].value == pytest.approx(204, abs=1)
             assert progress.values["efficiency_gross"].value == pytest.approx(81.2, abs=0.3)
-            assert (await state_after(lab, test, replay, 115)).progress.to_do == ("80 kW",)
+            assert (await state_after(lab, test, replay, 120)).progress.to_do == ("80 kW",)
         assert ("bs7190", "1.0.0") in await lab.versions_in_use()
         await replay.send_until(lab, 200)
         read_ledger = lab.readings.ledger
