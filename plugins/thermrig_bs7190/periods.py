@@ -65,7 +65,7 @@ def find_periods(test: BoilerTest) -> FoundPeriods[Firing]:
             misses.append(error)
     if not found:
         raise misses[0]
-    said = [in_words(error.cause, q.WORDS).replace("none is given, and the", "The", 1) for error in misses]
+    said = [in_words(error.cause[0].upper() + error.cause[1:], q.WORDS) for error in misses]
     return FoundPeriods(rule=" ".join([RULE, *said]), periods=tuple(found))
 
 
@@ -82,7 +82,7 @@ def _whole_log(test: BoilerTest) -> BoilerPeriod:
         return anywhere.window(max(log.times[0] for log in counts), min(log.times[-1] for log in counts))
     if logs := [log for each in q.QUANTITIES if (log := test.log(each))]:
         return anywhere.window(min(log.times[0] for log in logs), max(log.times[-1] for log in logs))
-    raise NoPeriodError("none is given, and nothing is logged to find one from.", "[[periods]]")
+    raise NoPeriodError("nothing is logged to find a period from.", "[[periods]]")
 
 
 def _reading_times(whole: BoilerPeriod) -> Floats:

@@ -91,7 +91,7 @@ class _Search:
 def _unbroken_runs(test: TowerTest) -> list[Floats]:
     logs = [log for quantity in q.QUANTITIES if (log := test.log(quantity))]
     if not logs:
-        raise InputError("none is given, and there is no logged quantity to find one in.", "[[periods]]")
+        raise InputError("nothing is logged to find a period from.", "[[periods]]")
     whole = test.period("test", min(log.times[0] for log in logs), max(log.times[-1] for log in logs), NoSettings())
     rows, _ = rows_of(whole, (q.HOT_WATER, q.COLD_WATER, *air_quantities(whole)))
     if len(rows) < 2:

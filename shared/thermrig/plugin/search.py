@@ -66,10 +66,10 @@ def first_meeting(
         if closest is None or distance < closest[0]:
             closest = (distance, period, reason)
     if closest is None:
-        raise NoPeriodError(f"none is given, and the log is too short for {wanted}.", "[[periods]]")
+        raise NoPeriodError(f"the log is too short for {wanted}.", "[[periods]]")
     _, period, reason = closest
     when = f"{test.clock.text(period.start)} to {test.clock.text(period.end)}"
-    cause = f"none is given, and the log has no {wanted} within the conditions. The closest is {when}: {reason}."
+    cause = f"the log has no {wanted} within the conditions. The closest is {when}: {reason}."
     raise NoPeriodError(cause, "[[periods]]")
 
 
