@@ -45,6 +45,8 @@ _SOLID = (
 )
 _OIL_AND_GAS = (Declarable(clause="10.1.1", statement="The firing equipment was not adjusted by hand"),)
 DECLARABLES = (*_ALWAYS, *_SOLID, *_OIL_AND_GAS)
+# Ours, in %: several times what a boiler of this size loses from its casing.
+_MOST_SURFACE_LOSS = 15.0
 
 
 def conditions(test: BoilerTest, assessment: Assessment) -> Iterator[Check]:
@@ -133,10 +135,17 @@ def _figure_checks(plan: BoilerPlan, run: Run) -> Iterator[Check]:
         yield measured if period.has(q.SMOKE_NUMBER) else not_checked("4.3.1.3", "Smoke number", "not given")
     if run.target.rated:
         yield from resistance_checks(plan.rig, run.pressures)
-    surface = min(run.figures[f"loss_surface_{basis}"] for basis in BASES)
-    if not no_more_than(0, surface):
+    yield from _heat_balance([run.figures[f"loss_surface_{basis}"] for basis in BASES])
+
+
+def _heat_balance(surface_losses: list[float]) -> Iterator[Check]:
+    """The surface loss is what is left over, so a wrong input or output shows in it."""
+    if not no_more_than(0, least := min(surface_losses)):
         finding = "so the heat balance does not close, as with a condensing boiler or a bad meter"
-        yield advisory("11.5", "Surface loss", f"{number(surface, digits=3)} % is negative, {finding}")
+        yield advisory("11.5", "Surface loss", f"{number(least, digits=3)} % is negative, {finding}")
+    elif not no_more_than(most := max(surface_losses), _MOST_SURFACE_LOSS):
+        finding = "is more than a casing loses; check the meters, their units and the calorific value"
+        yield advisory("11.5", "Surface loss", f"{number(most, digits=3)} % {finding}")
 
 
 def _central_heating_output(plan: BoilerPlan) -> Check:

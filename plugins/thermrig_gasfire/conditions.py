@@ -35,6 +35,8 @@ DECLARABLES = (
 
 ANALYSER_TOLERANCE = 0.002
 WARM_UP = 3600.0
+# Ours: a fire that was lit longer ago than this more likely has the wrong date in its plan.
+_LONGEST_WARM_UP = 24 * 3600.0
 
 
 def plan_conditions(test: FireTest) -> Iterator[Check]:
@@ -59,6 +61,9 @@ def period_conditions(test: FireTest, period: FirePeriod) -> Iterator[Check]:
     yield clearance(period)
     burning = round(period.start - lit_at(test), 5)
     yield at_least("5.5", "Time at nominal input before the period", burning / 60, limit=WARM_UP / 60, unit="min")
+    if burning > _LONGEST_WARM_UP:
+        finding = f"it was {number(burning / 3600)} h before the period; check the date"
+        yield advisory("5.5", "Time of lighting", finding)
     yield _mean_between("5.5", period, q.SAMPLE_FLOW, 9, 11)
     yield recommended(_mean_between("5.5", period, q.ROOM_TEMPERATURE, 15, 25))
 

@@ -1,5 +1,7 @@
 """A result on a terminal: the verdict, the headline figures, and all that was not met or not checked."""
 
+from collections.abc import Sequence
+
 from rich.console import Console
 from rich.text import Text
 
@@ -28,6 +30,8 @@ def print_summary(result: Result) -> None:
     for status in _LISTED:
         checks = [check for check in result.checks if check.status == status]
         _section(console, STATUS_WORDS[status], _once_for_all_periods(checks))
+    # A standard's own assumptions cite a clause, and are the same in every test.
+    _section(console, "Assumed in reading", [(note.text,) for note in result.assumptions if not note.clause])
     for title, left_out in (("Readings left out", True), ("Suspect readings, kept", False)):
         findings = [
             finding for finding in result.findings if finding.left_out == left_out and not finding.outside_periods
@@ -42,7 +46,7 @@ def _once_for_all_periods(checks: list[Check]) -> list[tuple[str, str]]:
     return [(clause, f"{text} ({', '.join(names)})" if names else text) for (clause, text), names in periods.items()]
 
 
-def _section(console: Console, title: str, rows: list[tuple[str, str]]) -> None:
+def _section(console: Console, title: str, rows: Sequence[tuple[str, ...]]) -> None:
     if rows:
         console.print()
         console.print(plain(title, "bold"))

@@ -283,6 +283,13 @@ def test_a_negative_surface_loss_is_advisory(gas):
     assert (not_closing.verdict, statuses(not_closing, "11.5")) == ("rated", {"advisory"})
 
 
+def test_a_surface_loss_above_15_percent_is_advisory(gas):
+    # With a net flue loss of 9.6 %, that leaves an efficiency of 75.4 % net, which is 67.86 % gross.
+    usual, doubtful = (gas.with_log(fuel_meter=counting(0.007 * 75 / each)).evaluate() for each in (67.87, 67.85))
+    assert statuses(usual, "11.5") == set()
+    assert (doubtful.verdict, statuses(doubtful, "11.5")) == ("rated", {"advisory"})
+
+
 def test_declarations_follow_the_fuel(gas, coal):
     assert [statuses(gas.evaluate(), each) for each in ("10.1.1", "10.2")] == [{"not_checked"}, set()]
     assert [statuses(coal.evaluate(), each) for each in ("10.1.1", "10.2")] == [set(), {"not_checked"}]

@@ -59,6 +59,13 @@ def test_the_period_starts_an_hour_after_lighting(fire, lit):
     judge(fire, fire.with_plan(appliance={"lit_at": at(lit)}), "5.5")
 
 
+@pytest.mark.parametrize(("hours", "doubted"), [(24, False), (24.01, True)])
+def test_lighting_more_than_a_day_before_is_doubted(fire, hours, doubted):
+    result = fire.with_plan(appliance={"lit_at": at(60 - 60 * hours)}).evaluate()
+    advice = [check.message for check in result.checks if (check.clause, check.status) == ("5.5", "advisory")]
+    assert (failed(result), any("check the date" in each for each in advice)) == (set(), doubted)
+
+
 def test_the_hour_is_real_time_when_the_clocks_go_forward(fire):
     night = (at(0).replace(day=29, hour=0, minute=0) - at(0)).total_seconds() / 60
     fire = fire.with_rows(range(int(night) + 120, int(night) + 150)).with_plan(

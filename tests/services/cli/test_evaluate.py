@@ -6,6 +6,7 @@ import pandas as pd
 import polars as pl
 import pytest
 
+from tests.plugins.bs7190 import boilers
 from tests.support.processes import ANNEX_C, ROOT, thermrig
 from thermrig_cli import InputError, evaluate
 from thermrig_cli.example_plans import example_plans
@@ -118,3 +119,8 @@ def test_python_uses_the_frame_and_not_the_plans_log():
 def test_python_raises_input_errors():
     with pytest.raises(InputError, match='no column "Hot 1"'):
         evaluate(ANNEX_C, pl.read_csv(LOG).drop("Hot 1 [°C]"))
+
+
+def test_the_summary_says_which_units_were_assumed(tmp_path, capsys):
+    print_summary(boilers.gas(tmp_path).evaluate())
+    assert 'log.csv gives no unit for "fuel_meter"; m³ was assumed.' in capsys.readouterr().out
