@@ -26,7 +26,7 @@ BAROMETRIC_PRESSURE = Quantity(
 )
 METER_PRESSURE = _pressure("meter_pressure", "Static pressure at the air meter", "pF")
 METER_PRESSURE_DROP = _pressure("meter_pressure_drop", "Pressure drop across the air meter", "ΔpF")
-METER_FLOW = _flow("meter_flow", "Flow at the air meter", "VF", "m³/s")
+METER_FLOW = replace(_flow("meter_flow", "Flow at the air meter", "VF", "m³/s"), alternatives=("meter_pressure_drop",))
 METER_TEMPERATURE = _air("meter_temperature", "Temperature at the air meter", "tF")
 
 INLET_PRESSURE = _pressure("inlet_pressure", "Inlet static pressure", "pi")

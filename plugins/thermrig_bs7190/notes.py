@@ -57,7 +57,7 @@ def _meters(plan: BoilerPlan, run: Run) -> Iterator[Note]:
     meter = meters[q.FUEL]
     if period.unit(meter) is None:
         unit = meter.unit if run.measured.by_volume else meter.other_units[0]
-        yield Note(clause="5.2", text=f"The {meter.words} has no unit; {unit} was assumed, as is natural for it.")
+        yield Note(text=f"The {meter.words} has no unit; {unit} was assumed, as is natural for it.")
     if plan.rig.water_measurement is None and meters[q.BLEED].totaliser:
         yield Note(clause="4.1", text="For Table 1, the water was assumed to be weighed, not metered.")
     if run.figures.get("service_heat_output"):

@@ -41,7 +41,9 @@ BLEED_TEMPERATURE = Quantity(
     help="The cold make-up water, as it enters the circuit",
 )
 RETURN_TEMPERATURE = _measured("return_temperature", "Return temperature", "°C", "t1", _WATER)
-WATER_MASS = Quantity(name="water_mass", label="Bleed water", unit="kg", symbol="M1", totaliser=True)
+WATER_MASS = Quantity(
+    name="water_mass", label="Bleed water", unit="kg", symbol="M1", totaliser=True, alternatives=("water_flow",)
+)
 WATER_FLOW = _flow("water_flow", "Bleed water flow")
 
 SERVICE_WATER_MASS = Quantity(name="service_water_mass", label="Service water", unit="kg", totaliser=True)
@@ -56,6 +58,7 @@ FUEL_METER = Quantity(
     other_units=("kg",),
     symbol="Mf",
     totaliser=True,
+    alternatives=("fuel_flow",),
     help="Without a unit, m³ for gas and kg for other fuels",
 )
 FUEL_FLOW = Quantity(
@@ -75,7 +78,7 @@ VAPOUR_PRESSURE = _measured("vapour_pressure", "Water vapour pressure in the gas
 FLUE_TEMPERATURE = _measured("flue_temperature", "Flue gas temperature", "°C", "t7", (-40, 1200))
 AIR_TEMPERATURE = _measured("air_temperature", "Combustion air temperature", "°C", "t8", _AIR)
 AMBIENT_TEMPERATURE = _measured("ambient_temperature", "Boiler house temperature", "°C", "ta", _AIR)
-CO2 = _measured("co2", "CO₂ in dry flue gas", "%", "VCO2", _FLUE_GAS)
+CO2 = replace(_measured("co2", "CO₂ in dry flue gas", "%", "VCO2", _FLUE_GAS), alternatives=("o2",))
 O2 = _measured("o2", "O₂ in dry flue gas", "%", "VO2", _FLUE_GAS)
 CO = _peaky(_measured("co", "CO in dry flue gas", "%", "VCO", (-0.05, 10)))
 SMOKE_NUMBER = _measured("smoke_number", "Smoke number", "", "", (0, 10))

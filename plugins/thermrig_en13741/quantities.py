@@ -18,7 +18,9 @@ FACE_VALUE = Quantity(
     help="The cold water temperature read off paper curves for each reading",
 )
 
-WET_BULB = Quantity(name="wet_bulb", label="Wet bulb", unit="°C", symbol="tw", plausible=_AIR)
+WET_BULB = Quantity(
+    name="wet_bulb", label="Wet bulb", unit="°C", symbol="tw", plausible=_AIR, alternatives=("dry_bulb",)
+)
 DRY_BULB = Quantity(name="dry_bulb", label="Dry bulb", unit="°C", plausible=_AIR)
 RELATIVE_HUMIDITY = Quantity(name="relative_humidity", label="Relative humidity", unit="%", plausible=(0, 100))
 DEW_POINT = Quantity(name="dew_point", label="Dew point", unit="°C", plausible=_AIR)

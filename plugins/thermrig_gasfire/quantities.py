@@ -5,7 +5,7 @@ from thermrig.plugin import Quantity
 _AIR = (-30.0, 70.0)
 _CO2 = (-0.5, 25.0)
 
-GAS_METER = Quantity(name="gas_meter", label="Gas meter", unit="m³", totaliser=True)
+GAS_METER = Quantity(name="gas_meter", label="Gas meter", unit="m³", totaliser=True, alternatives=("gas_mass",))
 GAS_MASS = Quantity(
     name="gas_mass", label="Gas mass", unit="kg", totaliser=True, help="For a cylinder on scales, say falling = true"
 )

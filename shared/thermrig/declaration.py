@@ -12,6 +12,7 @@ class Quantity(Record, frozen=True, kw_only=True):
     `plausible` is what a working sensor can show, in `unit`; it is no limit of the standard. `other_units` are units
     of another kind that the plugin also takes, such as kg for a meter listed in m³. A quantity that `fluctuates`, such
     as wind, has real peaks and differs from place to place, so it is not screened for spikes or disagreement.
+    One with `alternatives` is needed unless one of those is given; the plugin checks that, and a draft marks it.
     """
 
     name: str
@@ -24,6 +25,7 @@ class Quantity(Record, frozen=True, kw_only=True):
     totaliser: bool = False
     fluctuates: bool = False
     required: bool = False
+    alternatives: tuple[str, ...] = ()
     help: str = ""
 
     @property

@@ -15,7 +15,8 @@ def test_the_quick_starts_commands_work(stack, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path, "THERMRIG_DATA": str(stack.data)}
-    blocks = re.findall(r"```sh\n(.*?)```", (ROOT / "docs" / "quick-start.md").read_text(encoding="utf-8"), re.S)
+    page = (ROOT / "docs" / "quick-start.md").read_text(encoding="utf-8")
+    blocks = re.findall(r"```sh\n(.*?)```", page, re.S)
     printed = ""
     # The shared stack is `thermrig up`.
     for line in "".join(blocks).replace("thermrig up\n", "").splitlines():
@@ -24,8 +25,12 @@ def test_the_quick_starts_commands_work(stack, tmp_path):
         done = subprocess.run(command, shell=True, cwd=tmp_path, env=environment, capture_output=True, text=True)
         assert done.returncode == 0, f"{command}: {done.stderr}"
         printed += done.stdout
+        if line.endswith("> my-plan.toml"):
+            added = re.search(r"write `(.*)` under `\[constants\]`", page)[1]
+            draft = (plan := tmp_path / "my-plan.toml").read_text(encoding="utf-8")
+            plan.write_text(re.sub(r"(?m)^\[constants\].*", f"[constants]\n{added}", draft), encoding="utf-8")
     assert "0.27 K" in printed
-    assert 'standard = "gasfire"' in (tmp_path / "my-plan.toml").read_text(encoding="utf-8")
+    assert "Efficiency of a decorative gas fire" in printed
     assert (tmp_path / "issued" / "report.pdf").read_bytes().startswith(b"%PDF")
 
 

@@ -15,10 +15,12 @@ from thermrig.plan.model import ReadingsSource
 
 _TABLE = re.compile(r"^(?=\[)", re.MULTILINE)
 _ACTIVE_LINE = re.compile(r"^(?=[^#\n])", re.MULTILINE)
+_FIGURE = re.compile(r'^(?P<key>\w+) = (?P<value>"?[-+]?\d[^#\n]*?) *(?:# (?P<remark>.*))?$', re.MULTILINE)
+_DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
 def draft_plan(declaration: Declaration, summary: LogSummary, source: ReadingsSource) -> str:
-    """`source` becomes `[readings]`. The template's periods are made comments, since their times are not the log's."""
+    """`source` becomes `[readings]`. The template's periods and constants are another test's, so become comments."""
     guesses = guess_channels(summary, declaration)
     own = {"[readings]": _readings(source, summary), "[channels]": _channels(guesses, summary, declaration)}
     tables = []
@@ -30,11 +32,20 @@ def draft_plan(declaration: Declaration, summary: LogSummary, source: ReadingsSo
         elif name.lstrip("[").startswith("periods"):
             table = _ACTIVE_LINE.sub("# ", table)
         elif name == "[constants]":
-            # A constant would override the column.
-            for guess in guesses:
-                table = re.sub(rf"^(?={re.escape(guess.quantity)}\s*=)", "# ", table, flags=re.MULTILINE)
+            heading, _, constants = table.partition("\n")
+            table = f"{heading}\n{_ACTIVE_LINE.sub('# ', constants)}"
+        else:
+            table = _FIGURE.sub(lambda line: _marked(line, summary), table)
         tables.append(table)
     return "".join([*tables, *("\n".join(["", name, *lines, ""]) for name, lines in own.items())])
+
+
+def _marked(line: re.Match[str], summary: LogSummary) -> str:
+    """The template's figure would pass for the user's own. Its date would be months from the log's."""
+    value, mark = line["value"], "EXAMPLE"
+    if _DATE.match(value) and isinstance(summary.first_time, datetime):
+        value, mark = f"{summary.first_time:%Y-%m-%dT%H:%M:%S}", "GUESS, the log's start"
+    return f"{line['key'] + ' = ' + value:35} # {mark}" + (f": {line['remark']}" if line["remark"] else "")
 
 
 def _readings(source: ReadingsSource, summary: LogSummary) -> Iterator[str]:
@@ -51,9 +62,9 @@ def _channels(guesses: tuple[ChannelGuess, ...], summary: LogSummary, declaratio
         yield line if guess.certain else f"{line:35} # GUESS, from {guess.reason}: check it"
     found = {guess.quantity for guess in guesses}
     for quantity in declaration.quantities:
-        if quantity.required and quantity.name not in found:
-            line = f'# {quantity.name} = ""'
-            yield f"{line:35} # NOT FOUND: name its column ({quantity.unit}), or give it in [constants]"
+        if (quantity.required or quantity.alternatives) and found.isdisjoint((quantity.name, *quantity.alternatives)):
+            line, others = f'# {quantity.name} = ""', "".join(f", use {each}" for each in quantity.alternatives)
+            yield f"{line:35} # NOT FOUND: name its column ({quantity.unit}){others}, or give it in [constants]"
     used = {name for guess in guesses for name in guess.columns}
     if spare := dict.fromkeys(_toml(each.name) for each in summary.columns if each.count and each.name not in used):
         yield from textwrap.wrap(f"Not used: {', '.join(spare)}", 118, initial_indent="# ", subsequent_indent="#   ")

@@ -7,12 +7,15 @@ import tomllib
 import numpy as np
 import polars as pl
 import pytest
+from msgspec.structs import replace
 
 from tests.services.acquisition.reading import minutely, seen, timed
 from tests.support.processes import ANNEX_C, thermrig
 from thermrig.codec import decode, encode
 from thermrig.log_summary import LogSummary
 from thermrig.plan.channel_guesses import guess_channels
+from thermrig.plan.draft import draft_plan
+from thermrig.plan.model import ReadingsSource
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig_calculation.installed import installed_standards, load_plugin
 from thermrig_cli.output.progress import reading_progress
@@ -126,3 +129,19 @@ def test_a_log_far_larger_than_a_message_goes_through_the_bus(stack, tmp_path):
     result = stack("submit", shutil.copy(ANNEX_C, tmp_path), "--json").json
     # EN 13741 figure C.2: thirteen deviations that add up to 3.5 K.
     assert result["values"]["mean_deviation"]["value"] == pytest.approx(3.5 / 13)
+
+
+def test_a_draft_passes_off_none_of_the_templates_figures_as_the_users(tmp_path):
+    (log := tmp_path / "log.csv").write_text("time,Flue [°C]\n2026-11-05 10:00:00,180\n", encoding="utf-8")
+    draft = thermrig("new", "gasfire", "--from", log).out
+    lines = {line.lstrip("# ").split()[0]: line for line in reversed(draft.splitlines()) if " = " in line}
+    assert str(tomllib.loads(draft)["appliance"]["lit_at"]) == "2026-11-05 10:00:00"
+    assert "# GUESS" in lines["lit_at"]
+    assert "# EXAMPLE: kW net" in lines["nominal_input"]
+    assert "NOT FOUND: name its column (m³), use gas_mass," in lines["gas_meter"]
+
+
+def test_a_templates_constant_never_stands_in_a_draft():
+    declaration = replace(load_plugin("gasfire").declaration, template="[constants]\natmospheric_pressure = 1013\n")
+    draft = draft_plan(declaration, seen(minutely("180")), ReadingsSource(file="log.csv"))
+    assert tomllib.loads(draft)["constants"] == {}

@@ -123,4 +123,7 @@ def test_python_raises_input_errors():
 
 def test_the_summary_says_which_units_were_assumed(tmp_path, capsys):
     print_summary(boilers.gas(tmp_path).evaluate())
-    assert 'log.csv gives no unit for "fuel_meter"; m³ was assumed.' in capsys.readouterr().out
+    printed = capsys.readouterr().out
+    assert 'log.csv gives no unit for "co2"; % was assumed.' in printed
+    assert "The fuel has no unit; m³ was assumed" in printed
+    assert "L9 was assumed" not in printed
