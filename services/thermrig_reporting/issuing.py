@@ -87,15 +87,23 @@ async def _rendered(lab: Lab, run: Run, request: IssueRequest, off_loop: OffLoop
 
 
 async def _next_number(lab: Lab, year: int) -> str:
-    """`SERIES-YEAR-COUNT`. The series is drawn at the lab's first issue, and sets its numbers apart from others'."""
-    series, count = "".join(secrets.choice(_SERIES_ALPHABET) for _ in range(5)), 1
+    """`SERIES-YEAR-COUNT`. A lab draws its series at its first issue, and another at its first after a restore."""
     if last := await lab.register.last_own():
         series, last_year, last_count = last.number.split("-")
         count = int(last_count) + 1 if int(last_year) == year else 1
-    # After a restore, the lab's own later reports may have come back as imports.
+    else:
+        series, count = await _new_series(lab), 1
+    # A request may bear the date of a year that has numbers already.
     while await lab.register.numbered(number := f"{series}-{year}-{count:04d}"):
         count += 1
     return number
+
+
+async def _new_series(lab: Lab) -> str:
+    known = {report.number.partition("-")[0] for report in await lab.register.entries()}
+    while True:
+        if (series := "".join(secrets.choice(_SERIES_ALPHABET) for _ in range(5))) not in known:
+            return series
 
 
 async def _letterhead_hash(lab: Lab) -> str:

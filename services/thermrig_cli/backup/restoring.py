@@ -12,6 +12,7 @@ from nats.js import JetStreamContext
 from nats.js.errors import APIError, NotFoundError
 
 from thermrig.bus import layout
+from thermrig.bus.register import as_restored
 from thermrig.bus.snapshots import load_snapshot, state_of
 from thermrig.bus.stream import TIMEOUT, Stream
 from thermrig.errors import InputError, UnavailableError
@@ -66,6 +67,8 @@ async def _refuse_unless_it_fits(js: JetStreamContext, size: int) -> None:
 async def _restore_stream(client: Client, backup: Backup, saved: SavedStream, replicas: int) -> None:
     js, stream = client.jetstream(timeout=TIMEOUT), Stream(client, saved.name)
     config = replace(layout.configuration(saved.name), num_replicas=replicas)
+    if saved.name == layout.REPORTS:
+        config = as_restored(config, saved.state["last_seq"])
     # Running services have made entries of their own, such as their plugins' declarations.
     own = await stream.read_all(">") if config.max_msgs_per_subject == 1 else []
     for attempts_left in reversed(range(_ATTEMPTS)):

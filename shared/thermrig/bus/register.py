@@ -3,19 +3,29 @@
 A number exists only as part of a finished report's entry, so nothing is ever reserved, and no crash can lose one.
 """
 
+from dataclasses import replace
+
 from nats.aio.client import Client
+from nats.js.api import StreamConfig
 
 from thermrig.bus.layout import REPORTS
-from thermrig.bus.stream import Stream, readable
+from thermrig.bus.stream import TIMEOUT, Stream, readable
 from thermrig.bus.subjects import token
 from thermrig.codec import decode, encode
 from thermrig.report_issue import IssuedReport
 
 _ALL = "reports.>"
+_RESTORED_UP_TO = "thermrig.restored_up_to"
+
+
+def as_restored(register: StreamConfig, end: int) -> StreamConfig:
+    """Marks the entries up to `end` as a backup's. The mark is the stream's own, so they never appear without it."""
+    return replace(register, metadata={_RESTORED_UP_TO: str(end)})
 
 
 class ReportRegister:
     def __init__(self, client: Client) -> None:
+        self._client = client
         self._entries = Stream(client, REPORTS)
 
     async def end(self) -> int:
@@ -36,7 +46,12 @@ class ReportRegister:
         return await self._last(f"reports.*.*.*.{token(number)}")
 
     async def last_own(self) -> IssuedReport | None:
-        return await self._last("reports.own.>")
+        """The last that this lab has issued. A backup's do not count: their series may have gone on after it."""
+        stored = await self._entries.last("reports.own.>")
+        marks = (await self._client.jetstream(timeout=TIMEOUT).stream_info(REPORTS)).config.metadata or {}
+        if stored is None or stored.sequence <= int(marks.get(_RESTORED_UP_TO, 0)):
+            return None
+        return decode(stored.data, IssuedReport)
 
     async def entries(self, run_id: str | None = None) -> list[IssuedReport]:
         """All, or those of one run, oldest first."""

@@ -8,6 +8,8 @@ from nats.js.errors import APIError
 
 from tests.services.reporting.reading_back import Report
 from tests.support import kettle
+from tests.support.labs import provided
+from tests.support.server import NatsServer
 from tests.support.services import ended
 from tests.support.stored_runs import ENGINEER, MANAGER, reporting, stored_run
 from tests.support.waiting import eventually
@@ -18,6 +20,9 @@ from thermrig.records import issuing
 from thermrig.records.finding import find_report, list_reports
 from thermrig.records.history import steps
 from thermrig.runtime import attempts
+from thermrig_cli.backup.file import Backup
+from thermrig_cli.backup.restoring import restore
+from thermrig_cli.backup.saving import save
 from thermrig_reporting import drafts
 from thermrig_reporting.issuing import answer_request
 
@@ -190,6 +195,29 @@ class TestTheRegister:
             await answer_request(lab, encode(replace(event, run=asked)), 1)
         numbers = [report.number.partition("-")[2] for report in await lab.register.entries()]
         assert numbers == ["2030-0001", "2030-0002", "2031-0001", "2030-0003"]
+
+    async def test_no_number_is_given_again_after_a_restore_or_a_restore_of_that(self, lab, other_lab, tmp_path):
+        async def issued_in(lab):
+            async with reporting(lab):
+                return (await issue(lab, await stored_run(lab))).number
+
+        numbers = [await issued_in(lab)]
+        await save(lab.client, tmp_path / "first.zip")
+        numbers.append(await issued_in(lab))
+        await restore(other_lab.client, Backup(tmp_path / "first.zip"))
+        numbers.append(await issued_in(other_lab))
+        await save(other_lab.client, tmp_path / "second.zip")
+        numbers.append(await issued_in(other_lab))
+        with NatsServer(tmp_path / "third") as server:
+            async with provided(server.folder.credentials_file) as third:
+                await restore(third.client, Backup(tmp_path / "second.zip"))
+        with NatsServer(tmp_path / "third") as restarted:
+            async with provided(restarted.folder.credentials_file) as third:
+                numbers.append(await issued_in(third))
+                assert [each.number for each in await third.register.entries()] == numbers[::2]
+        series = [number.partition("-")[0] for number in numbers]
+        assert [series.index(each) for each in series] == [0, 0, 2, 2, 4]
+        assert [number[-4:] for number in numbers] == ["0001", "0002", "0001", "0002", "0001"]
 
     async def test_the_server_refuses_to_remove_an_entry(self, lab):
         async with reporting(lab):
