@@ -3,7 +3,9 @@
 import atexit
 import gc
 import io
+import os
 import sys
+from contextlib import suppress
 from importlib.metadata import version
 
 from cyclopts import App, CycloptsError, Parameter
@@ -39,7 +41,9 @@ _COMMANDS = {
     "restore": ("backup:restore", "Restore a backup into an empty lab."),
     "serve": ("serve:app", "Run one service, as a container does."),
 }
+# As a shell reports SIGINT and SIGPIPE.
 _INTERRUPTED = 130
+_READER_GONE = 141
 
 
 def build_app() -> App:
@@ -66,6 +70,19 @@ def main(arguments: list[str] | None = None) -> int:
             # Windows would write a redirected plan or result in a code page that lacks most symbols.
             stream.reconfigure(encoding="utf-8", errors="backslashreplace")
     try:
+        status = _run(arguments)
+    except BrokenPipeError:
+        status = _READER_GONE
+    except SystemExit as leaving:
+        # rich meets a closed pipe by exiting with 1, which is the verdict "fail".
+        if not isinstance(leaving.__context__, BrokenPipeError):
+            raise
+        status = _READER_GONE
+    return status if _flush_output() else _READER_GONE
+
+
+def _run(arguments: list[str] | None) -> int:
+    try:
         return int(build_app()(arguments, exit_on_error=False) or 0)
     except CycloptsError:
         return NO_VERDICT
@@ -74,7 +91,23 @@ def main(arguments: list[str] | None = None) -> int:
         return NO_VERDICT
     except KeyboardInterrupt:
         return _INTERRUPTED
+    except BrokenPipeError:
+        raise
     except Exception:
         # Python's own status for a crash is 1, which a script would take for the verdict "fail".
         sys.excepthook(*sys.exc_info())
         return NO_VERDICT
+
+
+def _flush_output() -> bool:
+    """False if a reader has gone. What was left for it is dropped, or Python would complain of that as it exits."""
+    delivered = True
+    for stream in filter(None, (sys.stdout, sys.stderr)):
+        # Python itself reports any other fault, such as a full disk, when it tries again.
+        with suppress(OSError):
+            try:
+                stream.flush()
+            except BrokenPipeError:
+                os.dup2(os.open(os.devnull, os.O_WRONLY), stream.fileno())
+                delivered = False
+    return delivered
