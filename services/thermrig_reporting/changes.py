@@ -10,15 +10,19 @@ from thermrig.result import Result
 _MOST_LINES = 150
 _LONGEST_LINE = 600
 _MOST_CELLS_OF_A_TABLE = 6
+_INPUTS = ("channels.", "details.", "deviations.", "assumptions.", "findings.")
 
 
 def changes(
     old: IssuedReport, before: Result, after: Result, request: IssueRequest, letterhead: str
 ) -> tuple[str, ...]:
-    lines = list(_of_the_result(before, after)) or ["The results are unchanged."]
+    """The verdict, then the inputs, then what follows from them."""
+    pairs = sorted(differences(before, after, descriptions=True), key=lambda pair: not _is_an_input(pair))
+    verdict = [str(pair) for pair in pairs if pair.kind == "verdict"]
+    lines = list(_of_the_result(pairs)) if pairs else ["The results are unchanged."]
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES:] = [f"{len(lines) - _MOST_LINES} more entries differ."]
-    lines += _of_the_inputs(before, after)
+    lines = [*verdict, *_of_the_inputs(before, after), *lines]
     if old.letterhead != letterhead:
         lines.append("The laboratory's letterhead has changed.")
     was, now = signatory(old.issue), signatory(request)
@@ -27,14 +31,19 @@ def changes(
     return tuple(line if len(line) <= _LONGEST_LINE else f"{line[:_LONGEST_LINE]}…" for line in lines)
 
 
-def _of_the_result(before: Result, after: Result) -> Iterator[str]:
-    pairs = differences(before, after, descriptions=True)
+def _is_an_input(pair: Pair) -> bool:
+    return pair.kind == "period" or pair.key.startswith(_INPUTS)
+
+
+def _of_the_result(pairs: list[Pair]) -> Iterator[str]:
+    """All but the verdict."""
     told = {pair.key.rpartition(".")[0] for pair in pairs if pair.kind == "check"}
     told |= {pair.key for pair in pairs if pair.kind == "uncertainty"}
     cells = Counter(_table(pair) for pair in pairs if pair.kind == "cell")
     for pair in pairs:
         repeats = pair.kind == "description" and pair.key.rpartition(".")[0] in told
-        if not repeats and not (pair.kind == "cell" and cells[_table(pair)] > _MOST_CELLS_OF_A_TABLE):
+        counted = pair.kind == "cell" and cells[_table(pair)] > _MOST_CELLS_OF_A_TABLE
+        if not (repeats or counted or pair.kind == "verdict"):
             yield str(pair)
     yield from (f"{title}: {count} cells differ" for title, count in cells.items() if count > _MOST_CELLS_OF_A_TABLE)
 

@@ -9,6 +9,7 @@ import msgspec
 
 from thermrig.codec import Record
 from thermrig.figures import STATUS_WORDS, number, rounded, with_unit
+from thermrig.plan.model import Calibration
 from thermrig.result import Cell, Check, Result, Table, Value
 
 Kind: TypeAlias = Literal["verdict", "figure", "uncertainty", "period", "cell", "check", "description"]
@@ -185,6 +186,7 @@ def _described(result: Result) -> Iterator[tuple[str, str, str | None, object]]:
         key, label = _check_names(check)
         yield f"{key}.message", f"{label}, wording", check.message, None
     yield from _notes(result)
+    yield from _sensors(result)
     yield from _illustrations(result)
 
 
@@ -202,9 +204,28 @@ def _notes(result: Result) -> Iterator[tuple[str, str, str, object]]:
             f"{found.count}: {found.reason}",
             found,
         )
+
+
+def _sensors(result: Result) -> Iterator[tuple[str, str, str, object]]:
+    # A sensor has a record for each file of its log, and the same calibration in all.
+    for channel in {(each.quantity, each.column): each for each in result.channels}.values():
+        for name, given in msgspec.structs.asdict(channel.calibration or Calibration()).items():
+            if given not in (None, "", ()):
+                text = with_unit(_as_written(given), channel.unit if name == "offset" else "")
+                key = f"channels.{channel.quantity}.{channel.column}.calibration.{name}"
+                yield key, f"Calibration of {channel.label} ({channel.column}), {name}", text, None
     for channel in result.channels:
-        source = f"{channel.count} readings of {channel.column} in {channel.file}"
-        yield f"channels.{channel.quantity}", f"Source of {channel.label}", source, channel
+        column = f"{channel.column} [{channel.unit}]" if channel.unit else channel.column
+        source = f"{channel.count} readings of {column} in {channel.file}"
+        uncalibrated = msgspec.structs.replace(channel, calibration=None)
+        yield f"channels.{channel.quantity}", f"Source of {channel.label}", source, uncalibrated
+
+
+def _as_written(given: object) -> str:
+    """With all its digits, as a plan has it."""
+    if isinstance(given, tuple):
+        return f"[{', '.join(map(_as_written, given))}]"
+    return f"{given:.12g}" if isinstance(given, float) else str(given)
 
 
 def _illustrations(result: Result) -> Iterator[tuple[str, str, str, object]]:

@@ -1,8 +1,11 @@
+from datetime import date
+
 import pytest
 from msgspec.structs import replace
 
 from tests.support import kettle
 from thermrig.comparison import differences, side_by_side
+from thermrig.plan.model import Calibration
 from thermrig.result import Axis, Chart, Heading, Table, Trace, Uncertainty, Value
 
 # The kettle's log is 80, 82, 84, 86 and 88 °C, so its mean is 84 °C.
@@ -103,6 +106,25 @@ def test_descriptions_count_only_when_asked_for():
     before, after = drawn(RESULT, 1), drawn(kettle.result(kettle.plan('[report]\ncustomer = "Works"')), 2)
     assert said(before, after) == []
     assert set(said(before, after, descriptions=True)) == {"Customer: was none, now Works", "Chart “Trend”: changed"}
+
+
+def test_each_key_of_a_calibration_is_told_once_for_its_own_sensor():
+    def with_second_sensor(unit="°C", **keys):
+        first = replace(RESULT.channels[0], label="Flow", column="T1")
+        second = replace(first, column="T2", unit=unit, calibration=Calibration(**keys))
+        return replace(RESULT, channels=(first, second, replace(second, file="later.csv", unit="°C")))
+
+    before = with_second_sensor(gain=1.000012, offset=0.0, due=date(2026, 1, 31), certificate="C-1")
+    after = with_second_sensor(table=((0.0, 0.03), (20.0, 19.98)), due=date(2027, 1, 31), certificate="C-1")
+    assert said(before, after, descriptions=True) == [
+        "Calibration of Flow (T2), gain: was 1.000012, now none",
+        "Calibration of Flow (T2), offset: was 0 °C, now none",
+        "Calibration of Flow (T2), due: was 2026-01-31, now 2027-01-31",
+        "Calibration of Flow (T2), table: was none, now “[[0, 0.03], [20, 19.98]]”",
+    ]
+    assert said(with_second_sensor(), with_second_sensor("°F"), descriptions=True) == [
+        "Source of Flow: was 5 readings of T2 [°C] in log.csv, now 5 readings of T2 [°F] in log.csv"
+    ]
 
 
 def test_side_by_side_keeps_what_is_the_same():

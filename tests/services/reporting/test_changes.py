@@ -28,10 +28,23 @@ def with_cells(count, cell):
 
 def test_a_changed_check_is_told_once_and_the_inputs_and_authoriser_too():
     assert told(RESULT, kettle.result(kettle.plan(period="target = 70")), "Deputy") == (
-        "10.1 Temperature, lower limit: was 80 °C, now 70 °C",
         "The test plan has changed.",
+        "10.1 Temperature, lower limit: was 80 °C, now 70 °C",
         "Authorised by: was Quality manager, now Deputy",
     )
+
+
+def test_a_changed_calibration_is_named_before_the_figures_that_follow_from_it():
+    # The log's mean is 84 °C, and the target 80 °C.
+    calibrated = kettle.result(kettle.plan("[channels]\ntemperature = { calibration = { offset = -4.5 } }"))
+    lines = told(calibrated, RESULT)
+    assert lines[:4] == (
+        "Verdict: was fail, now pass",
+        "The test plan has changed.",
+        "Calibration of Temperature (temperature), offset: was -4.5 °C, now none",
+        "Temperature: was 79.5 °C, now 84 °C",
+    )
+    assert not [line for line in lines[1:] if line.startswith(("Source", "Verdict"))]
 
 
 def test_a_few_cells_are_listed_and_many_are_counted():
