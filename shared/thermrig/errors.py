@@ -67,3 +67,8 @@ def suggest(name: str, known: Iterable[str]) -> str:
         return "There is none to choose from."
     names = list(by_folded.values())
     return f"Choose from: {', '.join(names[:20])}{', …' if len(names) > 20 else ''}."
+
+
+def how_to_install(extra: str) -> str:
+    """With the tested versions, and without replacing an editable install by a copy."""
+    return f"In thermrig's folder: pip install --constraint constraints.txt --editable '.[{extra}]'"

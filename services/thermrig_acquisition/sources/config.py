@@ -10,7 +10,7 @@ import msgspec
 from thermrig.bus.rig_writer import readings_subject
 from thermrig.codec import Record
 from thermrig.disk import reading
-from thermrig.errors import InputError, located, suggest
+from thermrig.errors import InputError, how_to_install, located, suggest
 from thermrig.plan.keys import key
 from thermrig.plan.schema import KeyPath, conform, place, schema_of
 from thermrig.rig.batch import Tag
@@ -66,7 +66,7 @@ def _kind(name: Any, heading: str) -> SourceKind[Any, Any]:
         kind: SourceKind[Any, Any] = entry.load()
     except ImportError as error:
         ours = entry.module.startswith(__package__)
-        advice = f" Install it with: pip install 'thermrig[{name}]'" if ours else ""
+        advice = f" {how_to_install(name)}" if ours else ""
         raise InputError(f"{name} needs the library {error.name}, which is not installed.{advice}", where) from error
     return kind
 

@@ -5,7 +5,7 @@ from contextlib import suppress
 from pathlib import Path
 
 from thermrig.bus.lab import Lab
-from thermrig.errors import UnavailableError
+from thermrig.errors import UnavailableError, how_to_install
 from thermrig.live import LiveTest
 from thermrig.runtime.tasks import in_background
 from thermrig_cli.simulator.boiler import Boiler
@@ -27,7 +27,7 @@ def demo_rig() -> tuple[Simulation, Server | None]:
             server = server_for(protocol, simulation)
             print(f"A collector reads it over {name}.")
             return simulation, server
-    print("It sends its readings with the Python client. To see it over OPC UA: pip install '.[opcua]'")
+    print(f"It sends its readings with the Python client, as OPC UA is not installed. {how_to_install('opcua')}")
     return simulation, None
 
 

@@ -11,7 +11,7 @@ from typing import Any, Literal, Self
 import tomlkit
 
 from thermrig.disk import writing
-from thermrig.errors import InputError, UnavailableError
+from thermrig.errors import InputError, UnavailableError, how_to_install
 from thermrig_cli.simulator.simulation import Row, Simulation
 
 Protocol = Literal["opcua", "modbus", "mqtt"]
@@ -73,9 +73,7 @@ def server_for(protocol: Protocol, simulation: Simulation, port: int = 0) -> Ser
     try:
         kind: type[Server] = import_module(f"thermrig_cli.simulator.{protocol}").SERVER
     except ModuleNotFoundError as error:
-        raise UnavailableError(
-            f"This protocol needs {error.name}. In thermrig's folder: pip install '.[{protocol}]'"
-        ) from error
+        raise UnavailableError(f"This protocol needs {error.name}. {how_to_install(protocol)}") from error
     return kind(simulation, port)
 
 

@@ -47,4 +47,4 @@ def test_a_missing_library_says_how_to_install_it(tmp_path, monkeypatch):
     monkeypatch.delitem(sys.modules, "thermrig_acquisition.sources.kinds.modbus", raising=False)
     monkeypatch.setitem(sys.modules, "pymodbus", None)
     refused = thermrig("sources", "check", sources_file(tmp_path, "modbus", HOST))
-    assert (refused.status, refused.err.endswith("pip install 'thermrig[modbus]'\n")) == (2, True)
+    assert (refused.status, refused.err.endswith("constraints.txt --editable '.[modbus]'\n")) == (2, True)
