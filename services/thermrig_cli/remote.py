@@ -11,10 +11,12 @@ from nats.aio.client import Client
 
 from thermrig.bus.blobs import DamagedBlobError
 from thermrig.bus.connection import connected
+from thermrig.bus.credentials import refusal_of
 from thermrig.bus.instances import Instance
 from thermrig.bus.lab import Lab
-from thermrig.bus.layout import original_of
+from thermrig.bus.layout import original_of, refuse_a_copy
 from thermrig.bus.outages import is_outage, is_storage_full
+from thermrig.bus.stream import TIMEOUT
 from thermrig.codec import UnreadableMessageError
 from thermrig.errors import UnavailableError
 from thermrig_cli.options.where import Where
@@ -30,7 +32,7 @@ def with_lab(where: Where, work: Callable[[Lab], Awaitable[T]]) -> T:
             try:
                 return await work(Lab(client))
             except (nats.errors.Error, TimeoutError, DamagedBlobError) as error:
-                await _explain_if_a_copy(client, error)
+                await _explain(client, error)
                 raise
 
     try:
@@ -39,6 +41,16 @@ def with_lab(where: Where, work: Callable[[Lab], Awaitable[T]]) -> T:
         if where.folder and isinstance(error.__cause__, ConnectionRefusedError):
             raise where.folder.not_running() from error
         raise
+
+
+def with_writable_lab(where: Where, work: Callable[[Lab], Awaitable[T]]) -> T:
+    """As `with_lab`, for work that stores something or needs the lab's services. A hub's copy is refused first."""
+
+    async def unless_a_copy(lab: Lab) -> T:
+        await refuse_a_copy(lab.client.jetstream(timeout=TIMEOUT))
+        return await work(lab)
+
+    return with_lab(where, unless_a_copy)
 
 
 def on_the_bus(work: Coroutine[None, None, T]) -> T:
@@ -61,12 +73,13 @@ def user_name() -> str:
         return "unknown"
 
 
-async def _explain_if_a_copy(client: Client, error: Exception) -> None:
+async def _explain(client: Client, error: Exception) -> None:
+    """Raises where the credentials are the cause, or a copy that is behind."""
+    if refusal := refusal_of(client.last_error):
+        raise UnavailableError(f"The bus refuses: {refusal}.") from error
     with suppress(nats.errors.Error, TimeoutError):
-        if client.is_connected and await original_of(client.jetstream()):
-            if isinstance(error, DamagedBlobError):
-                raise UnavailableError(f"The hub's copy of this lab has not caught up yet: {error}.") from error
-            raise UnavailableError("This is the hub's copy of a remote lab, and can only be read.") from error
+        if isinstance(error, DamagedBlobError) and await original_of(client.jetstream()):
+            raise UnavailableError(f"The hub's copy of this lab has not caught up yet: {error}.") from error
 
 
 def _in_words(error: Exception) -> str:

@@ -21,7 +21,7 @@ import numpy as np
 from numpy.typing import ArrayLike
 
 from thermrig.bus.connection import Address, connected
-from thermrig.bus.credentials import read_credentials
+from thermrig.bus.credentials import read_credentials, refusal_of
 from thermrig.bus.outages import is_storage_full
 from thermrig.bus.rig_writer import Parcel, deliver, parcels, readings_subject
 from thermrig.codec import Floats
@@ -113,7 +113,8 @@ class AsyncRigClient:
                         limit.reschedule(asyncio.get_running_loop().time() + self._timeout)
         except TimeoutError:
             full = fault and is_storage_full(fault)
-            cause = "the lab's storage is full" if full else self._client.last_error or "the server does not answer"
+            last = self._client.last_error
+            cause = "the lab's storage is full" if full else refusal_of(last) or last or "the server does not answer"
             raise UnavailableError(
                 f"{self._waiting_readings} readings are not confirmed as stored: {cause}."
             ) from fault

@@ -15,7 +15,7 @@ from thermrig.bus import layout
 from thermrig.bus.register import as_restored
 from thermrig.bus.snapshots import load_snapshot, state_of
 from thermrig.bus.stream import TIMEOUT, Stream
-from thermrig.errors import InputError, UnavailableError
+from thermrig.errors import InputError
 from thermrig_cli.backup.file import Backup, SavedStream
 from thermrig_cli.labs.sizes import size_in_words
 
@@ -26,8 +26,7 @@ _ATTEMPTS = 5
 
 async def restore(client: Client, backup: Backup) -> None:
     js = client.jetstream(timeout=TIMEOUT)
-    if await layout.original_of(js):
-        raise UnavailableError("This is the hub's copy of a remote lab, and can only be read.")
+    await layout.refuse_a_copy(js)
     await layout.provide(js)
     saved = {stream.name: stream for stream in backup.manifest.streams}
     if unknown := saved.keys() - set(layout.referrers_first()):

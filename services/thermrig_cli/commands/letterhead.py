@@ -7,7 +7,7 @@ from thermrig.letterhead import Letterhead
 from thermrig_cli.inputs.letterhead_file import read_letterhead
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.terminal import print_table
-from thermrig_cli.remote import with_lab
+from thermrig_cli.remote import with_lab, with_writable_lab
 
 app = App(name="letterhead", help="Set and show the lab's name, address and logo for its reports.")
 
@@ -22,7 +22,7 @@ def set_letterhead(file: Path, /, *, where: Where = DEFAULT_LAB) -> None:
         A TOML file with name, and optionally address, contact, accreditation and logo.
     """
     letterhead = read_letterhead(file)
-    with_lab(where, lambda lab: lab.letterhead.put(letterhead))
+    with_writable_lab(where, lambda lab: lab.letterhead.put(letterhead))
     _print(letterhead)
 
 

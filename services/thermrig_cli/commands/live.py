@@ -4,10 +4,11 @@ from pathlib import Path
 from cyclopts import App
 
 from thermrig.bus.lab import Lab
+from thermrig.records.finding import find_live_test
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import EXIT_STATUS, print_json
 from thermrig_cli.output.terminal import print_table
-from thermrig_cli.remote import user_name, with_lab
+from thermrig_cli.remote import user_name, with_lab, with_writable_lab
 from thermrig_cli.submitting import deliver
 from thermrig_cli.watching import headline, show_until_ended, start_watching
 
@@ -32,7 +33,7 @@ def watch(
     out
         A folder for the result and its reports.
     """
-    test = with_lab(where, lambda lab: start_watching(lab, plan))
+    test = with_writable_lab(where, lambda lab: start_watching(lab, plan))
     if detach:
         print(test.id)
         return 0
@@ -41,11 +42,12 @@ def watch(
 
 @app.command
 def follow(test_id: str, /, *, json: bool = False, out: Path | None = None, where: Where = DEFAULT_LAB) -> int:
-    """Show a live test until it becomes a run, as `watch` does."""
+    """Show a live test until it becomes a run, as `watch` does. A unique start or end of its id will do."""
 
     async def work(lab: Lab) -> int:
-        await show_until_ended(lab, await lab.live.get(test_id), as_json=json)
-        result = await deliver(lab, await lab.runs.get(test_id), out, as_json=json)
+        test = await find_live_test(lab, test_id)
+        await show_until_ended(lab, test, as_json=json)
+        result = await deliver(lab, await lab.runs.get(test.id), out, as_json=json)
         return EXIT_STATUS[result.verdict]
 
     try:
@@ -60,8 +62,13 @@ def follow(test_id: str, /, *, json: bool = False, out: Path | None = None, wher
 @app.command
 def end(test_id: str, /, *, json: bool = False, out: Path | None = None, where: Where = DEFAULT_LAB) -> int:
     """End a live test now. It becomes a run, which is invalid if the standard is not yet satisfied."""
-    with_lab(where, lambda lab: lab.live.ask_to_end(test_id, user_name()))
-    return follow(test_id, json=json, out=out, where=where)
+
+    async def work(lab: Lab) -> str:
+        test = await find_live_test(lab, test_id)
+        await lab.live.ask_to_end(test.id, user_name())
+        return test.id
+
+    return follow(with_writable_lab(where, work), json=json, out=out, where=where)
 
 
 @app.command(name="list")

@@ -12,7 +12,7 @@ from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import print_table
 from thermrig_cli.plugin_package import write_plugin_package
-from thermrig_cli.remote import user_name, with_lab
+from thermrig_cli.remote import user_name, with_lab, with_writable_lab
 from thermrig_cli.stack.child import RETIRED
 from thermrig_cli.stack.starting_workers import installed_version, interpreter, start_in_stack
 from thermrig_cli.stack.workers import WorkerOrder
@@ -65,7 +65,7 @@ def start(standard: str, /, *, python: Path | None = None, where: Where = DEFAUL
     version = installed_version(program, standard)
     credentials = str(address.credentials.absolute()) if address.credentials else ""
     order = WorkerOrder(standard=standard, version=version, python=program, credentials=credentials)
-    with_lab(where, lambda lab: swapping.reinstate(lab, standard, version, user_name()))
+    with_writable_lab(where, lambda lab: swapping.reinstate(lab, standard, version, user_name()))
     if (folder := where.folder) is None:
         status = subprocess.run(order.command(address.server)).returncode
         return 0 if status == RETIRED else status
@@ -84,20 +84,21 @@ def start(standard: str, /, *, python: Path | None = None, where: Where = DEFAUL
 @app.command
 def activate(standard: str, version: str, /, *, where: Where = DEFAULT_LAB) -> None:
     """Send new runs to this version. It needs a live worker, and must pass its own reference cases."""
-    with_lab(where, lambda lab: swapping.activate(lab, standard, version, user_name()))
+    with_writable_lab(where, lambda lab: swapping.activate(lab, standard, version, user_name()))
     print(f"{standard} {version} is active.")
 
 
 @app.command
 def rollback(standard: str, /, *, where: Where = DEFAULT_LAB) -> None:
     """Send new runs to the version that was active before."""
-    print(f"{standard} {with_lab(where, lambda lab: swapping.roll_back(lab, standard, user_name()))} is active again.")
+    version = with_writable_lab(where, lambda lab: swapping.roll_back(lab, standard, user_name()))
+    print(f"{standard} {version} is active again.")
 
 
 @app.command
 def retire(standard: str, version: str, /, *, where: Where = DEFAULT_LAB) -> None:
     """Give this version no new run. Its workers finish what is under way, and stop."""
-    with_lab(where, lambda lab: swapping.retire(lab, standard, version, user_name()))
+    with_writable_lab(where, lambda lab: swapping.retire(lab, standard, version, user_name()))
     print(f"{standard} {version} is retired. Its workers stop when they have finished.")
 
 
@@ -113,7 +114,7 @@ def compare(standard: str, version: str, /, *, json: bool = False, where: Where 
                 _print_replay(replay, version)
         return replays
 
-    replays = with_lab(where, work)
+    replays = with_writable_lab(where, work)
     changed = sum(bool(replay.differences or replay.error) for replay in replays)
     if json:
         print_json(replays)

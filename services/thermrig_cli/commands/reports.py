@@ -1,5 +1,6 @@
 import sys
 from collections.abc import Awaitable, Callable
+from functools import partial
 from pathlib import Path
 
 from cyclopts import App
@@ -13,7 +14,7 @@ from thermrig.run import failure_of
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json, write_files
 from thermrig_cli.output.terminal import print_table
-from thermrig_cli.remote import user_name, with_lab
+from thermrig_cli.remote import user_name, with_lab, with_writable_lab
 from thermrig_cli.submitting import wait_for, write_run_files
 
 app = App(name="reports", help="Issue, amend, list and fetch reports.")
@@ -51,7 +52,7 @@ def issue(
         await _warn_if_nobody_renders(lab)
         return await issuing.issue(lab, run, authoriser=authoriser, role=role, by=user_name())
 
-    _deliver(where, work, json, out)
+    with_writable_lab(where, partial(_deliver, work, json, out))
 
 
 @app.command
@@ -92,7 +93,7 @@ def amend(
         await _warn_if_nobody_renders(lab)
         return await issuing.amend(lab, old, source, reason=reason, authoriser=authoriser, role=role, by=user_name())
 
-    _deliver(where, work, json, out)
+    with_writable_lab(where, partial(_deliver, work, json, out))
 
 
 @app.command
@@ -108,7 +109,7 @@ def get(number: str, /, *, json: bool = False, out: Path | None = None, where: W
     out
         A folder for the report's files.
     """
-    _deliver(where, lambda lab: find_report(lab, number), json, out)
+    with_lab(where, partial(_deliver, lambda lab: find_report(lab, number), json, out))
 
 
 @app.command(name="list")
@@ -170,7 +171,7 @@ def render(run_id: str, /, *, out: Path | None = None, where: Where = DEFAULT_LA
         if out:
             await write_run_files(lab, run, await lab.result_of(run), out)
 
-    with_lab(where, work)
+    with_writable_lab(where, work)
 
 
 async def _warn_if_nobody_renders(lab: Lab) -> None:
@@ -180,17 +181,14 @@ async def _warn_if_nobody_renders(lab: Lab) -> None:
         )
 
 
-def _deliver(where: Where, obtain: Callable[[Lab], Awaitable[IssuedReport]], as_json: bool, out: Path | None) -> None:
-    async def work(lab: Lab) -> None:
-        report = await obtain(lab)
-        if as_json:
-            print_json(report_view(report))
-        else:
-            print_table(None, _described(report))
-        if out:
-            write_files(out, await lab.contents(report.files), quiet=as_json)
-
-    with_lab(where, work)
+async def _deliver(obtain: Callable[[Lab], Awaitable[IssuedReport]], as_json: bool, out: Path | None, lab: Lab) -> None:
+    report = await obtain(lab)
+    if as_json:
+        print_json(report_view(report))
+    else:
+        print_table(None, _described(report))
+    if out:
+        write_files(out, await lab.contents(report.files), quiet=as_json)
 
 
 def _described(report: IssuedReport) -> list[tuple[str, str]]:

@@ -20,7 +20,7 @@ from thermrig_cli.inputs.archive_file import read_archive_file
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json, print_result, write_files
 from thermrig_cli.output.terminal import plain, print_table, terminal
-from thermrig_cli.remote import user_name, with_lab
+from thermrig_cli.remote import user_name, with_lab, with_writable_lab
 from thermrig_cli.submitting import wait_for, write_run_files
 
 app = App(name="runs", help="List, show, compare, export and import stored runs.")
@@ -192,7 +192,7 @@ def import_archive(archive: Path, /, *, where: Where = DEFAULT_LAB) -> None:
         with located(str(archive)):
             return await transfer.import_run(lab, content, by=user_name())
 
-    imported = with_lab(where, work)
+    imported = with_writable_lab(where, work)
     what = "is imported" if imported.new else "is here already, with all that the archive holds"
     terminal().print(plain(f"Run {imported.run.id} {what}."))
 

@@ -56,7 +56,7 @@ def _look(where: Where) -> Status:
         missing = sorted({*expected, *wanted} - serving)
         if (silence := since_last_contact(await lab.client.jetstream().streams_info())) is not None:
             missing = ["the link to the remote lab"] if silence > _LINK_DOWN_AFTER else []
-        http_url = http_url_of(where, alive)
+        http_url = http_url_of(where, alive) if silence is None else None
         return Status(
             ready=not missing, services=alive, missing=missing, http_url=http_url, server=where.address().server
         )

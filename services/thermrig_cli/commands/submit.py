@@ -3,7 +3,7 @@ from pathlib import Path
 from thermrig.bus.lab import Lab
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import EXIT_STATUS
-from thermrig_cli.remote import with_lab
+from thermrig_cli.remote import with_writable_lab
 from thermrig_cli.submitting import deliver, submit_plan
 
 
@@ -36,4 +36,4 @@ def submit(
         result = await deliver(lab, await submit_plan(lab, plan, readings), out, as_json=json)
         return EXIT_STATUS[result.verdict]
 
-    return with_lab(where, work)
+    return with_writable_lab(where, work)

@@ -5,7 +5,7 @@ from cyclopts import App
 from thermrig_cli.options.where import DEFAULT_LAB, Where, lab_of
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import print_table
-from thermrig_cli.remote import user_name, with_lab
+from thermrig_cli.remote import user_name, with_lab, with_writable_lab
 from thermrig_gateway.access.roles import Role
 from thermrig_gateway.access.tokens import Token, Tokens
 
@@ -28,7 +28,7 @@ def add(name: str, /, *, role: Role, days: int | None = None, json: bool = False
         Print JSON.
     """
     lab_name = lab_of(where.address())
-    token = with_lab(where, lambda lab: Tokens(lab.client).add(lab_name, name, role, days, by=user_name()))
+    token = with_writable_lab(where, lambda lab: Tokens(lab.client).add(lab_name, name, role, days, by=user_name()))
     if json:
         print_json(token)
     else:
@@ -49,7 +49,7 @@ def list_tokens(*, json: bool = False, where: Where = DEFAULT_LAB) -> None:
 @app.command
 def revoke(name: str, /, *, where: Where = DEFAULT_LAB) -> None:
     """Revoke a token. It stops working at once."""
-    with_lab(where, lambda lab: Tokens(lab.client).revoke(name))
+    with_writable_lab(where, lambda lab: Tokens(lab.client).revoke(name))
     print("The token is revoked.")
 
 

@@ -8,7 +8,7 @@ from thermrig.errors import InputError, UnavailableError
 from thermrig_cli.options.where import DEFAULT_LAB, Where, lab_of
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import plain, print_table, terminal
-from thermrig_cli.remote import http_url_of, user_name, with_lab
+from thermrig_cli.remote import http_url_of, user_name, with_lab, with_writable_lab
 from thermrig_cli.signing_in import sign_in_link
 from thermrig_gateway.access.roles import Role
 from thermrig_gateway.access.sessions import Link
@@ -31,7 +31,7 @@ def add(name: str, /, *, role: Role, no_password: bool = False, where: Where = D
         The user signs in by link, and may then set a password.
     """
     secret = None if no_password else _asked_password()
-    user = with_lab(where, lambda lab: Users(lab.client).add(name, role, secret, by=user_name()))
+    user = with_writable_lab(where, lambda lab: Users(lab.client).add(name, role, secret, by=user_name()))
     _say(f"{user.name} is added, as {user.role}.")
 
 
@@ -63,7 +63,7 @@ def link(name: str | None = None, /, *, json: bool = False, where: Where = DEFAU
             raise UnavailableError("No gateway serves this lab. `thermrig serve gateway` starts one.")
         return await sign_in_link(lab, lab_of(where.address()), url, name)
 
-    made = with_lab(where, work)
+    made = with_writable_lab(where, work)
     if json:
         print_json(made)
     else:
@@ -73,7 +73,7 @@ def link(name: str | None = None, /, *, json: bool = False, where: Where = DEFAU
 @app.command(name="role")
 def set_role(name: str, role: Role, /, *, where: Where = DEFAULT_LAB) -> None:
     """Give a user another role. It counts at once."""
-    user = with_lab(where, lambda lab: Users(lab.client).change(name, role=role)).user
+    user = with_writable_lab(where, lambda lab: Users(lab.client).change(name, role=role)).user
     _say(f"{user.name} is now {user.role}.")
 
 
@@ -81,21 +81,21 @@ def set_role(name: str, role: Role, /, *, where: Where = DEFAULT_LAB) -> None:
 def set_password(name: str, /, *, where: Where = DEFAULT_LAB) -> None:
     """Give a user a new password, which is asked for or read from standard input."""
     secret = _asked_password()
-    user = with_lab(where, lambda lab: Users(lab.client).change(name, password=secret)).user
+    user = with_writable_lab(where, lambda lab: Users(lab.client).change(name, password=secret)).user
     _say(f"{user.name} has a new password, and is signed out everywhere.")
 
 
 @app.command
 def sign_out(name: str, /, *, where: Where = DEFAULT_LAB) -> None:
     """End all of a user's sessions and links."""
-    user = with_lab(where, lambda lab: Users(lab.client).change(name, sign_out=True)).user
+    user = with_writable_lab(where, lambda lab: Users(lab.client).change(name, sign_out=True)).user
     _say(f"{user.name} is signed out everywhere.")
 
 
 @app.command
 def remove(name: str, /, *, where: Where = DEFAULT_LAB) -> None:
     """Remove a user, whose sessions end at once. Histories keep the name."""
-    _say(f"{with_lab(where, lambda lab: Users(lab.client).remove(name)).name} is removed.")
+    _say(f"{with_writable_lab(where, lambda lab: Users(lab.client).remove(name)).name} is removed.")
 
 
 def _asked_password() -> str:

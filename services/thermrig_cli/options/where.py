@@ -10,7 +10,7 @@ from thermrig.bus.connection import Address
 from thermrig.bus.credentials import read_credentials
 from thermrig.errors import InputError
 from thermrig_cli.data_folder import FIRST_LAB, DataFolder
-from thermrig_cli.labs.register import read_register
+from thermrig_cli.labs.register import is_link, read_register
 
 
 @Parameter(name="*", group="Which lab")
@@ -51,10 +51,10 @@ class Where:
         if self.lab and (server or self.credentials):
             raise InputError("--lab picks a lab of the local stack. With --server or --credentials, leave it out.")
         if server:
-            return Address(server, self._credentials())
+            return Address(server, _of_a_whole_lab(self._credentials()))
         folder = DataFolder.at(self.data)
         if self.credentials:
-            return Address(folder.record().server, self.credentials)
+            return Address(folder.record().server, _of_a_whole_lab(self.credentials))
         local = folder.address(self.lab_name)
         read_register(folder).lab(self.lab_name)
         return local
@@ -71,6 +71,18 @@ class Where:
 
 
 DEFAULT_LAB = Where()
+
+
+def _of_a_whole_lab(file: Path | None) -> Path | None:
+    """The server meets a rig's questions with silence, and a link's with a refusal that gives no reason."""
+    if file is None:
+        return None
+    held = read_credentials(file)
+    if held.rig or is_link(held):
+        may = f'send the readings of rig "{held.rig}"' if held.rig else "link a remote lab to its hub, with `up --hub`"
+        advice = f"`thermrig labs credentials {held.lab} --user NAME` issues some for this command."
+        raise InputError(f"these credentials may only {may}. {advice}", file=str(file))
+    return file
 
 
 def lab_of(address: Address) -> str:

@@ -13,7 +13,7 @@ import nats.js.errors
 from nats.aio.client import Client
 from nats.aio.subscription import Subscription
 
-from thermrig.bus.credentials import RECONNECT_PAUSE, Credentials, connection_options, read_credentials
+from thermrig.bus.credentials import RECONNECT_PAUSE, Credentials, connection_options, read_credentials, refusal_of
 from thermrig.errors import InputError, UnavailableError
 
 _RECONNECTION: dict[str, Any] = {
@@ -61,7 +61,7 @@ async def connected(
     try:
         await asyncio.wait([connecting, giving_up], return_when=asyncio.FIRST_COMPLETED)
         if failure := connecting.exception() if connecting.done() else refusals[-1]:
-            raise UnavailableError(f"Cannot connect to {address.server}: {_why(failure)}.") from failure
+            raise UnavailableError(f"Cannot connect to {address.server}: {_why(failure, credentials)}.") from failure
         yield client
     finally:
         for task in (connecting, giving_up):
@@ -78,11 +78,14 @@ def _present_password(path: Path, first: Credentials) -> str:
     return first.password
 
 
-def _why(failure: BaseException) -> str:
-    if isinstance(failure, ConnectionResetError):
-        # A server that refuses a login may hang up before its reason has been read.
-        return "the server hung up, as it does after an Authorization Violation"
-    return str(failure) or "no answer"
+def _why(failure: BaseException, credentials: Credentials | None) -> str:
+    # A server that refuses a login may hang up before its reason has been read.
+    hung_up = isinstance(failure, ConnectionResetError)
+    refusal = refusal_of(nats.errors.AuthorizationError() if hung_up else failure)
+    if refusal is None:
+        return str(failure) or "no answer"
+    why = refusal if credentials else "the server needs credentials (Authorization Violation). Give their file"
+    return f"it hung up. Most likely {why}" if hung_up else why
 
 
 @asynccontextmanager

@@ -10,6 +10,7 @@ from urllib.parse import SplitResult, urlsplit
 
 from nats.aio.client import Server
 
+from thermrig.bus.subjects import text_of
 from thermrig.codec import Message, UnreadableMessageError, from_json
 from thermrig.disk import reading
 from thermrig.errors import InputError
@@ -31,6 +32,12 @@ class Credentials(Message, frozen=True, kw_only=True):
     server_name: str | None = None
     authority: str | None = None
 
+    @property
+    def rig(self) -> str | None:
+        """The rig that they were issued to, if any."""
+        _, is_a_rigs, name = self.user.partition(f"{self.lab}.rig.")
+        return text_of(name) if is_a_rigs and self.inbox else None
+
     def __repr__(self) -> str:
         return f"Credentials(user={self.user!r})"
 
@@ -41,6 +48,19 @@ def read_credentials(path: Path) -> Credentials:
             return from_json(path.read_bytes(), Credentials)
         except UnreadableMessageError:
             raise InputError("this is not a credentials file.") from None
+
+
+def refusal_of(error: BaseException | None) -> str | None:
+    """In plain words, if the error is the server's refusal of a login or of what that login tried."""
+    said = str(error).removeprefix("nats: ").lower()
+    if "permissions violation" in said:
+        return f"these credentials do not allow this ({said})"
+    if "authorization" in said:
+        return (
+            "the server does not accept these credentials (Authorization Violation). They have been revoked, or are "
+            "another installation's. Whoever runs it can issue new ones with `thermrig labs credentials`"
+        )
+    return None
 
 
 def connection_options(servers: list[str], credentials: Credentials | None) -> dict[str, Any]:

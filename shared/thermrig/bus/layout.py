@@ -7,6 +7,7 @@ from nats.js.api import DiscardPolicy, RePublish, RetentionPolicy, StreamConfig,
 from nats.js.errors import APIError, NotFoundError
 
 from thermrig.bus.hub_copy import mirror_of
+from thermrig.errors import UnavailableError
 
 RUNS = "RUNS"
 CALCULATIONS = "CALCULATIONS"
@@ -160,3 +161,8 @@ async def original_of(js: JetStreamContext) -> str | None:
     except NotFoundError:
         return None
     return mirror.external.api if mirror and mirror.external else None
+
+
+async def refuse_a_copy(js: JetStreamContext) -> None:
+    if await original_of(js):
+        raise UnavailableError("This is the hub's copy of a remote lab, and can only be read. Do this at that lab.")

@@ -1,4 +1,4 @@
-"""Finding runs and reports: by filters, a page at a time, or by a part of an id."""
+"""Finding runs, live tests and reports: by filters, a page at a time, or by a part of an id."""
 
 from bisect import bisect_left
 from collections.abc import Iterable
@@ -9,9 +9,11 @@ from typing import Literal
 from msgspec.structs import replace
 
 from thermrig.bus.lab import Lab
+from thermrig.bus.live_tests import UnknownLiveTestError
 from thermrig.bus.runs import UnknownRunError, submission_order
 from thermrig.codec import Record
 from thermrig.errors import InputError
+from thermrig.live import LiveTest
 from thermrig.report_issue import IssuedReport
 from thermrig.result import Verdict
 from thermrig.run import Run
@@ -74,6 +76,16 @@ async def find_run(lab: Lab, name: str) -> Run:
     except UnknownRunError:
         if whole := _completed(name, (run.id for run in await lab.runs.all()), "runs"):
             return await lab.runs.get(whole)
+        raise
+
+
+async def find_live_test(lab: Lab, name: str) -> LiveTest:
+    """By its id, or by a start or an end of it that no other live test's has."""
+    try:
+        return await lab.live.get(name)
+    except UnknownLiveTestError:
+        if whole := _completed(name, (each.test.id for each in await lab.live.all()), "live tests"):
+            return await lab.live.get(whole)
         raise
 
 

@@ -16,6 +16,7 @@ from prometheus_client import Counter
 
 from thermrig.bus import layout
 from thermrig.bus.connection import Address, connected
+from thermrig.bus.credentials import refusal_of
 from thermrig.bus.instances import RENEWAL, Instance
 from thermrig.bus.lab import Lab
 from thermrig.bus.outages import is_outage, is_storage_full, will_pass
@@ -160,7 +161,7 @@ async def _work_while_announced(runtime: Runtime, work: Callable[[Runtime], Awai
     finally:
         announcing.cancel()
     if client.is_closed:
-        raise UnavailableError(f"The bus closed the connection: {client.last_error}.")
+        raise UnavailableError(f"The bus closed the connection: {refusal_of(client.last_error) or client.last_error}.")
     if client.is_connected:
         with suppress(nats.errors.Error, TimeoutError):
             await runtime.lab.instances.withdraw(runtime.instance)
@@ -181,6 +182,6 @@ def _connection_fault_logger() -> Callable[[Exception], None]:
         BUS_ERRORS.inc()
         if repr(error) != last:
             last = repr(error)
-            log.warning("bus fault", error=last)
+            log.warning("bus fault", error=refusal_of(error) or last)
 
     return heard

@@ -4,6 +4,7 @@ import asyncio
 import stat
 
 import pytest
+from msgspec.structs import replace
 from nats.js.errors import APIError
 
 from tests.support import kettle
@@ -17,6 +18,7 @@ from thermrig.bus.outages import is_storage_full
 from thermrig.bus.runs import UnknownRunError
 from thermrig.bus.stream import Stream
 from thermrig.client import AsyncRigClient
+from thermrig.codec import to_json
 from thermrig.errors import InputError, UnavailableError
 
 
@@ -80,6 +82,19 @@ async def test_a_rig_stores_its_own_readings_and_does_nothing_else(nats_server, 
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
 
 
+async def test_a_command_says_what_its_credentials_lack(nats_server, lab, monkeypatch):
+    file = await issued(nats_server, "local", "--rig", "rig 1.a")
+    for arguments in (["runs", "list"], ["status"], ["serve", "reporting"]):
+        refused = await command(*arguments, "--credentials", file)
+        assert (refused.status, 'may only send the readings of rig "rig 1.a"' in refused.err) == (2, True)
+    assert "needs credentials" in (await command("runs", "list", "--server", nats_server.address.server)).err
+
+    # Of a file that was written by hand, only the server knows what it allows.
+    file.write_bytes(to_json(replace(read_credentials(file), lab=None)))
+    monkeypatch.setattr("thermrig.bus.stream.TIMEOUT", 0.5)
+    assert "these credentials do not allow this" in (await command("runs", "list", "--credentials", file)).err
+
+
 async def test_a_rig_cannot_have_its_replies_sent_into_the_lab(nats_server, north):
     async with opened(await issued(nats_server, "north", "--rig", "one"), []) as rig:
         for reply in ("readings.other", "runs.x.submitted"):
@@ -101,7 +116,8 @@ async def test_revoking_ends_the_connection_and_no_other(nats_server, lab, whose
             await untouched.flush()
             assert untouched.stats["reconnects"] == 0
     refused = await command("runs", "list", "--credentials", revoked)
-    assert (refused.status, "Authorization" in refused.err) == (2, True)
+    said = "may only send" if "--rig" in whose else "have been revoked"
+    assert (refused.status, said in refused.err, "`thermrig labs credentials" in refused.err) == (2, True, True)
     async with opened(await issued(nats_server, "north", *whose)) as renewed:
         assert renewed.client.is_connected
 

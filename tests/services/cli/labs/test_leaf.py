@@ -1,6 +1,7 @@
 """A remote lab and its hub, each a real server, with a relay between them that the test cuts."""
 
 import asyncio
+import io
 from contextlib import suppress
 from urllib.parse import urlsplit
 
@@ -10,6 +11,7 @@ from nats.errors import NoRespondersError
 
 from tests.support.labs import command, issued, labs, objects_of, opened, provided, submit, working
 from tests.support.leaf import caught_up, linked_leaf
+from tests.support.processes import ANNEX_C, ROOT
 from tests.support.readings import FLOW, T0, batch, pairs
 from tests.support.server import NatsServer
 from tests.support.services import ended
@@ -119,7 +121,7 @@ async def test_a_leaf_works_with_its_link_down_and_the_hubs_copy_catches_up(hub,
     assert "thermrig_standard_workers" not in surveyed
 
 
-async def test_nothing_at_the_hub_reaches_into_the_leaf_or_another_lab(hub, leaf, copy, tmp_path):
+async def test_nothing_at_the_hub_reaches_into_the_leaf_or_another_lab(hub, leaf, copy):
     await Stream(leaf.client, "KV_tokens").append("$KV.tokens.one", b"stays at the lab")
     await submit(leaf)
     await caught_up(copy, leaf)
@@ -128,11 +130,36 @@ async def test_nothing_at_the_hub_reaches_into_the_leaf_or_another_lab(hub, leaf
         with pytest.raises((NoRespondersError, TimeoutError)):
             await copy.client.request(subject, timeout=0.3)
     assert len(await Stream(leaf.client, layout.RUNS).read_all(">")) == 1
-    (tmp_path / "letterhead.toml").write_text('name = "Hub"')
-    at_hub = ["--credentials", hub.folder.credentials_of("north")]
-    assert "can only be read" in (await command("letterhead", "set", tmp_path / "letterhead.toml", *at_hub)).err
     async with provided(hub.folder.credentials_file) as hubs_own:
         assert await hubs_own.runs.all() == []
+
+
+async def test_a_command_that_writes_refuses_a_copy_before_all_else(hub, tmp_path, monkeypatch):
+    monkeypatch.setattr("sys.stdin", io.StringIO())
+    (tmp_path / "letterhead.toml").write_text('name = "Hub"')
+    release = ROOT / "tests" / "compatibility" / "releases" / "0.1.0"
+    lines = [
+        "live end x", "reports issue x --authoriser A", "reports amend x --reason R --authoriser A", "reports render x",
+        "plugins activate x 1", "plugins rollback x", "plugins retire x 1", "plugins compare x 1",
+        "users add x --role admin", "users link", "users role x admin", "users password x", "users sign-out x",
+        "users remove x", "tokens add x --role admin", "tokens revoke x",
+    ]  # fmt: skip
+    with_files = [
+        ("submit", ANNEX_C),
+        ("watch", ANNEX_C),
+        ("letterhead", "set", tmp_path / "letterhead.toml"),
+        ("runs", "import", release / "run.zip"),
+        ("restore", release / "backup.zip"),
+    ]
+    for arguments in [*map(str.split, lines), *with_files]:
+        refused = await command(*arguments, "--credentials", hub.folder.credentials_of("north"))
+        assert (refused.status, refused.out) == (2, ""), arguments
+        assert refused.err.startswith("This is the hub's copy of a remote lab, and can only be read."), arguments
+
+
+async def test_a_links_credentials_are_not_taken_for_revoked_ones(hub):
+    refused = await command("runs", "list", "--credentials", await issued(hub, "north", "--link"))
+    assert (refused.status, "may only link a remote lab to its hub" in refused.err) == (2, True)
 
 
 async def test_status_says_that_a_copy_has_no_link(hub):
