@@ -15,11 +15,11 @@ from thermrig_calculation.installed import installed_standards, load_plugin
 from thermrig_cli.main import build_app
 from thermrig_gateway.app import routed_app
 
-METRIC = re.compile(r'(?:Counter|Gauge|Histogram|Family)\(\s*"(thermrig_\w+)"')
+METRIC = re.compile(r'(?:(?:Counter|Gauge|Histogram|Family)\(\s*"thermrig_|\bgauge\(\s*")(\w+)"')
 PYTHON = {
     "thermrig_cli": None,
     "thermrig_cli.contract": ["PluginContract"],
-    "thermrig.client": ["RigClient", "AsyncRigClient"],
+    "thermrig.client": ["RigClient", "AsyncRigClient", "Tag"],
     "thermrig.plugin": None,
     "thermrig.engineering.fits": None,
     "thermrig.engineering.moist_air": None,
@@ -79,7 +79,8 @@ def routes():
 def metrics():
     """From the source, since some exist only while their service runs."""
     for module in product_modules():
-        yield from (f"metric {name}" for name in METRIC.findall(Path(module.__file__).read_text(encoding="utf-8")))
+        source = Path(module.__file__).read_text(encoding="utf-8")
+        yield from (f"metric thermrig_{name}" for name in METRIC.findall(source))
 
 
 def python():
