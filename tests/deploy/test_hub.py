@@ -10,6 +10,7 @@ from dataclasses import replace as changed
 import pytest
 from msgspec.structs import replace
 
+from tests.compatibility.messages import sample
 from tests.deploy.containers import Project
 from tests.support.labs import SERVICES, VALIDATION, command, objects_of, opened, submit, working
 from tests.support.leaf import caught_up, linked_leaf
@@ -19,6 +20,7 @@ from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus import layout
 from thermrig.bus.credentials import read_credentials
 from thermrig.bus.outages import is_outage
+from thermrig.report_issue import IssuedReport
 
 NODES = {"one": "nats", "two": "nats-2", "three": "nats-3"}
 
@@ -84,7 +86,8 @@ async def test_every_stream_has_three_replicas_and_of_racing_writers_one_wins(co
 
 async def test_a_lab_is_added_on_every_node_and_takes_a_restore(hub, connect, tmp_path):
     lab = await connect()
-    run = await submit(lab)
+    run, report = await submit(lab), replace(sample(IssuedReport), imported=False)
+    assert await lab.register.add(report, await lab.register.end())
     assert "took the change: 3" in (await labs(hub, "add", "north")).err
     file = hub.volumes["site"] / "labs" / "north" / "credentials.json"
     north = await connect(file)
@@ -94,6 +97,8 @@ async def test_a_lab_is_added_on_every_node_and_takes_a_restore(hub, connect, tm
         done = await command(verb, tmp_path / "backup.zip", "--credentials", credentials)
         assert done.status == 0, done.err
     assert await north.runs.get(run.id) == run
+    assert await north.register.entries() == [report]
+    assert (await lab.register.last_own(), await north.register.last_own()) == (report, None)
     assert await north.blobs.get(run.plan) == await lab.blobs.get(run.plan)
     assert {stream.config.num_replicas for stream in await north.client.jetstream().streams_info()} == {3}
 
