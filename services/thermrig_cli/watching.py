@@ -40,8 +40,9 @@ async def show_until_ended(lab: Lab, test: LiveTest, *, as_json: bool = False) -
             async for state in states:
                 if screen:
                     screen.update(_screen(test, state), refresh=True)
-                elif state and as_json:
-                    print(msgspec.json.encode(state).decode(), file=sys.stderr, flush=True)
+                elif as_json:
+                    if state:
+                        print(msgspec.json.encode(state).decode(), file=sys.stderr, flush=True)
                 elif said != (line := plain(" ".join(_in_a_line(state))).plain):
                     print(said := line, flush=True)
 
