@@ -2,12 +2,21 @@
 
 import math
 import sys
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+
+import psutil
+
+
+def _worked_and_withheld() -> tuple[float, float]:
+    """Processor seconds since boot: those used, and those that a virtual machine waited for its host."""
+    times = psutil.cpu_times()
+    return times.user + times.system, getattr(times, "steal", 0.0)
 
 
 @dataclass
 class Scoreboard:
     missed: int = 0
+    _at_start: tuple[float, float] = field(default_factory=_worked_and_withheld)
 
     def show(self, what: str, figure: float, baseline: float, unit: str, **target: float) -> None:
         """The target is one of `most` and `least` for the figure, or `most_ratio` and `least_ratio`; or none."""
@@ -24,6 +33,9 @@ class Scoreboard:
         )
 
     def exit(self) -> None:
+        worked, withheld = (now - then for now, then in zip(_worked_and_withheld(), self._at_start, strict=True))
+        if withheld > 0.02 * worked:
+            print(f"The host withheld {withheld / (worked + withheld):.0%} of the processor time that was wanted.")
         sys.exit(1 if self.missed else 0)
 
 
