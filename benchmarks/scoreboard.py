@@ -2,7 +2,7 @@
 
 import math
 import sys
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import psutil
 
@@ -13,10 +13,12 @@ def _worked_and_withheld() -> tuple[float, float]:
     return times.user + times.system, getattr(times, "steal", 0.0)
 
 
+_AT_START = _worked_and_withheld()
+
+
 @dataclass
 class Scoreboard:
     missed: int = 0
-    _at_start: tuple[float, float] = field(default_factory=_worked_and_withheld)
 
     def show(self, what: str, figure: float, baseline: float, unit: str, **target: float) -> None:
         """The target is one of `most` and `least` for the figure, or `most_ratio` and `least_ratio`; or none."""
@@ -33,7 +35,7 @@ class Scoreboard:
         )
 
     def exit(self) -> None:
-        worked, withheld = (now - then for now, then in zip(_worked_and_withheld(), self._at_start, strict=True))
+        worked, withheld = (now - then for now, then in zip(_worked_and_withheld(), _AT_START, strict=True))
         if withheld > 0.02 * worked:
             print(f"The host withheld {withheld / (worked + withheld):.0%} of the processor time that was wanted.")
         sys.exit(1 if self.missed else 0)
