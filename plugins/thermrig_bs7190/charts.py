@@ -54,7 +54,7 @@ def _output(test: BoilerTest, assessment: Assessment, start: float, end: float, 
 
 def _line(label: str, series: Series) -> Trace:
     thinned = series.thinned()
-    return Trace(label=label, x=tuple(thinned.times), y=tuple(thinned.values))
+    return Trace(label=label, x=tuple(thinned.times.tolist()), y=tuple(thinned.values.tolist()))
 
 
 def _heat_balance(assessment: Assessment, basis: Basis) -> Chart:

@@ -1,6 +1,7 @@
 """The twelve fuels: the standard's typical values, and the plan's analysis that wins over them."""
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Literal, TypeAlias
 
 from thermrig import units
@@ -85,11 +86,15 @@ class Fuel:
         return 1000 * self.data.density
 
     def calorific_value(self, basis: Basis) -> float:
+        return self._calorific_values[basis]
+
+    @cached_property
+    def _calorific_values(self) -> dict[Basis, float]:
         gross, net = self._calorific_value("gross_cv"), self._calorific_value("net_cv")
         if net > gross:
             cause = f"{number(net)} {self.cv_unit} is more than the gross value of {number(gross)}. Are they swapped?"
             raise InputError(cause, "[fuel] net_cv")
-        return gross if basis == "gross" else net
+        return {"gross": gross, "net": net}
 
     def analysed_or_typical(self, name: Literal["hydrogen", "k1", "specific_heat"]) -> float:
         for source in (self.data, self.typical):

@@ -35,6 +35,8 @@ def _refuse_non_finite(node: Any, path: str) -> None:
             _refuse_non_finite(item, f"{path}.{name}")
     elif isinstance(node, list | tuple):
         for item in node:
-            _refuse_non_finite(item, path)
+            # Most of a result is the points of its charts, and a call for each is slow.
+            if type(item) is not float or not math.isfinite(item):
+                _refuse_non_finite(item, path)
     elif isinstance(node, float) and not math.isfinite(node):
         raise MalformedResultError(f"{node} for {path}")

@@ -44,6 +44,7 @@ _REWRITES = (
     (r"^(.*?)(\d\d?)時(\d\d?)分(\d\d?)秒$", "${1} ${2}:${3}:${4}"),
     (r'^(?:="|L?DT#)([^"]+)"?$', "${1}"),
 )
+_NEEDS_REWRITING = re.compile("|".join(pattern for pattern, _ in _REWRITES))
 _LONGEST = 60
 
 Form = Literal["date and time", "date", "time"]
@@ -102,7 +103,9 @@ def distinct(cells: pl.Series) -> tuple[list[str], Rows]:
 
 
 def _rewrite_for(cell: str) -> tuple[str, str] | None:
-    return next((rewrite for rewrite in _REWRITES if re.match(rewrite[0], cell.strip())), None)
+    if not _NEEDS_REWRITING.match(cell := cell.strip()):
+        return None
+    return next(rewrite for rewrite in _REWRITES if re.match(rewrite[0], cell))
 
 
 def _parts(cells: pl.Series) -> pl.DataFrame:

@@ -32,8 +32,8 @@ class Series(Record, frozen=True, kw_only=True):
 
     def between(self, start: float, end: float) -> "Series":
         """The readings from `start` to `end`, both included. A held value counts as read at `start`."""
-        first = int(np.searchsorted(self.times, start - TIME_SLACK, side="left"))
-        last = int(np.searchsorted(self.times, end + TIME_SLACK, side="right"))
+        first = int(self.times.searchsorted(start - TIME_SLACK, side="left"))
+        last = int(self.times.searchsorted(end + TIME_SLACK, side="right"))
         times, values = self.times[first:last], self.values[first:last]
         unread = not len(times) or times[0] > start + TIME_SLACK
         if self.on_change and first > 0 and unread and self._held_until(self.times[first - 1 : first])[0] > start:
@@ -76,7 +76,7 @@ class Series(Record, frozen=True, kw_only=True):
         times = self.between(start, end).times
         if self.on_change and len(times):
             return max(float((np.r_[times, end] - np.r_[start, self._held_until(times)]).max()), 0.0)
-        return float(np.diff(np.r_[start, times, end]).max())
+        return float(np.diff(np.concatenate(([start], times, [end]))).max())
 
     def slope(self) -> float:
         """Of the least-squares line, per second."""
@@ -109,6 +109,9 @@ class Series(Record, frozen=True, kw_only=True):
     def _nearest_weights(self, start: float, end: float) -> Floats | None:
         """The time that lies nearest to each reading, or None where the readings are evenly spaced."""
         steps = np.diff(self.times)
+        # The usual case, told without the median, which is slow.
+        if not self.excluded and steps.max() - (shortest := steps.min()) <= _EVEN_JITTER * shortest:
+            return None
         over_exclusion = np.zeros(len(steps), dtype=bool)
         for low, high in self.excluded:
             over_exclusion |= (self.times[:-1] < high) & (self.times[1:] > low)

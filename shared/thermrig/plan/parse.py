@@ -1,7 +1,6 @@
 """From a plan's bytes to a checked `Plan`."""
 
 from collections.abc import Iterable, Iterator
-from copy import deepcopy
 from functools import cache
 from typing import Any
 
@@ -65,10 +64,10 @@ def parse_plan(text: PlanText, declaration: Declaration) -> Plan:
 
 
 def plan_schema(declaration: Declaration) -> Schema:
-    """Every key of a plan for this standard: the common ones and its own."""
+    """Every key of a plan for this standard: the common ones and its own. Its parts are shared, so only read it."""
     schema = _merged(_common_schema(), declaration.settings_schema)
     periods = schema["properties"]["periods"]
-    periods["items"] = _merged(periods["items"], declaration.period_schema)
+    schema["properties"]["periods"] = periods | {"items": _merged(periods["items"], declaration.period_schema)}
     return schema
 
 
@@ -78,7 +77,7 @@ def _common_schema() -> Schema:
 
 
 def _merged(common: Schema, own: Schema) -> Schema:
-    properties = deepcopy(own["properties"] | common["properties"])
+    properties = own["properties"] | common["properties"]
     return {"type": "object", "properties": properties, "required": [*common["required"], *own.get("required", ())]}
 
 

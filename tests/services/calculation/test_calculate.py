@@ -6,7 +6,7 @@ from tests.support import kettle
 from tests.support.kettle import plan
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
-from thermrig.plugin import Value, not_checked, requirement
+from thermrig.plugin import Axis, Chart, Trace, Value, not_checked, requirement
 from thermrig_calculation.faults import PluginFaultError
 
 LID_OPEN = '[declarations]\n"2.1" = false'
@@ -55,6 +55,14 @@ def test_the_requirement_cannot_be_agreed_away():
 def test_a_figure_that_is_no_number_never_becomes_a_result(value):
     with pytest.raises(PluginFaultError, match=r"kettle 1\.0\.0 gave"):
         kettle.result(plan(), plugin=giving(values={"x": Value(value=value, unit="", label="x")}))
+
+
+@pytest.mark.parametrize("point", [float("nan"), float("-inf")])
+def test_nor_does_a_point_of_a_chart(point):
+    axis = Axis(label="x", unit="")
+    chart = Chart(title="x", x=axis, y=axis, traces=(Trace(label="x", x=(0.0, 1.0), y=(20.0, point)),))
+    with pytest.raises(PluginFaultError, match=rf"gave {point} for result\.charts\.heating\.traces\.y"):
+        kettle.result(plan(), plugin=giving(charts={"heating": chart}))
 
 
 def without_periods():
