@@ -31,7 +31,12 @@ def _over_time(
         x=Axis(label="Time", scale="time"),
         y=Axis(label=label, unit=quantities[0].unit),
         traces=tuple(
-            Trace(label=name, x=tuple(log.times), y=tuple(log.values), style="line" if len(log) > 20 else "points")
+            Trace(
+                label=name,
+                x=tuple(log.times.tolist()),
+                y=tuple(log.values.tolist()),
+                style="line" if len(log) > 20 else "points",
+            )
             for name, log in logs.items()
         ),
         bands=tuple(Band(label=period.name, start=period.start, end=period.end) for period in test.periods),
