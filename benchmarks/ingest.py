@@ -21,10 +21,10 @@ from tests.support.server import NatsServer
 from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus import layout
 from thermrig.bus.connection import connected
-from thermrig.bus.lab import Lab
 from thermrig.client import AsyncRigClient
-from thermrig.codec import encode
-from thermrig.rig.batch import Batch, Tag
+from thermrig.messages.batch import Batch, Tag
+from thermrig.messages.codec import encode
+from thermrig.store.lab import Lab
 
 ROUNDS = 5
 TAGS = tuple(Tag(name=f"T{number}", unit="°C") for number in range(20))

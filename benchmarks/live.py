@@ -17,11 +17,11 @@ from tests.support.live import Replay
 from tests.support.processes import RunningStack
 from tests.support.waiting import eventually
 from thermrig.bus.connection import connected
-from thermrig.bus.lab import Lab
-from thermrig.codec import Floats, decode
-from thermrig.live import LiveState
-from thermrig.rig.batch import Batch, Tag
-from thermrig_cli.data_folder import DataFolder
+from thermrig.messages.batch import Batch, Tag
+from thermrig.messages.codec import Floats, decode
+from thermrig.messages.live import LiveState
+from thermrig.store.lab import Lab
+from thermrig_stack.data_folder import DataFolder
 
 RIGS = 100
 SECONDS = 60

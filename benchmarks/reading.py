@@ -45,10 +45,10 @@ def write_test(folder: Path, rows: int) -> Path:
     import polars as pl
     import tomli_w
 
-    from thermrig_cli import pipeline
+    from thermrig_pipeline import stages
 
-    dataset, plugin = pipeline.dataset_and_plugin(*pipeline.load(BOILER))
-    totalisers = {quantity.name for quantity in plugin.declaration.quantities if quantity.totaliser}
+    dataset, plugin = stages.dataset_and_plugin(*stages.load(BOILER))
+    totalisers = {quantity.name for quantity in plugin.description.quantities if quantity.totaliser}
     names = sorted(dataset.channels, key=lambda name: name not in totalisers)
     logged = dataset.channels[names[0]].series.times
     laps, within = np.divmod(np.arange(rows), logged[-1] - logged[0])

@@ -13,9 +13,9 @@ from matplotlib.figure import Figure
 from xlsxwriter import Workbook
 
 from benchmarks.scoreboard import Scoreboard
-from thermrig.dataset import Dataset
-from thermrig.result import Result
-from thermrig_cli import pipeline
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.result import Result
+from thermrig_pipeline import stages
 from thermrig_reporting.render import render
 from thermrig_reporting.spreadsheet.readings import MOST_CELLS
 
@@ -44,7 +44,7 @@ def bare_libraries(charts: int, pages: int, cells: int) -> None:
 
 
 def evaluated(plan: Path, readings: pl.DataFrame | None = None) -> tuple[Dataset, Result]:
-    return pipeline.dataset_and_result(*pipeline.load(plan, readings))
+    return stages.dataset_and_result(*stages.load(plan, readings))
 
 
 def long_log(path: Path) -> pl.DataFrame:

@@ -18,9 +18,9 @@ from tests.support.labs import provided
 from tests.support.processes import THERMRIG
 from tests.support.server import NatsServer
 from tests.support.waiting import PATIENCE, eventually
-from thermrig.bus.lab import Lab
-from thermrig.codec import encode, sha256
-from thermrig.run import Event, Run, new_run_id
+from thermrig.messages.codec import encode, sha256
+from thermrig.messages.run import Event, Run, new_run_id
+from thermrig.store.lab import Lab
 from thermrig_gateway.access.tokens import Tokens
 
 SIZES = (100, 10_000)

@@ -18,12 +18,12 @@ from tests.support.processes import ANNEX_C, ROOT, THERMRIG, RunningStack, therm
 from tests.support.server import NatsServer
 from tests.support.waiting import eventually, wait_until
 from thermrig.bus.connection import Address, connected
-from thermrig.bus.lab import Lab
 from thermrig.bus.layout import RUNS
-from thermrig.run import Run
-from thermrig_cli import pipeline
-from thermrig_cli.data_folder import DataFolder
+from thermrig.messages.run import Run
+from thermrig.store.lab import Lab
 from thermrig_cli.submitting import submit_plan
+from thermrig_pipeline import stages
+from thermrig_stack.data_folder import DataFolder
 
 STORED_RUNS = 10_000
 IDLE_SECONDS = 20
@@ -70,7 +70,7 @@ async def latencies(address: Address, plan: Path) -> tuple[float, float]:
         lab = Lab(client)
         for number in range(ROUNDS + 1):
             started = time.perf_counter()
-            text, files = pipeline.load(plan)
+            text, files = stages.load(plan)
             text = replace(text, content=text.content + b"\n# %d" % number)
             files = {name: content + b"\n" * number for name, content in files.items()}
             run = await lab.submit(text, files, await lab.plugins.for_plan(text), by="benchmark")
@@ -78,7 +78,7 @@ async def latencies(address: Address, plan: Path) -> tuple[float, float]:
             on_stack.append(time.perf_counter() - started)
             await until(lab, run, "reported")
             started = time.perf_counter()
-            pipeline.run_stages(*pipeline.load(plan))
+            stages.run_stages(*stages.load(plan))
             in_process.append(time.perf_counter() - started)
     return 1000 * statistics.median(on_stack[1:]), 1000 * statistics.median(in_process[1:])
 

@@ -5,7 +5,7 @@ from tests.support.processes import RunningStack
 from tests.support.server import NatsServer
 from thermrig.bus import layout
 from thermrig.bus.connection import connected
-from thermrig.bus.lab import Lab
+from thermrig.store.lab import Lab
 
 settings.register_profile(
     "seeded", derandomize=True, deadline=None, database=None, suppress_health_check=list(HealthCheck)

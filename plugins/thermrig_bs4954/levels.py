@@ -6,7 +6,7 @@ from math import log
 from typing import TypeAlias
 
 from thermrig.plugin import no_more_than
-from thermrig_bs4954.runs import Run
+from thermrig_bs4954.runs import SeriesRun
 
 # The names of runs, in order of time.
 Group: TypeAlias = tuple[str, ...]
@@ -15,13 +15,13 @@ _SAME_TEMPERATURE = 0.5
 
 
 def by_flow(
-    runs: Sequence[Run], flow: Callable[[Run], float], *, apart: float = 1.0, most: int | None = None
+    runs: Sequence[SeriesRun], flow: Callable[[SeriesRun], float], *, apart: float = 1.0, most: int | None = None
 ) -> tuple[Group, ...]:
     """Parted at steps over `apart` %, by rising flow. With `most`, only at the widest such steps."""
     return _parted(runs, lambda run: log(flow(run)), log(1 + apart / 100), most)
 
 
-def by_temperature(runs: Sequence[Run]) -> tuple[Group, ...]:
+def by_temperature(runs: Sequence[SeriesRun]) -> tuple[Group, ...]:
     return _parted(runs, lambda run: run.temperature_difference, _SAME_TEMPERATURE, None)
 
 
@@ -40,7 +40,9 @@ def reaches(settings: Sequence[float], wanted: float) -> bool:
     return bool(settings) and no_more_than(0.9 * min(settings), wanted) and no_more_than(wanted, 1.1 * max(settings))
 
 
-def _parted(runs: Sequence[Run], position: Callable[[Run], float], gap: float, most: int | None) -> tuple[Group, ...]:
+def _parted(
+    runs: Sequence[SeriesRun], position: Callable[[SeriesRun], float], gap: float, most: int | None
+) -> tuple[Group, ...]:
     steps = sorted(((high - low, high) for low, high in pairwise(sorted(map(position, runs)))), reverse=True)
     cuts = [high for width, high in steps if not no_more_than(width, gap)][: most and most - 1]
     ranks = {run.name: sum(position(run) >= cut for cut in cuts) for run in runs}

@@ -2,10 +2,9 @@
 
 from itertools import pairwise
 
-from thermrig.codec import Record
-from thermrig.plugin import TIME_SLACK, Quantity
+from thermrig.plugin import TIME_SLACK, Quantity, Record
 from thermrig_bs4954 import quantities as q
-from thermrig_bs4954.plan import WITH_WATER, Instruments, Kind, Rig, Unit, UnitPeriod, UnitTest
+from thermrig_bs4954.plan import WITH_WATER, InductionUnit, Instruments, Kind, RigSettings, UnitPeriod, UnitTest
 from thermrig_bs4954.readings import METER_STATE, air_meter, inlet_air, water_meter
 
 _AVERAGED: dict[Kind, tuple[Quantity, ...]] = {
@@ -26,8 +25,8 @@ class Measured(Record, frozen=True, kw_only=True):
 
 
 class Measurements(Record, frozen=True, kw_only=True):
-    unit: Unit
-    rig: Rig
+    unit: InductionUnit
+    rig: RigSettings
     instruments: Instruments
     periods: tuple[Measured, ...]
 
@@ -46,7 +45,7 @@ def _refuse_overlaps(test: UnitTest) -> None:
             raise later.error(f'it overlaps "{earlier.name}", which is also a {later.settings.test} test.')
 
 
-def _measured(period: UnitPeriod, unit: Unit) -> Measured:
+def _measured(period: UnitPeriod, unit: InductionUnit) -> Measured:
     kind, meter = period.settings.test, air_meter(period)
     if kind == "leakage":
         needed = (meter, q.INLET_PRESSURE, *(METER_STATE if meter is q.METER_PRESSURE_DROP else ()))

@@ -9,15 +9,15 @@ from thermrig_bs4954.induction import ChamberTest, chamber_tests
 from thermrig_bs4954.levels import Group, by_flow, reaches
 from thermrig_bs4954.measurements import Measurements
 from thermrig_bs4954.plan import Kind
-from thermrig_bs4954.runs import Run, Runs, refuse_meaningless, runs_of
+from thermrig_bs4954.runs import Runs, SeriesRun, refuse_meaningless, runs_of
 from thermrig_bs4954.thermal import ThermalSeries
 
 
 @dataclass(frozen=True)
 class PressureLine:
-    """A pressure against a flow, on log-log axes (10.1, 10.2 and 10.5). `flow` and `pressure` name fields of `Run`."""
+    """A pressure against a flow, on log-log axes (10.1, 10.2 and 10.5). `flow` and `pressure` name fields of a run."""
 
-    tested: list[Run]
+    tested: list[SeriesRun]
     flow: str
     pressure: str
 
@@ -50,7 +50,7 @@ class Performance:
     pressure_loss: PressureLine
     nozzle_pressure: PressureLine
     hydraulic: PressureLine
-    leakage: Run | None
+    leakage: SeriesRun | None
     series: ThermalSeries
     chambers: tuple[ChamberTest, ...]
 
@@ -70,7 +70,7 @@ def performance_of(measurements: Measurements) -> Performance:
     runs = runs_of(measurements)
     refuse_meaningless(runs, measurements.unit, measurements.rig)
 
-    def of_kind(kind: Kind) -> list[Run]:
+    def of_kind(kind: Kind) -> list[SeriesRun]:
         return [run for run in runs.values() if run.test == kind]
 
     series = ThermalSeries(runs, simplified=measurements.unit.method == "simplified")

@@ -20,7 +20,7 @@ from thermrig.plugin import (
     spans,
 )
 from thermrig_bs4954 import quantities as q
-from thermrig_bs4954.plan import Kind, Rig, RunSettings, UnitPeriod, UnitTest
+from thermrig_bs4954.plan import Kind, RigSettings, RunSettings, UnitPeriod, UnitTest
 from thermrig_bs4954.readings import meter_flow, spaced, water_flows
 from thermrig_bs4954.steadiness import MINUTES, READING_MINUTES, STEADY_FLOW, STEADY_TEMPERATURE, steadiness
 
@@ -105,7 +105,7 @@ def _times(test: UnitTest) -> Floats:
     return times[spaced(times, _STEP)]
 
 
-def _air_flows(flows: Floats, drops: Floats, rig: Rig) -> Floats:
+def _air_flows(flows: Floats, drops: Floats, rig: RigSettings) -> Floats:
     """Near enough to find the plateaus: from a pressure drop, as if the air were of reference density."""
     filled = flows.copy()
     for row in np.flatnonzero(np.isnan(flows) & np.isfinite(drops)):

@@ -12,7 +12,7 @@ _KwPoint: TypeAlias = tuple[
 ]
 
 
-class Unit(Settings, frozen=True, kw_only=True):
+class InductionUnit(Settings, frozen=True, kw_only=True):
     duty: Annotated[Literal["heating", "cooling"], key("What the coil does in this test")]
     method: Annotated[Literal["simplified", "full"], key("The series of thermal runs")]
     inlet_area: Annotated[float, key("Area of the primary air duct", unit="m²", ge=1e-5, le=10)] | None = None
@@ -29,7 +29,7 @@ class Unit(Settings, frozen=True, kw_only=True):
         return 80.0 if self.duty == "heating" else 10.0
 
 
-class Rig(Settings, frozen=True, kw_only=True):
+class RigSettings(Settings, frozen=True, kw_only=True):
     tapping_height: Annotated[float, key("The outlet tapping above the inlet's", unit="m", ge=-10, le=10)] = 0.0
     flowmeter_coefficient: Annotated[float, key("C in VF = C·√(ΔpF/ρF)", unit="m²", gt=0, le=100)] | None = None
     kw: Annotated[tuple[_KwPoint, ...], key("Pairs of °C and Kw, read off figure 13")] = ()
@@ -57,8 +57,8 @@ class Duty(Settings, frozen=True, kw_only=True):
 
 
 class UnitPlan(Settings, frozen=True, kw_only=True):
-    unit: Unit
-    rig: Rig = Rig()
+    unit: InductionUnit
+    rig: RigSettings = RigSettings()
     instruments: Instruments = Instruments()
     ratings: tuple[Duty, ...] = ()
 

@@ -10,13 +10,13 @@ from thermrig.plugin import Value, number
 from thermrig_bs4954.levels import midpoint
 from thermrig_bs4954.performance import Performance
 from thermrig_bs4954.rating import formulas_at, rating_labels
-from thermrig_bs4954.runs import Run
+from thermrig_bs4954.runs import SeriesRun
 from thermrig_bs4954.thermal import Inlet
 from thermrig_bs4954.uncertainty import Formula, uncertainties
 
 Values: TypeAlias = dict[str, Value]
 
-# By the field of `Run`: label, unit, symbol, clause and decimals.
+# By the field of `SeriesRun`: label, unit, symbol, clause and decimals.
 _OF_A_RUN: dict[str, tuple[str, str, str, str, int | None]] = {
     "primary_flow": ("Primary air flow", "m³/s", "Vpr", "5.3", 4),
     "corrected_inlet_pressure": ("Corrected inlet pressure", "Pa", "pir", "5.3", 1),
@@ -58,7 +58,7 @@ def _field(run: str, name: str) -> Formula:
     return lambda runs: float(getattr(runs[run], name))
 
 
-def _of_run(run: Run) -> Values:
+def _of_run(run: SeriesRun) -> Values:
     return {
         name: Value(value=value, label=label, unit=unit, symbol=symbol, clause=clause, decimals=decimals)
         for name, (label, unit, symbol, clause, decimals) in _OF_A_RUN.items()
@@ -66,7 +66,7 @@ def _of_run(run: Run) -> Values:
     }
 
 
-def _of_free_delivery(heat: float, run: Run) -> Values:
+def _of_free_delivery(heat: float, run: SeriesRun) -> Values:
     return {
         "free_heat": Value(value=heat, label="Heat in free delivery", unit="kW", symbol="Qa", clause="9.9", decimals=3),
         "rating_ratio": Value(

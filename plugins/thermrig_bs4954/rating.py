@@ -5,11 +5,10 @@ from dataclasses import dataclass
 
 import msgspec
 
-from thermrig.figures import digits_that_differ
-from thermrig.plugin import InputError, Rating, Result, Value, no_more_than, number
+from thermrig.plugin import InputError, Rating, Result, Value, digits_that_differ, no_more_than, number
 from thermrig_bs4954.measurements import Measurements
 from thermrig_bs4954.performance import Performance, performance_of
-from thermrig_bs4954.plan import Duty, Unit
+from thermrig_bs4954.plan import Duty, InductionUnit
 from thermrig_bs4954.thermal import Inlet
 from thermrig_bs4954.uncertainty import Formula, uncertainties
 
@@ -31,7 +30,7 @@ class Rated:
         return no_more_than(_SUITABLE / 100 * self.duty.required, self.values["heat"].value)
 
 
-def rating_labels(unit: Unit) -> dict[str, tuple[str, str, str, int | None]]:
+def rating_labels(unit: InductionUnit) -> dict[str, tuple[str, str, str, int | None]]:
     """The label, unit, clause and decimals of each figure of a rating."""
     return {
         "heat": ("Heat" if unit.duty == "heating" else "Cooling", "kW", "10.4", None),

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from thermrig.plugin import TIME_SLACK, Floats, InputError, Quantity, Series, no_more_than
 from thermrig_bs4954 import equations
 from thermrig_bs4954 import quantities as q
-from thermrig_bs4954.plan import Rig, Unit, UnitPeriod
+from thermrig_bs4954.plan import InductionUnit, RigSettings, UnitPeriod
 
 METER_STATE = (q.BAROMETRIC_PRESSURE, q.METER_PRESSURE, q.METER_TEMPERATURE)
 # Over less time than this, the steps of a weighing machine would pass for an unsteady flow.
@@ -32,7 +32,7 @@ def meter_density(read: Mapping[str, float]) -> float:
     return equations.air_density(barometric=barometric, static=static, temperature=temperature)
 
 
-def meter_flow(read: Mapping[str, float], rig: Rig) -> float:
+def meter_flow(read: Mapping[str, float], rig: RigSettings) -> float:
     """VF, from values by quantity."""
     if q.METER_FLOW.name in read:
         return read[q.METER_FLOW.name]
@@ -42,11 +42,11 @@ def meter_flow(read: Mapping[str, float], rig: Rig) -> float:
     return equations.metered_flow(coefficient=rig.flowmeter_coefficient, pressure_drop=drop, density=density)
 
 
-def primary_flow(read: Mapping[str, float], rig: Rig) -> float:
+def primary_flow(read: Mapping[str, float], rig: RigSettings) -> float:
     return equations.reference_flow(flow=meter_flow(read, rig), density=meter_density(read))
 
 
-def primary_flows(period: UnitPeriod, rig: Rig) -> Series | None:
+def primary_flows(period: UnitPeriod, rig: RigSettings) -> Series | None:
     """Vpr at each reading of the air meter. None if that is a constant."""
     meter = air_meter(period)
     readings = period.readings(meter)
@@ -101,7 +101,7 @@ class InletAir:
     spread: float
 
 
-def inlet_air(period: UnitPeriod, unit: Unit) -> InletAir:
+def inlet_air(period: UnitPeriod, unit: InductionUnit) -> InletAir:
     mean, start, end = period.mean(q.AIR_TEMPERATURE), period.start, period.end
     stations = [each for log in period.sensors(q.AIR_TEMPERATURE) if (each := log.between(start, end))]
     means = [station.mean(start, end) for station in stations]

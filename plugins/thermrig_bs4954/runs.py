@@ -12,11 +12,11 @@ from thermrig.plugin import InputError, no_more_than, number
 from thermrig_bs4954 import equations
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.measurements import Measured, Measurements
-from thermrig_bs4954.plan import WITH_WATER, Kind, Rig, Unit
+from thermrig_bs4954.plan import WITH_WATER, InductionUnit, Kind, RigSettings
 from thermrig_bs4954.readings import meter_flow, primary_flow
 
 
-class Run(Struct, frozen=True, kw_only=True):
+class SeriesRun(Struct, frozen=True, kw_only=True):
     """A figure that this kind of test does not give is NaN. The names are those of the period's values."""
 
     name: str
@@ -39,14 +39,14 @@ class Run(Struct, frozen=True, kw_only=True):
     total_flow: float = nan
 
 
-Runs: TypeAlias = Mapping[str, Run]
+Runs: TypeAlias = Mapping[str, SeriesRun]
 
 
 def runs_of(measurements: Measurements) -> Runs:
     return {each.name: _run(each, measurements.unit, measurements.rig) for each in measurements.periods}
 
 
-def refuse_meaningless(runs: Runs, unit: Unit, rig: Rig) -> None:
+def refuse_meaningless(runs: Runs, unit: InductionUnit, rig: RigSettings) -> None:
     temperatures = [temperature for temperature, _ in rig.kw]
     if rig.kw and not 2 <= len(set(temperatures)) == len(temperatures):
         raise InputError("give at least two pairs, each at a temperature of its own.", "[rig] kw")
@@ -57,8 +57,8 @@ def refuse_meaningless(runs: Runs, unit: Unit, rig: Rig) -> None:
             _refuse_outside_kw(run, min(temperatures), max(temperatures))
 
 
-def _run(measured: Measured, unit: Unit, rig: Rig) -> Run:
-    read, run = measured.read, Run(name=measured.name, test=measured.test)
+def _run(measured: Measured, unit: InductionUnit, rig: RigSettings) -> SeriesRun:
+    read, run = measured.read, SeriesRun(name=measured.name, test=measured.test)
     if run.test == "leakage":
         return replace(run, leakage_flow=meter_flow(read, rig), leakage_pressure=read[q.INLET_PRESSURE.name])
     run = replace(run, primary_flow=primary_flow(read, rig))
@@ -72,7 +72,7 @@ def _run(measured: Measured, unit: Unit, rig: Rig) -> Run:
     return _with_chamber(run, read) if run.test == "secondary-air" else run
 
 
-def _with_pressure_loss(run: Run, read: Mapping[str, float], unit: Unit) -> Run:
+def _with_pressure_loss(run: SeriesRun, read: Mapping[str, float], unit: InductionUnit) -> SeriesRun:
     if unit.inlet_area is None:
         raise InputError("this is needed for the total pressure loss (the duct's area, m²).", "[unit] inlet_area")
     inlet, temperature = read[q.INLET_PRESSURE.name], read[q.PRIMARY_TEMPERATURE.name]
@@ -82,7 +82,7 @@ def _with_pressure_loss(run: Run, read: Mapping[str, float], unit: Unit) -> Run:
     return replace(run, corrected_inlet_pressure=static, total_pressure_loss=loss)
 
 
-def _with_heat(run: Run, read: Mapping[str, float], unit: Unit) -> Run:
+def _with_heat(run: SeriesRun, read: Mapping[str, float], unit: InductionUnit) -> SeriesRun:
     flow, inlet, outlet, air = (read[each.name] for each in (q.WATER_FLOW, q.WATER_IN, q.WATER_OUT, q.AIR_TEMPERATURE))
     return replace(
         run,
@@ -95,7 +95,7 @@ def _with_heat(run: Run, read: Mapping[str, float], unit: Unit) -> Run:
     )
 
 
-def _with_pressure_drop(run: Run, as_read: float, unit: Unit, rig: Rig) -> Run:
+def _with_pressure_drop(run: SeriesRun, as_read: float, unit: InductionUnit, rig: RigSettings) -> SeriesRun:
     temperature = (run.water_in + run.water_out) / 2
     drop = equations.without_head(pressure_drop=as_read, height=rig.tapping_height, temperature=temperature)
     if rig.kw:
@@ -106,14 +106,14 @@ def _with_pressure_drop(run: Run, as_read: float, unit: Unit, rig: Rig) -> Run:
     return replace(run, kw=kw, corrected_pressure_drop=drop / kw)
 
 
-def _with_chamber(run: Run, read: Mapping[str, float]) -> Run:
+def _with_chamber(run: SeriesRun, read: Mapping[str, float]) -> SeriesRun:
     static, temperature = read[q.CHAMBER_PRESSURE.name], read[q.CHAMBER_TEMPERATURE.name]
     density = equations.air_density(barometric=read[q.BAROMETRIC_PRESSURE.name], static=static, temperature=temperature)
     total = equations.reference_flow(flow=read[q.CHAMBER_FLOW.name], density=density)
     return replace(run, chamber_pressure=static, total_flow=total)
 
 
-def _faults(run: Run, unit: Unit) -> Iterator[str]:
+def _faults(run: SeriesRun, unit: InductionUnit) -> Iterator[str]:
     for name, value, in_unit in (
         ("primary air flow", run.primary_flow, "m³/s"),
         ("water flow", run.water_flow, "kg/s"),
@@ -139,7 +139,7 @@ def _faults(run: Run, unit: Unit) -> Iterator[str]:
                 )
 
 
-def _refuse_outside_kw(run: Run, lowest: float, highest: float) -> None:
+def _refuse_outside_kw(run: SeriesRun, lowest: float, highest: float) -> None:
     temperature = (run.water_in + run.water_out) / 2
     if not (no_more_than(lowest, temperature) and no_more_than(temperature, highest)):
         raise InputError(

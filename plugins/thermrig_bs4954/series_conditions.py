@@ -10,7 +10,7 @@ from thermrig.plugin import Check, advisory, at_least, at_most, holds, not_check
 from thermrig_bs4954.induction import ChamberTest
 from thermrig_bs4954.levels import midpoint, percent_off
 from thermrig_bs4954.performance import Performance, PressureLine
-from thermrig_bs4954.thermal import STRAIGHT_WITHIN, Pair, ThermalSeries
+from thermrig_bs4954.thermal import STRAIGHT_WITHIN, FlowPair, ThermalSeries
 
 _ABSENT = "the plan has no period of this test"
 _LEVELS = ("bottom", "middle", "top")
@@ -26,7 +26,7 @@ def series_conditions(performance: Performance) -> Iterator[Check]:
     yield from _secondary_air(performance)
 
 
-def pair_words(series: ThermalSeries, pair: Pair) -> str:
+def pair_words(series: ThermalSeries, pair: FlowPair) -> str:
     air, water = series.air_flow(series.as_read, pair.air), series.water_flow(series.as_read, pair.water)
     return f"{number(air, digits=3)} m³/s and {number(water, digits=3)} kg/s"
 
@@ -54,14 +54,14 @@ def _thermal(series: ThermalSeries) -> Iterator[Check]:
     yield from _line_1(series) if series.simplified else _nine_lines(series)
 
 
-def _sloping(series: ThermalSeries) -> tuple[Pair, ...]:
+def _sloping(series: ThermalSeries) -> tuple[FlowPair, ...]:
     """The pairs of flows that have to be tested at three temperature differences."""
     if series.simplified:
         return (series.line_1,) if series.line_1 else ()
     return series.pairs
 
 
-def _differences(series: ThermalSeries, pair: Pair) -> list[float]:
+def _differences(series: ThermalSeries, pair: FlowPair) -> list[float]:
     return sorted(difference for difference, _ in pair.points(series.as_read))
 
 

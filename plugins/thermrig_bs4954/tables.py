@@ -5,7 +5,7 @@ from msgspec.structs import asdict
 from thermrig.plugin import Cell, Heading, Table
 from thermrig_bs4954.induction import ChamberTest
 from thermrig_bs4954.performance import Performance
-from thermrig_bs4954.plan import Unit
+from thermrig_bs4954.plan import InductionUnit
 from thermrig_bs4954.rating import Rated, rating_labels
 from thermrig_bs4954.runs import Runs
 
@@ -24,7 +24,7 @@ def tables(performance: Performance, ratings: list[Rated]) -> dict[str, Table]:
     return {name: table for name, table in made.items() if table.rows}
 
 
-def _ratings(ratings: list[Rated], unit: Unit) -> Table:
+def _ratings(ratings: list[Rated], unit: InductionUnit) -> Table:
     labels = rating_labels(unit)
     columns = (
         _PRIMARY_FLOW,

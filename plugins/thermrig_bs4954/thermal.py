@@ -14,7 +14,7 @@ from typing import NamedTuple, TypeAlias
 from thermrig.engineering.fits import PowerLaw, along_curve, along_segments, best_line
 from thermrig.plugin import no_more_than, number
 from thermrig_bs4954.levels import Group, by_flow, by_temperature, midpoint, reaches
-from thermrig_bs4954.runs import Run, Runs
+from thermrig_bs4954.runs import Runs, SeriesRun
 
 STRAIGHT_WITHIN = 2.0
 
@@ -27,7 +27,7 @@ class Inlet(NamedTuple):
     temperature_difference: float
 
     @staticmethod
-    def of(run: Run) -> "Inlet":
+    def of(run: SeriesRun) -> "Inlet":
         return Inlet(run.primary_flow, run.water_flow, run.temperature_difference)
 
 
@@ -35,7 +35,7 @@ INLET_WORDS = (("primary air flow", "m³/s"), ("water flow", "kg/s"), ("temperat
 
 
 @dataclass(frozen=True)
-class Pair:
+class FlowPair:
     """The runs at one pair of flows. `air` and `water` count the levels from the bottom."""
 
     air: int
@@ -60,7 +60,7 @@ class Pair:
 
 
 # For each level of air flow, the pairs that a rating draws on.
-CrossPlots: TypeAlias = tuple[tuple[Pair, ...], ...]
+CrossPlots: TypeAlias = tuple[tuple[FlowPair, ...], ...]
 
 
 @dataclass(frozen=True)
@@ -69,7 +69,7 @@ class ThermalSeries:
     simplified: bool
 
     @cached_property
-    def tested(self) -> list[Run]:
+    def tested(self) -> list[SeriesRun]:
         return [run for run in self.as_read.values() if run.test == "thermal"]
 
     @cached_property
@@ -81,27 +81,27 @@ class ThermalSeries:
         return by_flow(self.tested, attrgetter("water_flow"), most=3)
 
     @cached_property
-    def pairs(self) -> tuple[Pair, ...]:
+    def pairs(self) -> tuple[FlowPair, ...]:
         return tuple(
-            Pair(air, water, names, by_temperature([self.as_read[name] for name in names]))
+            FlowPair(air, water, names, by_temperature([self.as_read[name] for name in names]))
             for air, at_air in enumerate(self.air_levels)
             for water, at_water in enumerate(self.water_levels)
             if (names := tuple(name for name in at_air if name in at_water))
         )
 
     @cached_property
-    def line_1(self) -> Pair | None:
+    def line_1(self) -> FlowPair | None:
         """The simplified series' runs that share their flows; of two such sets, the nearer to test series 1."""
         sloping = [pair for pair in self.pairs if self.simplified and len(pair.temperatures) > 1]
         return max(sloping, key=lambda pair: (len(pair.temperatures), pair.air - pair.water), default=None)
 
     @cached_property
-    def lined(self) -> tuple[Pair, ...]:
+    def lined(self) -> tuple[FlowPair, ...]:
         """The pairs for which a line can be drawn."""
         return tuple(pair for pair in self.pairs if self.line_1 or len(pair.temperatures) > 1)
 
     @cached_property
-    def bent(self) -> tuple[Pair, ...]:
+    def bent(self) -> tuple[FlowPair, ...]:
         """The lines of the full series that five runs have shown not to be straight (10.4.2)."""
         retested = [pair for pair in self.pairs if not self.simplified and len(pair.temperatures) >= 5]
         return tuple(pair for pair in retested if not no_more_than(pair.scatter(self.as_read), STRAIGHT_WITHIN))
@@ -121,7 +121,7 @@ class ThermalSeries:
     def water_flow(self, runs: Runs, level: int) -> float:
         return fmean([runs[name].water_flow for name in self.water_levels[level]])
 
-    def heat_of(self, runs: Runs, pair: Pair, difference: float) -> float:
+    def heat_of(self, runs: Runs, pair: FlowPair, difference: float) -> float:
         """On one of the curves A."""
         return self._on_curve(runs, pair, difference, self._slope(runs))
 
@@ -129,7 +129,7 @@ class ThermalSeries:
         """Of line 1, to which the simplified series' other lines are parallel."""
         return self.line_1.line(runs).exponent if self.line_1 else None
 
-    def _on_curve(self, runs: Runs, pair: Pair, difference: float, slope: float | None) -> float:
+    def _on_curve(self, runs: Runs, pair: FlowPair, difference: float, slope: float | None) -> float:
         if slope is not None:
             return geometric_mean([heat * (difference / own) ** slope for own, heat in pair.points(runs)])
         return pair.between_runs(runs, difference) if pair in self.bent else pair.line(runs)(difference)
@@ -139,7 +139,7 @@ class ThermalSeries:
         slope, difference = self._slope(runs), inlet.temperature_difference
         water_flows = [self.water_flow(runs, level) for level in range(len(self.water_levels))]
 
-        def at_air_level(pairs: tuple[Pair, ...]) -> tuple[float, float]:
+        def at_air_level(pairs: tuple[FlowPair, ...]) -> tuple[float, float]:
             points = [(water_flows[pair.water], self._on_curve(runs, pair, difference, slope)) for pair in pairs]
             return self.air_flow(runs, pairs[0].air), along_curve(points, inlet.water_flow)
 

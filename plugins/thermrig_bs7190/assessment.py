@@ -16,7 +16,7 @@ from thermrig_bs7190.targets import Target, target_of
 
 
 @dataclass(frozen=True)
-class Run:
+class AssessedPeriod:
     """One period. `figures` and `uncertainties` are by their names in the result."""
 
     period: BoilerPeriod
@@ -31,7 +31,7 @@ class Run:
 class OutputRating:
     """The means of the last two `runs` at one output, or the figures of the only one."""
 
-    runs: tuple[Run, ...]
+    runs: tuple[AssessedPeriod, ...]
     figures: dict[str, float]
     uncertainties: dict[str, Uncertainty]
 
@@ -40,7 +40,7 @@ class OutputRating:
 class Assessment:
     """`ratings` start with the highest output."""
 
-    runs: tuple[Run, ...]
+    runs: tuple[AssessedPeriod, ...]
     ratings: dict[Target, OutputRating]
 
     @property
@@ -58,16 +58,16 @@ def assess(test: BoilerTest) -> Assessment:
     return Assessment(runs, {target: _rating(test.settings, each) for target, each in last_two.items()})
 
 
-def _run(plan: BoilerPlan, period: BoilerPeriod) -> Run:
+def _run(plan: BoilerPlan, period: BoilerPeriod) -> AssessedPeriod:
     target, measured = target_of(plan, period), measure(plan, period)
     found = pressures(plan.rig, period) if target.rated else {}
     direct = performance(measured)
     figures = direct | losses(period, measured.fuel, direct) | resistances(found)
     uncertainties = propagate(lambda errors: performance(measured, errors), tolerances(plan, measured))
-    return Run(period, target, measured, found, figures, uncertainties)
+    return AssessedPeriod(period, target, measured, found, figures, uncertainties)
 
 
-def _rating(plan: BoilerPlan, runs: Sequence[Run]) -> OutputRating:
+def _rating(plan: BoilerPlan, runs: Sequence[AssessedPeriod]) -> OutputRating:
     def means(errors: Errors) -> dict[str, float]:
         each = [performance(run.measured, errors) | resistances(run.pressures, errors) for run in runs]
         names = dict.fromkeys(name for figures in each for name in figures)

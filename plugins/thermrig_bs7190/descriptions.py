@@ -4,8 +4,7 @@ import math
 from collections.abc import Iterator
 from typing import NamedTuple
 
-from thermrig.figures import with_unit
-from thermrig.plugin import Check, Detail, holds, listed, not_checked, number
+from thermrig.plugin import Check, Detail, holds, listed, not_checked, number, with_unit
 from thermrig_bs7190.equations import BASES
 from thermrig_bs7190.fuels import Fuel
 from thermrig_bs7190.plan import BoilerTest, FuelData, SolidGrade

@@ -4,8 +4,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
 
-from thermrig import units
-from thermrig.plugin import InputError, number
+from thermrig.plugin import InputError, convert, number, split_amount
 from thermrig_bs7190 import equations
 from thermrig_bs7190.equations import Basis, FlueConstants
 from thermrig_bs7190.plan import FuelData, FuelKind
@@ -115,8 +114,8 @@ class Fuel:
     def _calorific_value(self, name: str) -> float:
         entry, unit = getattr(self.data, name), self.cv_unit
         try:
-            amount, given_unit = units.split_amount(entry) if isinstance(entry, str) else (float(entry), None)
-            value = units.convert(amount, given_unit or unit, unit)
+            amount, given_unit = split_amount(entry) if isinstance(entry, str) else (float(entry), None)
+            value = convert(amount, given_unit or unit, unit)
         except InputError as error:
             raise InputError(error.cause, f"[fuel] {name}") from None
         low, high = _PLAUSIBLE_CV[unit]

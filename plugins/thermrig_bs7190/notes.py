@@ -4,7 +4,7 @@ from collections.abc import Iterator
 
 from thermrig.plugin import Note, listed, number
 from thermrig_bs7190 import quantities as q
-from thermrig_bs7190.assessment import Assessment, Run
+from thermrig_bs7190.assessment import AssessedPeriod, Assessment
 from thermrig_bs7190.equations import BASES
 from thermrig_bs7190.fuels import Fuel
 from thermrig_bs7190.intervals import sampled_quantities
@@ -49,7 +49,7 @@ def _amounts_for_all(test: BoilerTest) -> Iterator[Note]:
             yield Note(clause="11.1", text=text)
 
 
-def _meters(plan: BoilerPlan, run: Run) -> Iterator[Note]:
+def _meters(plan: BoilerPlan, run: AssessedPeriod) -> Iterator[Note]:
     period, meters = run.period, run.measured.meters
     for supply, meter in meters.items():
         if meter.totaliser and period.has(supply.flow):
@@ -64,7 +64,7 @@ def _meters(plan: BoilerPlan, run: Run) -> Iterator[Note]:
         yield Note(clause="10.1.4", text="The heat output includes the heat drawn off as hot water service.")
 
 
-def _flue_gas(run: Run) -> Iterator[Note]:
+def _flue_gas(run: AssessedPeriod) -> Iterator[Note]:
     fuel = run.measured.fuel
     if analyser_of(run.period) is q.CO2:
         if run.period.has(q.O2):
@@ -76,12 +76,12 @@ def _flue_gas(run: Run) -> Iterator[Note]:
     yield Note(clause="11.4.1", text=text)
 
 
-def _gas(run: Run) -> Iterator[Note]:
+def _gas(run: AssessedPeriod) -> Iterator[Note]:
     if not run.period.has(q.VAPOUR_PRESSURE):
         yield Note(clause="11.2.3", text="No vapour pressure is given, so it was assumed to be 0: the gas is dry.")
 
 
-def _oil(run: Run) -> Iterator[Note]:
+def _oil(run: AssessedPeriod) -> Iterator[Note]:
     fuel = run.measured.fuel
     yield from _fuel_constants(run)
     if fuel.data.moisture is None:
@@ -96,7 +96,7 @@ def _oil(run: Run) -> Iterator[Note]:
         yield Note(clause="5.2.2", text=text)
 
 
-def _solid(run: Run) -> Iterator[Note]:
+def _solid(run: AssessedPeriod) -> Iterator[Note]:
     yield from _fuel_constants(run)
     if not run.period.has(q.GRIT_MASS):
         yield Note(clause="11.4.5", text="No grit was weighed, so the loss in grit and dust was assumed to be 0.")
@@ -104,7 +104,7 @@ def _solid(run: Run) -> Iterator[Note]:
         yield Note(clause="10.2", text="The wet ash was reduced to its dry mass by its water content.")
 
 
-def _fuel_constants(run: Run) -> Iterator[Note]:
+def _fuel_constants(run: AssessedPeriod) -> Iterator[Note]:
     fuel = run.measured.fuel
     k = " and ".join(f"{number(fuel.k(basis), digits=3)} {basis}" for basis in BASES)
     yield Note(clause="11.4.1", text=f"k is {k}, {_source(fuel.data.carbon)}.")
@@ -118,7 +118,7 @@ def _source(analysed: float | None) -> str:
     return "the standard's typical value" if analysed is None else "from the plan's analysis"
 
 
-def _uncertainty(run: Run) -> Iterator[Note]:
+def _uncertainty(run: AssessedPeriod) -> Iterator[Note]:
     uncertainty = run.uncertainties["efficiency_gross"]
     if assumed := [each.label.lower() for each in uncertainty.budget if each.source == "Table 1"]:
         yield Note(clause="3.1", text=f"These tolerances are those of Table 1: {'; '.join(sorted(assumed))}.")

@@ -15,10 +15,10 @@ from thermrig.plugin import (
     NoPeriodError,
     first_meeting,
     holds,
+    in_words,
     number,
     spans,
 )
-from thermrig.wording import in_words
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190 import steadiness, supplies
 from thermrig_bs7190.conditions import output_check, period_conditions

@@ -87,7 +87,7 @@ class FuelData(SolidGrade, frozen=True, kw_only=True):
     wobbe_number: Annotated[float, key("Gross Wobbe number", unit="MJ/m³", gt=0)] | None = None
 
 
-class Rig(Settings, frozen=True, kw_only=True):
+class RigSettings(Settings, frozen=True, kw_only=True):
     heat_loss: Annotated[float, key("Heat lost by the rig's pipework, L9", unit="kW", ge=0)] | None = None
     pipe_loss: Annotated[tuple[_PipeLoss, ...], key("Pairs of kg/s and mbar for the bare measuring lengths")] = ()
     water_measurement: Annotated[Literal["weighed", "metered"], key("Which row of Table 1 applies")] | None = None
@@ -117,7 +117,7 @@ class Instruments(Settings, frozen=True, kw_only=True):
 class BoilerPlan(Settings, frozen=True, kw_only=True):
     boiler: Boiler
     fuel: FuelData
-    rig: Rig = Rig()
+    rig: RigSettings = RigSettings()
     instruments: Instruments = Instruments()
 
 

@@ -4,10 +4,9 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from thermrig.figures import figure_text
-from thermrig.plugin import Cell, Check, Heading, Table, Value, listed, not_checked, number
+from thermrig.plugin import Cell, Check, Heading, Table, Value, figure_text, listed, not_checked, number
 from thermrig_bs7190 import quantities as q
-from thermrig_bs7190.assessment import Assessment, OutputRating, Run
+from thermrig_bs7190.assessment import AssessedPeriod, Assessment, OutputRating
 from thermrig_bs7190.equations import BASES
 from thermrig_bs7190.labels import GAS_ROWS, ROWS, figure
 from thermrig_bs7190.plan import BoilerPlan
@@ -25,7 +24,7 @@ def values(assessment: Assessment) -> dict[str, Value]:
     return {name: _rated_value(rating, name) for name in _OF_THE_TEST if name in rating.figures}
 
 
-def period_values(plan: BoilerPlan, run: Run) -> dict[str, Value]:
+def period_values(plan: BoilerPlan, run: AssessedPeriod) -> dict[str, Value]:
     period, measured = run.period, run.measured
     quantities = (*_MEANS, *_MEANS_BY_STATE[measured.fuel.state], q.ANCILLARY_POWER)
     expanded = {basis: run.uncertainties[f"efficiency_{basis}"].expanded for basis in BASES}
@@ -98,7 +97,7 @@ def _rated_value(rating: OutputRating, name: str) -> Value:
     return replace(value, headline=name in _HEADLINES, uncertainty=rating.uncertainties[name])
 
 
-def _firing(plan: BoilerPlan, run: Run) -> dict[str, float]:
+def _firing(plan: BoilerPlan, run: AssessedPeriod) -> dict[str, float]:
     """The rows of Appendix A c) that follow from the fuel's rate, in that table's units."""
     rate, duration, boiler = run.figures["fuel_rate"], run.period.duration, plan.boiler
     if run.measured.fuel.state == "gas":

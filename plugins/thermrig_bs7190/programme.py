@@ -17,10 +17,10 @@ from thermrig.plugin import (
     no_more_than,
     not_checked,
     number,
+    retold,
 )
-from thermrig.wording import retold
 from thermrig_bs7190 import quantities as q
-from thermrig_bs7190.assessment import Assessment, OutputRating, Run
+from thermrig_bs7190.assessment import AssessedPeriod, Assessment, OutputRating
 from thermrig_bs7190.conditions import period_conditions
 from thermrig_bs7190.direct import measure, performance
 from thermrig_bs7190.equations import BASES
@@ -103,7 +103,7 @@ def _solid_repeatability(plan: BoilerPlan, target: Target, rating: OutputRating)
         yield from _agreement("9.2", f"the halves of the period at {target}", halves, 2)
 
 
-def _halves(plan: BoilerPlan, run: Run) -> list[dict[str, float]]:
+def _halves(plan: BoilerPlan, run: AssessedPeriod) -> list[dict[str, float]]:
     period, margin = run.period, 10 * TIME_SLACK
     inside = period.window(period.start + margin, period.end - margin)
     if unlogged := [meter.label for meter in run.measured.meters.values() if not inside.readings(meter)]:
@@ -120,7 +120,7 @@ def _agreement(clause: str, between_what: str, pair: list[dict[str, float]], lim
         yield at_most(clause, name, abs(second - first), limit=limit, unit="points")
 
 
-def _figure_checks(plan: BoilerPlan, run: Run) -> Iterator[Check]:
+def _figure_checks(plan: BoilerPlan, run: AssessedPeriod) -> Iterator[Check]:
     period, fuel = run.period, run.measured.fuel
     for basis in BASES:
         expanded = run.uncertainties[f"efficiency_{basis}"].expanded

@@ -7,10 +7,10 @@ from thermrig.engineering.uncertainty import Errors
 from thermrig.plugin import Check, InputError, advisory, listed, not_checked, number
 from thermrig_bs7190 import equations
 from thermrig_bs7190 import quantities as q
-from thermrig_bs7190.plan import BoilerPeriod, Rig
+from thermrig_bs7190.plan import BoilerPeriod, RigSettings
 
 
-def pressures(rig: Rig, period: BoilerPeriod) -> dict[str, float]:
+def pressures(rig: RigSettings, period: BoilerPeriod) -> dict[str, float]:
     """Those of the means, and the `pipe_loss`, that the period has."""
     flows = [flow for flow, _ in rig.pipe_loss]
     if len(set(flows)) < len(flows):
@@ -38,7 +38,7 @@ def resistances(found: dict[str, float], errors: Errors | None = None) -> dict[s
     return figures
 
 
-def resistance_checks(rig: Rig, found: dict[str, float]) -> Iterator[Check]:
+def resistance_checks(rig: RigSettings, found: dict[str, float]) -> Iterator[Check]:
     figures = resistances(found)
     if "gas_side_resistance" not in figures:
         yield not_checked("4.3.3", "Gas-side resistance", "it needs the pressures in the flame space and at the outlet")
@@ -48,7 +48,7 @@ def resistance_checks(rig: Rig, found: dict[str, float]) -> Iterator[Check]:
         yield advisory("4.3.4", "Water-side resistance", "negative, as the bare pipes lose more than was measured")
 
 
-def _why_no_water_side(rig: Rig, found: dict[str, float]) -> str:
+def _why_no_water_side(rig: RigSettings, found: dict[str, float]) -> str:
     needed = {
         "the water's pressure drop": q.WATER_PRESSURE_DROP.name in found,
         "the water flow through the boiler": q.BOILER_WATER_FLOW.name in found,

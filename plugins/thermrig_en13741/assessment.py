@@ -7,20 +7,20 @@ import numpy as np
 
 from thermrig.plugin import Floats, InputError
 from thermrig_en13741.curves.polynomial import curves_from_polynomial
-from thermrig_en13741.curves.surface import Curves, Duty
+from thermrig_en13741.curves.surface import Curves, OperatingPoint
 from thermrig_en13741.curves.table import curves_from_table
 from thermrig_en13741.plan import Guarantee, TowerPeriod, TowerTest
 from thermrig_en13741.quantities import CURVES_FILE, FACE_VALUE
-from thermrig_en13741.readings import Readings, refuse_where, take_readings
-from thermrig_en13741.tolerance import Tolerance, influence_of, tolerance_of
+from thermrig_en13741.readings import TowerReadings, refuse_where, take_readings
+from thermrig_en13741.tolerance import ToleranceBudget, influence_of, tolerance_of
 
 
 @dataclass(frozen=True, kw_only=True)
-class Comparison:
+class CurveComparison:
     """One period's readings beside their face values (7.2)."""
 
-    readings: Readings
-    duty: Duty
+    readings: TowerReadings
+    duty: OperatingPoint
     face_value: Floats
     first_counted: int = 0
 
@@ -39,10 +39,10 @@ class Assessment:
     """The whole test. It has no `curves` where the engineer read the face values off paper."""
 
     curves: Curves | None
-    comparisons: tuple[Comparison, ...]
+    comparisons: tuple[CurveComparison, ...]
     deviations: Floats
     mean_wet_bulb: float
-    tolerance: Tolerance
+    tolerance: ToleranceBudget
 
     @property
     def mean_deviation(self) -> float:
@@ -86,19 +86,19 @@ def curves_of(test: TowerTest) -> Curves | None:
     return curves_from_polynomial(test.settings) if source.polynomial else None
 
 
-def compare(test: TowerTest, period: TowerPeriod, curves: Curves | None) -> Comparison:
+def compare(test: TowerTest, period: TowerPeriod, curves: Curves | None) -> CurveComparison:
     readings, guarantee = take_readings(test, period), test.settings.guarantee
-    duty = Duty(
+    duty = OperatingPoint(
         wet_bulb=readings.wet_bulb,
         range=readings.range,
         water_flow=100 * readings.water_flow / guarantee.water_flow,
         fan_power=100 * readings.fan_power / guarantee.fan_power,
     )
     face_value = _read_off_paper(test, readings) if curves is None else curves.cold_water(duty)
-    return Comparison(readings=readings, duty=duty, face_value=face_value)
+    return CurveComparison(readings=readings, duty=duty, face_value=face_value)
 
 
-def _read_off_paper(test: TowerTest, readings: Readings) -> Floats:
+def _read_off_paper(test: TowerTest, readings: TowerReadings) -> Floats:
     sampling = readings.sampling
     face_value = sampling.held(FACE_VALUE)
     if readings.period.constant(FACE_VALUE) is None:
@@ -106,7 +106,7 @@ def _read_off_paper(test: TowerTest, readings: Readings) -> Floats:
     return face_value
 
 
-def _each_reading_once(comparisons: list[Comparison]) -> tuple[Comparison, ...]:
+def _each_reading_once(comparisons: list[CurveComparison]) -> tuple[CurveComparison, ...]:
     once = comparisons[:1]
     for earlier, later in pairwise(comparisons):
         before, period = earlier.readings.period, later.readings.period

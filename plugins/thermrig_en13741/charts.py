@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 
 from thermrig.plugin import Axis, Band, Chart, Floats, Level, Trace
-from thermrig_en13741.assessment import Assessment, Comparison
+from thermrig_en13741.assessment import Assessment, CurveComparison
 from thermrig_en13741.curves.surface import Curves, guaranteed_duty
 from thermrig_en13741.plan import Guarantee
 
@@ -85,7 +85,7 @@ def _curve(curves: Curves, guarantee: Guarantee, assessment: Assessment) -> Char
     )
 
 
-def _over_time(label: str, values_of: Callable[[Comparison], Floats], assessment: Assessment) -> Trace:
+def _over_time(label: str, values_of: Callable[[CurveComparison], Floats], assessment: Assessment) -> Trace:
     comparisons = assessment.comparisons
     times = np.concatenate([each.counted(each.readings.times) for each in comparisons])
     values = np.concatenate([each.counted(values_of(each)) for each in comparisons])

@@ -20,11 +20,11 @@ from thermrig.plugin import (
     not_checked,
     number,
 )
-from thermrig_en13741.assessment import Assessment, Comparison
+from thermrig_en13741.assessment import Assessment, CurveComparison
 from thermrig_en13741.curves.surface import Curves
 from thermrig_en13741.plan import Guarantee, Instruments, TowerTest
 from thermrig_en13741.quantities import COLD_WATER, WATER_FLOW, WORDS
-from thermrig_en13741.readings import Readings
+from thermrig_en13741.readings import TowerReadings
 from thermrig_en13741.tolerance import FLOW_METER
 from thermrig_en13741.wind import wind_conditions
 
@@ -48,26 +48,26 @@ def conditions(test: TowerTest, assessment: Assessment) -> Iterator[Check]:
         yield from in_period(comparison.readings.period.name, period_conditions(test, comparison, assessment.curves))
 
 
-def period_conditions(test: TowerTest, comparison: Comparison, curves: Curves | None) -> Iterator[Check]:
+def period_conditions(test: TowerTest, comparison: CurveComparison, curves: Curves | None) -> Iterator[Check]:
     """The conditions of one stretch of the log. The deviation from the curves plays no part."""
     yield from steady_conditions(test, comparison, curves)
     yield from _long_enough(comparison.readings, test.clock)
 
 
-def steady_conditions(test: TowerTest, comparison: Comparison, curves: Curves | None) -> Iterator[Check]:
+def steady_conditions(test: TowerTest, comparison: CurveComparison, curves: Curves | None) -> Iterator[Check]:
     """Those that more time alone would not satisfy."""
     yield from reading_conditions(test, comparison, curves)
     yield from wind_conditions(comparison.readings.period)
     yield from _steady(comparison.readings, test.clock)
 
 
-def reading_conditions(test: TowerTest, comparison: Comparison, curves: Curves | None) -> Iterator[Check]:
+def reading_conditions(test: TowerTest, comparison: CurveComparison, curves: Curves | None) -> Iterator[Check]:
     """The conditions that each reading must meet by itself."""
     yield _within_curves(curves, comparison, test.clock)
     yield from _near_guarantee(comparison.readings, test.settings.guarantee, test.clock)
 
 
-def _within_curves(curves: Curves | None, comparison: Comparison, clock: Clock) -> Check:
+def _within_curves(curves: Curves | None, comparison: CurveComparison, clock: Clock) -> Check:
     name, times = "Readings within the curves", comparison.readings.times
     if curves is None or not curves.limits:
         return not_checked("4.2", name, "only a table of the curves shows where they end")
@@ -93,7 +93,7 @@ def _flow_meter(instruments: Instruments) -> Check:
     return at_most("5.2.2", name, stated, limit=3, unit="%")
 
 
-def _near_guarantee(readings: Readings, guarantee: Guarantee, clock: Clock) -> Iterator[Check]:
+def _near_guarantee(readings: TowerReadings, guarantee: Guarantee, clock: Clock) -> Iterator[Check]:
     """Table 5, at every reading."""
     name, off = "Wet bulb off the guarantee by", readings.wet_bulb - guarantee.wet_bulb
     yield _furthest("6.3.3", name, off, readings.times, clock, limit=10, unit="K")
@@ -108,7 +108,7 @@ def _near_guarantee(readings: Readings, guarantee: Guarantee, clock: Clock) -> I
         yield _furthest("6.3.3", name, off, readings.times, clock, limit=limit, unit="%")
 
 
-def _steady(readings: Readings, clock: Clock) -> Iterator[Check]:
+def _steady(readings: TowerReadings, clock: Clock) -> Iterator[Check]:
     def about_mean(label: str, values: Floats, times: Floats) -> Check:
         off = 100 * (values / values.mean() - 1)
         return _furthest("6.3.4", f"{label} off its mean by", off, times, clock, limit=5, unit="%")
@@ -127,14 +127,14 @@ def _steady(readings: Readings, clock: Clock) -> Iterator[Check]:
         yield not_checked("6.3.4", "Heat load off its mean", "the flow was read at fewer than two readings")
 
 
-def _wet_bulb_drift(readings: Readings) -> Check:
+def _wet_bulb_drift(readings: TowerReadings) -> Check:
     if all(readings.period.log(quantity) is None for quantity in readings.air):
         return not_checked("6.3.4", "Wet bulb drift", "the wet bulb is a constant")
     slope = Series(times=readings.times, values=readings.wet_bulb).slope()
     return at_most("6.3.4", "Wet bulb drift", abs(slope) * _HOUR, limit=1, unit="K/h")
 
 
-def _long_enough(readings: Readings, clock: Clock) -> Iterator[Check]:
+def _long_enough(readings: TowerReadings, clock: Clock) -> Iterator[Check]:
     hours = round(readings.period.duration, 5) / _HOUR
     yield between("6.3.6", "Duration", hours, lower=FEWEST_HOURS, upper=MOST_HOURS, unit="h")
     yield at_least("6.3.6", "Number of readings", len(readings.times), limit=FEWEST_READINGS)
@@ -142,7 +142,7 @@ def _long_enough(readings: Readings, clock: Clock) -> Iterator[Check]:
         yield _lag_covered(readings, clock)
 
 
-def _lag_covered(readings: Readings, clock: Clock) -> Check:
+def _lag_covered(readings: TowerReadings, clock: Clock) -> Check:
     name, log = "Cold water logged through the thermal lag", readings.sampling.log_until(COLD_WATER, readings.delay)
     if log is None or log.on_change:
         return not_checked("6.3.6", name, "the cold water is not read at intervals, so its log shows no end")

@@ -7,7 +7,7 @@ from thermrig_en13741 import quantities as q
 from thermrig_en13741.assessment import Assessment
 from thermrig_en13741.equations import PUMP_HEAT_COEFFICIENT
 from thermrig_en13741.plan import Tower, TowerTest
-from thermrig_en13741.readings import STANDARD_ATMOSPHERE, Readings
+from thermrig_en13741.readings import STANDARD_ATMOSPHERE, TowerReadings
 from thermrig_en13741.tolerance import TABLE_7
 
 
@@ -46,7 +46,7 @@ def departures(test: TowerTest, assessment: Assessment) -> Iterator[Note]:
     yield Note(clause="8.5", text="Our copy is damaged here. We read the standard deviation's divisor as k − 1.")
 
 
-def _sampling(readings: Readings) -> Iterator[Note]:
+def _sampling(readings: TowerReadings) -> Iterator[Note]:
     sampling = readings.sampling
     if sampling.in_blocks:
         text = "The log is denser than one row in 5 minutes, so each reading is the mean of a whole 5-minute block."
@@ -64,7 +64,7 @@ def _sampling(readings: Readings) -> Iterator[Note]:
         yield Note(clause="6.3.4", text="The heat load's steadiness is judged only where the flow was read.")
 
 
-def _air(readings: Readings) -> Iterator[Note]:
+def _air(readings: TowerReadings) -> Iterator[Note]:
     if q.DRY_BULB in readings.air:
         moisture = readings.air[-1].label.lower()
         text = f"The wet bulb is calculated from the dry bulb and the {moisture}, by the ASHRAE equations."
@@ -73,7 +73,7 @@ def _air(readings: Readings) -> Iterator[Note]:
             yield Note(clause="5.2.1.3", text=f"The barometric pressure was assumed to be {STANDARD_ATMOSPHERE} kPa.")
 
 
-def _cold_water(readings: Readings, tower: Tower) -> Iterator[Note]:
+def _cold_water(readings: TowerReadings, tower: Tower) -> Iterator[Note]:
     gives = readings.sampling.gives
     if tower.pump_efficiency is not None and not gives(q.PUMP_PRESSURE):
         yield Note(clause="5.2.1.2.3", text="No pump pressure is given, so no correction was made for the pump.")
@@ -89,7 +89,7 @@ def _cold_water(readings: Readings, tower: Tower) -> Iterator[Note]:
         yield Note(clause="6.3.6", text=f"For the thermal lag, each cold water reading is taken {lag}.")
 
 
-def _pump_head(readings: Readings) -> Iterator[Note]:
+def _pump_head(readings: TowerReadings) -> Iterator[Note]:
     absent = [quantity.label for quantity in q.HEAD_PRESSURES if not readings.sampling.gives(quantity)]
     if readings.pump_head is not None and absent:
         yield Note(clause="5.2.4", text=f"In the pumping head, 0 kPa was assumed for the {listed(absent)}.")

@@ -2,10 +2,9 @@
 
 from collections.abc import Iterator
 
-from thermrig.figures import with_unit
-from thermrig.plugin import Cell, Detail, Heading, Table, Value, number
+from thermrig.plugin import Cell, Detail, Heading, Table, Value, number, with_unit
 from thermrig_en13741 import equations
-from thermrig_en13741.assessment import Assessment, Comparison
+from thermrig_en13741.assessment import Assessment, CurveComparison
 from thermrig_en13741.curves.surface import Curves
 from thermrig_en13741.plan import Guarantee, TowerTest
 
@@ -45,7 +44,7 @@ def values(assessment: Assessment) -> dict[str, Value]:
     }
 
 
-def period_values(comparison: Comparison) -> dict[str, Value]:
+def period_values(comparison: CurveComparison) -> dict[str, Value]:
     readings = comparison.readings
     figures = {}
     for column in _shown_columns((comparison,)):
@@ -95,7 +94,7 @@ def _pump_head(head: float | None) -> dict[str, Value]:
     return {} if head is None else {"pump_head": _figure(head, "kPa", "Pumping head", "5.2.4", "pio", 1)}
 
 
-def _shown_columns(comparisons: tuple[Comparison, ...]) -> list[Heading]:
+def _shown_columns(comparisons: tuple[CurveComparison, ...]) -> list[Heading]:
     corrected = any((each.readings.cold_water != each.readings.measured_cold_water).any() for each in comparisons)
     return [column for column in _READING_COLUMNS if corrected or column.name != "measured_cold_water"]
 

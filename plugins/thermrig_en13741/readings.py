@@ -17,7 +17,7 @@ NEGLIGIBLE_LAG_MINUTES = 2.0
 
 
 @dataclass(frozen=True, kw_only=True)
-class Readings:
+class TowerReadings:
     """Each array has a value for every reading k. `air` are the quantities that gave the wet bulb.
 
     `cold_water` is corrected and `measured_cold_water` is not; both are taken `delay` seconds late.
@@ -53,7 +53,7 @@ class Readings:
         return self.water_flow * self.range
 
 
-def take_readings(test: TowerTest, period: TowerPeriod) -> Readings:
+def take_readings(test: TowerTest, period: TowerPeriod) -> TowerReadings:
     air = air_quantities(period)
     sampling = sample(period, (q.HOT_WATER, q.COLD_WATER, *air))
     flow, fan_power = sampling.held(q.WATER_FLOW), sampling.held(q.FAN_POWER)
@@ -64,7 +64,7 @@ def take_readings(test: TowerTest, period: TowerPeriod) -> Readings:
     hot, measured = sampling.temperature(q.HOT_WATER), sampling.temperature(q.COLD_WATER, delay)
     cold = _before_mixing(measured - _pump_warming(test.settings.tower, sampling), flow, test, sampling)
     refuse_where(hot <= cold, "hot_water is not above cold_water", test, sampling)
-    return Readings(
+    return TowerReadings(
         sampling=sampling,
         air=air,
         wet_bulb=_wet_bulb(air, test, sampling),

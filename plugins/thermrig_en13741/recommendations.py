@@ -9,7 +9,7 @@ from thermrig_en13741 import quantities as q
 from thermrig_en13741.assessment import Assessment
 from thermrig_en13741.curves.surface import Curves, miss_at_guarantee
 from thermrig_en13741.plan import Guarantee, Instruments, Tower, TowerTest
-from thermrig_en13741.readings import Readings
+from thermrig_en13741.readings import TowerReadings
 from thermrig_en13741.tolerance import POWER_METER, PSYCHROMETER, STEPS, THERMOMETER, either_side
 
 # Table 6, in readings an hour. The wet bulb, by whichever instruments, is read 12 times too.
@@ -45,13 +45,13 @@ def _curves(curves: Curves, guarantee: Guarantee, wet_bulb: float) -> Iterator[C
         yield advisory("8.2", "Influence factors", f"the curves were extrapolated for the steps in {', '.join(beyond)}")
 
 
-def _approach(readings: Readings) -> Iterator[Check]:
+def _approach(readings: TowerReadings) -> Iterator[Check]:
     if below := (readings.cold_water <= readings.wet_bulb).sum():
         finding = f"{below} readings have cold water at or below the wet bulb, which no tower can reach"
         yield advisory("5.2.1", "Approach", finding)
 
 
-def _measuring_points(readings: Readings, tower: Tower) -> Iterator[Check]:
+def _measuring_points(readings: TowerReadings, tower: Tower) -> Iterator[Check]:
     """Table 4. A column counts as one station."""
     by_area = equations.wet_bulb_stations(air_inlet_area=tower.air_inlet_area or 0)
     stations = max(2, math.ceil(round(by_area, 9)), tower.air_inlet_faces or 0)
@@ -60,7 +60,7 @@ def _measuring_points(readings: Readings, tower: Tower) -> Iterator[Check]:
     yield at_least("6.2.2", "Cold water thermometers", len(sensors(q.COLD_WATER)) or 1, limit=2)
 
 
-def _frequencies(readings: Readings) -> Iterator[Check]:
+def _frequencies(readings: TowerReadings) -> Iterator[Check]:
     """A constant counts as one reading."""
     period = readings.period
     for quantity, per_hour in (*((each, 12) for each in readings.air), *_TABLE_6):

@@ -6,7 +6,7 @@ import numpy as np
 
 from thermrig.plugin import Floats
 from thermrig_en13741 import equations
-from thermrig_en13741.curves.surface import Curves, Duty, guaranteed_duty
+from thermrig_en13741.curves.surface import Curves, OperatingPoint, guaranteed_duty
 from thermrig_en13741.plan import Guarantee, Influence, Instruments, TowerPlan
 
 # 8.2: the step to either side, in K or in % of the guarantee.
@@ -53,7 +53,7 @@ class ErrorTerm:
 
 
 @dataclass(frozen=True, kw_only=True)
-class Tolerance:
+class ToleranceBudget:
     """All in K, apart from the `influence` factors."""
 
     influence: Influence
@@ -76,13 +76,13 @@ def influence_of(curves: Curves | None, plan: TowerPlan, wet_bulb: float) -> Inf
     return Influence(**{name: abs(factor(name)) for name in STEPS})
 
 
-def either_side(name: str, guarantee: Guarantee, wet_bulb: float) -> Duty:
+def either_side(name: str, guarantee: Guarantee, wet_bulb: float) -> OperatingPoint:
     """The guaranteed duty at the measured `wet_bulb`, with one quantity a step lower and a step higher."""
     centre = guaranteed_duty(guarantee, np.full(2, wet_bulb))
     return replace(centre, **{name: getattr(centre, name) + STEPS[name] * np.array([-1, 1])})
 
 
-def tolerance_of(influence: Influence, instruments: Instruments, deviations: Floats) -> Tolerance:
+def tolerance_of(influence: Influence, instruments: Instruments, deviations: Floats) -> ToleranceBudget:
     water = THERMOMETER.tolerance(instruments)
     terms = (
         ErrorTerm("Wet bulb", influence.wet_bulb, PSYCHROMETER.tolerance(instruments), "K"),
@@ -94,7 +94,7 @@ def tolerance_of(influence: Influence, instruments: Instruments, deviations: Flo
     systematic = equations.systematic_error(term.error for term in terms)
     random = equations.random_error(deviations)
     measurement = equations.measurement_error(systematic=systematic, random=random)
-    return Tolerance(
+    return ToleranceBudget(
         influence=influence,
         terms=terms,
         systematic=systematic,

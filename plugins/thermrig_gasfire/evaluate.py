@@ -4,8 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
-from thermrig.plugin import Check, Evaluation, InputError, advisory, in_period
-from thermrig.wording import retold
+from thermrig.plugin import Check, Evaluation, InputError, advisory, in_period, retold
 from thermrig_gasfire import notes, presentation
 from thermrig_gasfire.assessment import Assessment, assess
 from thermrig_gasfire.charts import charts

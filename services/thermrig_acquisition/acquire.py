@@ -6,11 +6,11 @@ from itertools import combinations
 
 from msgspec.structs import replace
 
-from thermrig.clock import Clock
-from thermrig.codec import sha256
 from thermrig.errors import InputError, located
-from thermrig.plan.model import Plan
-from thermrig.readings import Readings, Sheet
+from thermrig.messages.clock import Clock
+from thermrig.messages.codec import sha256
+from thermrig.messages.plan import Plan
+from thermrig.messages.readings import Readings, Sheet
 from thermrig_acquisition.logs import Log, assumptions_of, measures, read_logs, read_table
 from thermrig_acquisition.placing import common_clock, placed_times, wall_seconds
 from thermrig_acquisition.times.stamps import Stamps

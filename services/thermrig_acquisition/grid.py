@@ -9,7 +9,7 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
-from thermrig.text import folded
+from thermrig.text.letter_case import folded
 
 Rows: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
@@ -20,7 +20,7 @@ _DAYS = (-26_000, 84_000)  # about 1900 to 2200
 
 
 @dataclass(frozen=True)
-class Heading:
+class ColumnHeading:
     """`text` is the header's cell as written. `aliases` are other names that a plan may use for the column."""
 
     name: str
@@ -36,7 +36,7 @@ class Heading:
 class Field:
     """`cells` are text, unless the file gives them a type."""
 
-    heading: Heading
+    heading: ColumnHeading
     cells: pl.Series
 
     @property
@@ -61,7 +61,7 @@ class Field:
 
 
 @dataclass(frozen=True)
-class Grid:
+class CellGrid:
     """`lines` gives each row's number in the file. `notes` gathers what was inferred, for all grids cut from this one.
 
     `decimal` is the decimal mark, and `started` the moment that elapsed time counts from, where the file shows them.
@@ -78,10 +78,10 @@ class Grid:
     def __len__(self) -> int:
         return len(self.lines)
 
-    def rows(self, index: Rows) -> "Grid":
+    def rows(self, index: Rows) -> "CellGrid":
         return replace(self, fields=tuple(each.rows(index) for each in self.fields), lines=self.lines[index])
 
-    def without(self, *unwanted: Field | None) -> "Grid":
+    def without(self, *unwanted: Field | None) -> "CellGrid":
         return replace(self, fields=tuple(each for each in self.fields if each not in unwanted))
 
     def place(self, *rows: int) -> str:

@@ -9,11 +9,11 @@ import polars as pl
 from msgspec import structs
 
 from thermrig.errors import InputError
-from thermrig.plan.model import ReadingsSource
-from thermrig.readings import Column
-from thermrig.text import folded
+from thermrig.messages.plan import ReadingsSource
+from thermrig.messages.readings import Column
+from thermrig.text.letter_case import folded
 from thermrig_acquisition.files.formats import read_grids
-from thermrig_acquisition.grid import Grid, quoted
+from thermrig_acquisition.grid import CellGrid, quoted
 from thermrig_acquisition.numbers import NumberReader, with_unit_beside
 from thermrig_acquisition.quality import QUALITY_NAME, bad_rows, judged_columns, without_bad
 from thermrig_acquisition.tag_rows import TagRows, as_tag, find_tag_rows, is_on_change, rows_by_tag, tag_names
@@ -87,17 +87,17 @@ def read_table(file: str, content: bytes, key: str, decimal: str | None) -> Log:
     return _untimed(file, chosen[0], decimal)
 
 
-def _has_times(grid: Grid, named: str | None) -> bool:
+def _has_times(grid: CellGrid, named: str | None) -> bool:
     return any(field.heading.answers_to(named) for field in grid.fields) if named else bool(find_time_columns(grid))
 
 
-def _untimed(file: str, grid: Grid, decimal: str | None) -> Log:
+def _untimed(file: str, grid: CellGrid, decimal: str | None) -> Log:
     filled = pl.select(pl.any_horizontal(pl.lit(field.text().is_not_null()) for field in grid.fields)).to_series()
     grid = grid.rows(np.flatnonzero(filled.to_numpy()))
     return Log(file, grid.sheet, None, (), _columns(grid, decimal), len(grid), grid.notes)
 
 
-def _logs_of(file: str, grid: Grid, options: ReadingsSource, near: Sequence[float]) -> list[Log]:
+def _logs_of(file: str, grid: CellGrid, options: ReadingsSource, near: Sequence[float]) -> list[Log]:
     if tags := find_tag_rows(grid):
         grid = grid.rows(np.flatnonzero(tag_names(tags).is_not_null().to_numpy()))
     time = find_time_columns(grid, options.time)
@@ -124,7 +124,7 @@ def _logs_of(file: str, grid: Grid, options: ReadingsSource, near: Sequence[floa
     return [replace(log, columns=_columns(grid, options.decimal))]
 
 
-def _columns(grid: Grid, decimal: str | None) -> tuple[Column, ...]:
+def _columns(grid: CellGrid, decimal: str | None) -> tuple[Column, ...]:
     reader = NumberReader(grid, decimal)
     columns = {field: reader.column(field) for field in grid.fields if not field.cells.dtype.is_temporal()}
     for value, beside in pairwise(list(columns)):
@@ -134,7 +134,7 @@ def _columns(grid: Grid, decimal: str | None) -> tuple[Column, ...]:
     return tuple(columns.values())
 
 
-def _tag_logs(log: Log, stamps: Stamps, grid: Grid, tags: TagRows, decimal: str | None) -> Iterator[Log]:
+def _tag_logs(log: Log, stamps: Stamps, grid: CellGrid, tags: TagRows, decimal: str | None) -> Iterator[Log]:
     qualities = [field for field in grid.fields if QUALITY_NAME.fullmatch(field.key)]
     judged = [(quality, bad_rows(quality, grid.notes)) for quality in qualities]
     values = replace(grid, fields=(tags.value,), decimal=NumberReader(grid, decimal).mark_of_grid)

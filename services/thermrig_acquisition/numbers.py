@@ -9,9 +9,9 @@ import polars as pl
 from msgspec.structs import replace
 
 from thermrig import units
-from thermrig.codec import Floats
-from thermrig.readings import Column, Dropped
-from thermrig_acquisition.grid import Field, Grid, Mask, quoted
+from thermrig.messages.codec import Floats
+from thermrig.messages.readings import Column, Dropped
+from thermrig_acquisition.grid import CellGrid, Field, Mask, quoted
 
 # Python's and polars' engines both read these.
 OVERLOAD = (
@@ -62,7 +62,7 @@ def counting_numbers(cells: pl.Series, decimal: str | None) -> Floats:
 class NumberReader:
     """Reads a grid's columns. Whether 1,234 is a thousand is settled by its column, else by the rest of the grid."""
 
-    def __init__(self, grid: Grid, decimal: str | None) -> None:
+    def __init__(self, grid: CellGrid, decimal: str | None) -> None:
         self._grid = grid
         self._stated = decimal
 

@@ -8,11 +8,11 @@ from pathlib import PurePosixPath
 
 import numpy as np
 
-from thermrig.clock import Clock, ClockChange
-from thermrig.codec import Floats
 from thermrig.errors import InputError
-from thermrig.plan.model import Plan
-from thermrig.text import folded
+from thermrig.messages.clock import Clock, ClockChange
+from thermrig.messages.codec import Floats
+from thermrig.messages.plan import Plan
+from thermrig.text.letter_case import folded
 from thermrig_acquisition.logs import Log
 from thermrig_acquisition.times.dates import DAY
 from thermrig_acquisition.times.stamps import Stamps

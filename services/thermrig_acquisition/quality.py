@@ -6,9 +6,9 @@ from collections.abc import Iterator, Mapping
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.codec import Floats
-from thermrig.readings import Column, Dropped
-from thermrig.text import folded
+from thermrig.messages.codec import Floats
+from thermrig.messages.readings import Column, Dropped
+from thermrig.text.letter_case import folded
 from thermrig_acquisition.grid import Field, Mask, quoted
 from thermrig_acquisition.numbers import plain_numbers
 

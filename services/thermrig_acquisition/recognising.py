@@ -2,10 +2,10 @@
 
 import asyncio
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.previews import SummaryStored, SummaryWanted
-from thermrig.bus.rehearsal import in_scratch
-from thermrig.codec import encode
+from thermrig.messages.codec import encode
+from thermrig.messages.previews import SummaryStored, SummaryWanted
+from thermrig.store.lab import Lab
+from thermrig.workflows.dry_run import in_scratch
 from thermrig_acquisition.rigs.span import RigSpan
 from thermrig_acquisition.summarise import summarise
 

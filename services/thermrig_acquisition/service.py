@@ -7,18 +7,18 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.previews import SUMMARY_SUBJECT, SummaryWanted
-from thermrig.bus.rehearsal import stage_subject
-from thermrig.codec import encode
 from thermrig.errors import located
-from thermrig.plan.model import Plan
+from thermrig.messages.codec import encode
+from thermrig.messages.plan import Plan
+from thermrig.messages.previews import SUMMARY_SUBJECT, SummaryWanted
+from thermrig.messages.run import Run
 from thermrig.plan.parse import parse_plan
-from thermrig.run import Run
 from thermrig.runtime.answering import answering
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.stage import Stage
 from thermrig.runtime.tasks import in_background
+from thermrig.store.lab import Lab
+from thermrig.workflows.dry_run import stage_subject
 from thermrig_acquisition.acquire import acquire, with_tables
 from thermrig_acquisition.recognising import store_summary
 from thermrig_acquisition.rigs.file import FileFormat
@@ -29,11 +29,11 @@ _KEPT_AS: FileFormat = "parquet"
 
 
 async def _acquire(lab: Lab, run: Run) -> dict[str, Any]:
-    declaration = await lab.plugins.declaration(run.standard, run.plugin_version)
-    plan = await asyncio.to_thread(parse_plan, await lab.plan_of(run), declaration)
+    description = await lab.plugins.description(run.standard, run.plugin_version)
+    plan = await asyncio.to_thread(parse_plan, await lab.plan_of(run), description)
     if plan.readings.rig is not None:
         run = await _with_span_as_file(lab, run, plan)
-        plan = await asyncio.to_thread(parse_plan, await lab.plan_of(run), declaration)
+        plan = await asyncio.to_thread(parse_plan, await lab.plan_of(run), description)
     files = await lab.contents(run.files)
     readings = await asyncio.to_thread(lambda: encode(acquire(plan, files)))
     return {"readings": await lab.blobs.put(readings), "files": run.files, "replacement_log": run.replacement_log}
@@ -52,8 +52,8 @@ async def _with_span_as_file(lab: Lab, run: Run, plan: Plan) -> Run:
 
 async def _tables(lab: Lab, run: Run) -> dict[str, str]:
     """For a live test, whose log is yet to come."""
-    declaration = await lab.plugins.declaration(run.standard, run.plugin_version)
-    plan, files = parse_plan(await lab.plan_of(run), declaration), await lab.contents(run.files)
+    description = await lab.plugins.description(run.standard, run.plugin_version)
+    plan, files = parse_plan(await lab.plan_of(run), description), await lab.contents(run.files)
     readings = await asyncio.to_thread(with_tables, plan, files, rig_clock(plan))
     return {"readings": await lab.blobs.put(encode(readings))}
 
@@ -64,7 +64,7 @@ STAGE = Stage(name="acquisition", takes="submitted", gives="acquired", work=_acq
 async def serve(runtime: Runtime) -> None:
     async with (
         in_background(keep_indexed(runtime)),
-        dataclasses.replace(STAGE, work=_tables).rehearsing(runtime, stage_subject(STAGE.name, "tables")),
+        dataclasses.replace(STAGE, work=_tables).answering_dry_runs(runtime, stage_subject(STAGE.name, "tables")),
         answering(runtime, SUMMARY_SUBJECT, SummaryWanted, partial(store_summary, runtime.lab)),
     ):
         await STAGE.serve(runtime)

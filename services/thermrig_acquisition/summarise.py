@@ -2,12 +2,12 @@
 
 import numpy as np
 
-from thermrig.clock import Clock
-from thermrig.codec import Floats
 from thermrig.errors import located
-from thermrig.log_summary import ColumnSummary, LogSummary
-from thermrig.plan.model import ReadingsSource
-from thermrig.readings import Column
+from thermrig.messages.clock import Clock
+from thermrig.messages.codec import Floats
+from thermrig.messages.log_summary import ColumnSummary, LogSummary
+from thermrig.messages.plan import ReadingsSource
+from thermrig.messages.readings import Column
 from thermrig_acquisition.logs import Log, assumptions_of, read_logs
 from thermrig_acquisition.placing import common_clock, on_clock
 from thermrig_acquisition.times.zones import named_clock

@@ -9,12 +9,12 @@ import polars as pl
 from msgspec.structs import replace
 
 from thermrig import units
-from thermrig.codec import Floats
 from thermrig.errors import InputError
-from thermrig.readings import Column
+from thermrig.messages.codec import Floats
+from thermrig.messages.readings import Column
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.headings import parse_heading
-from thermrig_acquisition.grid import Field, Grid, Rows
+from thermrig_acquisition.grid import CellGrid, Field, Rows
 from thermrig_acquisition.times.columns import TIME_WORD
 from thermrig_acquisition.times.written import distinct
 
@@ -37,7 +37,7 @@ class TagRows:
     value: Field
     unit: Field | None
 
-    def within(self, grid: Grid) -> "TagRows | None":
+    def within(self, grid: CellGrid) -> "TagRows | None":
         """The same columns, in a grid that was cut from theirs."""
         tag, value, unit = (
             next((each for each in grid.fields if field and each.heading is field.heading), None)
@@ -46,7 +46,7 @@ class TagRows:
         return TagRows(tag, value, unit) if tag and value else None
 
 
-def find_tag_rows(grid: Grid) -> TagRows | None:
+def find_tag_rows(grid: CellGrid) -> TagRows | None:
     tags, values, unit = ([each for each in grid.fields if name.fullmatch(each.key)] for name in (_TAG, _VALUE, _UNIT))
     if not values and any(each.key == "entity id" for each in tags):
         values = [each for each in grid.fields if each.key == "state"]
@@ -62,7 +62,7 @@ def find_tag_rows(grid: Grid) -> TagRows | None:
     return TagRows(tag, values[0], next(iter(unit), None))
 
 
-def _telling_rows_apart(grid: Grid, values: list[Field]) -> list[Field]:
+def _telling_rows_apart(grid: CellGrid, values: list[Field]) -> list[Field]:
     """Under any heading, a column of text holds tags if most times have several rows, and it tells them apart."""
     times = [each for each in grid.fields if TIME_WORD.search(each.key)]
     if not times:

@@ -6,11 +6,11 @@ import polars as pl
 from thermrig import units
 from thermrig.errors import InputError
 from thermrig_acquisition.files.headings import unbracketed
-from thermrig_acquisition.grid import Grid, Mask, quoted
+from thermrig_acquisition.grid import CellGrid, Mask, quoted
 from thermrig_acquisition.times.columns import TimeColumns
 
 
-def account_for_untimed(grid: Grid, time: TimeColumns, timed: Mask) -> None:
+def account_for_untimed(grid: CellGrid, time: TimeColumns, timed: Mask) -> None:
     """A row without a time is a remark, a total or a repeated header. A reading with a damaged time is refused."""
     rows = np.flatnonzero(~timed)
     when = (time.time_of_day or time.main).cells.gather(rows).cast(pl.String).str.strip_chars().fill_null("")
@@ -34,14 +34,14 @@ def account_for_untimed(grid: Grid, time: TimeColumns, timed: Mask) -> None:
         grid.notes.append(f"{grid.place(*rows[numeric])} had numbers but no time, and went unused.")
 
 
-def _refuse_other_header(grid: Grid, row: int) -> None:
+def _refuse_other_header(grid: CellGrid, row: int) -> None:
     for field in grid.fields:
         cell = str(field.cells[row] or "").strip()
         if cell and field.heading.text and not field.heading.answers_to(" ".join(cell.split())):
             raise _new_header(cell, field.heading.text, grid.place(row))
 
 
-def _refuse_other_units(untimed: Grid) -> None:
+def _refuse_other_units(untimed: CellGrid) -> None:
     for field in untimed.fields:
         if field.is_text and (unit := field.heading.unit):
             for row, cell in enumerate(field.text().head(1000)):

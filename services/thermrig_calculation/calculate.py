@@ -7,10 +7,10 @@ from typing import Any
 import msgspec
 from msgspec.structs import replace
 
-from thermrig.dataset import Dataset, Span
 from thermrig.errors import InputError, located
+from thermrig.messages.dataset import Dataset, Span
+from thermrig.messages.result import PeriodResult, Provenance, Result
 from thermrig.plugin import Evaluation, Note, Period, Plugin, RigTest
-from thermrig.result import PeriodResult, Provenance, Result
 from thermrig_calculation.faults import plugin_faults
 from thermrig_calculation.judging import judged_checks, verdict_of
 from thermrig_calculation.well_formed import well_formed

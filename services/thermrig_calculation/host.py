@@ -6,7 +6,7 @@ from typing import Any, TypeVar
 
 from thermrig.errors import UnavailableError
 from thermrig.plugin import Plugin
-from thermrig.runtime.apart import FORKS, Apart
+from thermrig.runtime.child_process import FORKS, ChildProcess
 from thermrig_calculation.faults import plugin_faults
 from thermrig_calculation.installed import load_plugin
 
@@ -17,7 +17,7 @@ Work = Callable[[Plugin[Any, Any], bytes], T]
 class PluginHost:
     def __init__(self, plugin: Plugin[Any, Any], time_limit: float) -> None:
         runner = partial(_run, plugin) if FORKS else partial(_load_and_run, plugin.standard, plugin.version)
-        self._process = Apart(f"the plugin {plugin.standard} {plugin.version}", time_limit, runner)
+        self._process = ChildProcess(f"the plugin {plugin.standard} {plugin.version}", time_limit, runner)
 
     async def call(self, work: Work[T], payload: bytes) -> T:
         """`work(plugin, payload)` in the plugin's process. It must be a module's own function."""

@@ -8,7 +8,7 @@ from typing import Any
 
 from thermrig.errors import InputError, UnavailableError, suggest
 from thermrig.plugin import Plugin
-from thermrig.reference_cases import ReferenceCase
+from thermrig.plugin.reference_cases import ReferenceCase
 
 GROUP = "thermrig.standards"
 

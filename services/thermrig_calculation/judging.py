@@ -6,10 +6,10 @@ from collections.abc import Iterable, Iterator
 from msgspec.structs import replace
 
 from thermrig.errors import InputError, suggest
-from thermrig.plan.model import Deviation, Plan
+from thermrig.messages.plan import Deviation, Plan
+from thermrig.messages.result import Verdict
 from thermrig.plan.schema import place
 from thermrig.plugin import Check, Declarable, advisory, holds
-from thermrig.result import Verdict
 
 _CLAUSE = re.compile(r"(\d+|[A-Z])(\.\d+)*")
 

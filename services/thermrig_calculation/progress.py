@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Any
 
 from thermrig.errors import InputError
-from thermrig.live import PlannedPeriod, Progress, SteadySpan, Track, Watching
+from thermrig.messages.live import PlannedPeriod, Progress, SteadySpan, Track, Watching
 from thermrig.plugin import Check, LiveRules, Plugin, RigTest, Stretch, Value
 from thermrig_calculation.calculate import given_keys, rig_test
 from thermrig_calculation.faults import plugin_faults

@@ -5,27 +5,27 @@ from contextlib import AsyncExitStack
 from dataclasses import dataclass
 from typing import Any
 
-from thermrig.bus.lab import Lab
 from thermrig.bus.layout import CALCULATIONS
-from thermrig.bus.previews import PERIODS, ProposedPeriods
-from thermrig.bus.rehearsal import Rehearsed, in_scratch, plugin_subject
-from thermrig.bus.runs import calculation_subject
 from thermrig.bus.subjects import token
-from thermrig.bus.swapping import CasesStored, CasesWanted
-from thermrig.codec import decode, encode, to_json
-from thermrig.dataset import Dataset
-from thermrig.live import Progress, Watching
+from thermrig.messages.codec import decode, encode, to_json
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.live import Progress, Watching
+from thermrig.messages.previews import PERIODS, ProposedPeriods
+from thermrig.messages.run import Run
 from thermrig.plugin import Plugin
-from thermrig.reference_cases import ReferenceCase, ReferenceCases
-from thermrig.run import Run
+from thermrig.plugin.reference_cases import ReferenceCase, ReferenceCases
 from thermrig.runtime.answering import answering
 from thermrig.runtime.consumer import Queue
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.stage import Stage
+from thermrig.store.lab import Lab
+from thermrig.store.runs import calculation_subject
+from thermrig.workflows.dry_run import DRY_RUN, ScratchRun, in_scratch, plugin_subject
+from thermrig.workflows.swapping import CasesStored, CasesWanted
+from thermrig_calculation.activation import activate_if_first, until_retired_and_drained
 from thermrig_calculation.calculate import calculate, find_periods
 from thermrig_calculation.host import PluginHost
 from thermrig_calculation.progress import progress
-from thermrig_calculation.tenure import activate_if_first, until_retired_and_drained
 
 
 @dataclass
@@ -38,7 +38,7 @@ class Worker:
     retired: bool = False
 
     async def serve(self, runtime: Runtime) -> None:
-        declaration, host = self.plugin.declaration, PluginHost(self.plugin, self.time_limit)
+        description, host = self.plugin.description, PluginHost(self.plugin, self.time_limit)
         # A long run must not hold up the live tests.
         stage, live_host = self._stage(host), PluginHost(self.plugin, self.time_limit)
 
@@ -49,19 +49,19 @@ class Worker:
         async def tell_progress(watching: Watching) -> Progress:
             return decode(await live_host.call(_progress, encode(watching)), Progress)
 
-        async def propose(asked: Rehearsed) -> ProposedPeriods:
+        async def propose(asked: ScratchRun) -> ProposedPeriods:
             dataset = await in_scratch(runtime.lab, asked.space).blobs.get(asked.run.dataset)
             return decode(await host.call(_proposed, dataset), ProposedPeriods)
 
-        await runtime.once_there_is_room(lambda: runtime.lab.plugins.publish(declaration))
+        await runtime.once_there_is_room(lambda: runtime.lab.plugins.publish(description))
         async with AsyncExitStack() as serving:
             serving.callback(host.stop)
             serving.callback(live_host.stop)
             await serving.enter_async_context(answering(runtime, self._subject("progress"), Watching, tell_progress))
             await serving.enter_async_context(answering(runtime, self._subject("cases"), CasesWanted, store_cases))
-            await serving.enter_async_context(answering(runtime, self._subject(PERIODS), Rehearsed, propose))
-            await serving.enter_async_context(stage.rehearsing(runtime, self._subject("rehearse")))
-            await activate_if_first(runtime, declaration)
+            await serving.enter_async_context(answering(runtime, self._subject(PERIODS), ScratchRun, propose))
+            await serving.enter_async_context(stage.answering_dry_runs(runtime, self._subject(DRY_RUN)))
+            await activate_if_first(runtime, description)
             host.stop()
             serving.callback(asyncio.create_task(self._retire_when_told(runtime)).cancel)
             await stage.take_runs(runtime)
@@ -80,7 +80,7 @@ class Worker:
         return plugin_subject(self.plugin.standard, self.plugin.version, question)
 
     async def _retire_when_told(self, runtime: Runtime) -> None:
-        await until_retired_and_drained(runtime, self.plugin.declaration)
+        await until_retired_and_drained(runtime, self.plugin.description)
         self.retired = True
         runtime.stopping.set()
 

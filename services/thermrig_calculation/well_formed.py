@@ -6,7 +6,7 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from thermrig.codec import MessageT
+from thermrig.messages.codec import MessageT
 
 
 class MalformedResultError(Exception):

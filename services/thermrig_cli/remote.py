@@ -12,13 +12,13 @@ from nats.aio.client import Client
 from thermrig.bus.blobs import DamagedBlobError
 from thermrig.bus.connection import connected
 from thermrig.bus.credentials import refusal_of
-from thermrig.bus.instances import Instance
-from thermrig.bus.lab import Lab
 from thermrig.bus.layout import original_of, refuse_a_copy
 from thermrig.bus.outages import is_outage, is_storage_full
 from thermrig.bus.stream import TIMEOUT
-from thermrig.codec import UnreadableMessageError
 from thermrig.errors import UnavailableError
+from thermrig.messages.codec import UnreadableMessageError
+from thermrig.store.instances import Instance
+from thermrig.store.lab import Lab
 from thermrig_cli.options.where import Where
 
 T = TypeVar("T")

@@ -2,7 +2,7 @@
 
 from contextlib import suppress
 
-from thermrig.bus.lab import Lab
+from thermrig.store.lab import Lab
 from thermrig_cli.remote import user_name
 from thermrig_gateway.access.names import NameTakenError
 from thermrig_gateway.access.sessions import Link, Sessions

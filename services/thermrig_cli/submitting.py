@@ -7,15 +7,15 @@ from pathlib import Path
 
 import nats.errors
 
-from thermrig.bus.instances import wait_of
-from thermrig.bus.lab import Lab
-from thermrig.codec import to_json
-from thermrig.result import Result
-from thermrig.run import Run, failure_of
-from thermrig_cli.inputs.plan_files import read_named_files, read_plan
+from thermrig.messages.codec import to_json
+from thermrig.messages.result import Result
+from thermrig.messages.run import Run, failure_of
+from thermrig.store.instances import wait_of
+from thermrig.store.lab import Lab
 from thermrig_cli.output.outcome import print_result, write_files
-from thermrig_cli.pipeline import replacement_log
 from thermrig_cli.remote import user_name
+from thermrig_pipeline.plan_files import read_named_files, read_plan
+from thermrig_pipeline.stages import replacement_log
 
 _PATIENCE = 5.0
 
@@ -23,8 +23,8 @@ _PATIENCE = 5.0
 async def submit_plan(lab: Lab, path: Path, readings: Path | None = None) -> Run:
     given = replacement_log(readings)
     plan = read_plan(path, next(iter(given), None))
-    declaration = await lab.plugins.for_plan(plan)
-    return await lab.submit(plan, read_named_files(plan, path.parent, declaration, given), declaration, by=user_name())
+    description = await lab.plugins.for_plan(plan)
+    return await lab.submit(plan, read_named_files(plan, path.parent, description, given), description, by=user_name())
 
 
 async def deliver(lab: Lab, run: Run, out: Path | None, *, as_json: bool = False) -> Result:

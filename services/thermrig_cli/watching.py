@@ -12,14 +12,14 @@ from rich.live import Live
 from rich.padding import Padding
 from rich.table import Table
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.starting_live import start_live_test
-from thermrig.figures import STATUS_WORDS, figure_text, number, with_unit
-from thermrig.live import LiveState, LiveTest
-from thermrig.result import Status
-from thermrig_cli.inputs.plan_files import read_named_files, read_plan
+from thermrig.messages.live import LiveState, LiveTest
+from thermrig.messages.result import Status
+from thermrig.store.lab import Lab
+from thermrig.wording.figures import STATUS_WORDS, figure_text, number, with_unit
+from thermrig.workflows.starting_live import start_live_test
 from thermrig_cli.output.terminal import plain, terminal
 from thermrig_cli.remote import user_name
+from thermrig_pipeline.plan_files import read_named_files, read_plan
 
 _STYLES: dict[Status, str] = {"pass": "green", "fail": "bold red", "advisory": "yellow", "not_checked": "dim"}
 _STALE_AFTER = 10.0
@@ -27,9 +27,9 @@ _STALE_AFTER = 10.0
 
 async def start_watching(lab: Lab, plan: Path) -> LiveTest:
     text = read_plan(plan)
-    declaration = await lab.plugins.for_plan(text)
-    files = read_named_files(text, plan.parent, declaration, {})
-    return await start_live_test(lab, text, files, declaration, by=user_name())
+    description = await lab.plugins.for_plan(text)
+    files = read_named_files(text, plan.parent, description, {})
+    return await start_live_test(lab, text, files, description, by=user_name())
 
 
 async def show_until_ended(lab: Lab, test: LiveTest, *, as_json: bool = False) -> None:

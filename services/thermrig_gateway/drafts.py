@@ -7,15 +7,15 @@ from typing import Annotated, Any
 from msgspec import Meta
 from msgspec.structs import replace
 
-from thermrig.bus.lab import Lab
-from thermrig.codec import Record
-from thermrig.declaration import Declaration
 from thermrig.errors import InputError
-from thermrig.plan.model import CommonKeys
+from thermrig.messages.codec import Record
+from thermrig.messages.plan import CommonKeys
+from thermrig.messages.plugin_description import PluginDescription
+from thermrig.messages.run import Run
 from thermrig.plan.moments import with_full_moments
 from thermrig.plan.parse import PlanText, parse_plan, plan_schema
 from thermrig.plan.schema import faults_in, schema_of
-from thermrig.run import Run
+from thermrig.store.lab import Lab
 from thermrig_gateway.faults import Fault, FaultsError, fault_of
 from thermrig_gateway.plan_documents import as_json, as_toml
 from thermrig_gateway.uploads import uploads_of
@@ -54,7 +54,7 @@ class Checked:
     """A draft with no fault in its keys. `files` are those that its plan names."""
 
     text: PlanText
-    declaration: Declaration
+    description: PluginDescription
     files: dict[str, str]
 
     async def contents(self, lab: Lab) -> dict[str, bytes]:
@@ -62,7 +62,7 @@ class Checked:
 
     async def prepared(self, lab: Lab, by: str, run_id: str | None = None) -> Run:
         """Its run, which names the files where they now are."""
-        run = await lab.prepare(self.text, {}, self.declaration, by=by, run_id=run_id)
+        run = await lab.prepare(self.text, {}, self.description, by=by, run_id=run_id)
         return replace(run, files=self.files)
 
     async def store_files(self, lab: Lab) -> None:
@@ -87,7 +87,7 @@ async def text_of(lab: Lab, draft: Draft) -> PlanText:
     standard, active = draft.plan.get("standard"), await lab.plugins.active_versions()
     schema = schema_of(CommonKeys)
     if isinstance(standard, str) and standard in active:
-        schema = plan_schema(await lab.plugins.declaration(standard, active[standard]))
+        schema = plan_schema(await lab.plugins.description(standard, active[standard]))
     try:
         return PlanText(draft.name, (await asyncio.to_thread(as_toml, draft.plan, schema, draft.toml)).encode())
     except InputError as error:
@@ -98,10 +98,10 @@ async def checked(lab: Lab, draft: Draft) -> Checked:
     """Raises `FaultsError` with all that can be told without reading the files."""
     try:
         text = await text_of(lab, draft)
-        declaration = await _declaration(lab, text)
+        description = await _description(lab, text)
     except InputError as error:
         raise FaultsError([fault_of(error)]) from None
-    faults, named = await asyncio.to_thread(_key_faults, text, declaration), text.named_files(declaration)
+    faults, named = await asyncio.to_thread(_key_faults, text, description), text.named_files(description)
     for name, key in named.items():
         if name not in draft.files:
             faults.append(fault_of(InputError(f'"{name}" was not sent with the plan. Upload it.', key, text.name)))
@@ -109,10 +109,10 @@ async def checked(lab: Lab, draft: Draft) -> Checked:
             faults.append(fault_of(InputError(f'the upload of "{name}" is gone. Upload it again.', key, text.name)))
     if faults:
         raise FaultsError(faults[:_MOST_FAULTS])
-    return Checked(text, declaration, {name: draft.files[name] for name in named})
+    return Checked(text, description, {name: draft.files[name] for name in named})
 
 
-async def _declaration(lab: Lab, text: PlanText) -> Declaration:
+async def _description(lab: Lab, text: PlanText) -> PluginDescription:
     document = as_json(text.document())
     for key in ("standard", "plugin_version"):
         if len(str(document.get(key))) > _LONGEST_NAME:
@@ -120,13 +120,13 @@ async def _declaration(lab: Lab, text: PlanText) -> Declaration:
     return await lab.plugins.for_plan(text)
 
 
-def _key_faults(text: PlanText, declaration: Declaration) -> list[Fault]:
+def _key_faults(text: PlanText, description: PluginDescription) -> list[Fault]:
     document = text.document()
     try:
-        found = faults_in(with_full_moments(document), plan_schema(declaration))
+        found = faults_in(with_full_moments(document), plan_schema(description))
         if faults := [replace(fault_of(error, path), file=text.name) for path, error in found]:
             return faults
-        parse_plan(text, declaration)
+        parse_plan(text, description)
     except InputError as error:
         return [fault_of(error.within(text.name), document=document)]
     return []

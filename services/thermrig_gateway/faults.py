@@ -4,8 +4,8 @@ import re
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from thermrig.codec import Record
 from thermrig.errors import InputError
+from thermrig.messages.codec import Record
 from thermrig.plan.schema import KeyPath, MissingValueError
 
 _IN_A_TABLE = re.compile(r"\[\[?([^\]]+)\]\]? ?(.*)", re.DOTALL)

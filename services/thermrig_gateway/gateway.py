@@ -5,12 +5,12 @@ from dataclasses import dataclass, field
 from thermrig.runtime.service import Runtime
 from thermrig_gateway.access.throttle import Throttle
 from thermrig_gateway.labs import Labs
-from thermrig_gateway.settings import Settings
+from thermrig_gateway.settings import GatewaySettings
 
 
 @dataclass(frozen=True)
 class Gateway:
-    settings: Settings
+    settings: GatewaySettings
     url: str
     runtime: Runtime
     labs: Labs

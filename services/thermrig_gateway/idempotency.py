@@ -6,10 +6,10 @@ import msgspec
 from litestar.params import HeaderParameter
 
 from thermrig.bus.bucket import Bucket
-from thermrig.bus.lab import Lab
 from thermrig.bus.layout import SUBMISSIONS
-from thermrig.codec import Message, sha256
-from thermrig.run import new_run_id
+from thermrig.messages.codec import Message, sha256
+from thermrig.messages.run import new_run_id
+from thermrig.store.lab import Lab
 from thermrig_gateway.access.roles import Caller
 from thermrig_gateway.web.problems import conflict
 

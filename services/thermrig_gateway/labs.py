@@ -5,13 +5,13 @@ from contextlib import AsyncExitStack
 
 from thermrig.bus import layout
 from thermrig.bus.connection import Address, connected
-from thermrig.bus.lab import Lab
 from thermrig.errors import InputError, UnavailableError
-from thermrig_gateway.settings import Settings
+from thermrig.store.lab import Lab
+from thermrig_gateway.settings import GatewaySettings
 
 
 class Labs:
-    def __init__(self, own: Lab, settings: Settings) -> None:
+    def __init__(self, own: Lab, settings: GatewaySettings) -> None:
         self._settings = settings
         self._labs = {settings.lab: own}
         self._connections = AsyncExitStack()

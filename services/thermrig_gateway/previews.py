@@ -7,17 +7,17 @@ import tomli_w
 from msgspec import UNSET
 from msgspec.structs import replace
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.previews import PERIODS, ProposedPeriods
-from thermrig.bus.rehearsal import Rehearsal, Rehearsed, rehearsal
-from thermrig.clock import Clock
-from thermrig.codec import Record, decode
-from thermrig.dataset import Dataset, Span
-from thermrig.declaration import Declaration
 from thermrig.errors import InputError
+from thermrig.messages.clock import Clock
+from thermrig.messages.codec import Record, decode
+from thermrig.messages.dataset import Dataset, Span
+from thermrig.messages.plugin_description import PluginDescription
+from thermrig.messages.previews import PERIODS, ProposedPeriods
+from thermrig.messages.result import Result
+from thermrig.messages.run import Run
 from thermrig.plan.parse import PlanText
-from thermrig.result import Result
-from thermrig.run import Run
+from thermrig.store.lab import Lab
+from thermrig.workflows.dry_run import DRY_RUN, DryRun, ScratchRun, dry_run
 from thermrig_gateway.drafts import Checked, Draft, checked
 from thermrig_gateway.faults import Fault, FaultsError, fault_of
 
@@ -64,24 +64,24 @@ class Preview(Record, frozen=True, kw_only=True):
 
 
 async def preview(lab: Lab, draft: Draft, points: int) -> Preview:
-    async with rehearsal(lab) as trial:
+    async with dry_run(lab) as trial:
         try:
             return await _whole(trial, await checked(lab, draft), points)
         except FaultsError as error:
             return replace(await _without_periods(trial, draft, error.faults, points), errors=error.faults)
 
 
-async def _whole(trial: Rehearsal, plan: Checked, points: int) -> Preview:
+async def _whole(trial: DryRun, plan: Checked, points: int) -> Preview:
     run = await _validated(trial, plan)
-    charted = await _charted(trial, run, plan.declaration, points)
+    charted = await _charted(trial, run, plan.description, points)
     try:
-        calculated = await trial.ask_plugin(run, "rehearse", Rehearsed)
+        calculated = await trial.ask_plugin(run, DRY_RUN, ScratchRun)
     except InputError as error:
         return replace(charted, errors=(fault_of(error, document=plan.text.document()),))
     return replace(charted, result=replace(await trial.lab.result_of(calculated.run), run_id=UNSET))
 
 
-async def _without_periods(trial: Rehearsal, draft: Draft, faults: tuple[Fault, ...], points: int) -> Preview:
+async def _without_periods(trial: DryRun, draft: Draft, faults: tuple[Fault, ...], points: int) -> Preview:
     """A wrong period is mended on the chart, so the chart must not depend on it."""
     if not all(fault.path[:1] == ("periods",) for fault in faults):
         return Preview()
@@ -92,23 +92,23 @@ async def _without_periods(trial: Rehearsal, draft: Draft, faults: tuple[Fault, 
     )
     try:
         plan = await checked(trial.lab, shorter)
-        return await _charted(trial, await _validated(trial, plan), plan.declaration, points)
+        return await _charted(trial, await _validated(trial, plan), plan.description, points)
     except FaultsError:
         return Preview()
 
 
-async def _validated(trial: Rehearsal, plan: Checked) -> Run:
+async def _validated(trial: DryRun, plan: Checked) -> Run:
     try:
         return await trial.validated(await plan.prepared(trial.lab, by=""))
     except InputError as error:
         raise FaultsError([fault_of(error, document=plan.text.document())]) from None
 
 
-async def _charted(trial: Rehearsal, run: Run, declaration: Declaration, points: int) -> Preview:
+async def _charted(trial: DryRun, run: Run, description: PluginDescription, points: int) -> Preview:
     dataset = await asyncio.to_thread(decode, await trial.lab.blobs.get(run.dataset), Dataset)
     charted = Preview(
         clock=dataset.clock,
-        series=await asyncio.to_thread(_series, dataset, declaration, points),
+        series=await asyncio.to_thread(_series, dataset, description, points),
         periods=tuple(PreviewPeriod(name=span.name, start=span.start, end=span.end) for span in dataset.periods),
     )
     try:
@@ -118,8 +118,8 @@ async def _charted(trial: Rehearsal, run: Run, declaration: Declaration, points:
     return replace(charted, rule=proposed.rule, found=tuple(_found(span, dataset.clock) for span in proposed.periods))
 
 
-def _series(dataset: Dataset, declaration: Declaration, points: int) -> tuple[QuantitySeries, ...]:
-    logged = [(each, dataset.channels[each.name]) for each in declaration.quantities if each.name in dataset.channels]
+def _series(dataset: Dataset, description: PluginDescription, points: int) -> tuple[QuantitySeries, ...]:
+    logged = [(each, dataset.channels[each.name]) for each in description.quantities if each.name in dataset.channels]
     return tuple(
         QuantitySeries(
             quantity=quantity.name,

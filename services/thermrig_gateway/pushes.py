@@ -7,7 +7,7 @@ from typing import Annotated
 from msgspec import Meta
 
 from thermrig.errors import InputError, suggest
-from thermrig.rig.batch import Batch, BatchBuilder, Quality, Tag
+from thermrig.messages.batch import Batch, BatchBuilder, Quality, Tag
 from thermrig_gateway.faults import Fault, FaultsError
 from thermrig_gateway.web.bodies import Body, Name
 

@@ -3,12 +3,12 @@
 from collections.abc import Sequence
 from datetime import datetime
 
-from thermrig.bus.instances import RunWait
-from thermrig.bus.lab import Lab
-from thermrig.codec import Record
 from thermrig.errors import InputError
-from thermrig.result import Verdict
-from thermrig.run import Run, State
+from thermrig.messages.codec import Record
+from thermrig.messages.result import Verdict
+from thermrig.messages.run import Run, State
+from thermrig.store.instances import RunWait
+from thermrig.store.lab import Lab
 from thermrig_gateway.faults import Fault, fault_of
 
 

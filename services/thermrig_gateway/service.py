@@ -13,11 +13,11 @@ from thermrig.runtime.tasks import unless_stopped
 from thermrig_gateway.app import build_app
 from thermrig_gateway.gateway import Gateway
 from thermrig_gateway.labs import Labs
-from thermrig_gateway.settings import Settings
+from thermrig_gateway.settings import GatewaySettings
 from thermrig_gateway.web.server import http_server
 
 
-async def serve(settings: Settings, runtime: Runtime) -> None:
+async def serve(settings: GatewaySettings, runtime: Runtime) -> None:
     with _listening(settings) as listener:
         async with aclosing(Labs(runtime.lab, settings)) as labs:
             gateway = Gateway(settings, _url(settings, listener.getsockname()[1]), runtime, labs)
@@ -32,7 +32,7 @@ async def serve(settings: Settings, runtime: Runtime) -> None:
                 await serving
 
 
-def _listening(settings: Settings) -> socket.socket:
+def _listening(settings: GatewaySettings) -> socket.socket:
     family = socket.AF_INET6 if ":" in settings.host else socket.AF_INET
     try:
         listener = socket.create_server((settings.host, settings.port), family=family)
@@ -43,7 +43,7 @@ def _listening(settings: Settings) -> socket.socket:
     return listener
 
 
-def _url(settings: Settings, port: int) -> str:
+def _url(settings: GatewaySettings, port: int) -> str:
     if settings.url:
         parts = urlsplit(settings.url)
         if parts.scheme not in ("http", "https") or not parts.hostname or parts.path.strip("/"):

@@ -11,7 +11,7 @@ _CONSOLE = Path(__file__).with_name("console")
 
 
 @dataclass(frozen=True, kw_only=True)
-class Settings:
+class GatewaySettings:
     """`lab` names the lab of the service's own connection, and `further_lab` finds any other that it may serve.
 
     `url` is where users reach it, if not where it listens. `names` are further host names that it answers to.

@@ -4,8 +4,8 @@ from contextlib import suppress
 
 from litestar import Response
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.runs import UnknownRunError
+from thermrig.store.lab import Lab
+from thermrig.store.runs import UnknownRunError
 from thermrig_gateway.access.roles import Caller
 from thermrig_gateway.drafts import Draft, checked
 from thermrig_gateway.idempotency import Submission

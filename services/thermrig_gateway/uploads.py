@@ -9,8 +9,8 @@ from functools import partial
 from http import HTTPStatus
 
 from thermrig.bus.blobs import CHUNK, chunks_of, name_of
-from thermrig.bus.lab import Lab
 from thermrig.bus.scratch import ScratchBlobs
+from thermrig.store.lab import Lab
 from thermrig_gateway.web.problems import RefusalError
 
 

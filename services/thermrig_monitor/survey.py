@@ -11,11 +11,11 @@ from nats.js.api import StreamInfo
 from prometheus_client.core import GaugeMetricFamily
 
 from thermrig.bus.hub_copy import since_last_contact
-from thermrig.bus.instances import Instance, calculation_service
-from thermrig.bus.lab import Lab
 from thermrig.bus.layout import STREAMS
 from thermrig.bus.stream import TIMEOUT
-from thermrig.bus.swapping import VersionState, version_states
+from thermrig.store.instances import Instance, calculation_service
+from thermrig.store.lab import Lab
+from thermrig.workflows.swapping import VersionState, version_states
 
 LabelValues = TypeVar("LabelValues", bound=tuple[str, ...])
 

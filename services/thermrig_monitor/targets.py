@@ -8,10 +8,10 @@ from urllib.parse import urlsplit
 import msgspec
 from nats.aio.client import Client
 
-from thermrig.bus.instances import Instance
 from thermrig.bus.stream import TIMEOUT
 from thermrig.bus.subjects import token
-from thermrig.codec import to_json
+from thermrig.messages.codec import to_json
+from thermrig.store.instances import Instance
 
 
 async def lab_name(client: Client) -> str:

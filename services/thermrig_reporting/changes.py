@@ -3,9 +3,9 @@
 from collections import Counter
 from collections.abc import Iterator
 
-from thermrig.comparison import Pair, differences
-from thermrig.report_issue import IssuedReport, IssueRequest, signatory
-from thermrig.result import Result
+from thermrig.messages.report_issue import IssuedReport, IssueRequest, signatory
+from thermrig.messages.result import Result
+from thermrig.workflows.comparison import Pair, differences
 
 _MOST_LINES = 150
 _LONGEST_LINE = 600

@@ -5,10 +5,10 @@ from datetime import UTC, datetime, time
 
 from msgspec.structs import replace
 
-from thermrig.codec import sha256, to_json
-from thermrig.letterhead import Letterhead
-from thermrig.report_issue import ReportIssue
-from thermrig.result import Result
+from thermrig.messages.codec import sha256, to_json
+from thermrig.messages.letterhead import Letterhead
+from thermrig.messages.report_issue import ReportIssue
+from thermrig.messages.result import Result
 from thermrig_reporting.document import Block, Document, Plot, Section, filled
 from thermrig_reporting.pictures import logo_picture
 from thermrig_reporting.sections import evidence, particulars

@@ -6,8 +6,8 @@ from typing import Literal, TypeAlias
 
 from msgspec import Struct
 
-from thermrig.figures import number
-from thermrig.result import Chart, Status, Verdict
+from thermrig.messages.result import Chart, Status, Verdict
+from thermrig.wording.figures import number
 
 
 class Entry(Struct, frozen=True):
@@ -26,7 +26,7 @@ class Entry(Struct, frozen=True):
 Row: TypeAlias = tuple[Entry, ...]
 
 
-class Column(Struct, frozen=True):
+class GridColumn(Struct, frozen=True):
     """`prose` wraps and takes the spare width; `number` is set to the right; a `word` is short.
 
     `share` is its % of the page's width, once it is on a page.
@@ -62,7 +62,7 @@ class Grid(Block, frozen=True, kw_only=True):
     """
 
     title: str = ""
-    columns: tuple[Column, ...]
+    columns: tuple[GridColumn, ...]
     rows: tuple[Row, ...]
     note: str = ""
     key_columns: int = 0
@@ -141,7 +141,7 @@ def facts(lines: Iterable[tuple[str, str]], title: str = "") -> Facts:
     return Facts(tuple((label, text) for label, text in lines if text.strip()), title)
 
 
-def grid(columns: Iterable[Column], rows: Iterable[Row], *, title: str = "", note: str = "") -> Grid:
+def grid(columns: Iterable[GridColumn], rows: Iterable[Row], *, title: str = "", note: str = "") -> Grid:
     """A table without the columns that no row fills."""
     columns, rows = tuple(columns), tuple(rows)
     used = [index for index in range(len(columns)) if any(row[index].text for row in rows)]

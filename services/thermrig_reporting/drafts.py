@@ -4,14 +4,14 @@ import asyncio
 from collections.abc import Awaitable, Callable
 from typing import Any
 
-from thermrig.bus.lab import Lab
-from thermrig.codec import decode
-from thermrig.dataset import Dataset
-from thermrig.letterhead import Letterhead
-from thermrig.report_issue import ReportIssue
-from thermrig.result import Result
-from thermrig.run import Run
+from thermrig.messages.codec import decode
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.letterhead import Letterhead
+from thermrig.messages.report_issue import ReportIssue
+from thermrig.messages.result import Result
+from thermrig.messages.run import Run
 from thermrig.runtime.stage import Stage
+from thermrig.store.lab import Lab
 from thermrig_reporting.render import render
 
 # Calls a function away from the event loop.

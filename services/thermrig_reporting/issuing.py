@@ -9,14 +9,14 @@ from functools import partial
 
 import structlog
 
-from thermrig.bus.lab import Lab
-from thermrig.codec import UnreadableMessageError, decode, encode, sha256, to_json
 from thermrig.errors import cause_of
-from thermrig.records.finding import find_report
-from thermrig.records.issuing import enter_in_history, existing_answer, give_up
-from thermrig.report_issue import Amendment, IssuedReport, IssueRequest, ReportIssue
-from thermrig.run import Event, Run
+from thermrig.messages.codec import UnreadableMessageError, decode, encode, sha256, to_json
+from thermrig.messages.report_issue import Amendment, IssuedReport, IssueRequest, ReportIssue
+from thermrig.messages.run import Event, Run
 from thermrig.runtime.attempts import attempt, must_come_again
+from thermrig.store.lab import Lab
+from thermrig.workflows.finding import find_report
+from thermrig.workflows.issuing import enter_in_history, existing_answer, give_up
 from thermrig_reporting.changes import changes
 from thermrig_reporting.drafts import OffLoop, render_run
 

@@ -1,9 +1,9 @@
 """A logo as the reports will show it, for a client that sets the letterhead."""
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.previews import Logo, LogoWanted
-from thermrig.bus.rehearsal import in_scratch
 from thermrig.errors import InputError
+from thermrig.messages.previews import Logo, LogoWanted
+from thermrig.store.lab import Lab
+from thermrig.workflows.dry_run import in_scratch
 from thermrig_reporting.drafts import OffLoop
 from thermrig_reporting.pictures import logo_picture
 

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping
 
-from thermrig.dataset import Dataset
-from thermrig.letterhead import Letterhead
-from thermrig.report_issue import ReportIssue
-from thermrig.result import Result
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.letterhead import Letterhead
+from thermrig.messages.report_issue import ReportIssue
+from thermrig.messages.result import Result
 from thermrig_reporting.compose import compose
 from thermrig_reporting.pages.fitting import on_pages
 from thermrig_reporting.pages.html import as_html

@@ -2,18 +2,18 @@
 
 from collections.abc import Iterable, Iterator
 
-from thermrig.clock import Clock
-from thermrig.codec import sha256, to_json
-from thermrig.figures import number
-from thermrig.letterhead import Letterhead
-from thermrig.reference_cases import Expectation
-from thermrig.selfcheck_record import PluginOutcome, ValidationRecord
+from thermrig.messages.clock import Clock
+from thermrig.messages.codec import sha256, to_json
+from thermrig.messages.letterhead import Letterhead
+from thermrig.plugin.reference_cases import Expectation
+from thermrig.wording.figures import number
+from thermrig.workflows.selfcheck_record import PluginOutcome, ValidationRecord
 from thermrig_reporting.document import (
     Block,
-    Column,
     Document,
     Entry,
     Facts,
+    GridColumn,
     Outcome,
     Paragraph,
     Row,
@@ -75,20 +75,20 @@ def _front(record: ValidationRecord) -> Iterator[Block]:
         headlines=(),
     )
     yield grid(
-        [Column("Plugin"), Column("Version"), Column("Standard", "prose"), Column("Reference cases")],
+        [GridColumn("Plugin"), GridColumn("Version"), GridColumn("Standard", "prose"), GridColumn("Reference cases")],
         [_row(each.standard, each.version, each.reference, each.tally) for each in record.plugins],
     )
-    yield grid([Column("What does not agree", "prose")], map(_row, record.misses))
+    yield grid([GridColumn("What does not agree", "prose")], map(_row, record.misses))
     yield Paragraph(_METHOD)
     yield Facts(tuple((f"\n{label}", _BLANK) for label in ("Name", "Function", "Date", "Signature")), "Reviewed by")
 
 
 def _cases(plugin: PluginOutcome) -> Iterator[Block]:
-    figures = [Column(label, "number") for label in ("Expected", "Tolerance", "Found")]
+    figures = [GridColumn(label, "number") for label in ("Expected", "Tolerance", "Found")]
     for case in plugin.cases:
         outcome = case.error or ("Does not agree" if case.misses else "Agrees")
         yield facts([("Origin", case.origin), ("Outcome", outcome)], f"Case {case.name}")
-        yield grid([Column("Result", "prose"), *figures, Column("Agrees")], map(_comparison, case.expectations))
+        yield grid([GridColumn("Result", "prose"), *figures, GridColumn("Agrees")], map(_comparison, case.expectations))
         yield _hashes(case.files.items())
 
 
@@ -108,7 +108,7 @@ def _software(record: ValidationRecord, digest: str) -> Iterator[Block]:
 
 
 def _hashes(files: Iterable[tuple[str, str]]) -> Block:
-    return grid([Column("File", "prose"), Column("SHA-256")], [_row(*each) for each in files])
+    return grid([GridColumn("File", "prose"), GridColumn("SHA-256")], [_row(*each) for each in files])
 
 
 def _row(*texts: str) -> Row:

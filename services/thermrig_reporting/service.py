@@ -4,12 +4,12 @@ import asyncio
 from functools import partial
 
 from thermrig.bus.layout import RUNS
-from thermrig.bus.previews import LOGO_SUBJECT, LogoWanted
-from thermrig.records.issuing import REQUESTED
+from thermrig.messages.previews import LOGO_SUBJECT, LogoWanted
 from thermrig.runtime.answering import answering
-from thermrig.runtime.apart import Apart
+from thermrig.runtime.child_process import ChildProcess
 from thermrig.runtime.consumer import Queue, consume
 from thermrig.runtime.service import Runtime
+from thermrig.workflows.issuing import REQUESTED
 from thermrig_reporting.drafts import OffLoop, drafting
 from thermrig_reporting.issuing import answer_request
 from thermrig_reporting.logos import prepare_logo
@@ -21,7 +21,7 @@ _ISSUING = Queue("issuing", RUNS, f"runs.*.{REQUESTED}")
 
 async def serve(runtime: Runtime) -> None:
     """Typst keeps some hundreds of MB from its last documents, which only the end of its process gives back."""
-    renderer = Apart("the renderer", _TIME_LIMIT)
+    renderer = ChildProcess("the renderer", _TIME_LIMIT)
     try:
         await serve_drafts_and_issues(runtime, renderer.call)
     finally:

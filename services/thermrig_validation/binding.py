@@ -3,12 +3,12 @@
 from dataclasses import dataclass
 from functools import lru_cache
 
-from thermrig.codec import Floats
-from thermrig.declaration import Quantity
 from thermrig.errors import InputError, suggest
-from thermrig.plan.model import ChannelSource
-from thermrig.readings import Column, Dropped, Readings
-from thermrig.text import folded
+from thermrig.messages.codec import Floats
+from thermrig.messages.plan import ChannelSource
+from thermrig.messages.plugin_description import Quantity
+from thermrig.messages.readings import Column, Dropped, Readings
+from thermrig.text.letter_case import folded
 
 # A live test binds the same names every second.
 _NAMES_KEPT = 20_000

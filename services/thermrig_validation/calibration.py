@@ -4,11 +4,11 @@ from bisect import bisect_right
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import Series
 from thermrig.errors import InputError
-from thermrig.figures import number
-from thermrig.plan.model import Calibration, ChannelSource
+from thermrig.messages.codec import Floats
+from thermrig.messages.plan import Calibration, ChannelSource
+from thermrig.messages.series import Series
+from thermrig.wording.figures import number
 from thermrig_validation.remarks import Remarks
 
 

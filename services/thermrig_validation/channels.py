@@ -4,12 +4,12 @@ import numpy as np
 from msgspec.structs import replace
 
 from thermrig import units
-from thermrig.codec import Floats
-from thermrig.dataset import Channel
-from thermrig.declaration import Quantity
-from thermrig.engineering.series import Series
 from thermrig.errors import InputError, located
-from thermrig.result import ChannelRecord
+from thermrig.messages.codec import Floats
+from thermrig.messages.dataset import Channel
+from thermrig.messages.plugin_description import Quantity
+from thermrig.messages.result import ChannelRecord
+from thermrig.messages.series import Series
 from thermrig_validation.binding import LoggedColumn, Sensor
 from thermrig_validation.calibration import corrected, flag_beyond_table, flag_expired, refuse_unusable
 from thermrig_validation.combining import combine

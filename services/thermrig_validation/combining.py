@@ -7,10 +7,10 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.declaration import Quantity
-from thermrig.engineering.series import Series
 from thermrig.errors import InputError
+from thermrig.messages.codec import Floats
+from thermrig.messages.plugin_description import Quantity
+from thermrig.messages.series import Series
 from thermrig_validation.remarks import Remarks
 from thermrig_validation.screening.agreement import flag_disagreement
 

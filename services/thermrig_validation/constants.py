@@ -6,16 +6,18 @@ from collections.abc import Mapping
 import numpy as np
 
 from thermrig import units
-from thermrig.dataset import Constant
-from thermrig.declaration import Declaration, Quantity
 from thermrig.errors import InputError, located
-from thermrig.figures import number, with_unit
+from thermrig.messages.dataset import Constant
+from thermrig.messages.plugin_description import PluginDescription, Quantity
 from thermrig.plan.schema import KeyPath, place
+from thermrig.wording.figures import number, with_unit
 from thermrig_validation.plausibility import units_that_fit
 
 
-def read_constants(entries: Mapping[str, float | str], declaration: Declaration, path: KeyPath) -> dict[str, Constant]:
-    quantities = {quantity.name: quantity for quantity in declaration.quantities}
+def read_constants(
+    entries: Mapping[str, float | str], description: PluginDescription, path: KeyPath
+) -> dict[str, Constant]:
+    quantities = {quantity.name: quantity for quantity in description.quantities}
     constants = {}
     for name, entry in entries.items():
         with located(place=place((*path, name))):

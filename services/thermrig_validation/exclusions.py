@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.engineering.series import TIME_SLACK, Series
 from thermrig.errors import InputError
+from thermrig.messages.readings import Readings
+from thermrig.messages.series import TIME_SLACK, Series
 from thermrig.plan.moments import seconds_at
 from thermrig.plan.schema import place
-from thermrig.readings import Readings
 from thermrig_validation.periods import row_times
 from thermrig_validation.remarks import Remarks
 

@@ -4,7 +4,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thermrig.codec import Floats
+from thermrig.messages.codec import Floats
 
 # From its highest to its lowest, a million readings of a steady weight span about ten standard deviations.
 _NOISE_SPAN = 10

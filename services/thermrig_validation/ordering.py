@@ -3,7 +3,7 @@
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.engineering.series import Series
+from thermrig.messages.series import Series
 from thermrig_validation.remarks import Remarks
 
 

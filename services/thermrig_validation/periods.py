@@ -2,18 +2,18 @@
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.dataset import Span
-from thermrig.declaration import Declaration
-from thermrig.engineering.series import TIME_SLACK
 from thermrig.errors import InputError
+from thermrig.messages.codec import Floats
+from thermrig.messages.dataset import Span
+from thermrig.messages.plugin_description import PluginDescription
+from thermrig.messages.readings import Readings
+from thermrig.messages.series import TIME_SLACK
 from thermrig.plan.moments import seconds_at
 from thermrig.plan.schema import place
-from thermrig.readings import Readings
 from thermrig_validation.constants import read_constants
 
 
-def read_periods(readings: Readings, declaration: Declaration) -> tuple[Span, ...]:
+def read_periods(readings: Readings, description: PluginDescription) -> tuple[Span, ...]:
     plan, spans = readings.plan, []
     if not plan.periods:
         return ()
@@ -23,7 +23,7 @@ def read_periods(readings: Readings, declaration: Declaration) -> tuple[Span, ..
             name=entry.name,
             start=seconds_at(entry.start, readings.clock, ("periods", index, "start")),
             end=seconds_at(entry.end, readings.clock, ("periods", index, "end")),
-            constants=read_constants(entry.constants, declaration, ("periods", index, "constants")),
+            constants=read_constants(entry.constants, description, ("periods", index, "constants")),
             settings=settings,
         )
         if cause := _misplaced(span, times, readings):

@@ -3,12 +3,12 @@
 import numpy as np
 
 from thermrig import units
-from thermrig.codec import Floats
-from thermrig.declaration import Quantity
-from thermrig.engineering.series import Series
 from thermrig.errors import InputError
-from thermrig.figures import number, with_unit
-from thermrig.unit_table import UNITS
+from thermrig.messages.codec import Floats
+from thermrig.messages.plugin_description import Quantity
+from thermrig.messages.series import Series
+from thermrig.units.table import UNITS
+from thermrig.wording.figures import number, with_unit
 from thermrig_validation.remarks import Remarks
 
 # A reading on a limit stays plausible, whatever a conversion of units makes of it.

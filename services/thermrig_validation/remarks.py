@@ -5,10 +5,10 @@ from dataclasses import dataclass, field
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.clock import Clock
-from thermrig.codec import Floats
-from thermrig.flagged import Flagged
-from thermrig.result import ChannelRecord
+from thermrig.messages.clock import Clock
+from thermrig.messages.codec import Floats
+from thermrig.messages.flagged import Flagged
+from thermrig.messages.result import ChannelRecord
 
 # Faults of a log's rows show in each of its columns alike.
 _OF_WHOLE_ROWS = ("gap", "duplicate", "unordered")

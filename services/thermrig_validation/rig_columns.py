@@ -3,10 +3,10 @@
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.engineering.series import Series
-from thermrig.flagged import Flagged
-from thermrig.readings import Readings
-from thermrig.rig.columns import CLOCK_OFFSET, HELD
+from thermrig.messages.flagged import Flagged
+from thermrig.messages.readings import Readings
+from thermrig.messages.rig_columns import CLOCK_OFFSET, HELD
+from thermrig.messages.series import Series
 from thermrig_validation.binding import LoggedColumn
 from thermrig_validation.remarks import Remarks
 

@@ -2,18 +2,18 @@
 
 import asyncio
 
-from thermrig.bus.lab import Lab
-from thermrig.codec import decode, encode
-from thermrig.readings import Readings
-from thermrig.run import Run
+from thermrig.messages.codec import decode, encode
+from thermrig.messages.readings import Readings
+from thermrig.messages.run import Run
 from thermrig.runtime.stage import Stage
+from thermrig.store.lab import Lab
 from thermrig_validation.validate import validate
 
 
 async def _validate(lab: Lab, run: Run) -> dict[str, str]:
-    declaration = await lab.plugins.declaration(run.standard, run.plugin_version)
+    description = await lab.plugins.description(run.standard, run.plugin_version)
     readings = await lab.blobs.get(run.readings)
-    dataset = await asyncio.to_thread(lambda: encode(validate(decode(readings, Readings), declaration)))
+    dataset = await asyncio.to_thread(lambda: encode(validate(decode(readings, Readings), description)))
     return {"dataset": await lab.blobs.put(dataset)}
 
 

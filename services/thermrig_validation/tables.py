@@ -3,11 +3,11 @@
 import numpy as np
 
 from thermrig import units
-from thermrig.dataset import DataTable, TableColumn
-from thermrig.declaration import Quantity, TableFile
 from thermrig.errors import InputError, located, suggest
-from thermrig.readings import Column, Sheet
-from thermrig.text import folded
+from thermrig.messages.dataset import DataTable, TableColumn
+from thermrig.messages.plugin_description import Quantity, TableFile
+from thermrig.messages.readings import Column, Sheet
+from thermrig.text.letter_case import folded
 from thermrig_validation.remarks import Remarks
 
 

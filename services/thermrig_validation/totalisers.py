@@ -7,9 +7,9 @@ import numpy as np
 from msgspec.structs import replace
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import Series
-from thermrig.plan.model import ChannelSource
+from thermrig.messages.codec import Floats
+from thermrig.messages.plan import ChannelSource
+from thermrig.messages.series import Series
 from thermrig_validation.falls import Fall, falls_of, noise_of
 from thermrig_validation.remarks import Remarks
 

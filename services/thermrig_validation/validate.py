@@ -2,11 +2,11 @@
 
 from collections.abc import Iterator
 
-from thermrig.dataset import Dataset
-from thermrig.declaration import Declaration, Quantity
 from thermrig.errors import located
-from thermrig.plan.model import Plan
-from thermrig.readings import Readings
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.plan import Plan
+from thermrig.messages.plugin_description import PluginDescription, Quantity
+from thermrig.messages.readings import Readings
 from thermrig_validation.binding import bind, missing_column
 from thermrig_validation.channels import build_channel
 from thermrig_validation.constants import read_constants
@@ -17,30 +17,30 @@ from thermrig_validation.rig_columns import remark_on_clocks, with_held_columns
 from thermrig_validation.tables import bind_table
 
 
-def validate(readings: Readings, declaration: Declaration, *, flag_suspects: bool = True) -> Dataset:
+def validate(readings: Readings, description: PluginDescription, *, flag_suspects: bool = True) -> Dataset:
     """Without `flag_suspects`, no time goes on looking for readings that would be flagged but kept."""
     with located(readings.plan.name):
         remarks = Remarks(readings.clock, assumptions=list(readings.assumptions), flag_suspects=flag_suspects)
-        return _validate(with_held_columns(readings), declaration, remarks)
+        return _validate(with_held_columns(readings), description, remarks)
 
 
-def _validate(readings: Readings, declaration: Declaration, remarks: Remarks) -> Dataset:
+def _validate(readings: Readings, description: PluginDescription, remarks: Remarks) -> Dataset:
     plan = readings.plan
-    constants = read_constants(plan.constants, declaration, ("constants",))
-    bound = {quantity.name: sensors for quantity in declaration.quantities if (sensors := bind(quantity, readings))}
-    _require_quantities(declaration, readings, given={*bound, *constants})
-    periods = read_periods(readings, declaration)
+    constants = read_constants(plan.constants, description, ("constants",))
+    bound = {quantity.name: sensors for quantity in description.quantities if (sensors := bind(quantity, readings))}
+    _require_quantities(description, readings, given={*bound, *constants})
+    periods = read_periods(readings, description)
     exclusions = read_exclusions(readings, remarks)
     remark_on_clocks(readings, remarks)
-    remarks.assumptions += _overridden(plan, [each for each in declaration.quantities if each.name in bound])
+    remarks.assumptions += _overridden(plan, [each for each in description.quantities if each.name in bound])
     channels = {
         quantity.name: build_channel(quantity, bound[quantity.name], exclusions, remarks)
-        for quantity in declaration.quantities
+        for quantity in description.quantities
         if quantity.name in bound and quantity.name not in constants
     }
     tables = {
         table.key: bind_table(table, readings.tables[table.key], remarks)
-        for table in declaration.table_files
+        for table in description.table_files
         if table.key in readings.tables
     }
     return Dataset(
@@ -57,9 +57,9 @@ def _validate(readings: Readings, declaration: Declaration, remarks: Remarks) ->
     )
 
 
-def _require_quantities(declaration: Declaration, readings: Readings, given: set[str]) -> None:
+def _require_quantities(description: PluginDescription, readings: Readings, given: set[str]) -> None:
     in_periods = {name for period in readings.plan.periods for name in period.constants}
-    for quantity in declaration.quantities:
+    for quantity in description.quantities:
         if quantity.required and quantity.name not in given | in_periods:
             raise missing_column(quantity, quantity.name, readings)
 

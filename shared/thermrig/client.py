@@ -23,11 +23,11 @@ from numpy.typing import ArrayLike
 from thermrig.bus.connection import Address, connected
 from thermrig.bus.credentials import read_credentials, refusal_of
 from thermrig.bus.outages import is_storage_full
-from thermrig.bus.rig_writer import Parcel, deliver, parcels, readings_subject
-from thermrig.codec import Floats
 from thermrig.errors import InputError, UnavailableError, suggest
-from thermrig.rig.batch import Batch, BatchBuilder, Gap, Quality, Tag
+from thermrig.messages.batch import Batch, BatchBuilder, Gap, Quality, Tag
+from thermrig.messages.codec import Floats
 from thermrig.runtime.tasks import in_background
+from thermrig.store.rigs.writer import Parcel, deliver, parcels, readings_subject
 
 __all__ = ["AsyncRigClient", "RigClient", "Tag"]
 

@@ -1,219 +1,49 @@
-"""The one record of a test that every output renders. Its numbers are unrounded."""
+"""The public name of the result and its parts."""
 
-from datetime import datetime
-from typing import Any, Literal, TypeAlias
+from thermrig.messages.result import (
+    Axis,
+    Band,
+    Cell,
+    ChannelRecord,
+    Chart,
+    Check,
+    Contribution,
+    Detail,
+    Finding,
+    Heading,
+    Level,
+    Note,
+    PeriodResult,
+    Provenance,
+    Result,
+    Status,
+    Table,
+    Trace,
+    Uncertainty,
+    Value,
+    Verdict,
+)
 
-from msgspec import UNSET, UnsetType
-
-from thermrig.clock import Clock
-from thermrig.codec import Message, Record
-from thermrig.plan.model import Calibration, Deviation, ReportDetails
-
-Verdict: TypeAlias = Literal["pass", "rated", "fail", "invalid"]
-Status: TypeAlias = Literal["pass", "fail", "advisory", "not_checked"]
-Cell: TypeAlias = float | int | bool | str | None
-
-
-class Contribution(Record, frozen=True, kw_only=True):
-    """One input's part in an uncertainty.
-
-    `tolerance` is a half-width in the input's `unit`, and `source` says who set it. `standard_uncertainty` is in
-    the figure's unit, and `share` is in % of the figure's variance.
-    """
-
-    label: str
-    tolerance: float
-    unit: str
-    source: str
-    standard_uncertainty: float
-    share: float
-
-
-class Uncertainty(Record, frozen=True, kw_only=True):
-    """By the GUM. The `budget` starts with the largest contributor; `left_out` names inputs without a tolerance."""
-
-    expanded: float
-    coverage_factor: float = 2.0
-    budget: tuple[Contribution, ...] = ()
-    left_out: tuple[str, ...] = ()
-
-
-class Value(Record, frozen=True, kw_only=True):
-    """A figure. `decimals` is how people see it where no uncertainty decides that; a `headline` leads the report."""
-
-    value: float | int
-    unit: str
-    label: str
-    clause: str = ""
-    symbol: str = ""
-    decimals: int | None = None
-    headline: bool = False
-    uncertainty: Uncertainty | None = None
-
-
-class Check(Record, frozen=True, kw_only=True):
-    """A failed `condition` makes the test invalid; a failed `requirement` fails the equipment.
-
-    `message` says it all in words. `name`, `value`, the limits and `unit` are its parts, where it has them.
-    """
-
-    clause: str
-    status: Status
-    message: str
-    name: str
-    kind: Literal["condition", "requirement"] = "condition"
-    period: str | None = None
-    value: float | None = None
-    lower: float | None = None
-    upper: float | None = None
-    unit: str = ""
-
-
-class PeriodResult(Record, frozen=True, kw_only=True):
-    name: str
-    start: datetime
-    end: datetime
-    values: dict[str, Value] = {}
-
-
-class Heading(Record, frozen=True, kw_only=True):
-    """A table's column: `name` is its key in each row."""
-
-    name: str
-    label: str
-    unit: str = ""
-    decimals: int | None = None
-
-
-class Table(Record, frozen=True, kw_only=True):
-    title: str
-    columns: tuple[Heading, ...]
-    rows: tuple[dict[str, Cell], ...]
-    clause: str = ""
-    note: str = ""
-
-
-class Axis(Record, frozen=True, kw_only=True):
-    """On a `time` axis, positions are seconds on the result's clock. With `categories`, they are 0, 1, 2 and so on."""
-
-    label: str
-    unit: str = ""
-    scale: Literal["linear", "log", "time"] = "linear"
-    categories: tuple[str, ...] = ()
-
-
-class Trace(Record, frozen=True, kw_only=True):
-    """Bars of several traces stack."""
-
-    label: str
-    x: tuple[float, ...]
-    y: tuple[float, ...]
-    style: Literal["line", "points", "line_and_points", "bars"] = "line"
-
-
-class Band(Record, frozen=True, kw_only=True):
-    """A marked stretch of the x axis, such as a period."""
-
-    label: str
-    start: float
-    end: float
-
-
-class Level(Record, frozen=True, kw_only=True):
-    """A horizontal line, such as a limit."""
-
-    label: str
-    y: float
-
-
-class Chart(Record, frozen=True, kw_only=True):
-    title: str
-    x: Axis
-    y: Axis
-    traces: tuple[Trace, ...]
-    bands: tuple[Band, ...] = ()
-    levels: tuple[Level, ...] = ()
-
-
-class Detail(Record, frozen=True, kw_only=True):
-    """A line that describes the tested item or the set-up."""
-
-    label: str
-    text: str
-
-
-class Note(Record, frozen=True, kw_only=True):
-    text: str
-    clause: str = ""
-
-
-class Finding(Record, frozen=True, kw_only=True):
-    """Readings that were left out, or that stay in but are suspect. `times` lists the first few.
-
-    Readings that were left out are listed wherever they lie; those `outside_periods` have a finding of their own.
-    """
-
-    subject: str
-    kind: str
-    reason: str
-    left_out: bool
-    count: int
-    first: datetime | None = None
-    last: datetime | None = None
-    times: tuple[datetime, ...] = ()
-    outside_periods: bool = False
-
-
-class ChannelRecord(Record, frozen=True, kw_only=True):
-    """Where one sensor's readings came from, in which unit, and how they were corrected."""
-
-    quantity: str
-    label: str
-    file: str
-    column: str
-    unit: str
-    count: int
-    calibration: Calibration | None = None
-
-
-class Provenance(Record, frozen=True, kw_only=True):
-    """What a result was made from. `files` gives each file's SHA-256 by the name that the plan uses."""
-
-    thermrig_version: str
-    plan: str
-    plan_sha256: str
-    files: dict[str, str]
-
-
-class Result(Message, frozen=True, kw_only=True):
-    """`departures` are from the printed standard, by us; `deviations` are from the method, agreed by the parties.
-
-    `periods_found_by` is the rule that found the periods, where the plan gave none. `rating_basis` is the plugin's own
-    record for rating the item at a new duty, where its standard does that.
-    """
-
-    standard: str
-    plugin_version: str
-    reference: str
-    standard_title: str
-    title: str
-    verdict: Verdict
-    conclusion: str
-    decision_rule: str
-    values: dict[str, Value]
-    periods: tuple[PeriodResult, ...]
-    periods_found_by: str | None = None
-    checks: tuple[Check, ...]
-    tables: dict[str, Table] = {}
-    charts: dict[str, Chart] = {}
-    details: tuple[Detail, ...] = ()
-    assumptions: tuple[Note, ...] = ()
-    departures: tuple[Note, ...] = ()
-    deviations: tuple[Deviation, ...] = ()
-    findings: tuple[Finding, ...] = ()
-    channels: tuple[ChannelRecord, ...] = ()
-    report: ReportDetails = ReportDetails()
-    clock: Clock = Clock()
-    rating_basis: dict[str, Any] | UnsetType = UNSET
-    provenance: Provenance
-    run_id: str | UnsetType = UNSET
+__all__ = [
+    "Axis",
+    "Band",
+    "Cell",
+    "ChannelRecord",
+    "Chart",
+    "Check",
+    "Contribution",
+    "Detail",
+    "Finding",
+    "Heading",
+    "Level",
+    "Note",
+    "PeriodResult",
+    "Provenance",
+    "Result",
+    "Status",
+    "Table",
+    "Trace",
+    "Uncertainty",
+    "Value",
+    "Verdict",
+]

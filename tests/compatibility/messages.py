@@ -8,8 +8,8 @@ import numpy as np
 from msgspec import inspect
 
 from tests.support.processes import ROOT
-from thermrig.codec import FORMAT, Message
-from thermrig.rig.batch import Batch, Gap, Tag
+from thermrig.messages.batch import Batch, Gap, Tag
+from thermrig.messages.codec import FORMAT, Message
 
 PLAIN = {
     inspect.AnyType: "anything",
@@ -39,6 +39,20 @@ def product_modules():
     for module in pkgutil.walk_packages([str(ROOT / part) for part in ("shared", "services", "plugins")]):
         if not module.name.endswith("__main__"):
             yield importlib.import_module(module.name)
+
+
+# A release's fixtures name each message as it was then called.
+RENAMED = {
+    "thermrig.Declaration": "thermrig.PluginDescription",
+    "thermrig.Manifest": "thermrig.ArchiveManifest",
+    "thermrig.Rehearsed": "thermrig.ScratchRun",
+    "thermrig.Rig": "thermrig.KnownRig",
+    "thermrig.Stretch": "thermrig.IndexedSpan",
+    "thermrig_cli.Manifest": "thermrig_stack.BackupManifest",
+    "thermrig_cli.Register": "thermrig_stack.LabList",
+    "thermrig_cli.StackRecord": "thermrig_stack.StackRecord",
+    "thermrig_cli.WorkerOrder": "thermrig_stack.WorkerOrder",
+}
 
 
 def message_kinds():

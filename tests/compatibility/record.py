@@ -12,8 +12,8 @@ from tests.compatibility.surface import surface
 from tests.support.processes import ANNEX_C, RunningStack
 from tests.support.readings import T0
 from thermrig.client import RigClient
-from thermrig.codec import encode
-from thermrig_cli.data_folder import DataFolder
+from thermrig.messages.codec import encode
+from thermrig_stack.data_folder import DataFolder
 
 RELEASES = Path(__file__).with_name("releases")
 READINGS = [80.5, 81.5, 82.5]

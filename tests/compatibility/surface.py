@@ -8,15 +8,18 @@ from pathlib import Path
 from msgspec.structs import replace
 
 from tests.compatibility.messages import product_modules
+from thermrig.messages.result import Result
 from thermrig.plan.parse import plan_schema
 from thermrig.plan.schema import schema_of
-from thermrig.result import Result
 from thermrig_calculation.installed import installed_standards, load_plugin
 from thermrig_cli.main import build_app
 from thermrig_gateway.app import routed_app
 
 METRIC = re.compile(r'(?:(?:Counter|Gauge|Histogram|Family)\(\s*"thermrig_|\bgauge\(\s*")(\w+)"')
 PYTHON = {
+    "thermrig": None,
+    "thermrig.result": None,
+    "thermrig_pipeline.contract": ["PluginContract"],
     "thermrig_cli": None,
     "thermrig_cli.contract": ["PluginContract"],
     "thermrig.client": ["RigClient", "AsyncRigClient", "Tag"],
@@ -48,16 +51,16 @@ def commands(app, words):
 def plans():
     common = None
     for standard in installed_standards():
-        declaration = load_plugin(standard).declaration
-        yield from (f"quantity {standard} {each.name} [{each.unit}]" for each in declaration.quantities)
-        common = common or set(keys(plan_schema(without_own_keys(declaration)), ""))
-        yield from (f"plan {standard} {key}" for key in set(keys(plan_schema(declaration), "")) - common)
+        description = load_plugin(standard).description
+        yield from (f"quantity {standard} {each.name} [{each.unit}]" for each in description.quantities)
+        common = common or set(keys(plan_schema(without_own_keys(description)), ""))
+        yield from (f"plan {standard} {key}" for key in set(keys(plan_schema(description), "")) - common)
     yield from (f"plan {key}" for key in common)
 
 
-def without_own_keys(declaration):
+def without_own_keys(description):
     nothing = {"properties": {}}
-    return replace(declaration, settings_schema=nothing, period_schema=nothing)
+    return replace(description, settings_schema=nothing, period_schema=nothing)
 
 
 def keys(schema, path):

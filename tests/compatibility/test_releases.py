@@ -6,11 +6,11 @@ import msgspec
 import polars as pl
 import pytest
 
-from tests.compatibility.messages import message_kinds, sample
+from tests.compatibility.messages import RENAMED, message_kinds, sample
 from tests.compatibility.record import READINGS, RELEASES
 from tests.compatibility.surface import surface
 from tests.support.processes import thermrig
-from thermrig.codec import FORMAT, NewerFormatError, decode, encode
+from thermrig.messages.codec import FORMAT, NewerFormatError, decode, encode
 
 # EN 13741 figure C.2: thirteen deviations that add up to 3.5 K.
 MEAN_DEVIATION = 3.5 / 13
@@ -37,7 +37,8 @@ def test_nothing_public_is_gone(release):
 def test_every_message_opens_whole(release):
     kinds = message_kinds()
     for name, data in msgspec.msgpack.decode((release / "messages.msgpack").read_bytes()).items():
-        old, new = msgspec.msgpack.decode(data), msgspec.msgpack.decode(encode(decode(data, kinds[name])))
+        kind = kinds[RENAMED.get(name, name)]
+        old, new = msgspec.msgpack.decode(data), msgspec.msgpack.decode(encode(decode(data, kind)))
         assert kept(old, new | {"format": old["format"]}), name
 
 

@@ -16,7 +16,7 @@ from ruamel.yaml import YAML
 
 from tests.support.processes import ROOT, THERMRIG
 from tests.support.waiting import PATIENCE
-from thermrig_cli.stack.server import server_program
+from thermrig_stack.server import server_program
 
 DEPLOY = ROOT / "deploy"
 _INSTRUCTIONS = (DEPLOY / "Containerfile").read_text().replace("\\\n", " ")

@@ -20,7 +20,7 @@ from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus import layout
 from thermrig.bus.credentials import read_credentials
 from thermrig.bus.outages import is_outage
-from thermrig.report_issue import IssuedReport
+from thermrig.messages.report_issue import IssuedReport
 
 NODES = {"one": "nats", "two": "nats-2", "three": "nats-3"}
 

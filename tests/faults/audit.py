@@ -7,13 +7,13 @@ from datetime import datetime, timedelta
 from msgspec.structs import replace
 
 from thermrig.bus import layout
-from thermrig.bus.lab import Lab
-from thermrig.bus.rig_writer import readings_subject
 from thermrig.bus.stream import Stream
-from thermrig.codec import to_json
 from thermrig.errors import InputError
-from thermrig.rig.batch import LATEST_TIME
-from thermrig_cli.pipeline import evaluate
+from thermrig.messages.batch import LATEST_TIME
+from thermrig.messages.codec import to_json
+from thermrig.store.lab import Lab
+from thermrig.store.rigs.writer import readings_subject
+from thermrig_pipeline.stages import evaluate
 
 _STATES = ["submitted", "acquired", "validated", "calculated", "reported"]
 _REPORTS = {"report.html", "report.pdf", "report.xlsx"}

@@ -13,12 +13,12 @@ from tests.support.waiting import eventually
 from thermrig.bus import layout
 from thermrig.bus.connection import Address, connected
 from thermrig.bus.outages import is_storage_full
-from thermrig.bus.rig_writer import readings_subject
-from thermrig.bus.runs import calculation_subject
 from thermrig.bus.stream import Stream
-from thermrig.codec import encode
 from thermrig.errors import UnavailableError
-from thermrig_cli.labs.changing import change_labs
+from thermrig.messages.codec import encode
+from thermrig.store.rigs.writer import readings_subject
+from thermrig.store.runs import calculation_subject
+from thermrig_stack.labs.changing import change_labs
 
 _AMPLE = 500_000_000
 _MOST_LEFT = 300_000

@@ -4,7 +4,7 @@ import asyncio
 from contextlib import suppress
 from urllib.parse import urlsplit
 
-from thermrig_cli.stack.network import LOOPBACK
+from thermrig_stack.network import LOOPBACK
 
 
 class Proxy:

@@ -6,7 +6,7 @@ import psutil
 
 from tests.support.processes import RunningStack
 from tests.support.waiting import wait_until
-from thermrig_cli.data_folder import DataFolder
+from thermrig_stack.data_folder import DataFolder
 
 SERVER = "nats-server"
 _KEPT = {"credentials.json", "labs.json", "labs.lock", "lock", "nats.conf", "system.json"}

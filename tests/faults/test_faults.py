@@ -13,9 +13,9 @@ from tests.faults.trial import trial
 from tests.support.services import serving
 from tests.support.waiting import eventually
 from thermrig.bus.layout import RUNS
-from thermrig.bus.rig_writer import deliver
 from thermrig.client import AsyncRigClient
 from thermrig.runtime.consumer import Queue, consume
+from thermrig.store.rigs.writer import deliver
 from thermrig_acquisition.service import STAGE as ACQUISITION
 
 SEED = 1

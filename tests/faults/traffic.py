@@ -12,7 +12,7 @@ from tests.support.processes import ROOT
 from tests.support.readings import T0
 from tests.support.waiting import eventually
 from thermrig.bus.outages import will_pass
-from thermrig_cli.pipeline import load
+from thermrig_pipeline.stages import load
 
 TAGS = {"flow": "°C", "return": "°C"}
 _BETWEEN_READINGS = 0.2

@@ -10,8 +10,8 @@ from tests.faults.proxy import Proxy
 from tests.faults.traffic import TAGS, Traffic, patiently
 from thermrig.bus import layout
 from thermrig.bus.connection import Address, connected
-from thermrig.bus.lab import Lab
 from thermrig.client import AsyncRigClient
+from thermrig.store.lab import Lab
 
 _FAULTS_FOR_EACH_RUN = 4
 # Only a lab that hangs reaches this.

@@ -5,7 +5,7 @@ from importlib.metadata import entry_points
 import pytest
 
 from thermrig_calculation.installed import GROUP, installed_standards, load_plugin
-from thermrig_cli.contract import PluginContract
+from thermrig_pipeline.contract import PluginContract
 
 
 class TestContract(PluginContract):

@@ -14,9 +14,9 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from tests.plugins.trial import csv_text
-from thermrig.comparison import differences
+from thermrig import evaluate
+from thermrig.workflows.comparison import differences
 from thermrig_calculation.installed import load_plugin
-from thermrig_cli import evaluate
 from thermrig_cli.example_plans import example_plans
 
 # A value in another unit is factor × value + offset. These follow from the units' definitions (NIST SP 811).

@@ -29,6 +29,6 @@ def words_of(result):
 def test_no_reference_case_speaks_in_plan_keys(standard):
     plugin = load_plugin(standard)
     for case in cases_in(f"thermrig_{standard}"):
-        readings = acquire(parse_plan(case.plan, plugin.declaration), case.inputs)
-        result = calculate(validate(readings, plugin.declaration), plugin)
+        readings = acquire(parse_plan(case.plan, plugin.description), case.inputs)
+        result = calculate(validate(readings, plugin.description), plugin)
         assert [text for text in words_of(result) if KEY.search(text)] == [], case.name

@@ -7,7 +7,7 @@ from pathlib import Path
 
 import numpy as np
 
-from thermrig_cli import evaluate
+from thermrig import evaluate
 
 START = datetime(2026, 3, 2, 12)
 

@@ -7,7 +7,7 @@ from functools import partial
 
 from tests.support.services import serving
 from tests.support.waiting import eventually
-from thermrig.bus.readings import UnknownRigError
+from thermrig.store.rigs.readings import UnknownRigError
 from thermrig_acquisition.sources.collector import Collector
 from thermrig_acquisition.sources.config import read_config
 from thermrig_acquisition.sources.service import collecting, serve

@@ -5,7 +5,7 @@ import subprocess
 import venv
 
 from tests.support.processes import ROOT
-from thermrig_cli.stack.server import server_program
+from thermrig_stack.server import server_program
 
 
 def run(*command, **options):

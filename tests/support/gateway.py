@@ -14,14 +14,14 @@ from tests.support.labs import SERVICES, labs, provided, working
 from tests.support.server import NatsServer
 from tests.support.services import serving
 from tests.support.waiting import PATIENCE
-from thermrig.reference_cases import ReferenceCase
+from thermrig.plugin.reference_cases import ReferenceCase
 from thermrig_acquisition import service as acquisition
 from thermrig_calculation.service import Worker
-from thermrig_cli.stack.gateway import labs_of
 from thermrig_gateway import service as gateway
 from thermrig_gateway.access.tokens import Tokens
 from thermrig_gateway.access.users import Users
-from thermrig_gateway.settings import Settings
+from thermrig_gateway.settings import GatewaySettings
+from thermrig_stack.gateway import labs_of
 
 PASSWORD = "a long enough password"
 # The mean of 80, 82, 84, 86 and 88.
@@ -55,7 +55,7 @@ class Site:
         folder = self.server.folder
         self.lab = self.enter(provided(folder.credentials_file))
         self.enter(working(self.lab, services))
-        settings = Settings(lab="local", further_lab=labs_of(folder, self.server.address.server), **settings)
+        settings = GatewaySettings(lab="local", further_lab=labs_of(folder, self.server.address.server), **settings)
         self.url = self.enter(serving(self.lab, partial(gateway.serve, settings), "gateway")).instance.http_url
         self.do(labs(self.server, "add", "north"))
         self.labs = {"local": self.lab, "north": self.enter(provided(folder.credentials_of("north")))}

@@ -119,7 +119,7 @@ end = 2026-03-02T{end}
 
 
 def dataset(plan_text, log_bytes=LOG):
-    return validate(acquire(parse_plan(plan_text, PLUGIN.declaration), {"log.csv": log_bytes}), PLUGIN.declaration)
+    return validate(acquire(parse_plan(plan_text, PLUGIN.description), {"log.csv": log_bytes}), PLUGIN.description)
 
 
 def first_period(plan_text, log_bytes=LOG):

@@ -9,9 +9,9 @@ from tests.support.services import serving
 from thermrig.bus import layout
 from thermrig.bus.connection import Address, connected
 from thermrig.bus.credentials import read_credentials
-from thermrig.bus.lab import Lab
-from thermrig.codec import to_json
+from thermrig.messages.codec import to_json
 from thermrig.runtime.stage import Stage
+from thermrig.store.lab import Lab
 from thermrig_acquisition.service import STAGE as ACQUISITION
 from thermrig_calculation.service import Worker
 from thermrig_validation.service import STAGE as VALIDATION
@@ -76,7 +76,7 @@ async def working(lab, services=SERVICES):
 async def submit(lab, number=0, **options):
     """A run whose files are its own. Its mean temperature is 80 + `number` / 100."""
     log = kettle.log({"temperature [°C]": [80 + number / 100] * 5})
-    return await lab.submit(kettle.plan(), {"log.csv": log}, kettle.PLUGIN.declaration, by="test", **options)
+    return await lab.submit(kettle.plan(), {"log.csv": log}, kettle.PLUGIN.description, by="test", **options)
 
 
 def objects_of(run):

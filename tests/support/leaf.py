@@ -7,7 +7,7 @@ from tests.support.server import NatsServer
 from tests.support.waiting import eventually
 from thermrig.bus import layout
 from thermrig.bus.stream import Stream
-from thermrig_cli.stack.network import Network
+from thermrig_stack.network import Network
 
 
 @asynccontextmanager

@@ -9,9 +9,9 @@ import polars as pl
 import tomlkit
 
 from tests.support.services import serving
-from thermrig.bus.starting_live import start_live_test
+from thermrig.messages.batch import Batch, Tag
 from thermrig.plan.parse import PlanText
-from thermrig.rig.batch import Batch, Tag
+from thermrig.workflows.starting_live import start_live_test
 from thermrig_acquisition import service as acquisition
 from thermrig_calculation.installed import load_plugin, reference_cases
 from thermrig_calculation.service import Worker
@@ -50,7 +50,7 @@ class Replay:
 
     async def watch(self, lab):
         files = {name: content for name, content in self.case.inputs.items() if name != "log.csv"}
-        return await start_live_test(lab, self.plan, files, load_plugin(self.standard).declaration, by="operator")
+        return await start_live_test(lab, self.plan, files, load_plugin(self.standard).description, by="operator")
 
 
 @asynccontextmanager

@@ -8,7 +8,7 @@ from pymodbus.constants import ExcCodes
 from pymodbus.server import ModbusSerialServer, ModbusTcpServer
 from pymodbus.simulator import DataType, SimData, SimDevice
 
-from thermrig_cli.stack.network import LOOPBACK, usable_port
+from thermrig_stack.network import LOOPBACK, usable_port
 
 HOLDING, INPUT = 3, 4
 

@@ -7,8 +7,8 @@ from paho.mqtt import publish
 
 from tests.support.server import listens
 from tests.support.waiting import wait_until
-from thermrig_cli.simulator.mqtt import find_mosquitto
-from thermrig_cli.stack.network import LOOPBACK, usable_port
+from thermrig_simulator.mqtt import find_mosquitto
+from thermrig_stack.network import LOOPBACK, usable_port
 
 
 def mosquitto_program():

@@ -3,7 +3,7 @@
 from asyncua import Server, ua
 from asyncua.crypto.permission_rules import User, UserRole
 
-from thermrig_cli.stack.network import LOOPBACK, usable_port
+from thermrig_stack.network import LOOPBACK, usable_port
 
 NAMESPACE = "urn:test:plant"
 

@@ -2,7 +2,7 @@
 
 import math
 
-from thermrig.rig.batch import BatchBuilder, Tag
+from thermrig.messages.batch import BatchBuilder, Tag
 
 # 2026-03-02 09:00:00 UTC
 T0 = 1772442000.0

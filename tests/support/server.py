@@ -5,9 +5,9 @@ import subprocess
 
 from tests.support.waiting import wait_until
 from thermrig.bus.connection import Address
-from thermrig_cli.data_folder import DataFolder
-from thermrig_cli.stack.network import LOOPBACK, PRIVATE, usable_port
-from thermrig_cli.stack.server import server_command
+from thermrig_stack.data_folder import DataFolder
+from thermrig_stack.network import LOOPBACK, PRIVATE, usable_port
+from thermrig_stack.server import server_command
 
 
 def listens(port, host=LOOPBACK):

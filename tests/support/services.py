@@ -6,8 +6,8 @@ import secrets
 from contextlib import asynccontextmanager
 
 from tests.support.waiting import PATIENCE, eventually
-from thermrig.bus.instances import Instance
 from thermrig.runtime.service import Runtime
+from thermrig.store.instances import Instance
 
 
 @asynccontextmanager

@@ -6,7 +6,7 @@ from msgspec.structs import replace
 
 from tests.support import kettle
 from tests.support.services import serving
-from thermrig.codec import encode, to_json
+from thermrig.messages.codec import encode, to_json
 from thermrig.plan.parse import parse_plan
 from thermrig_acquisition.acquire import acquire
 from thermrig_calculation.calculate import calculate
@@ -17,8 +17,8 @@ ENGINEER, MANAGER = "Test engineer", "Quality manager"
 
 
 def dataset_of(plan, files):
-    declaration = kettle.PLUGIN.declaration
-    return validate(acquire(parse_plan(plan, declaration), files), declaration)
+    description = kettle.PLUGIN.description
+    return validate(acquire(parse_plan(plan, description), files), description)
 
 
 def result_of(plan, files):
@@ -32,7 +32,7 @@ async def stored_run(lab, plan=None, files=None, *, run_id=None):
     contents = (encode(dataset_of(plan, files)), to_json(result), b"A draft")
     dataset, stored, draft = await asyncio.gather(*map(lab.blobs.put, contents))
     ended = {"dataset": dataset, "result": stored, "verdict": result.verdict, "reports": {"report.html": draft}}
-    run = await lab.submit(plan, files, kettle.PLUGIN.declaration, by=ENGINEER, run_id=run_id)
+    run = await lab.submit(plan, files, kettle.PLUGIN.description, by=ENGINEER, run_id=run_id)
     return await lab.runs.update(
         run.id, "calculated", "calculation", lambda run: replace(run, state="reported", **ended)
     )

@@ -4,7 +4,7 @@ import json
 
 from tests.support.processes import ANNEX_C, RunningStack, is_running, thermrig
 from tests.support.waiting import PATIENCE
-from thermrig_cli.stack.network import usable_port
+from thermrig_stack.network import usable_port
 
 
 def test_a_lab_is_added_to_a_running_stack_takes_a_restore_and_works(tmp_path):

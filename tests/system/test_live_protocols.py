@@ -13,17 +13,17 @@ from tests.support.environments import run
 from tests.support.live import stages_of
 from tests.support.services import serving
 from tests.support.waiting import PATIENCE, eventually
-from thermrig.bus.starting_live import start_live_test
-from thermrig.codec import to_json
+from thermrig.messages.codec import to_json
+from thermrig.workflows.starting_live import start_live_test
 from thermrig_calculation.installed import load_plugin
-from thermrig_cli.inputs.plan_files import read_named_files, read_plan
 from thermrig_cli.main import main
-from thermrig_cli.simulator.boiler import Boiler
-from thermrig_cli.simulator.serving import server_for, write_plan, write_sources
-from thermrig_cli.simulator.simulation import FASTEST, Simulation
-from thermrig_cli.simulator.tower import Tower
 from thermrig_cli.submitting import wait_for
 from thermrig_cli.watching import show_until_ended
+from thermrig_pipeline.plan_files import read_named_files, read_plan
+from thermrig_simulator.boiler import SimulatedBoiler
+from thermrig_simulator.serving import server_for, write_plan, write_sources
+from thermrig_simulator.simulation import FASTEST, Simulation
+from thermrig_simulator.tower import SimulatedTower
 from thermrig_validation.live.service import serve
 
 
@@ -43,16 +43,20 @@ async def play_in_step(server, feed, minutes, *, rows_at_once):
         was_away = not row.values
 
 
-async def watch(lab, path, declaration):
+async def watch(lab, path, description):
     await eventually(lab.readings.rigs)
     plan = read_plan(path)
-    files = read_named_files(plan, path.parent, declaration, {})
-    return await start_live_test(lab, plan, files, declaration, by="operator")
+    files = read_named_files(plan, path.parent, description, {})
+    return await start_live_test(lab, plan, files, description, by="operator")
 
 
 @pytest.mark.parametrize(
     ("protocol", "model", "standard", "minutes", "rows_at_once"),
-    [("opcua", Boiler, "bs7190", 180, 20), ("modbus", Tower, "en13741", 125, 1), ("mqtt", Tower, "en13741", 125, 20)],
+    [
+        ("opcua", SimulatedBoiler, "bs7190", 180, 20),
+        ("modbus", SimulatedTower, "en13741", 125, 1),
+        ("mqtt", SimulatedTower, "en13741", 125, 20),
+    ],
 )
 async def test_a_test_outlasts_its_servers_restart_and_agrees_with_its_export_and_the_model(
     lab, nats_server, tmp_path, capsys, monkeypatch, protocol, model, standard, minutes, rows_at_once
@@ -61,7 +65,7 @@ async def test_a_test_outlasts_its_servers_restart_and_agrees_with_its_export_an
     server = server_for(protocol, simulation)
     sources, plan = write_sources(server, tmp_path), write_plan(simulation, tmp_path)
     async with stages_of(lab, standard), serving(lab, serve), server, collector_of(lab, sources) as collector:
-        starting = asyncio.create_task(watch(lab, plan, load_plugin(standard).declaration))
+        starting = asyncio.create_task(watch(lab, plan, load_plugin(standard).description))
         await play_in_step(server, collector.feeds[0], minutes, rows_at_once=rows_at_once)
         test = await starting
         async with asyncio.timeout(PATIENCE):

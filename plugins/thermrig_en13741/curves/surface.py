@@ -19,7 +19,7 @@ _ROUNDING = 1e-7
 
 
 @dataclass(frozen=True, kw_only=True)
-class Duty:
+class OperatingPoint:
     """Operating points, one for each element. Flow and fan power are in % of the guarantee."""
 
     wet_bulb: Floats
@@ -42,10 +42,10 @@ class Curves:
     fan_power: float = 100.0
     assumptions: tuple[str, ...] = ()
 
-    def cold_water(self, duty: Duty) -> Floats:
+    def cold_water(self, duty: OperatingPoint) -> Floats:
         return self._at(self._point(duty))
 
-    def outside(self, duty: Duty) -> dict[str, NDArray[np.bool_]]:
+    def outside(self, duty: OperatingPoint) -> dict[str, NDArray[np.bool_]]:
         """For each axis that a duty lies beyond, which duties do."""
         point = self._point(duty)
         beyond = {
@@ -54,7 +54,7 @@ class Curves:
         }
         return {name: which for name, which in beyond.items() if which.any()}
 
-    def _point(self, duty: Duty) -> Point:
+    def _point(self, duty: OperatingPoint) -> Point:
         point = dict(vars(duty))
         if "fan_power" not in self.variables:
             ratio = duty.fan_power / self.fan_power
@@ -88,10 +88,10 @@ class Curves:
         return cold_water
 
 
-def guaranteed_duty(guarantee: Guarantee, wet_bulb: Floats) -> Duty:
+def guaranteed_duty(guarantee: Guarantee, wet_bulb: Floats) -> OperatingPoint:
     """The guaranteed range, flow and fan power at each `wet_bulb`."""
     ones = np.ones(len(wet_bulb))
-    return Duty(wet_bulb=wet_bulb, range=guarantee.range * ones, water_flow=100 * ones, fan_power=100 * ones)
+    return OperatingPoint(wet_bulb=wet_bulb, range=guarantee.range * ones, water_flow=100 * ones, fan_power=100 * ones)
 
 
 def miss_at_guarantee(curves: Curves, guarantee: Guarantee) -> float:

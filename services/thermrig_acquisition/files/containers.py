@@ -4,7 +4,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import contextmanager
 
 from thermrig.errors import InputError, suggest
-from thermrig.text import folded
+from thermrig.text.letter_case import folded
 
 
 @contextmanager

@@ -12,7 +12,7 @@ from thermrig_acquisition.files.header import read_header
 from thermrig_acquisition.files.layout import NUMBER, ROWS_SEARCHED, TIME, find_body, footer_length, kind_of
 from thermrig_acquisition.files.spaced import with_tabs
 from thermrig_acquisition.files.splitting import Shape, on_one_line, split_even, split_line, split_uneven
-from thermrig_acquisition.grid import Field, Grid, numbered, places_in_words, quoted
+from thermrig_acquisition.grid import CellGrid, Field, numbered, places_in_words, quoted
 from thermrig_acquisition.numbers import SHOWS
 
 _SEPARATORS = "\t;,|"
@@ -20,7 +20,7 @@ _HEAD_BYTES = 4 * limits.LINE_BYTES
 _LINES_COMPARED = 40
 
 
-def read_delimited(text: bytes) -> Grid:
+def read_delimited(text: bytes) -> CellGrid:
     """`text` is UTF-8."""
     text = _with_plain_lines(text)
     head = _head_lines(text)
@@ -58,7 +58,7 @@ def read_delimited(text: bytes) -> Grid:
     columns = [*frame.get_columns(), *[empty] * (shape.width - frame.width)]
     fields = (Field(heading, cells) for heading, cells in zip(header.headings, columns, strict=True))
     used = tuple(field for field in fields if field.is_used)
-    return Grid(used, lines, separator=separator, decimal=shape.decimal, notes=notes)
+    return CellGrid(used, lines, separator=separator, decimal=shape.decimal, notes=notes)
 
 
 def _with_plain_lines(text: bytes) -> bytes:

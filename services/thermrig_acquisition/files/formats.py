@@ -3,16 +3,16 @@
 from collections.abc import Sequence
 
 from thermrig.errors import InputError, located
-from thermrig.text import as_utf8
+from thermrig.text.encoding import as_utf8
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.delimited import read_delimited
-from thermrig_acquisition.grid import Grid
+from thermrig_acquisition.grid import CellGrid
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FORMATS = "delimited text, xlsx, xls, ods, Parquet, TDMS or LVM"
 
 
-def read_grids(file: str, content: bytes, sheets: Sequence[str]) -> list[Grid]:
+def read_grids(file: str, content: bytes, sheets: Sequence[str]) -> list[CellGrid]:
     """At least one grid, each with at least one row. `sheets` applies only to a file that has sheets."""
     with located(file):
         limits.refuse_above(limits.FILE_BYTES, len(content), "bytes")
@@ -22,7 +22,7 @@ def read_grids(file: str, content: bytes, sheets: Sequence[str]) -> list[Grid]:
     return grids
 
 
-def _grids(content: bytes, sheets: Sequence[str]) -> list[Grid]:
+def _grids(content: bytes, sheets: Sequence[str]) -> list[CellGrid]:
     # Each format's library is loaded only for a file that needs it.
     if content.startswith(_WORKBOOKS):
         from thermrig_acquisition.files.workbook import read_workbook
@@ -43,7 +43,7 @@ def _grids(content: bytes, sheets: Sequence[str]) -> list[Grid]:
     return grids
 
 
-def _text_grids(text: bytes) -> list[Grid]:
+def _text_grids(text: bytes) -> list[CellGrid]:
     start = text[:4096].removeprefix(b"\xef\xbb\xbf").lstrip()
     if not start:
         raise InputError("the file is empty.")

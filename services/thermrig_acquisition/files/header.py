@@ -8,11 +8,11 @@ from itertools import pairwise
 
 from thermrig import units
 from thermrig.errors import InputError
-from thermrig.text import folded
+from thermrig.text.letter_case import folded
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.headings import parse_heading, told_apart, unbracketed, with_aliases
-from thermrig_acquisition.files.layout import NUMBER, TEXT, TIME, Body, Row, kind_of, pattern_of
-from thermrig_acquisition.grid import Heading
+from thermrig_acquisition.files.layout import NUMBER, TEXT, TIME, Row, TableBody, kind_of, pattern_of
+from thermrig_acquisition.grid import ColumnHeading
 from thermrig_acquisition.times.columns import FRACTIONS, TIME_WORD
 
 # Recorders label each row of their header at its left. The first of these that a column has is its name.
@@ -30,12 +30,12 @@ _TALLEST = 12
 class Header:
     """`width` counts the cells in the row of names, and is 0 without one. `skipped` are rows of numbers below it."""
 
-    headings: list[Heading]
+    headings: list[ColumnHeading]
     width: int
     skipped: list[int]
 
 
-def read_header(rows: Sequence[Row], body: Body) -> Header:
+def read_header(rows: Sequence[Row], body: TableBody) -> Header:
     values = [index for index, kind in enumerate(body.pattern) if kind == NUMBER]
     block = _block(rows, body, values)
     width = max(len(body.pattern), *(len(rows[index]) for index in block), 0)
@@ -55,7 +55,7 @@ def read_header(rows: Sequence[Row], body: Body) -> Header:
     return Header(_with_other_names(headings, details, rows[: body.start]), named_width, skipped)
 
 
-def _refuse_names_out_of_step(headings: list[Heading], named_width: int, body: Body) -> None:
+def _refuse_names_out_of_step(headings: list[ColumnHeading], named_width: int, body: TableBody) -> None:
     """Some programs write no cell over the time, which would give each column its neighbour's name."""
     one_short = 0 < named_width == len(body.pattern) - 1 and body.pattern[0] == TIME and body.pattern[-1] == NUMBER
     if one_short and (first := headings[0].text) and not TIME_WORD.search(first):
@@ -65,7 +65,7 @@ def _refuse_names_out_of_step(headings: list[Heading], named_width: int, body: B
         )
 
 
-def _block(rows: Sequence[Row], body: Body, values: list[int]) -> list[int]:
+def _block(rows: Sequence[Row], body: TableBody, values: list[int]) -> list[int]:
     """The rows that stand over the columns, from the top down."""
     block: list[int] = []
     wide_found = False
@@ -87,7 +87,7 @@ def _block(rows: Sequence[Row], body: Body, values: list[int]) -> list[int]:
     return block
 
 
-def _fill_over_statistics(block: list[list[str]], values: list[int], body: Body) -> None:
+def _fill_over_statistics(block: list[list[str]], values: list[int], body: TableBody) -> None:
     """A recorder may write a channel's name and unit only once, over the first of its MIN and MAX."""
     labelled = [row for row in block[:-1] if _label(row, body)]
     for column in values if labelled else ():
@@ -100,19 +100,19 @@ def _is_complete(rows: Sequence[Row], block: list[int], values: list[int]) -> bo
     return any(not _holds_units(rows[index], values) for index in block)
 
 
-def _is_groups(row: Row, body: Body) -> bool:
+def _is_groups(row: Row, body: TableBody) -> bool:
     """A row of merged cells over several columns each."""
     return len(row) >= len(body.pattern) and not row[0].strip() and pattern_of(row).count(TEXT) > 1
 
 
-def _label(row: Row, body: Body) -> str:
+def _label(row: Row, body: TableBody) -> str:
     """The last text left of the readings."""
     lead = row[: max(body.pattern.rfind(TIME, 0, 3), 0) + 2]
     labels = [folded(cell).rstrip(".:") for cell in lead]
     return next((label for label in labels if label in _LABELS), "")
 
 
-def _is_readings(row: Row, values: list[int], body: Body) -> bool:
+def _is_readings(row: Row, values: list[int], body: TableBody) -> bool:
     """A first row of readings whose time is missing or damaged, rather than channel numbers."""
     cells = [row[column] for column in values if row[column]]
     numbers = [cell for cell in cells if kind_of(cell) == NUMBER]
@@ -139,7 +139,7 @@ def _unit_row(rows: Sequence[Row], block: list[list[str]], values: list[int]) ->
     return block[0] if len(block) > 1 and not block[0][0] and _holds_units(block[0], values) else None
 
 
-def _by_preference(block: list[list[str]], values: list[int], body: Body) -> list[list[str]]:
+def _by_preference(block: list[list[str]], values: list[int], body: TableBody) -> list[list[str]]:
     """The row of names first. It is the lowest that also names the time, unless the rows are labelled."""
     time = max(body.pattern.find(TIME), 0)
 
@@ -158,14 +158,14 @@ def _by_preference(block: list[list[str]], values: list[int], body: Body) -> lis
     return sorted(upward, key=rank)
 
 
-def _heading(column: int, rows: list[list[str]], unit_row: list[str] | None, body: Body) -> Heading:
+def _heading(column: int, rows: list[list[str]], unit_row: list[str] | None, body: TableBody) -> ColumnHeading:
     cells = [row[column] for row in rows if row[column]]
     if column < 3:
         # Over the time stand the labels of a recorder's rows, and below them perhaps its real name.
         is_time = body.pattern[column : column + 1] == TIME
         cells = [cell for cell in cells if folded(cell) in FRACTIONS or (is_time and TIME_WORD.search(cell))] or cells
     if not cells or (rows and not rows[0][column] and not body.pattern[column : column + 1].strip()):
-        return Heading(f"column {column + 1}")
+        return ColumnHeading(f"column {column + 1}")
     unit = unit_row[column] if unit_row and folded(unit_row[column]) not in (*_UNIT_LABELS, "no.") else None
     is_label = column == body.pattern.find(TIME) and folded(cells[0]).rstrip(".") in _LABELS
     return parse_heading("time" if is_label else cells[0], unit)
@@ -179,7 +179,9 @@ def _spread(row: list[str]) -> list[str]:
     return spread
 
 
-def _with_other_names(headings: list[Heading], details: list[list[str]], above: Sequence[Row]) -> list[Heading]:
+def _with_other_names(
+    headings: list[ColumnHeading], details: list[list[str]], above: Sequence[Row]
+) -> list[ColumnHeading]:
     """A cell of another header row that only one column has names it too, and so does Graphtec's signal name."""
     counts = [Counter(row) for row in details]
     signals = {

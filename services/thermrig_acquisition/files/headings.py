@@ -6,7 +6,7 @@ from collections.abc import Sequence
 from dataclasses import replace
 
 from thermrig import units
-from thermrig_acquisition.grid import Heading
+from thermrig_acquisition.grid import ColumnHeading
 
 _SERIALS = re.compile(r"\s*\((?:LGR S/N|SEN S/N|LBL)[^()]*(?:\([^()]*\)[^()]*)*\)$")
 _LABEL = re.compile(r".*(?:LBL|SEN S/N): ?([^,)]+)")
@@ -25,7 +25,7 @@ _NOT_UNITS = ("min", "in", "mb", "pa", "ph", "hp", "oc", "of", "rh", "us", "ma")
 _LONGEST = 500
 
 
-def parse_heading(text: str, unit: str | None = None) -> Heading:
+def parse_heading(text: str, unit: str | None = None) -> ColumnHeading:
     """`unit` comes from a row of units or the file's properties, and wins over one in the text."""
     text = " ".join(text.split())[:_LONGEST]
     bare = _SERIALS.sub("", text.removeprefix("# "))
@@ -39,7 +39,7 @@ def parse_heading(text: str, unit: str | None = None) -> Heading:
     if match := _LABEL.match(text):
         aliases.append(match[1].strip())
     stated = unbracketed(unit or "") or written
-    return with_aliases(Heading(name or text, units.symbol(stated) if stated else None, text=text), aliases)
+    return with_aliases(ColumnHeading(name or text, units.symbol(stated) if stated else None, text=text), aliases)
 
 
 def unbracketed(unit: str) -> str:
@@ -49,12 +49,12 @@ def unbracketed(unit: str) -> str:
     return "" if unit in ("-", "–", "—") else unit
 
 
-def with_aliases(heading: Heading, more: Sequence[str]) -> Heading:
+def with_aliases(heading: ColumnHeading, more: Sequence[str]) -> ColumnHeading:
     aliases = dict.fromkeys(alias for alias in (*heading.aliases, *more) if alias and alias != heading.name)
     return replace(heading, aliases=tuple(aliases))
 
 
-def told_apart(headings: Sequence[Heading], details: Sequence[Sequence[str]]) -> list[Heading]:
+def told_apart(headings: Sequence[ColumnHeading], details: Sequence[Sequence[str]]) -> list[ColumnHeading]:
     """Columns of one name get what differs between them added: `Flue Min` and `Flue Max`.
 
     `details` are the other rows of the header. Columns that nothing tells apart keep their one name.

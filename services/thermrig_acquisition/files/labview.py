@@ -8,13 +8,13 @@ from datetime import datetime, timedelta
 import numpy as np
 import polars as pl
 
-from thermrig.codec import Floats
 from thermrig.errors import InputError
+from thermrig.messages.codec import Floats
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.cut_short import is_cut_short
 from thermrig_acquisition.files.headings import parse_heading
 from thermrig_acquisition.files.splitting import as_columns
-from thermrig_acquisition.grid import Field, Grid, Heading, Rows
+from thermrig_acquisition.grid import CellGrid, ColumnHeading, Field, Rows
 from thermrig_acquisition.numbers import plain_numbers
 
 _SPECIAL = re.compile(r"\*\*\*Start_Special\*\*\*.*?\*\*\*End_Special\*\*\*", re.DOTALL)
@@ -63,7 +63,7 @@ class _Segment:
         return day + timedelta(hours=int(match[1]), minutes=int(match[2]), seconds=float(match[3]))
 
 
-def read_lvm(content: bytes) -> list[Grid]:
+def read_lvm(content: bytes) -> list[CellGrid]:
     """A grid for each channel, as each may have its own times."""
     text = _SPECIAL.sub(lambda match: "\n" * match[0].count("\n"), content.decode("utf-8-sig", errors="replace"))
     separator = "," if re.search(r"^Separator.Comma", text[:2000], re.MULTILINE) else "\t"
@@ -92,10 +92,10 @@ def read_lvm(content: bytes) -> list[Grid]:
         if timing not in known:
             known[timing] = np.concatenate(list(_times(parts, frame, notes)))
         rows, times, cells = _channel(parts, frame, known[timing])
-        fields = (Field(Heading("time", "s"), pl.Series(times)), Field(heading, cells))
+        fields = (Field(ColumnHeading("time", "s"), pl.Series(times)), Field(heading, cells))
         lines_of, started = np.array(numbers)[rows], parts[0][0].started(parts[0][1])
         mark = stated[1] if stated else decimal
-        grids.append(Grid(fields, lines_of, separator=separator, decimal=mark, started=started, notes=notes))
+        grids.append(CellGrid(fields, lines_of, separator=separator, decimal=mark, started=started, notes=notes))
     return grids
 
 
@@ -116,7 +116,7 @@ def _segments(lines: list[str], separator: str) -> tuple[list[_Segment], list[in
     return [segment for segment in segments if segment.rows], numbers
 
 
-def _channels(segments: list[_Segment]) -> dict[Heading, list[tuple[_Segment, int]]]:
+def _channels(segments: list[_Segment]) -> dict[ColumnHeading, list[tuple[_Segment, int]]]:
     channels: dict[tuple[str, str, int], list[tuple[_Segment, int]]] = {}
     for segment in segments:
         for column, name in enumerate(segment.names):

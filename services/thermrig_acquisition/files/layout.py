@@ -29,7 +29,7 @@ _ENOUGH_ROWS = 60
 
 
 @dataclass(frozen=True)
-class Body:
+class TableBody:
     """The rows of readings begin at `start`. `pattern` says what each column holds in them."""
 
     start: int
@@ -62,7 +62,7 @@ def is_comment(row: Row) -> bool:
     return not (row[0][1:2].isalpha() and pattern_of(row[1:4]) == TIME + NUMBER + NUMBER)
 
 
-def find_body(rows: Sequence[Row]) -> Body:
+def find_body(rows: Sequence[Row]) -> TableBody:
     patterns = _patterns(rows)
     timed: dict[str, list[int]] = {}
     untimed = []
@@ -87,10 +87,10 @@ def find_body(rows: Sequence[Row]) -> Body:
         start = body[0]
     else:
         raise InputError("there are no rows of readings in it.")
-    return Body(start, _common_pattern([patterns[index] for index in body if index >= start]))
+    return TableBody(start, _common_pattern([patterns[index] for index in body if index >= start]))
 
 
-def footer_length(last_rows: Sequence[Row], body: Body) -> int:
+def footer_length(last_rows: Sequence[Row], body: TableBody) -> int:
     """How many of the last rows are totals, remarks or empty."""
     for count, row in enumerate(reversed(last_rows)):
         pattern = pattern_of(row)

@@ -7,10 +7,10 @@ import polars as pl
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.headings import parse_heading
-from thermrig_acquisition.grid import Field, Grid, numbered, within_calendar
+from thermrig_acquisition.grid import CellGrid, Field, numbered, within_calendar
 
 
-def read_parquet(content: bytes) -> Grid:
+def read_parquet(content: bytes) -> CellGrid:
     try:
         scan = pl.scan_parquet(io.BytesIO(content))
         names = [name for name, kind in scan.collect_schema().items() if not (kind.is_nested() or kind == pl.Binary)]
@@ -20,7 +20,7 @@ def read_parquet(content: bytes) -> Grid:
         fields = tuple(Field(parse_heading(name), _plain(frame.get_column(name))) for name in names)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise InputError("this Parquet file is damaged or cut short.") from error
-    return Grid(fields, numbered(frame.height))
+    return CellGrid(fields, numbered(frame.height))
 
 
 def _plain(cells: pl.Series) -> pl.Series:

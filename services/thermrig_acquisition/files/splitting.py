@@ -10,7 +10,7 @@ import polars as pl
 
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
-from thermrig_acquisition.files.layout import NUMBER, Body
+from thermrig_acquisition.files.layout import NUMBER, TableBody
 from thermrig_acquisition.grid import Mask, Rows, numbered, places_in_words
 
 _MOST_DAMAGED = 0.2
@@ -28,7 +28,7 @@ class Shape:
     """
 
     separator: str
-    body: Body
+    body: TableBody
     width: int
     named: int
     decimal: str | None

@@ -15,7 +15,7 @@ from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.containers import chosen_sheets, damage_refused
 from thermrig_acquisition.files.headings import parse_heading, with_aliases
-from thermrig_acquisition.grid import Field, Grid, Heading, numbered, within_calendar
+from thermrig_acquisition.grid import CellGrid, ColumnHeading, Field, numbered, within_calendar
 
 # Its warnings would go to the terminal. What matters in them is checked here.
 log_manager.set_level(logging.ERROR)
@@ -34,7 +34,7 @@ _SCALINGS = (
 )
 
 
-def read_tdms(content: bytes, wanted: Sequence[str]) -> list[Grid]:
+def read_tdms(content: bytes, wanted: Sequence[str]) -> list[CellGrid]:
     with damage_refused("TDMS"), TdmsFile.open(io.BytesIO(content)) as file:
         groups = {group.name: group for group in file.groups()}
         channels = [channel for group in groups.values() for channel in group.channels()]
@@ -46,7 +46,7 @@ def read_tdms(content: bytes, wanted: Sequence[str]) -> list[Grid]:
         return grids
 
 
-def _grids(group: Any) -> list[Grid]:
+def _grids(group: Any) -> list[CellGrid]:
     """Channels share a grid if they share their length and their timing."""
     channels = [channel for channel in group.channels() if len(channel)]
     stamped = {len(channel) for channel in channels if channel.dtype.kind == "M"}
@@ -57,8 +57,8 @@ def _grids(group: Any) -> list[Grid]:
     grids = []
     for (length, timing), fields in alike.items():
         if timing:
-            fields.insert(0, Field(Heading("time", "s"), pl.Series(timing[0] + np.arange(length) * timing[1])))
-        grid = Grid(tuple(fields), numbered(length), group.name, decimal=".", started=timing[2] if timing else None)
+            fields.insert(0, Field(ColumnHeading("time", "s"), pl.Series(timing[0] + np.arange(length) * timing[1])))
+        grid = CellGrid(tuple(fields), numbered(length), group.name, decimal=".", started=timing[2] if timing else None)
         if length in stamped:
             grid.notes.append("TDMS keeps its times in UTC. The plan's times are in UTC too, unless it gives timezone.")
         grids.append(grid)

@@ -16,12 +16,12 @@ from thermrig_acquisition.files.delimited import read_delimited
 from thermrig_acquisition.files.header import read_header
 from thermrig_acquisition.files.layout import ROWS_SEARCHED, find_body, footer_length
 from thermrig_acquisition.files.packed_workbook import prepared
-from thermrig_acquisition.grid import Field, Grid, numbered, places_in_words
+from thermrig_acquisition.grid import CellGrid, Field, numbered, places_in_words
 
 _DAY_ZERO = datetime(1899, 12, 31)
 
 
-def read_workbook(content: bytes, wanted: Sequence[str]) -> list[Grid]:
+def read_workbook(content: bytes, wanted: Sequence[str]) -> list[CellGrid]:
     """The wanted sheets, or else each visible one that holds readings."""
     with damage_refused("a workbook"):
         packed = content.startswith(b"PK")
@@ -41,7 +41,7 @@ def read_workbook(content: bytes, wanted: Sequence[str]) -> list[Grid]:
     return grids
 
 
-def _doubted_percentages(grid: Grid) -> Iterator[str]:
+def _doubted_percentages(grid: CellGrid) -> Iterator[str]:
     """In the binary formats, a cell's own format cannot be seen."""
     for field in grid.fields:
         if field.heading.unit == "%" and not field.is_text and (field.cells.abs() <= 1).all():
@@ -51,7 +51,7 @@ def _doubted_percentages(grid: Grid) -> Iterator[str]:
             )
 
 
-def _grid(rows: list[list[Any]], name: str, first_row: int) -> Grid | None:
+def _grid(rows: list[list[Any]], name: str, first_row: int) -> CellGrid | None:
     head = [list(map(_text, row)) for row in rows[:ROWS_SEARCHED]]
     try:
         if rows and len(rows[0]) == 1:
@@ -67,7 +67,9 @@ def _grid(rows: list[list[Any]], name: str, first_row: int) -> Grid | None:
         Field(heading, _cells(cells))
         for heading, cells in zip(header.headings, zip(*readings, strict=True), strict=False)
     )
-    grid = Grid(tuple(each for each in fields if each.is_used), numbered(len(readings), first_row + body.start), name)
+    grid = CellGrid(
+        tuple(each for each in fields if each.is_used), numbered(len(readings), first_row + body.start), name
+    )
     if header.skipped:
         skipped = places_in_words("row", [first_row + row for row in header.skipped])
         grid.notes.append(f"{skipped} had no time or label, and went unused.")

@@ -6,9 +6,9 @@ from typing import Literal, TypeAlias
 import numpy as np
 import polars as pl
 
-from thermrig.codec import Floats
-from thermrig.rig.columns import CLOCK_OFFSET, HELD
-from thermrig.rig.log import RigLog, TagLog
+from thermrig.messages.codec import Floats
+from thermrig.messages.rig_columns import CLOCK_OFFSET, HELD
+from thermrig.store.rigs.log import RigLog, TagLog
 from thermrig_acquisition.files.headings import parse_heading
 from thermrig_acquisition.quality import may_name_quality
 

@@ -10,11 +10,11 @@ from typing import Any
 import msgspec
 import numpy as np
 
-from thermrig.bus.lab import Lab
-from thermrig.clock import Clock
 from thermrig.errors import InputError, located
-from thermrig.plan.model import Plan
+from thermrig.messages.clock import Clock
+from thermrig.messages.plan import Plan
 from thermrig.plan.moments import seconds_at
+from thermrig.store.lab import Lab
 from thermrig_acquisition.rigs.file import FileFormat, rig_file
 from thermrig_acquisition.times.zones import named_clock
 

@@ -4,8 +4,8 @@ import asyncio
 from contextlib import suppress
 from typing import Any
 
-from thermrig.codec import Record
-from thermrig.rig.batch import Quality
+from thermrig.messages.batch import Quality
+from thermrig.messages.codec import Record
 from thermrig.runtime.tasks import cancel_and_wait
 from thermrig_acquisition.sources.feed import Feed, TagState
 from thermrig_acquisition.sources.interface import Source, in_words

@@ -11,10 +11,10 @@ from typing import Self
 import msgspec
 import structlog
 
-from thermrig.bus.rig_writer import Parcel, parcels, readings_subject
-from thermrig.bus.source_states import SourceState
 from thermrig.errors import InputError
 from thermrig.runtime.tasks import unless_stopped
+from thermrig.store.rigs.writer import Parcel, parcels, readings_subject
+from thermrig.store.source_states import SourceState
 from thermrig_acquisition.sources.config import Config
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import in_words

@@ -7,14 +7,14 @@ from typing import Annotated, Any, TypeVar
 
 import msgspec
 
-from thermrig.bus.rig_writer import readings_subject
-from thermrig.codec import Record
 from thermrig.disk import reading
 from thermrig.errors import InputError, how_to_install, located, suggest
-from thermrig.plan.keys import key
+from thermrig.messages.batch import Tag
+from thermrig.messages.codec import Record
+from thermrig.messages.plan_keys import key
 from thermrig.plan.schema import KeyPath, conform, place, schema_of
-from thermrig.rig.batch import Tag
-from thermrig.toml_text import toml_document
+from thermrig.store.rigs.writer import readings_subject
+from thermrig.text.toml import toml_document
 from thermrig_acquisition.sources.interface import Source, SourceKind
 
 RecordT = TypeVar("RecordT", bound=Record)

@@ -9,7 +9,7 @@ from typing import Any
 
 from msgspec.structs import replace
 
-from thermrig.rig.batch import LATEST_TIME, Batch, BatchBuilder, Gap, Quality, Tag
+from thermrig.messages.batch import LATEST_TIME, Batch, BatchBuilder, Gap, Quality, Tag
 from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.interface import Source, TagSettings
 from thermrig_acquisition.sources.source_clock import SourceClock

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Annotated, Any, Generic, Literal, TypeVar
 
-from thermrig.codec import Record
 from thermrig.errors import InputError
-from thermrig.plan.keys import key
+from thermrig.messages.codec import Record
+from thermrig.messages.plan_keys import key
 
 if TYPE_CHECKING:
     from thermrig_acquisition.sources.feed import Feed

@@ -10,11 +10,11 @@ import structlog
 from prometheus_client import REGISTRY
 from prometheus_client.core import GaugeMetricFamily
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.rig_writer import deliver
-from thermrig.bus.source_states import REPORT_EVERY
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.tasks import cancel_and_wait, unless_stopped
+from thermrig.store.lab import Lab
+from thermrig.store.rigs.writer import deliver
+from thermrig.store.source_states import REPORT_EVERY
 from thermrig_acquisition.readings_metrics import STORED
 from thermrig_acquisition.sources.collector import Collector
 

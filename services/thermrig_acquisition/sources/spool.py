@@ -9,8 +9,8 @@ from typing import Any, TypeVar
 
 import msgspec
 
-from thermrig.bus.rig_writer import Parcel
 from thermrig.errors import UnavailableError
+from thermrig.store.rigs.writer import Parcel
 
 T = TypeVar("T")
 

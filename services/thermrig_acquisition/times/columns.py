@@ -9,10 +9,10 @@ import numpy as np
 import polars as pl
 
 from thermrig import units
-from thermrig.codec import Floats
 from thermrig.errors import InputError, suggest
-from thermrig.text import folded
-from thermrig_acquisition.grid import Field, Grid, Heading
+from thermrig.messages.codec import Floats
+from thermrig.text.letter_case import folded
+from thermrig_acquisition.grid import CellGrid, ColumnHeading, Field
 from thermrig_acquisition.numbers import counting_numbers, plain_numbers
 from thermrig_acquisition.times.written import form_of
 from thermrig_acquisition.times.zones import is_zone
@@ -46,7 +46,7 @@ class TimeColumns:
     used: tuple[Field, ...] = ()
 
 
-def find_time_columns(grid: Grid, named: str | None = None) -> TimeColumns | None:
+def find_time_columns(grid: CellGrid, named: str | None = None) -> TimeColumns | None:
     if named is None and (compact := _from_compact_columns(grid)):
         return compact
     forms = {field: _form(field) for field in grid.fields}
@@ -64,7 +64,7 @@ def find_time_columns(grid: Grid, named: str | None = None) -> TimeColumns | Non
     return TimeColumns(_ended(day, endings), None, fraction, used)
 
 
-def _endings(time: Field, grid: Grid) -> list[Field]:
+def _endings(time: Field, grid: CellGrid) -> list[Field]:
     """Columns of AM and PM, and of zones, in the order in which they end a time."""
     if not time.is_text or any(re.search(r"[A-Za-z]\s*$", cell) for cell in time.cells.drop_nulls().head(1)):
         return []
@@ -83,7 +83,7 @@ def _ended(time: Field, endings: list[Field]) -> Field:
     return time
 
 
-def split_by_time_column(grid: Grid) -> list[Grid]:
+def split_by_time_column(grid: CellGrid) -> list[CellGrid]:
     """A grid for each channel where each has a time column of its own, as trend exports do; else just this one."""
     starts = [index for index, field in enumerate(grid.fields) if _form(field) == "date and time"]
     groups = [grid.fields[start:end] for start, end in zip(starts, [*starts[1:], None], strict=False)]
@@ -105,7 +105,7 @@ def _named_for_tag(fields: tuple[Field, ...]) -> tuple[Field, ...]:
     time, value, *others = fields
     if value.heading.text or TIME_WORD.search(time.key):
         return fields
-    return Field(Heading("time"), time.cells), Field(time.heading, value.cells), *others
+    return Field(ColumnHeading("time"), time.cells), Field(time.heading, value.cells), *others
 
 
 def _form(field: Field) -> str | None:
@@ -121,7 +121,7 @@ def _form(field: Field) -> str | None:
     return "date and time" if "date and time" in forms else forms.most_common(1)[0][0]
 
 
-def _named(grid: Grid, name: str) -> Field:
+def _named(grid: CellGrid, name: str) -> Field:
     for field in grid.fields:
         if field.heading.answers_to(name):
             return field
@@ -129,7 +129,7 @@ def _named(grid: Grid, name: str) -> Field:
     raise InputError(f'there is no column "{name}" for the time. {advice}')
 
 
-def _likeliest(grid: Grid, forms: dict[Field, str | None]) -> Field | None:
+def _likeliest(grid: CellGrid, forms: dict[Field, str | None]) -> Field | None:
     def having(form: str) -> list[Field]:
         return [field for field in grid.fields if forms[field] == form]
 
@@ -164,7 +164,7 @@ def _counts_time(field: Field, index: int) -> bool:
     return bool(len(numbers) and onward and (steps.any() or not len(steps) or numbers[0] > 1e8))
 
 
-def _date_and_time(main: Field, grid: Grid, forms: dict[Field, str | None]) -> tuple[Field, Field | None]:
+def _date_and_time(main: Field, grid: CellGrid, forms: dict[Field, str | None]) -> tuple[Field, Field | None]:
     by_distance = sorted(grid.fields, key=lambda field: abs(grid.fields.index(field) - grid.fields.index(main)))
     plainly_named = [field for field in by_distance[5:] if any(field.key in names for names in _DAY_AND_CLOCK)]
     nearest = by_distance[:5] + plainly_named
@@ -190,7 +190,7 @@ def _holds_clock(field: Field, form: str | None) -> bool:
     return form == "time" or (form == "date" and field.key in ("time", "zeit", "uhrzeit"))
 
 
-def _fraction_of(time: Field, grid: Grid) -> Field | None:
+def _fraction_of(time: Field, grid: CellGrid) -> Field | None:
     """The next column, or one anywhere that can only be milliseconds."""
     milliseconds = [field for field in grid.fields if FRACTIONS.get(field.key) == 1e-3 and field is not time]
     for field in (*grid.fields[grid.fields.index(time) + 1 :][:1], *milliseconds):
@@ -210,7 +210,7 @@ def _divides_minutes(time: Field, seconds: Floats) -> bool:
     return len(steps) > 1 and bool((steps > 0).all() or (steps < 0).all())
 
 
-def _from_compact_columns(grid: Grid) -> TimeColumns | None:
+def _from_compact_columns(grid: CellGrid) -> TimeColumns | None:
     """A date such as 20260314, beside a time such as 09:00:00 or 90000."""
     day, clock = (next((each for each in grid.fields if each.key in names), None) for names in _DAY_AND_CLOCK)
     if not day or not clock or day.cells.dtype.is_temporal():
@@ -226,7 +226,7 @@ def _from_compact_columns(grid: Grid) -> TimeColumns | None:
     return TimeColumns(replace(day, cells=dates), replace(clock, cells=times), used=(day, clock))
 
 
-def _from_calendar_columns(grid: Grid) -> TimeColumns | None:
+def _from_calendar_columns(grid: CellGrid) -> TimeColumns | None:
     found = [next((field for field in grid.fields if field.key in names), None) for names in _CALENDAR]
     if not all(found[:5]):
         return None
@@ -234,4 +234,4 @@ def _from_calendar_columns(grid: Grid) -> TimeColumns | None:
     parts = [pl.Series(plain_numbers(field.cells)).cast(pl.Int32, strict=False).cast(pl.String) for field in used]
     layout = "{}-{}-{} {}:{}" + ":{}" * (len(used) - 5)
     cells = pl.select(pl.format(layout, *(pl.lit(part.str.zfill(2)) for part in parts))).to_series()
-    return TimeColumns(Field(Heading("time"), cells), used=used)
+    return TimeColumns(Field(ColumnHeading("time"), cells), used=used)

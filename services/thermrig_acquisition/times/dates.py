@@ -6,9 +6,9 @@ from datetime import date
 
 import numpy as np
 
-from thermrig.codec import Floats
 from thermrig.errors import InputError
-from thermrig_acquisition.grid import Grid, quoted
+from thermrig.messages.codec import Floats
+from thermrig_acquisition.grid import CellGrid, quoted
 from thermrig_acquisition.times.written import MONTHS, Written
 
 DAY = 86400.0
@@ -16,7 +16,7 @@ _EPOCH = date(1970, 1, 1)
 _IN_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
-def dated_seconds(written: Written, grid: Grid, order: str | None, near: Sequence[float]) -> Floats:
+def dated_seconds(written: Written, grid: CellGrid, order: str | None, near: Sequence[float]) -> Floats:
     """Wall-clock seconds since 1970. `near` are times that the log is known to reach, such as the plan's periods."""
     parts = [re.findall(r"[0-9]+|[a-zà-ÿ]+", text.lower()) for text in written.dates]
     days = {each: np.array([_day(part, each) for part in parts]) for each in ([order] if order else _IN_WORDS)}
@@ -92,7 +92,7 @@ def _reached(days: Floats, near: Sequence[float]) -> int:
     return sum(bool((np.abs((days + 0.5) * DAY - time) <= DAY).any()) for time in near)
 
 
-def _by_custom(orders: list[str], written: Written, possible: dict[str, Floats], grid: Grid) -> list[str]:
+def _by_custom(orders: list[str], written: Written, possible: dict[str, Floats], grid: CellGrid) -> list[str]:
     """Hardly anyone puts a two-digit year first, or the month first between points."""
     usual = [order for order in orders if order != "ymd"]
     if "dmy" in usual and all("." in text for text in written.dates):
@@ -129,7 +129,7 @@ def _unswapped(
     return swapped
 
 
-def _no_such_date(written: Written, grid: Grid, days: dict[str, Floats], order: str | None) -> InputError:
+def _no_such_date(written: Written, grid: CellGrid, days: dict[str, Floats], order: str | None) -> InputError:
     likeliest = min(days, key=lambda each: int(np.isnan(days[each]).sum()))
     index = int(np.argmax(np.isnan(days[likeliest])))
     why = f'with date_order = "{order}"' if order else "in the order of the other dates"

@@ -10,10 +10,10 @@ import numpy as np
 import polars as pl
 
 from thermrig import units
-from thermrig.codec import Floats
 from thermrig.errors import InputError
-from thermrig.plan.model import ReadingsSource
-from thermrig_acquisition.grid import Field, Grid, Rows
+from thermrig.messages.codec import Floats
+from thermrig.messages.plan import ReadingsSource
+from thermrig_acquisition.grid import CellGrid, Field, Rows
 from thermrig_acquisition.numbers import counting_numbers, plain_numbers
 from thermrig_acquisition.times.columns import ELAPSED_WORD, FRACTIONS, TIME_WORD, TimeColumns, words_of
 from thermrig_acquisition.times.dates import DAY, dated_seconds
@@ -47,7 +47,7 @@ class Stamps:
         return replace(self, seconds=self.seconds[index], offsets=None if self.offsets is None else self.offsets[index])
 
 
-def read_stamps(grid: Grid, columns: TimeColumns, options: ReadingsSource, near: Sequence[float]) -> Stamps:
+def read_stamps(grid: CellGrid, columns: TimeColumns, options: ReadingsSource, near: Sequence[float]) -> Stamps:
     main = columns.main
     if main.cells.dtype == pl.Duration:
         stamps = Stamps("elapsed", main.cells.dt.total_microseconds().to_numpy() / 1e6)
@@ -84,7 +84,7 @@ def _typed(cells: pl.Series) -> Stamps:
     return Stamps("dated", instants + offsets, offsets, zone if "/" in zone else None)
 
 
-def _written(grid: Grid, columns: TimeColumns, options: ReadingsSource, near: Sequence[float]) -> Stamps:
+def _written(grid: CellGrid, columns: TimeColumns, options: ReadingsSource, near: Sequence[float]) -> Stamps:
     written = _taken_apart(columns)
     if not written.dates:
         stamps = _undated(written, columns.main, options.time_unit, grid.notes)
@@ -98,7 +98,7 @@ def _written(grid: Grid, columns: TimeColumns, options: ReadingsSource, near: Se
     return Stamps("dated", seconds, offsets_of(written.zones, seconds, options.timezone, grid))
 
 
-def _refuse_bare_twelve_hours(written: Written, grid: Grid) -> None:
+def _refuse_bare_twelve_hours(written: Written, grid: CellGrid) -> None:
     """Such times would put the afternoon before the morning, or half a day after it."""
     if written.twelve_hour or (written.clock < _HOUR).any() or (written.clock >= 13 * _HOUR).any():
         return
@@ -158,7 +158,7 @@ def _midnights_passed(clock: Floats) -> Floats:
     return np.asarray(passed - passed.min(initial=0), dtype=np.float64)
 
 
-def _counted(grid: Grid, columns: TimeColumns, options: ReadingsSource) -> Stamps:
+def _counted(grid: CellGrid, columns: TimeColumns, options: ReadingsSource) -> Stamps:
     numbers, heading = counting_numbers(columns.main.cells, options.decimal or grid.decimal), columns.main.heading
     finite = numbers[np.isfinite(numbers)]
     typical = float(np.median(finite[:1000])) if len(finite) else 0.0
@@ -213,7 +213,7 @@ def _from_days(days: Floats) -> Floats:
     return np.round(seconds, 3)
 
 
-def _serial_witness(grid: Grid) -> list[float]:
+def _serial_witness(grid: CellGrid) -> list[float]:
     """A second time column in serial days (WinCC's Time_ms is in millionths) shows which number is the day."""
     for field in grid.fields:
         if TIME_WORD.search(field.key) and not field.cells.dtype.is_temporal():

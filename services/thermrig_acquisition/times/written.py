@@ -7,7 +7,7 @@ from typing import Literal
 import numpy as np
 import polars as pl
 
-from thermrig.codec import Floats
+from thermrig.messages.codec import Floats
 from thermrig_acquisition.grid import Rows
 
 # How each month's name begins in English, German, French, Spanish, Italian, Dutch and Portuguese.

@@ -8,10 +8,10 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import polars as pl
 
-from thermrig.clock import Clock, ClockChange
-from thermrig.codec import Floats
 from thermrig.errors import InputError
-from thermrig_acquisition.grid import Field, Grid, quoted
+from thermrig.messages.clock import Clock, ClockChange
+from thermrig.messages.codec import Floats
+from thermrig_acquisition.grid import CellGrid, Field, quoted
 from thermrig_acquisition.times.written import distinct
 
 # Hours ahead of UTC. IST, CST and AST are left out: each names several zones.
@@ -80,7 +80,7 @@ def zone_in_heading(fields: Iterable[Field]) -> float | None:
     return next((offset for offset in map(_offset, found) if offset is not None), None)
 
 
-def offsets_of(zones: pl.Series, wall: Floats, timezone: str | None, grid: Grid) -> Floats | None:
+def offsets_of(zones: pl.Series, wall: Floats, timezone: str | None, grid: CellGrid) -> Floats | None:
     """Each row's offset; None where all rows name one unknown zone, which a wall clock can do without."""
     names, index = distinct(zones.str.to_uppercase())
     unzoned = (index < 0) & np.isfinite(wall)

@@ -3,15 +3,15 @@ from dataclasses import replace
 from pathlib import Path
 
 from thermrig.bus.connection import connected
-from thermrig.bus.lab import Lab
-from thermrig_cli.backup import restoring, saving
-from thermrig_cli.backup.file import Backup
-from thermrig_cli.data_folder import DataFolder
-from thermrig_cli.labs.register import read_register
-from thermrig_cli.labs.sizes import size_in_words
+from thermrig.store.lab import Lab
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.remote import on_the_bus, with_lab
-from thermrig_cli.stack.supervisor import local_server
+from thermrig_stack.backup import restoring, saving
+from thermrig_stack.backup.file import Backup
+from thermrig_stack.data_folder import DataFolder
+from thermrig_stack.labs.lab_list import read_lab_list
+from thermrig_stack.labs.sizes import size_in_words
+from thermrig_stack.supervisor import local_server
 
 
 def backup(file: Path, /, *, where: Where = DEFAULT_LAB) -> None:
@@ -24,7 +24,7 @@ def backup(file: Path, /, *, where: Where = DEFAULT_LAB) -> None:
     """
     with_lab(where, lambda lab: saving.save(lab.client, file))
     print(f"Wrote {file}, {size_in_words(file.stat().st_size)}.")
-    labs = read_register(where.folder).labs if where.folder and not where.lab else []
+    labs = read_lab_list(where.folder).labs if where.folder and not where.lab else []
     if others := [lab.name for lab in labs if lab.name != where.lab_name and not lab.remote]:
         print(f"It does not hold {', '.join(others)}. Back up each with --lab.", file=sys.stderr)
 
@@ -47,7 +47,7 @@ def restore(file: Path, /, *, where: Where = DEFAULT_LAB) -> None:
 
     async def work_on_a_server_of_its_own(folder: DataFolder) -> str:
         async with local_server(folder) as (_, address):
-            read_register(folder).lab(where.lab_name)
+            read_lab_list(folder).lab(where.lab_name)
             async with connected(replace(address, credentials=folder.credentials_of(where.lab_name)), "cli") as client:
                 return await work(Lab(client))
 

@@ -4,17 +4,17 @@ from collections.abc import Awaitable, Callable
 from pathlib import Path
 
 from thermrig.bus.connection import Address, connected
-from thermrig.bus.lab import Lab
 from thermrig.errors import UnavailableError
 from thermrig.runtime.signals import stop_event
 from thermrig.runtime.tasks import unless_stopped
-from thermrig_cli.data_folder import DataFolder
+from thermrig.store.lab import Lab
 from thermrig_cli.example_plans import example_plans
-from thermrig_cli.simulator.client import ClientOutlet
-from thermrig_cli.simulator.demo import demo_rig, show_live_test
-from thermrig_cli.simulator.serving import write_sources
-from thermrig_cli.stack.supervisor import Stack, local_stack
+from thermrig_cli.live_demo import demo_rig, show_live_test
 from thermrig_cli.submitting import deliver, submit_plan
+from thermrig_simulator.client import ClientOutlet
+from thermrig_simulator.serving import write_sources
+from thermrig_stack.data_folder import DataFolder
+from thermrig_stack.supervisor import Stack, local_stack
 
 
 def demo(*, live: bool = False, out: Path = Path("thermrig-demo")) -> None:

@@ -1,15 +1,15 @@
 from collections.abc import Mapping
 from pathlib import Path
 
-from thermrig.codec import to_json
-from thermrig.dataset import Dataset
 from thermrig.errors import UnavailableError
-from thermrig.letterhead import Letterhead
-from thermrig.result import Result
-from thermrig_cli import pipeline
+from thermrig.messages.codec import to_json
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.letterhead import Letterhead
+from thermrig.messages.result import Result
 from thermrig_cli.inputs.letterhead_file import chosen_letterhead
 from thermrig_cli.output.outcome import EXIT_STATUS, print_result, write_files
 from thermrig_cli.output.progress import reading_progress
+from thermrig_pipeline import stages
 
 
 def evaluate(
@@ -39,9 +39,9 @@ def evaluate(
         A TOML file with the laboratory's name, address and logo, for the reports. Also THERMRIG_LETTERHEAD.
     """
     head = chosen_letterhead(letterhead) if out else None
-    text, files = pipeline.load(plan, readings)
+    text, files = stages.load(plan, readings)
     with reading_progress(files):
-        dataset, result = pipeline.dataset_and_result(text, files)
+        dataset, result = stages.dataset_and_result(text, files)
     print_result(result, as_json=json)
     if out:
         write_files(out, {"result.json": to_json(result)}, quiet=json)

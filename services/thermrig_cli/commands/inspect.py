@@ -2,7 +2,7 @@ from collections.abc import Iterator
 from datetime import datetime
 from pathlib import Path
 
-from thermrig.log_summary import ColumnSummary, LogSummary
+from thermrig.messages.log_summary import ColumnSummary, LogSummary
 from thermrig_cli.options.log import AS_FOUND, LogOptions
 from thermrig_cli.output.outcome import print_json
 

@@ -8,18 +8,18 @@ from urllib.parse import urlsplit
 
 from cyclopts import App, Parameter
 
-from thermrig.codec import to_json
 from thermrig.disk import writing
 from thermrig.errors import InputError
-from thermrig_cli.data_folder import FIRST_LAB, DataFolder, write_private
-from thermrig_cli.labs.accounts import amending
-from thermrig_cli.labs.certificates import OWN_CERTIFICATE, GivenCertificate, server_certificate
-from thermrig_cli.labs.changing import change_labs
-from thermrig_cli.labs.register import THE_LAB, THE_LINK, Holder, LabEntry, Register, Site, read_register
-from thermrig_cli.labs.sizes import parse_size, size_in_words
+from thermrig.messages.codec import to_json
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import print_table
 from thermrig_cli.remote import on_the_bus
+from thermrig_stack.data_folder import FIRST_LAB, DataFolder, write_private
+from thermrig_stack.labs.accounts import amending
+from thermrig_stack.labs.certificates import OWN_CERTIFICATE, GivenCertificate, server_certificate
+from thermrig_stack.labs.changing import change_labs
+from thermrig_stack.labs.lab_list import THE_LAB, THE_LINK, Holder, LabEntry, LabList, Site, read_lab_list
+from thermrig_stack.labs.sizes import parse_size, size_in_words
 
 app = App(name="labs", help="Add labs, and issue and revoke their credentials.")
 
@@ -43,7 +43,7 @@ class Installation:
     def folder(self) -> DataFolder:
         return DataFolder.at(self.data)
 
-    def change(self, change: Callable[[Register], object]) -> None:
+    def change(self, change: Callable[[LabList], object]) -> None:
         server = self.server or (None if self.data else os.environ.get("THERMRIG_SERVER"))
         reloaded = on_the_bus(change_labs(self.folder, server, change))
         if not reloaded:
@@ -96,7 +96,7 @@ def add(name: str, /, *, storage: str = "10GB", remote: bool = False, at: Instal
         It runs a stack of its own, and this hub keeps a copy.
     """
     limit = parse_size(storage)
-    at.change(lambda register: register.add(name, limit, remote=remote))
+    at.change(lambda lab_list: lab_list.add(name, limit, remote=remote))
     print(f"Added {name}, with {size_in_words(limit)}. Its credentials are in {at.folder.credentials_of(name)}")
     if remote:
         print(f"`thermrig labs credentials {name} --link --out FILE` gives the file for its `thermrig up --hub FILE`.")
@@ -111,7 +111,7 @@ def list_labs(*, json: bool = False, at: Installation = _HERE) -> None:
     json
         Print JSON.
     """
-    labs = read_register(at.folder).labs
+    labs = read_lab_list(at.folder).labs
     if json:
         print_json([_listed(lab) for lab in labs])
         return
@@ -131,7 +131,7 @@ def list_labs(*, json: bool = False, at: Installation = _HERE) -> None:
 def limit(name: str, storage: str, /, *, at: Installation = _HERE) -> None:
     """Change how much a lab may store. Nothing that is stored is dropped."""
     size = parse_size(storage)
-    at.change(lambda register: setattr(register.lab(name), "storage", size))
+    at.change(lambda lab_list: setattr(lab_list.lab(name), "storage", size))
     print(f"{name} may store {size_in_words(size)}.")
 
 
@@ -149,9 +149,9 @@ def credentials(
         Write the file here, for its owner alone.
     """
     holder = whose.holder()
-    if not read_register(at.folder).lab(name).has(holder):
-        at.change(lambda register: register.lab(name).login(holder))
-    _hand_out(to_json(read_register(at.folder).credentials(name, holder)), out)
+    if not read_lab_list(at.folder).lab(name).has(holder):
+        at.change(lambda lab_list: lab_list.lab(name).login(holder))
+    _hand_out(to_json(read_lab_list(at.folder).credentials(name, holder)), out)
 
 
 @app.command
@@ -164,7 +164,7 @@ def revoke(name: str, /, *, whose: Whose = _THE_LABS_OWN, at: Installation = _HE
         The lab.
     """
     holder = whose.holder()
-    at.change(lambda register: register.lab(name).revoke(holder))
+    at.change(lambda lab_list: lab_list.lab(name).revoke(holder))
     if holder == THE_LAB:
         print(f"Replaced the credentials of {name}. Those of its users and rigs still work.")
     else:
@@ -200,14 +200,14 @@ def init(
     folder, urls = DataFolder.at(data), ",".join(filter(None, [url, leaf_url])).split(",")
     if not all(re.fullmatch(r"tls://([\w.-]+|\[[0-9a-fA-F:]+\]):\d+", each) for each in urls):
         raise InputError("Write each address as tls://host:port.")
-    with amending(folder) as register:
+    with amending(folder) as lab_list:
         certificate = server_certificate(folder, [*(str(urlsplit(each).hostname) for each in urls), *node], given)
-        register.site = Site(
+        lab_list.site = Site(
             server=url, leaf_server=leaf_url, authority=certificate.authority, server_name=certificate.name
         )
     print(f"The servers' files are in {folder.server_files}")
     if out:
-        _hand_out(to_json(register.credentials(FIRST_LAB)), out)
+        _hand_out(to_json(lab_list.credentials(FIRST_LAB)), out)
 
 
 def _hand_out(content: bytes, out: Path | None) -> None:

@@ -3,7 +3,7 @@ from pathlib import Path
 from cyclopts import App
 
 from thermrig.errors import UnavailableError
-from thermrig.letterhead import Letterhead
+from thermrig.messages.letterhead import Letterhead
 from thermrig_cli.inputs.letterhead_file import read_letterhead
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.terminal import print_table

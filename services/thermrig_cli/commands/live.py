@@ -3,8 +3,8 @@ from pathlib import Path
 
 from cyclopts import App
 
-from thermrig.bus.lab import Lab
-from thermrig.records.finding import find_live_test
+from thermrig.store.lab import Lab
+from thermrig.workflows.finding import find_live_test
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import EXIT_STATUS, print_json
 from thermrig_cli.output.terminal import print_table

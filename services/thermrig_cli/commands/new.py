@@ -20,6 +20,6 @@ def new(
     log
         A log from whose columns to draft the channels. Each guess is marked.
     """
-    declaration = load_plugin(standard).declaration
-    plan = declaration.template if log is None else draft_plan(declaration, options.summary(log), options.source(log))
+    description = load_plugin(standard).description
+    plan = description.template if log is None else draft_plan(description, options.summary(log), options.source(log))
     print(plan, end="")

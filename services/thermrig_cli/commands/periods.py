@@ -3,7 +3,7 @@ from pathlib import Path
 
 from thermrig.plan.writing import periods_as_toml
 from thermrig_calculation.calculate import find_periods
-from thermrig_cli import pipeline
+from thermrig_pipeline import stages
 
 
 def periods(plan: Path, /, *, readings: Path | None = None) -> None:
@@ -16,7 +16,7 @@ def periods(plan: Path, /, *, readings: Path | None = None) -> None:
     readings
         A log to use instead of the plan's own.
     """
-    dataset, plugin = pipeline.dataset_and_plugin(*pipeline.load(plan, readings))
+    dataset, plugin = stages.dataset_and_plugin(*stages.load(plan, readings))
     rule, found = find_periods(dataset, plugin)
     print(textwrap.fill(rule, 110, initial_indent="# ", subsequent_indent="# "))
     print(f"\n{periods_as_toml(found, dataset.clock)}", end="")

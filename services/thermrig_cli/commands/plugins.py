@@ -3,19 +3,19 @@ from pathlib import Path
 
 from cyclopts import App
 
-from thermrig.bus import swapping
-from thermrig.bus.lab import Lab
-from thermrig.bus.plugins import VersionEvent
-from thermrig.bus.swapping import Replay
+from thermrig.store.lab import Lab
+from thermrig.store.plugin_versions import VersionEvent
+from thermrig.workflows import swapping
+from thermrig.workflows.swapping import Replay
 from thermrig_calculation.installed import installed_standards, load_plugin
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import print_table
 from thermrig_cli.plugin_package import write_plugin_package
 from thermrig_cli.remote import user_name, with_lab, with_writable_lab
-from thermrig_cli.stack.child import RETIRED
-from thermrig_cli.stack.starting_workers import installed_version, interpreter, start_in_stack
-from thermrig_cli.stack.workers import WorkerOrder
+from thermrig_stack.child import RETIRED
+from thermrig_stack.starting_workers import installed_version, interpreter, start_in_stack
+from thermrig_stack.workers import WorkerOrder
 
 app = App(name="plugins", help="Run versions of a standard side by side, and swap them.")
 _CHANGED = 1

@@ -3,16 +3,16 @@ from typing import Any
 
 import msgspec
 
-from thermrig.codec import UnreadableMessageError, from_json
 from thermrig.errors import InputError, located, suggest
-from thermrig.figures import VERDICT_MEANINGS, figure_text, left_out_text, number, with_unit
+from thermrig.messages.codec import UnreadableMessageError, from_json
+from thermrig.messages.result import Result
 from thermrig.plan.schema import Schema, conform, schema_of
 from thermrig.plugin import Rating
-from thermrig.result import Result
+from thermrig.wording.figures import VERDICT_MEANINGS, figure_text, left_out_text, number, with_unit
 from thermrig_calculation.installed import load_plugin
-from thermrig_cli.inputs.plan_files import read_file
 from thermrig_cli.output.outcome import EXIT_STATUS, print_json
 from thermrig_cli.output.terminal import plain, print_table, terminal
+from thermrig_pipeline.plan_files import read_file
 
 
 def rate(result: Path, /, *, json: bool = False, **duty: str) -> int:

@@ -4,15 +4,15 @@ from typing import TYPE_CHECKING
 
 from cyclopts import App
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.rig_index import Rig
-from thermrig.clock import Clock
 from thermrig.errors import InputError
+from thermrig.messages.clock import Clock
 from thermrig.plan.parse import parse_plan
-from thermrig_cli.inputs.plan_files import read_plan
+from thermrig.store.lab import Lab
+from thermrig.store.rigs.index import KnownRig
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json, write_files
 from thermrig_cli.remote import with_lab
+from thermrig_pipeline.plan_files import read_plan
 
 if TYPE_CHECKING:
     from thermrig_acquisition.rigs.span import RigSpan
@@ -33,7 +33,7 @@ def list_rigs(rig: str | None = None, /, *, json: bool = False, where: Where = D
         Print JSON.
     """
 
-    async def work(lab: Lab) -> list[Rig]:
+    async def work(lab: Lab) -> list[KnownRig]:
         return await lab.readings.rigs() if rig is None else [await lab.readings.rig(rig)]
 
     tags = [(each.name, known) for each in with_lab(where, work) for _, known in sorted(each.tags.items())]
@@ -101,7 +101,7 @@ def export(
     write_files(out.parent, {out.name: with_lab(where, work)})
 
 
-def _span(rig: Rig, start: str | None, end: str | None, timezone: str | None) -> "RigSpan":
+def _span(rig: KnownRig, start: str | None, end: str | None, timezone: str | None) -> "RigSpan":
     from thermrig_acquisition.rigs.span import RigSpan
     from thermrig_acquisition.times.zones import named_clock
 

@@ -5,12 +5,12 @@ from pathlib import Path
 
 from cyclopts import App
 
-from thermrig.bus.lab import Lab
-from thermrig.records import issuing
-from thermrig.records.finding import find_report, find_run, list_reports
-from thermrig.records.report_view import report_view
-from thermrig.report_issue import IssuedReport, signatory
-from thermrig.run import failure_of
+from thermrig.messages.report_issue import IssuedReport, signatory
+from thermrig.messages.run import failure_of
+from thermrig.store.lab import Lab
+from thermrig.workflows import issuing
+from thermrig.workflows.finding import find_report, find_run, list_reports
+from thermrig.workflows.report_view import report_view
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json, write_files
 from thermrig_cli.output.terminal import print_table

@@ -5,17 +5,17 @@ from typing import Literal
 
 from cyclopts import App
 
-from thermrig.bus.instances import wait_of
-from thermrig.bus.lab import Lab
 from thermrig.bus.subjects import token
-from thermrig.codec import sha256
-from thermrig.comparison import Pair, side_by_side
 from thermrig.errors import InputError, UnavailableError, located
-from thermrig.records import transfer
-from thermrig.records.finding import RunFilter, RunPage, find_run, list_runs
-from thermrig.records.history import Step, steps
-from thermrig.result import Result
-from thermrig.run import Run
+from thermrig.messages.codec import sha256
+from thermrig.messages.result import Result
+from thermrig.messages.run import Run
+from thermrig.store.instances import wait_of
+from thermrig.store.lab import Lab
+from thermrig.workflows.archives import transfer
+from thermrig.workflows.comparison import Pair, side_by_side
+from thermrig.workflows.finding import RunFilter, RunPage, find_run, list_runs
+from thermrig.workflows.history import Step, steps
 from thermrig_cli.inputs.archive_file import read_archive_file
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json, print_result, write_files

@@ -1,11 +1,11 @@
 from datetime import UTC, datetime
 from pathlib import Path
 
-from thermrig.codec import to_json
+from thermrig.messages.codec import to_json
 from thermrig_cli.inputs.letterhead_file import chosen_letterhead
 from thermrig_cli.output.outcome import print_json, write_files
 from thermrig_cli.output.terminal import plain, print_table, terminal
-from thermrig_cli.selfchecking import check_installation
+from thermrig_pipeline.selfchecking import check_installation
 from thermrig_reporting.selfcheck_record import render_validation
 
 

@@ -6,13 +6,13 @@ from typing import Annotated
 from cyclopts import App, Parameter
 from cyclopts.types import ExistingDirectory
 
-from thermrig.bus.instances import calculation_service
 from thermrig.bus.layout import REPLICAS
 from thermrig.runtime.service import ServiceOptions, run_service
+from thermrig.store.instances import calculation_service
 from thermrig_cli.options.http import USUAL_HTTP, HttpOptions
 from thermrig_cli.options.where import Where
-from thermrig_cli.stack.child import RETIRED
-from thermrig_cli.stack.gateway import GATEWAY
+from thermrig_stack.child import RETIRED
+from thermrig_stack.gateway import GATEWAY
 
 app = App(name="serve", help="Run one service, as a container does.")
 

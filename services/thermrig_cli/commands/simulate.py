@@ -5,11 +5,11 @@ from typing import Literal
 
 from thermrig.runtime.signals import stop_event
 from thermrig.runtime.tasks import unless_stopped
-from thermrig_cli.simulator.boiler import Boiler
-from thermrig_cli.simulator.serving import Protocol, Server, server_for, write_plan, write_sources
-from thermrig_cli.simulator.simulation import Fault, Simulation
-from thermrig_cli.simulator.tower import Tower
-from thermrig_cli.stack.network import LOOPBACK
+from thermrig_simulator.boiler import SimulatedBoiler
+from thermrig_simulator.serving import Protocol, Server, server_for, write_plan, write_sources
+from thermrig_simulator.simulation import Fault, Simulation
+from thermrig_simulator.tower import SimulatedTower
+from thermrig_stack.network import LOOPBACK
 
 
 def simulate(
@@ -42,7 +42,9 @@ def simulate(
     out
         A folder for the sources file and the plan.
     """
-    simulation = Simulation(Boiler() if rig == "boiler" else Tower(), speed=speed, faults=fault or (), seed=seed)
+    simulation = Simulation(
+        SimulatedBoiler() if rig == "boiler" else SimulatedTower(), speed=speed, faults=fault or (), seed=seed
+    )
     server = server_for(protocol, simulation, port)
     sources, plan = write_sources(server, out), write_plan(simulation, out)
     pace = f"{speed:g} times faster than real time, on a clock set back a day" if speed > 1 else "in real time"

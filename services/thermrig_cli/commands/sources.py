@@ -7,9 +7,9 @@ from typing import Any
 import msgspec
 from cyclopts import App
 
-from thermrig.bus.source_states import SourceState
 from thermrig.errors import InputError, UnavailableError, suggest
-from thermrig.figures import with_unit
+from thermrig.store.source_states import SourceState
+from thermrig.wording.figures import with_unit
 from thermrig_acquisition.sources.checking import CheckedSource, check
 from thermrig_acquisition.sources.config import read_config
 from thermrig_acquisition.sources.interface import Source, in_words

@@ -1,14 +1,14 @@
 import time
 
 from thermrig.bus.hub_copy import since_last_contact
-from thermrig.bus.instances import Instance, calculation_service
-from thermrig.bus.lab import Lab
-from thermrig.codec import Message
 from thermrig.errors import UnavailableError
-from thermrig_cli.data_folder import FIRST_LAB
+from thermrig.messages.codec import Message
+from thermrig.store.instances import Instance, calculation_service
+from thermrig.store.lab import Lab
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.remote import http_url_of, with_lab
+from thermrig_stack.data_folder import FIRST_LAB
 
 _NOT_READY = 1
 _LINK_DOWN_AFTER = 15.0

@@ -1,6 +1,6 @@
 from pathlib import Path
 
-from thermrig.bus.lab import Lab
+from thermrig.store.lab import Lab
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import EXIT_STATUS
 from thermrig_cli.remote import with_writable_lab

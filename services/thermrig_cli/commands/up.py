@@ -5,15 +5,15 @@ from pathlib import Path
 import nats.errors
 
 from thermrig.bus.connection import connected
-from thermrig.bus.lab import Lab
 from thermrig.errors import InputError, UnavailableError
 from thermrig.runtime.signals import stop_event
 from thermrig.runtime.tasks import unless_stopped
-from thermrig_cli.data_folder import FIRST_LAB, DataFolder
+from thermrig.store.lab import Lab
 from thermrig_cli.signing_in import sign_in_link
-from thermrig_cli.stack.network import PRIVATE, Network
-from thermrig_cli.stack.supervisor import Stack, local_stack
-from thermrig_cli.stack.workers import adopt_upgrades
+from thermrig_stack.data_folder import FIRST_LAB, DataFolder
+from thermrig_stack.network import PRIVATE, Network
+from thermrig_stack.supervisor import Stack, local_stack
+from thermrig_stack.workers import adopt_upgrades
 
 say = partial(print, flush=True)
 

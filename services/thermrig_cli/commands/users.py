@@ -3,8 +3,8 @@ import sys
 
 from cyclopts import App
 
-from thermrig.bus.lab import Lab
 from thermrig.errors import InputError, UnavailableError
+from thermrig.store.lab import Lab
 from thermrig_cli.options.where import DEFAULT_LAB, Where, lab_of
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import plain, print_table, terminal

@@ -1,11 +1,11 @@
 from pathlib import Path
 
 from thermrig.errors import located
-from thermrig.records import verification
+from thermrig.workflows.archives import verification
 from thermrig_cli.inputs.archive_file import read_archive_file
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import plain, print_table, terminal
-from thermrig_cli.pipeline import run_stages
+from thermrig_pipeline.stages import run_stages
 
 
 def verify(archive: Path, /, *, json: bool = False) -> int:

@@ -1,1 +1,1 @@
-"""What the user hands to a command: files from their own disk, or a frame."""
+"""Files that the user hands to a command."""

@@ -3,8 +3,8 @@
 from pathlib import Path
 
 from thermrig.errors import InputError
-from thermrig.records.zipped import LARGEST
-from thermrig_cli.inputs.plan_files import read_file
+from thermrig.workflows.archives.zipped import LARGEST
+from thermrig_pipeline.plan_files import read_file
 
 # What does not compress grows a little in a ZIP file.
 _LARGEST_FILE = LARGEST * 1.01

@@ -4,13 +4,13 @@ import os
 from pathlib import Path
 from typing import Annotated
 
-from thermrig.codec import Record
 from thermrig.errors import InputError, located
-from thermrig.letterhead import Letterhead
-from thermrig.plan.keys import key
+from thermrig.messages.codec import Record
+from thermrig.messages.letterhead import Letterhead
+from thermrig.messages.plan_keys import key
 from thermrig.plan.schema import conform, schema_of
-from thermrig.toml_text import toml_document
-from thermrig_cli.inputs.plan_files import read_file
+from thermrig.text.toml import toml_document
+from thermrig_pipeline.plan_files import read_file
 
 
 class _Keys(Record, frozen=True, kw_only=True):

@@ -8,12 +8,12 @@ from cyclopts import Parameter
 
 from thermrig.bus.connection import Address
 from thermrig.errors import InputError
-from thermrig_cli.data_folder import DataFolder
 from thermrig_cli.example_plans import example_plans
-from thermrig_cli.labs.sizes import parse_size
 from thermrig_cli.options.where import lab_of
-from thermrig_cli.stack.gateway import USUAL_HTTP_PORT, labs_of
-from thermrig_gateway.settings import UPLOAD_LIMIT, Settings
+from thermrig_gateway.settings import UPLOAD_LIMIT, GatewaySettings
+from thermrig_stack.data_folder import DataFolder
+from thermrig_stack.gateway import USUAL_HTTP_PORT, labs_of
+from thermrig_stack.labs.sizes import parse_size
 
 
 @Parameter(name="*", group="HTTP")
@@ -49,10 +49,10 @@ class HttpOptions:
     upload_limit: Annotated[str | None, Parameter(env_var="THERMRIG_UPLOAD_LIMIT")] = None
     labs_of: Path | None = None
 
-    def settings(self, address: Address) -> Settings:
+    def settings(self, address: Address) -> GatewaySettings:
         if (self.http_certificate is None) != (self.http_key is None):
             raise InputError("Give both --http-certificate and --http-key, or neither.")
-        return Settings(
+        return GatewaySettings(
             lab=lab_of(address),
             further_lab=labs_of(DataFolder.at(self.labs_of), address.server) if self.labs_of else None,
             host=self.http_host,

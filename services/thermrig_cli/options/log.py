@@ -5,11 +5,11 @@ from pathlib import Path
 
 from cyclopts import Parameter
 
-from thermrig.log_summary import LogSummary
-from thermrig.plan.model import DateOrder, DecimalMark, ReadingsSource, TimeUnit
+from thermrig.messages.log_summary import LogSummary
+from thermrig.messages.plan import DateOrder, DecimalMark, ReadingsSource, TimeUnit
 from thermrig_acquisition.summarise import summarise
-from thermrig_cli.inputs.plan_files import read_file
 from thermrig_cli.output.progress import reading_progress
+from thermrig_pipeline.plan_files import read_file
 
 
 @Parameter(name="*")

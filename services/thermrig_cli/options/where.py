@@ -9,8 +9,8 @@ from cyclopts import Parameter
 from thermrig.bus.connection import Address
 from thermrig.bus.credentials import read_credentials
 from thermrig.errors import InputError
-from thermrig_cli.data_folder import FIRST_LAB, DataFolder
-from thermrig_cli.labs.register import is_link, read_register
+from thermrig_stack.data_folder import FIRST_LAB, DataFolder
+from thermrig_stack.labs.lab_list import is_link, read_lab_list
 
 
 @Parameter(name="*", group="Which lab")
@@ -56,7 +56,7 @@ class Where:
         if self.credentials:
             return Address(folder.record().server, _of_a_whole_lab(self.credentials))
         local = folder.address(self.lab_name)
-        read_register(folder).lab(self.lab_name)
+        read_lab_list(folder).lab(self.lab_name)
         return local
 
     def _credentials(self) -> Path | None:

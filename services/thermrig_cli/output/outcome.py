@@ -4,9 +4,9 @@ import sys
 from collections.abc import Mapping
 from pathlib import Path
 
-from thermrig.codec import to_json
 from thermrig.disk import writing
-from thermrig.result import Result, Verdict
+from thermrig.messages.codec import to_json
+from thermrig.messages.result import Result, Verdict
 
 EXIT_STATUS: dict[Verdict, int] = {"pass": 0, "rated": 0, "fail": 1, "invalid": 3}
 NO_VERDICT = 2

@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from rich.console import Console
 from rich.text import Text
 
-from thermrig.figures import STATUS_WORDS, VERDICT_MEANINGS, figure_text, left_out_text
-from thermrig.result import Check, Result, Status, Verdict
+from thermrig.messages.result import Check, Result, Status, Verdict
+from thermrig.wording.figures import STATUS_WORDS, VERDICT_MEANINGS, figure_text, left_out_text
 from thermrig_cli.output.terminal import plain, print_table, terminal
 
 _COLOURS: dict[Verdict, str] = {"pass": "green", "rated": "blue", "fail": "red", "invalid": "yellow"}

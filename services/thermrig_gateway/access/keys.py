@@ -5,7 +5,7 @@ import secrets
 from dataclasses import dataclass, field
 from typing import Literal, TypeAlias
 
-from thermrig.codec import sha256
+from thermrig.messages.codec import sha256
 
 Purpose: TypeAlias = Literal["token", "session", "link"]
 

@@ -2,7 +2,7 @@
 
 from typing import Literal, TypeAlias, get_args
 
-from thermrig.codec import Record
+from thermrig.messages.codec import Record
 
 Role: TypeAlias = Literal["viewer", "engineer", "approver", "admin"]
 ROLES: tuple[Role, ...] = get_args(Role)

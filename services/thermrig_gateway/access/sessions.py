@@ -6,7 +6,7 @@ from nats.aio.client import Client
 
 from thermrig.bus.bucket import Bucket
 from thermrig.bus.layout import SESSION_LIFETIME, SESSIONS
-from thermrig.codec import Message, Record
+from thermrig.messages.codec import Message, Record
 from thermrig_gateway.access.keys import Key
 from thermrig_gateway.access.users import Account, Users
 

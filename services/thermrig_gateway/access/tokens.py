@@ -6,8 +6,8 @@ from nats.aio.client import Client
 
 from thermrig.bus.bucket import Bucket
 from thermrig.bus.layout import TOKENS
-from thermrig.codec import Message, Record
 from thermrig.errors import InputError, suggest
+from thermrig.messages.codec import Message, Record
 from thermrig_gateway.access import names
 from thermrig_gateway.access.keys import Key
 from thermrig_gateway.access.roles import Role

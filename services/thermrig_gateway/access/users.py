@@ -9,8 +9,8 @@ from nats.aio.client import Client
 
 from thermrig.bus.bucket import Bucket
 from thermrig.bus.layout import USERS
-from thermrig.codec import Message, Record, sha256
 from thermrig.errors import suggest
+from thermrig.messages.codec import Message, Record, sha256
 from thermrig_gateway.access import names, passwords
 from thermrig_gateway.access.roles import Role
 

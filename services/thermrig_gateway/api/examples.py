@@ -5,10 +5,10 @@ from pathlib import Path
 
 from litestar import Response, get, post
 
-from thermrig.bus.lab import Lab
-from thermrig.codec import Record
 from thermrig.errors import suggest
+from thermrig.messages.codec import Record
 from thermrig.plan.parse import PlanText
+from thermrig.store.lab import Lab
 from thermrig_gateway.drafts import Draft, DraftView, view_of
 from thermrig_gateway.gateway import Gateway
 from thermrig_gateway.idempotency import IdempotencyKey

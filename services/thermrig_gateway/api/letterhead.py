@@ -6,12 +6,12 @@ from litestar import Response, get, put
 from litestar.params import JSONBody
 from msgspec import Meta
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.previews import LOGO_SUBJECT, Logo, LogoWanted
 from thermrig.bus.questions import ask
-from thermrig.codec import Record, sha256
 from thermrig.errors import InputError
-from thermrig.letterhead import Letterhead
+from thermrig.messages.codec import Record, sha256
+from thermrig.messages.letterhead import Letterhead
+from thermrig.messages.previews import LOGO_SUBJECT, Logo, LogoWanted
+from thermrig.store.lab import Lab
 from thermrig_gateway.uploads import uploads_of
 from thermrig_gateway.web.bodies import Body, Name, Sha256
 from thermrig_gateway.web.downloads import download

@@ -10,13 +10,13 @@ from litestar import Response, get, post
 from litestar.params import FromQuery, JSONBody
 from litestar.response import ServerSentEvent, ServerSentEventMessage
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.live_tests import UnknownLiveTestError
 from thermrig.bus.outages import is_outage
-from thermrig.bus.starting_live import start_live_test
-from thermrig.codec import Record
 from thermrig.errors import InputError, UnavailableError
-from thermrig.live import LiveState, LiveTest
+from thermrig.messages.codec import Record
+from thermrig.messages.live import LiveState, LiveTest
+from thermrig.store.lab import Lab
+from thermrig.store.live_tests import UnknownLiveTestError
+from thermrig.workflows.starting_live import start_live_test
 from thermrig_gateway.drafts import Draft, DraftView, checked, view_of
 from thermrig_gateway.faults import FaultsError, fault_of
 from thermrig_gateway.idempotency import IdempotencyKey, Submission
@@ -55,7 +55,7 @@ async def start_test(
     plan = await checked(lab, data)
     contents, (test_id, first) = await plan.contents(lab), await submission.claim()
     try:
-        test = await start_live_test(lab, plan.text, contents, plan.declaration, by=caller.by, test_id=test_id)
+        test = await start_live_test(lab, plan.text, contents, plan.description, by=caller.by, test_id=test_id)
     except InputError as error:
         await submission.release()
         raise FaultsError([fault_of(error, document=plan.text.document())]) from None

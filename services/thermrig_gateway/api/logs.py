@@ -6,17 +6,17 @@ import msgspec
 from litestar import get, post
 from litestar.params import JSONBody
 
-from thermrig.bus.lab import Lab
-from thermrig.bus.previews import SUMMARY_SUBJECT, SummaryStored, SummaryWanted
 from thermrig.bus.questions import ask
-from thermrig.bus.rehearsal import rehearsal
-from thermrig.codec import Record, decode
 from thermrig.errors import InputError
-from thermrig.log_summary import LogSummary
+from thermrig.messages.codec import Record, decode
+from thermrig.messages.log_summary import LogSummary
+from thermrig.messages.plan import ReadingsSource
+from thermrig.messages.previews import SUMMARY_SUBJECT, SummaryStored, SummaryWanted
 from thermrig.plan.channel_guesses import ChannelGuess, guess_channels
-from thermrig.plan.model import ReadingsSource
 from thermrig.plan.schema import conform, schema_of
-from thermrig_gateway.declarations import declaration_of
+from thermrig.store.lab import Lab
+from thermrig.workflows.dry_run import dry_run
+from thermrig_gateway.plugin_descriptions import description_of
 from thermrig_gateway.uploads import receive, too_large, uploads_of
 from thermrig_gateway.web.bodies import (
     Body,
@@ -71,7 +71,7 @@ async def recognise_upload(lab: TheLab, data: JSONBody[LogWanted]) -> Recognitio
     if not await uploads_of(lab).has(data.sha256):
         raise not_found(f'The upload of "{data.name}" is gone. Upload it again.')
     options = _options(data.readings)
-    async with rehearsal(lab) as trial:
+    async with dry_run(lab) as trial:
         wanted = SummaryWanted(space=trial.space, name=data.name, content=data.sha256, options=options)
         return await _recognised(trial.lab, wanted, data.standard)
 
@@ -80,15 +80,15 @@ async def recognise_upload(lab: TheLab, data: JSONBody[LogWanted]) -> Recognitio
 async def recognise_rig(lab: TheLab, rig: NameInPath, standard: OptionalNameInQuery = None) -> Recognition:
     """The last hour of a rig's readings, as if they were a log."""
     await lab.readings.rig(rig)
-    async with rehearsal(lab) as trial:
+    async with dry_run(lab) as trial:
         return await _recognised(trial.lab, SummaryWanted(space=trial.space, name=rig), standard)
 
 
 async def _recognised(lab: Lab, wanted: SummaryWanted, standard: str | None) -> Recognition:
-    declaration = await declaration_of(lab, standard) if standard else None
+    description = await description_of(lab, standard) if standard else None
     stored = await ask(lab.client, SUMMARY_SUBJECT, wanted, SummaryStored, of="acquisition")
     summary = decode(await lab.blobs.get(stored.name), LogSummary)
-    return Recognition(summary=summary, suggestions=guess_channels(summary, declaration) if declaration else ())
+    return Recognition(summary=summary, suggestions=guess_channels(summary, description) if description else ())
 
 
 def _options(keys: dict[str, Any]) -> ReadingsSource:

@@ -3,7 +3,7 @@
 from litestar import post
 from litestar.params import JSONBody
 
-from thermrig.codec import Record
+from thermrig.messages.codec import Record
 from thermrig.plan.parse import PlanText
 from thermrig_gateway.drafts import Draft, DraftView, checked, text_of, view_of
 from thermrig_gateway.faults import Fault, FaultsError

@@ -6,11 +6,11 @@ from collections.abc import Awaitable
 from litestar import Response, get, post
 from litestar.params import FromPath, JSONBody
 
-from thermrig.bus.lab import Lab
 from thermrig.errors import InputError, UnavailableError
-from thermrig.records import finding, issuing
-from thermrig.records.report_view import Report, report_view
-from thermrig.report_issue import IssuedReport
+from thermrig.messages.report_issue import IssuedReport
+from thermrig.store.lab import Lab
+from thermrig.workflows import finding, issuing
+from thermrig.workflows.report_view import Report, report_view
 from thermrig_gateway.access.roles import Caller
 from thermrig_gateway.web.bodies import (
     Body,

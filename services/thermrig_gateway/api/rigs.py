@@ -8,12 +8,12 @@ import numpy as np
 from litestar import get, post
 from litestar.params import FromQuery, JSONBody, QueryParameter
 
-from thermrig.bus.rig_index import Rig
-from thermrig.codec import Record
-from thermrig.engineering.series import Series
 from thermrig.errors import InputError, suggest
-from thermrig.rig.batch import LATEST_TIME, Gap
-from thermrig.rig.log import TagLog
+from thermrig.messages.batch import LATEST_TIME, Gap
+from thermrig.messages.codec import Record
+from thermrig.messages.series import Series
+from thermrig.store.rigs.index import KnownRig
+from thermrig.store.rigs.log import TagLog
 from thermrig_gateway.pushes import Push, batch_of
 from thermrig_gateway.web.bodies import NameInPath, Points
 from thermrig_gateway.web.guard import TheLab
@@ -51,7 +51,7 @@ class TagSeries(Record, frozen=True, kw_only=True):
     values: list[float | None]
 
 
-class RigSpan(Record, frozen=True, kw_only=True):
+class RigTrends(Record, frozen=True, kw_only=True):
     start: float
     end: float
     series: list[TagSeries]
@@ -83,7 +83,7 @@ async def get_readings(
     end: Seconds = None,
     tag: FromQuery[list[str] | None] = None,
     points: Points = 600,
-) -> RigSpan:
+) -> RigTrends:
     """A span, thinned for a chart with its peaks kept. By default, the hour before the last reading."""
     known = await lab.readings.rig(rig)
     end = max(known.last or 0, start or 0) if end is None else end
@@ -95,7 +95,7 @@ async def get_readings(
     log = await lab.readings.read(rig, start, end)
     wanted = [each for name, each in log.tags.items() if not tag or name in tag]
     series = await asyncio.to_thread(lambda: [_thinned(each, points) for each in wanted])
-    return RigSpan(start=start, end=end, series=series, gaps=log.gaps)
+    return RigTrends(start=start, end=end, series=series, gaps=log.gaps)
 
 
 @post("/rigs/{rig:str}/readings", needs="engineer", status_code=200, request_max_body_size=_LARGEST_PUSH)
@@ -107,7 +107,7 @@ async def push_readings(lab: TheLab, rig: NameInPath, data: JSONBody[Push]) -> P
     return Pushed(stored=len(batch.values))
 
 
-def _check_span(rig: Rig, start: float, end: float) -> None:
+def _check_span(rig: KnownRig, start: float, end: float) -> None:
     """All of a span is in memory before it is thinned. Its size is judged by the rig's mean rate."""
     if end < start:
         raise InputError("this is before the start.", "end")
@@ -126,7 +126,7 @@ def _thinned(log: TagLog, points: int) -> TagSeries:
     return TagSeries(name=tag.name, unit=tag.unit, on_change=tag.on_change, times=times.tolist(), values=shown)
 
 
-def _view(rig: Rig) -> RigView:
+def _view(rig: KnownRig) -> RigView:
     tags = [
         TagView(name=name, unit=known.tag.unit, on_change=known.tag.on_change, first=known.first, last=known.last)
         for name, known in sorted(rig.tags.items())

@@ -9,14 +9,15 @@ from typing import Annotated, Literal
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 
-from thermrig.bus.lab import Lab
-from thermrig.codec import Record
-from thermrig.comparison import Pair, side_by_side
+from thermrig.messages.codec import Record
+from thermrig.messages.result import Result
+from thermrig.messages.run import Run
 from thermrig.plan.parse import PlanText
-from thermrig.records import finding, issuing, transfer
-from thermrig.records.history import Step, steps
-from thermrig.result import Result
-from thermrig.run import Run
+from thermrig.store.lab import Lab
+from thermrig.workflows import finding, issuing
+from thermrig.workflows.archives import transfer
+from thermrig.workflows.comparison import Pair, side_by_side
+from thermrig.workflows.history import Step, steps
 from thermrig_gateway.drafts import Draft, DraftView, view_of
 from thermrig_gateway.idempotency import IdempotencyKey
 from thermrig_gateway.run_views import RunView, run_view, run_views

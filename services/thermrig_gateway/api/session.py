@@ -10,9 +10,9 @@ from litestar import Response, delete, get, post, put
 from litestar.params import JSONBody
 from msgspec import Meta
 
-from thermrig.bus.lab import Lab
-from thermrig.codec import Record
 from thermrig.errors import InputError, UnavailableError
+from thermrig.messages.codec import Record
+from thermrig.store.lab import Lab
 from thermrig_gateway.access import names, passwords
 from thermrig_gateway.access.roles import Caller
 from thermrig_gateway.access.sessions import Sessions

@@ -7,15 +7,15 @@ from typing import Annotated
 from litestar import get, post
 from litestar.params import QueryParameter
 
-from thermrig.bus import swapping
-from thermrig.bus.instances import Instance
-from thermrig.bus.lab import Lab
-from thermrig.bus.plugins import VersionEvent
 from thermrig.bus.questions import NoWorkerError
-from thermrig.bus.source_states import SourceState
-from thermrig.bus.swapping import Replay, VersionState
 from thermrig.errors import InputError
-from thermrig_gateway.declarations import declaration_of
+from thermrig.store.instances import Instance
+from thermrig.store.lab import Lab
+from thermrig.store.plugin_versions import VersionEvent
+from thermrig.store.source_states import SourceState
+from thermrig.workflows import swapping
+from thermrig.workflows.swapping import Replay, VersionState
+from thermrig_gateway.plugin_descriptions import description_of
 from thermrig_gateway.web.bodies import NameInPath, OptionalNameInQuery
 from thermrig_gateway.web.guard import TheCaller, TheLab
 from thermrig_gateway.web.paging import USUAL, After, Limit, Page, numbered_page_of, page_of
@@ -56,7 +56,7 @@ async def compare_version(
     lab: TheLab, standard: NameInPath, version: NameInPath, limit: Replays = 10, after: After = None
 ) -> Page[Replay]:
     """Replay stored runs on this version, newest first, and say what would change. Nothing is stored."""
-    await declaration_of(lab, standard, version)
+    await description_of(lab, standard, version)
     found: list[Replay] = []
     async with aclosing(swapping.replays(lab, standard, version, after=after)) as replays:
         async for replay in replays:
@@ -69,21 +69,21 @@ async def compare_version(
 @post("/plugins/{standard:str}/versions/{version:str}/activate", needs="admin", status_code=200)
 async def activate_version(lab: TheLab, caller: TheCaller, standard: NameInPath, version: NameInPath) -> VersionState:
     """Send new runs to this version. It needs a live worker, and must pass its own reference cases."""
-    await declaration_of(lab, standard, version)
+    await description_of(lab, standard, version)
     return await _changed(lab, standard, version, swapping.activate(lab, standard, version, caller.by))
 
 
 @post("/plugins/{standard:str}/versions/{version:str}/retire", needs="admin", status_code=200)
 async def retire_version(lab: TheLab, caller: TheCaller, standard: NameInPath, version: NameInPath) -> VersionState:
     """Give this version no new run. Its workers finish what is under way, and stop."""
-    await declaration_of(lab, standard, version)
+    await description_of(lab, standard, version)
     return await _changed(lab, standard, version, swapping.retire(lab, standard, version, caller.by))
 
 
 @post("/plugins/{standard:str}/rollback", needs="admin", status_code=200)
 async def roll_back(lab: TheLab, caller: TheCaller, standard: NameInPath) -> VersionState:
     """Send new runs to the version that was active before."""
-    await declaration_of(lab, standard)
+    await description_of(lab, standard)
     return await _changed(lab, standard, None, swapping.roll_back(lab, standard, caller.by))
 
 

@@ -5,7 +5,7 @@ from typing import Annotated, TypeAlias
 from litestar.params import PathParameter, QueryParameter
 from msgspec import Meta
 
-from thermrig.codec import Record
+from thermrig.messages.codec import Record
 
 # Even escaped, a name of this length fits a subject, which the server would otherwise answer by hanging up.
 _LONGEST_NAME = 200

@@ -6,8 +6,8 @@ from urllib.parse import quote
 
 from litestar import Response
 
-from thermrig.bus.lab import Lab
 from thermrig.errors import suggest
+from thermrig.store.lab import Lab
 from thermrig_gateway.web.problems import not_found
 
 BYTES = "application/octet-stream"

@@ -10,9 +10,9 @@ from litestar.datastructures import Cookie
 from litestar.di import NamedDependency, Provide
 from litestar.handlers import BaseRouteHandler
 
-from thermrig.bus.lab import Lab
 from thermrig.bus.layout import SESSION_LIFETIME
 from thermrig.errors import UnavailableError
+from thermrig.store.lab import Lab
 from thermrig_gateway.access.keys import Key
 from thermrig_gateway.access.roles import Caller, Role
 from thermrig_gateway.access.sessions import Sessions

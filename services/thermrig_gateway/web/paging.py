@@ -5,8 +5,8 @@ from typing import Annotated, Generic, TypeAlias, TypeVar
 
 from litestar.params import QueryParameter
 
-from thermrig.codec import Record
 from thermrig.errors import InputError
+from thermrig.messages.codec import Record
 
 T = TypeVar("T")
 

@@ -11,13 +11,13 @@ from litestar import Request, Response
 from litestar.exceptions import HTTPException, InternalServerException
 
 from thermrig.bus.blobs import DamagedBlobError
-from thermrig.bus.live_tests import UnknownLiveTestError
 from thermrig.bus.outages import is_outage, is_storage_full
-from thermrig.bus.readings import UnknownRigError
-from thermrig.bus.runs import UnknownRunError
-from thermrig.codec import Record
 from thermrig.errors import InputError, UnavailableError
-from thermrig.records.finding import UnknownReportError
+from thermrig.messages.codec import Record
+from thermrig.store.live_tests import UnknownLiveTestError
+from thermrig.store.rigs.readings import UnknownRigError
+from thermrig.store.runs import UnknownRunError
+from thermrig.workflows.finding import UnknownReportError
 from thermrig_gateway.access.names import NameTakenError, UnknownNameError
 from thermrig_gateway.faults import Fault, FaultsError, fault_of
 

@@ -13,7 +13,7 @@ from litestar.types import ASGIApp
 from uvicorn.protocols.http.h11_impl import H11Protocol
 
 from thermrig.errors import InputError
-from thermrig_gateway.settings import Settings
+from thermrig_gateway.settings import GatewaySettings
 from thermrig_gateway.web.problems import MEDIA_TYPE, RefusalError, problem_of
 
 log = structlog.get_logger()
@@ -39,7 +39,7 @@ class _IntoOurLog(logging.Handler):
         log.log(record.levelno, record.getMessage(), exc_info=record.exc_info)
 
 
-def http_server(app: ASGIApp, settings: Settings) -> uvicorn.Server:
+def http_server(app: ASGIApp, settings: GatewaySettings) -> uvicorn.Server:
     logging.getLogger("uvicorn").handlers = [_IntoOurLog(logging.WARNING)]
     config = uvicorn.Config(
         app,

@@ -7,9 +7,9 @@ from matplotlib.axes import Axes
 from matplotlib.axis import Axis as DrawnAxis
 from matplotlib.ticker import FuncFormatter, LogLocator, MaxNLocator, NullLocator, ScalarFormatter
 
-from thermrig.clock import Clock
-from thermrig.figures import number
-from thermrig.result import Axis
+from thermrig.messages.clock import Clock
+from thermrig.messages.result import Axis
+from thermrig.wording.figures import number
 from thermrig_reporting.characters import showable
 from thermrig_reporting.document import titled
 

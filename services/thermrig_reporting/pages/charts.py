@@ -15,9 +15,9 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 
-from thermrig.clock import Clock
-from thermrig.engineering.series import Series
-from thermrig.result import Band, Chart, Trace
+from thermrig.messages.clock import Clock
+from thermrig.messages.result import Band, Chart, Trace
+from thermrig.messages.series import Series
 from thermrig_reporting.characters import showable
 from thermrig_reporting.pages.chart_axes import mark_axis
 

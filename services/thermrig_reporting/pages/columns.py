@@ -7,7 +7,7 @@ from typing import NamedTuple
 
 from msgspec.structs import replace
 
-from thermrig_reporting.document import Column, Grid
+from thermrig_reporting.document import Grid, GridColumn
 from thermrig_reporting.fonts import text_width
 
 # In ems of a table's type, as report.typ sets it: 174 mm at 8.5 pt, and a cell's two insets.
@@ -53,7 +53,7 @@ def _texts_by_column(grid: Grid) -> list[set[str]]:
     return texts
 
 
-def _need(column: Column, texts: set[str]) -> _Need:
+def _need(column: GridColumn, texts: set[str]) -> _Need:
     cells = max(map(text_width, [column.unit, *texts]))
     word = max(map(text_width, ["", *re.split(r"\s|(?<=[a-z]-)(?=[a-z])", column.label)]))
     label = text_width(column.label)
@@ -62,7 +62,7 @@ def _need(column: Column, texts: set[str]) -> _Need:
     return _Need(least + _PADDING, max(cells, least, label if label < 6 else label / 1.6) + _PADDING)
 
 
-def _shares(columns: Sequence[Column], needs: Sequence[_Need]) -> list[float]:
+def _shares(columns: Sequence[GridColumn], needs: Sequence[_Need]) -> list[float]:
     """Spare width goes first to what should not wrap, then to prose, then to all alike."""
     widths = [need.least for need in needs]
     for prose in (False, True):

@@ -4,7 +4,7 @@ from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
-from thermrig.clock import Clock
+from thermrig.messages.clock import Clock
 from thermrig_reporting.document import Block, Document, Grid, Picture, Plot
 from thermrig_reporting.pages.charts import draw
 from thermrig_reporting.pages.columns import fitted

@@ -5,7 +5,7 @@ from typing import Any
 
 import msgspec
 
-from thermrig.codec import sha256
+from thermrig.messages.codec import sha256
 from thermrig_reporting.characters import showable, spelt_out
 from thermrig_reporting.document import Document
 from thermrig_reporting.fonts import lacking

@@ -5,25 +5,30 @@ from collections.abc import Iterator
 
 from msgspec.structs import replace
 
-from thermrig.figures import STATUS_WORDS, comparison_text, digits_that_differ
-from thermrig.result import Check, Result
-from thermrig_reporting.document import Block, Column, Entry, Grid, Row, amount
+from thermrig.messages.result import Check, Result
+from thermrig.wording.figures import STATUS_WORDS, comparison_text, digits_that_differ
+from thermrig_reporting.document import Block, Entry, Grid, GridColumn, Row, amount
 
 _KINDS = (
     ("requirement", "Requirements on the item", "Requirement"),
     ("condition", "Conditions for a valid test", "Condition"),
 )
-_COMPARISON = (Column("Value", "number"), Column("At least", "number"), Column("At most", "number"), Column("Unit"))
+_COMPARISON = (
+    GridColumn("Value", "number"),
+    GridColumn("At least", "number"),
+    GridColumn("At most", "number"),
+    GridColumn("Unit"),
+)
 
 
 def checks(result: Result) -> Iterator[Block]:
     by_period = any(check.period for check in result.checks)
-    period = [Column("Period")] if by_period else []
+    period = [GridColumn("Period")] if by_period else []
     for kind, title, heading in _KINDS:
         listed = list(_like_with_like([check for check in result.checks if check.kind == kind], len(result.periods)))
         yield Grid(
             title=title,
-            columns=(Column("Clause"), *period, Column(heading, "prose"), *_COMPARISON, Column("Status")),
+            columns=(GridColumn("Clause"), *period, GridColumn(heading, "prose"), *_COMPARISON, GridColumn("Status")),
             rows=tuple(_row(check, by_period) for check in listed),
         )
 

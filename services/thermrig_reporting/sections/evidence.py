@@ -2,10 +2,10 @@
 
 from collections.abc import Iterator, Mapping
 
-from thermrig.codec import sha256
-from thermrig.plan.model import Calibration
-from thermrig.result import Finding, Result
-from thermrig_reporting.document import Block, Column, Entry, Paragraph, amount, grid, moment
+from thermrig.messages.codec import sha256
+from thermrig.messages.plan import Calibration
+from thermrig.messages.result import Finding, Result
+from thermrig_reporting.document import Block, Entry, GridColumn, Paragraph, amount, grid, moment
 from thermrig_reporting.pictures import pictures, unshown
 
 _MOST_TIMES = 6
@@ -18,9 +18,14 @@ _KINDS_OF_FINDING = {
 
 
 def instruments(result: Result) -> Iterator[Block]:
-    columns = [Column("Quantity", "prose"), Column("Column", "prose"), Column("File", "prose"), Column("Unit")]
+    columns = [
+        GridColumn("Quantity", "prose"),
+        GridColumn("Column", "prose"),
+        GridColumn("File", "prose"),
+        GridColumn("Unit"),
+    ]
     yield grid(
-        [*columns, Column("Readings", "number")],
+        [*columns, GridColumn("Readings", "number")],
         [
             (Entry(each.label), Entry(each.column), Entry(each.file), Entry(each.unit), amount(each.count, 0))
             for each in result.channels
@@ -40,9 +45,14 @@ def calibrations(result: Result) -> Iterator[Block]:
         for each in result.channels
         if each.calibration
     ]
-    columns = [Column("Column", "prose"), Column("Instrument", "prose"), Column("Certificate"), Column("Due")]
+    columns = [
+        GridColumn("Column", "prose"),
+        GridColumn("Instrument", "prose"),
+        GridColumn("Certificate"),
+        GridColumn("Due"),
+    ]
     note = "x is the reading, in the column's unit."
-    yield grid([*columns, Column("True value", "prose")], rows, title="Calibrations", note=note)
+    yield grid([*columns, GridColumn("True value", "prose")], rows, title="Calibrations", note=note)
     if len(rows) < len(result.channels):
         yield Paragraph(f"The plan gives no calibration for {'the other' if rows else 'these'} sensors.", small=True)
 
@@ -50,14 +60,14 @@ def calibrations(result: Result) -> Iterator[Block]:
 def findings(result: Result) -> Iterator[Block]:
     if not any(finding.left_out for finding in result.findings):
         yield Paragraph("No reading was left out.")
-    columns = [Column("Readings of", "prose"), Column("Reason", "prose"), Column("Count", "number")]
+    columns = [GridColumn("Readings of", "prose"), GridColumn("Reason", "prose"), GridColumn("Count", "number")]
     for kind, title in _KINDS_OF_FINDING.items():
         rows = [
             (Entry(each.subject), _reason(each), amount(each.count, 0), moment(each.first), moment(each.last))
             for each in result.findings
             if (each.left_out, each.left_out and each.outside_periods) == kind
         ]
-        yield grid([*columns, Column("First"), Column("Last")], rows, title=title)
+        yield grid([*columns, GridColumn("First"), GridColumn("Last")], rows, title=title)
 
 
 def attached(result: Result, attachments: Mapping[str, bytes]) -> Iterator[Block]:
@@ -77,7 +87,7 @@ def traceability(result: Result, result_sha256: str) -> Iterator[Block]:
     note = f"Calculated by {software}{f', in run {result.run_id}' if result.run_id else ''}."
     files = [(origin.plan, origin.plan_sha256), *origin.files.items(), ("result.json", result_sha256)]
     yield grid(
-        [Column("File", "prose"), Column("SHA-256")],
+        [GridColumn("File", "prose"), GridColumn("SHA-256")],
         [(Entry(name), Entry(digest)) for name, digest in files],
         note=note,
     )

@@ -3,10 +3,10 @@
 from collections import defaultdict
 from collections.abc import Iterator
 
-from thermrig.figures import STATUS_WORDS, VERDICT_MEANINGS, check_text
-from thermrig.report_issue import ReportIssue
-from thermrig.result import Check, Result, Status, Value
-from thermrig_reporting.document import Block, Column, Entry, Grid, Headline, Outcome, Paragraph, Row, facts
+from thermrig.messages.report_issue import ReportIssue
+from thermrig.messages.result import Check, Result, Status, Value
+from thermrig.wording.figures import STATUS_WORDS, VERDICT_MEANINGS, check_text
+from thermrig_reporting.document import Block, Entry, Grid, GridColumn, Headline, Outcome, Paragraph, Row, facts
 from thermrig_reporting.sections.particulars import test_dates
 from thermrig_reporting.sections.results import figure_entries
 from thermrig_reporting.sections.uncertainty import coverage_statement
@@ -38,7 +38,7 @@ def front_page(result: Result, issue: ReportIssue | None) -> Iterator[Block]:
     yield Paragraph(f"{coverage} Decision rule: {result.decision_rule}".strip(), small=True)
     yield Grid(
         title="Not met, not checked or advisory",
-        columns=(Column("Status"), Column("Clause"), Column("Finding", "prose")),
+        columns=(GridColumn("Status"), GridColumn("Clause"), GridColumn("Finding", "prose")),
         rows=tuple(row for status in _LISTED for row in _open_points(result.checks, status)),
     )
     yield Paragraph(_tally(result), small=True)

@@ -1,7 +1,7 @@
 """For the workbook: what the calculation took from the plan and its tables, rather than from the log."""
 
-from thermrig.dataset import Dataset, DataTable
-from thermrig_reporting.document import Column, Entry, Grid, Section, amount, filled, grid
+from thermrig.messages.dataset import Dataset, DataTable
+from thermrig_reporting.document import Entry, Grid, GridColumn, Section, amount, filled, grid
 
 _DIGITS = 8
 
@@ -10,10 +10,10 @@ def inputs(dataset: Dataset) -> Section:
     scopes = [("Whole test", dataset.constants), *((period.name, period.constants) for period in dataset.periods)]
     constants = grid(
         [
-            Column("Quantity, as the plan names it", "prose"),
-            Column("Period"),
-            Column("Value", "number"),
-            Column("Unit"),
+            GridColumn("Quantity, as the plan names it", "prose"),
+            GridColumn("Period"),
+            GridColumn("Value", "number"),
+            GridColumn("Unit"),
         ],
         [
             (Entry(name), Entry(scope), amount(constant.value, digits=_DIGITS), Entry(constant.unit or ""))
@@ -27,5 +27,5 @@ def inputs(dataset: Dataset) -> Section:
 
 def _table(table: DataTable) -> Grid:
     cells = [[amount(value, digits=_DIGITS) for value in column.values.tolist()] for column in table.columns.values()]
-    columns = [Column(name, "number", column.unit or "") for name, column in table.columns.items()]
+    columns = [GridColumn(name, "number", column.unit or "") for name, column in table.columns.items()]
     return grid(columns, zip(*cells, strict=True), title=table.file)

@@ -2,9 +2,9 @@
 
 from collections.abc import Iterable, Iterator
 
-from thermrig.report_issue import ReportIssue, signatory
-from thermrig.result import Note, Result
-from thermrig_reporting.document import Block, Column, Entry, Facts, Grid, Paragraph, amount, facts, grid, moment
+from thermrig.messages.report_issue import ReportIssue, signatory
+from thermrig.messages.result import Note, Result
+from thermrig_reporting.document import Block, Entry, Facts, Grid, GridColumn, Paragraph, amount, facts, grid, moment
 
 _NOT_STATED = "Not stated"
 
@@ -51,7 +51,7 @@ def method(result: Result) -> Iterator[Block]:
         ]
     )
     yield grid(
-        [Column("Clause"), Column("Condition", "prose"), Column("What was agreed", "prose")],
+        [GridColumn("Clause"), GridColumn("Condition", "prose"), GridColumn("What was agreed", "prose")],
         [(Entry(each.clause), Entry(each.condition), Entry(each.reason)) for each in result.deviations],
         title="Agreed deviations from the method",
     )
@@ -60,14 +60,15 @@ def method(result: Result) -> Iterator[Block]:
 
 def notes(listed: Iterable[Note], heading: str) -> Iterator[Block]:
     yield grid(
-        [Column("Clause"), Column(heading, "prose")], [(Entry(each.clause), Entry(each.text)) for each in listed]
+        [GridColumn("Clause"), GridColumn(heading, "prose")],
+        [(Entry(each.clause), Entry(each.text)) for each in listed],
     )
 
 
 def amendment(issue: ReportIssue | None) -> Iterator[Block]:
     if issue and issue.amendment:
         yield facts([("Replaces", f"Report {issue.amendment.replaces}"), ("Reason", issue.amendment.reason)])
-        yield grid([Column("What changed", "prose")], [(Entry(change),) for change in issue.amendment.changes])
+        yield grid([GridColumn("What changed", "prose")], [(Entry(change),) for change in issue.amendment.changes])
 
 
 def authorisation(issue: ReportIssue | None) -> Iterator[Block]:
@@ -91,7 +92,12 @@ def _periods(result: Result) -> Grid:
     offsets = dict.fromkeys(time.tzname() for each in result.periods for time in (each.start, each.end))
     zone = result.clock.zone or ", then ".join(offset for offset in offsets if offset)
     return grid(
-        [Column("Period", "prose"), Column("Start"), Column("End"), Column("Duration", "number", "min")],
+        [
+            GridColumn("Period", "prose"),
+            GridColumn("Start"),
+            GridColumn("End"),
+            GridColumn("Duration", "number", "min"),
+        ],
         rows,
         title="Test periods",
         note=f"Times are local ({zone})." if zone else "",

@@ -6,9 +6,9 @@ from datetime import datetime
 
 from msgspec.structs import replace
 
-from thermrig.figures import number, rounded
-from thermrig.result import Cell, Heading, PeriodResult, Result, Table, Value
-from thermrig_reporting.document import Block, Column, Entry, Grid, Row, amount, grid
+from thermrig.messages.result import Cell, Heading, PeriodResult, Result, Table, Value
+from thermrig.wording.figures import number, rounded
+from thermrig_reporting.document import Block, Entry, Grid, GridColumn, Row, amount, grid
 from thermrig_reporting.sections.uncertainty import coverage_statement
 
 # A table with a row for each reading of a long log is cut here; result.json keeps it whole.
@@ -36,9 +36,14 @@ def results(result: Result) -> Iterator[Block]:
 
 
 def _values(title: str, figures: list[Value]) -> Grid:
-    columns = [Column("Quantity", "prose"), Column("Symbol"), Column("Value", "number"), Column("±", "number")]
+    columns = [
+        GridColumn("Quantity", "prose"),
+        GridColumn("Symbol"),
+        GridColumn("Value", "number"),
+        GridColumn("±", "number"),
+    ]
     return grid(
-        [*columns, Column("Unit"), Column("Clause")],
+        [*columns, GridColumn("Unit"), GridColumn("Clause")],
         [
             (Entry(each.label), Entry(each.symbol), *figure_entries(each), Entry(each.unit), Entry(each.clause))
             for each in figures
@@ -68,9 +73,9 @@ def _period_values(periods: list[PeriodResult], *, of: int) -> Grid:
     for period in periods:
         for name, figure in period.values.items():
             lines.setdefault((name, figure.label, figure.unit), {})[period.name] = figure
-    keys = [Column("Quantity", "prose"), Column("Symbol"), Column("Clause"), Column("Unit")]
+    keys = [GridColumn("Quantity", "prose"), GridColumn("Symbol"), GridColumn("Clause"), GridColumn("Unit")]
     table = grid(
-        [*keys, *(Column(period.name, "number") for period in periods)],
+        [*keys, *(GridColumn(period.name, "number") for period in periods)],
         [row for line in lines.values() for row in _period_rows([line.get(period.name) for period in periods])],
         title="Results of each period"
         if len(periods) == of
@@ -104,11 +109,11 @@ def _table(table: Table) -> Grid:
     )
 
 
-def _column(heading: Heading, cells: Sequence[Cell]) -> Column:
+def _column(heading: Heading, cells: Sequence[Cell]) -> GridColumn:
     if any(map(_is_number, cells)):
-        return Column(heading.label, "number", heading.unit)
+        return GridColumn(heading.label, "number", heading.unit)
     longest = max((len(cell) for cell in cells if isinstance(cell, str)), default=0)
-    return Column(heading.label, "prose" if longest > 20 else "word", heading.unit)
+    return GridColumn(heading.label, "prose" if longest > 20 else "word", heading.unit)
 
 
 def _entries(heading: Heading, cells: Sequence[Cell]) -> list[Entry]:

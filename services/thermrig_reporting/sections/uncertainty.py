@@ -4,9 +4,9 @@ from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
-from thermrig.figures import figure_text, number, two_digits, with_unit
-from thermrig.result import Result, Uncertainty, Value
-from thermrig_reporting.document import Block, Column, Entry, Grid, Paragraph, amount, facts, grid
+from thermrig.messages.result import Result, Uncertainty, Value
+from thermrig.wording.figures import figure_text, number, two_digits, with_unit
+from thermrig_reporting.document import Block, Entry, Grid, GridColumn, Paragraph, amount, facts, grid
 
 # Beyond this many, the periods' budgets would bury the report, and are left to the workbook.
 _MOST_PRINTED = 8
@@ -65,9 +65,18 @@ def _budget(label: str, figure: Value, uncertainty: Uncertainty) -> Grid:
     note = f"Combined standard uncertainty {combined}; coverage factor k = {number(uncertainty.coverage_factor)}."
     if uncertainty.left_out:
         note += f" Left out, because no tolerance was given: {', '.join(uncertainty.left_out)}."
-    columns = [Column("Input", "prose"), Column("Tolerance ±", "number"), Column("Unit"), Column("Source", "prose")]
+    columns = [
+        GridColumn("Input", "prose"),
+        GridColumn("Tolerance ±", "number"),
+        GridColumn("Unit"),
+        GridColumn("Source", "prose"),
+    ]
     return grid(
-        [*columns, Column("Standard uncertainty", "number", figure.unit), Column("Share of variance", "number", "%")],
+        [
+            *columns,
+            GridColumn("Standard uncertainty", "number", figure.unit),
+            GridColumn("Share of variance", "number", "%"),
+        ],
         rows,
         title=f"{label}: {figure_text(figure)}",
         note=note,

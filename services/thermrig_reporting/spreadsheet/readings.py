@@ -7,12 +7,12 @@ from typing import NamedTuple
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.dataset import Dataset
-from thermrig.engineering.series import TIME_SLACK, Series
-from thermrig.result import Result
+from thermrig.messages.codec import Floats
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.result import Result
+from thermrig.messages.series import TIME_SLACK, Series
 from thermrig_reporting.document import Entry, titled
-from thermrig_reporting.spreadsheet.sheet import TIME_FORMAT, Sheet
+from thermrig_reporting.spreadsheet.sheet import TIME_FORMAT, Worksheet
 
 # Beyond this, a workbook is slow to write and to open. It also keeps well within Excel's 1,048,576 rows.
 MOST_CELLS = 1_000_000
@@ -28,7 +28,7 @@ class _Logged(NamedTuple):
     series: Series
 
 
-def write_readings(sheet: Sheet, result: Result, dataset: Dataset) -> None:
+def write_readings(sheet: Worksheet, result: Result, dataset: Dataset) -> None:
     columns = list(_columns(result, dataset))
     times, what_is_listed = _listed_times(columns, result)
     longest_name = max((len(period.name) for period in result.periods), default=0)

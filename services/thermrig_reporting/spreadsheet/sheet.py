@@ -35,7 +35,7 @@ class Styles:
         return self._made[key]
 
 
-class Sheet:
+class Worksheet:
     """Its columns widen to what they hold, unless it is made a form."""
 
     def __init__(self, worksheet: Any, styles: Styles, document: Document) -> None:

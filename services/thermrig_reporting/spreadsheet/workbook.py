@@ -5,8 +5,8 @@ import re
 
 from xlsxwriter import Workbook
 
-from thermrig.dataset import Dataset
-from thermrig.result import Result
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.result import Result
 from thermrig_reporting.characters import showable
 from thermrig_reporting.document import (
     Block,
@@ -22,7 +22,7 @@ from thermrig_reporting.document import (
 )
 from thermrig_reporting.sections.inputs import inputs
 from thermrig_reporting.spreadsheet.readings import write_readings
-from thermrig_reporting.spreadsheet.sheet import BLUE, Sheet, Styles
+from thermrig_reporting.spreadsheet.sheet import BLUE, Styles, Worksheet
 from thermrig_reporting.temporary import temporary_folder
 
 _SHEET_NAME_LENGTH = 31
@@ -49,15 +49,15 @@ def as_workbook(document: Document, result: Result, dataset: Dataset | None) -> 
 class _Writer:
     def __init__(self, book: Workbook, document: Document) -> None:
         self._book, self._document, self._styles = book, document, Styles(book)
-        self._sheets: dict[str, Sheet] = {}
+        self._sheets: dict[str, Worksheet] = {}
         # Ours are kept from a standard's table of the same name; Excel keeps "History" for itself.
         self._taken = {
             name.casefold() for name in ("History", "Readings", "Inputs", *(each.sheet for each in document.sections))
         }
 
-    def sheet(self, name: str) -> Sheet:
+    def sheet(self, name: str) -> Worksheet:
         if name not in self._sheets:
-            self._sheets[name] = Sheet(self._book.add_worksheet(name), self._styles, self._document)
+            self._sheets[name] = Worksheet(self._book.add_worksheet(name), self._styles, self._document)
         return self._sheets[name]
 
     def front_page(self) -> None:
@@ -110,7 +110,7 @@ def _cut(name: str, length: int) -> str:
     return name if short == name else (short.rpartition(" ")[0] or short).rstrip(",;")
 
 
-def _write(sheet: Sheet, block: Block) -> None:
+def _write(sheet: Worksheet, block: Block) -> None:
     match block:
         case Paragraph():
             sheet.paragraph(block.text)
@@ -130,13 +130,13 @@ def _write(sheet: Sheet, block: Block) -> None:
                 sheet.picture(block, (800, 600))
 
 
-def _title(sheet: Sheet, title: str) -> None:
+def _title(sheet: Worksheet, title: str) -> None:
     if title:
         sheet.row += 1
         sheet.line(title, bold=True)
 
 
-def _grid(sheet: Sheet, grid: Grid) -> None:
+def _grid(sheet: Worksheet, grid: Grid) -> None:
     _title(sheet, grid.title)
     labels = [titled(column.label, column.unit) for column in grid.columns]
     sheet.heads(labels, right=[column.kind == "number" for column in grid.columns])
@@ -148,7 +148,7 @@ def _grid(sheet: Sheet, grid: Grid) -> None:
         sheet.paragraph(grid.note, font_color="#555555")
 
 
-def _outcome(sheet: Sheet, outcome: Outcome) -> None:
+def _outcome(sheet: Worksheet, outcome: Outcome) -> None:
     _title(sheet, f"Verdict: {outcome.word}")
     sheet.paragraph(f"{outcome.meaning} {outcome.conclusion}")
     if outcome.headlines:

@@ -7,16 +7,16 @@ from datetime import UTC, datetime
 import tomlkit
 from msgspec.structs import replace
 
-from thermrig.bus.lab import Lab
 from thermrig.bus.questions import NotNowError
-from thermrig.bus.rehearsal import rehearsal
-from thermrig.clock import Clock
 from thermrig.errors import InputError, UnavailableError
-from thermrig.figures import check_text
-from thermrig.live import LiveTest, PlannedPeriod
+from thermrig.messages.clock import Clock
+from thermrig.messages.live import LiveTest, PlannedPeriod
+from thermrig.messages.run import Run
 from thermrig.plan.parse import PlanText
 from thermrig.plan.writing import periods_as_toml
-from thermrig.run import Run
+from thermrig.store.lab import Lab
+from thermrig.wording.figures import check_text
+from thermrig.workflows.dry_run import dry_run
 
 _ENDED_EARLY = "\n# The test was ended before any span met its conditions. These are the last that it had.\n"
 
@@ -25,7 +25,7 @@ async def close_if_satisfied(lab: Lab, test: LiveTest, clock: Clock, now: float)
     """Start the run if a full evaluation of every reading so far is valid. Otherwise returns what it objects to."""
     plan = _with_span(await lab.plan_of(test.run), clock, test.start, now)
     try:
-        async with rehearsal(lab) as trial:
+        async with dry_run(lab) as trial:
             result = await trial.result(await _run_of(trial.lab, test, plan))
     except InputError as error:
         return error.cause if error.place == "[[periods]]" else str(error)
@@ -42,7 +42,7 @@ async def close_now(
     """Start the run, valid or not. Where no period can be found, it gets those in hand, and so an invalid result."""
     plan = _with_span(await lab.plan_of(test.run), clock, test.start, now)
     try:
-        async with rehearsal(lab) as trial:
+        async with dry_run(lab) as trial:
             await trial.result(await _run_of(trial.lab, test, plan))
     except InputError as error:
         if error.place == "[[periods]]" and (given := periods_as_toml(periods, clock)):

@@ -8,19 +8,19 @@ import structlog
 from msgspec.structs import replace
 from prometheus_client import Gauge
 
-from thermrig.bus.instances import calculation_service
-from thermrig.bus.lab import Lab
 from thermrig.bus.layout import LIVE
 from thermrig.bus.questions import ask
-from thermrig.bus.rehearsal import plugin_subject
-from thermrig.bus.runs import UnknownRunError
-from thermrig.bus.starting_live import without_log
-from thermrig.codec import decode
-from thermrig.dataset import Dataset
 from thermrig.errors import InputError, UnavailableError
-from thermrig.live import LiveState, LiveTest, Progress, Track, Watching
+from thermrig.messages.codec import decode
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.live import LiveState, LiveTest, Progress, Track, Watching
 from thermrig.runtime.consumer import Queue, hold
 from thermrig.runtime.service import Runtime
+from thermrig.store.instances import calculation_service
+from thermrig.store.lab import Lab
+from thermrig.store.runs import UnknownRunError
+from thermrig.workflows.dry_run import plugin_subject
+from thermrig.workflows.starting_live import without_log
 from thermrig_validation.live.session import Session
 from thermrig_validation.live.tracker import Tracker
 
@@ -69,8 +69,8 @@ async def _until_it_is_a_run(lab: Lab, test: LiveTest, state: LiveState, catchin
         await lab.runs.begin(test.run)
         return state
     state = state if state.now else replace(state, progress=first)
-    declaration = await lab.plugins.declaration(test.run.standard, test.run.plugin_version)
-    tracker = Tracker(test, base, declaration, partial(_ask_plugin, lab, test), state)
+    description = await lab.plugins.description(test.run.standard, test.run.plugin_version)
+    tracker = Tracker(test, base, description, partial(_ask_plugin, lab, test), state)
     session = Session(lab, test, base.clock, tracker)
     async with catching_up:
         position = await session.catch_up()

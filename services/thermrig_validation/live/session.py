@@ -9,11 +9,11 @@ from msgspec.structs import replace
 from nats.aio.msg import Msg
 
 from thermrig.bus.connection import subscribed
-from thermrig.bus.lab import Lab
-from thermrig.clock import Clock
 from thermrig.errors import UnavailableError
-from thermrig.live import LiveTest
-from thermrig.rig.batch import LATEST_TIME
+from thermrig.messages.batch import LATEST_TIME
+from thermrig.messages.clock import Clock
+from thermrig.messages.live import LiveTest
+from thermrig.store.lab import Lab
 from thermrig_validation.live.closing import close_if_satisfied, close_now
 from thermrig_validation.live.tracker import Tracker
 

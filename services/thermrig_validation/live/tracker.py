@@ -7,11 +7,11 @@ from datetime import UTC, datetime
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.dataset import Dataset
-from thermrig.declaration import Declaration
 from thermrig.errors import InputError, UnavailableError
-from thermrig.live import LatestReading, LiveState, LiveTest, Progress, Watching
-from thermrig.readings import Readings
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.live import LatestReading, LiveState, LiveTest, Progress, Watching
+from thermrig.messages.plugin_description import PluginDescription
+from thermrig.messages.readings import Readings
 from thermrig_validation.live.window import Entries, Window
 from thermrig_validation.validate import validate
 
@@ -29,10 +29,10 @@ class Tracker:
     """`base` is the plan as acquisition read it, with no log. `state` is the one to go on from."""
 
     def __init__(
-        self, test: LiveTest, base: Readings, declaration: Declaration, ask: AskPlugin, state: LiveState
+        self, test: LiveTest, base: Readings, description: PluginDescription, ask: AskPlugin, state: LiveState
     ) -> None:
-        self._test, self._base, self._declaration, self._ask = test, base, declaration, ask
-        self._quantities = {quantity.name: quantity for quantity in declaration.quantities}
+        self._test, self._base, self._description, self._ask = test, base, description, ask
+        self._quantities = {quantity.name: quantity for quantity in description.quantities}
         self.state = state
         self.span = state.progress.look_back + _MARGIN
         self.window = Window(self.span)
@@ -75,7 +75,7 @@ class Tracker:
         known = len(self.window.tags)
         only = self._used_tags[1] if self._used_tags and self._used_tags[0] == known else None
         logs = self.window.sheets(f'rig "{self._test.rig}"', now, only)
-        dataset = validate(replace(self._base, logs=logs), self._declaration, flag_suspects=False)
+        dataset = validate(replace(self._base, logs=logs), self._description, flag_suspects=False)
         self._used_tags = known, {source.column for source in dataset.sources}
         return replace(dataset, sources=(), flagged=(), assumptions=())
 

@@ -7,10 +7,10 @@ from typing import NamedTuple
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.readings import Column, Sheet
-from thermrig.rig.batch import Batch, Quality, Tag
-from thermrig.rig.log import RigLog
+from thermrig.messages.batch import Batch, Quality, Tag
+from thermrig.messages.codec import Floats
+from thermrig.messages.readings import Column, Sheet
+from thermrig.store.rigs.log import RigLog
 
 _SLOTS = 720
 _NEVER = -np.inf

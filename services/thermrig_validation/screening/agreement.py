@@ -5,9 +5,9 @@ from collections.abc import Mapping
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.declaration import Quantity
-from thermrig.figures import number, with_unit
+from thermrig.messages.codec import Floats
+from thermrig.messages.plugin_description import Quantity
+from thermrig.wording.figures import number, with_unit
 from thermrig_validation.remarks import Remarks
 from thermrig_validation.screening.scatter import sample, sampled_steps
 

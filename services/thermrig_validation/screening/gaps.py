@@ -3,9 +3,9 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import Series
-from thermrig.flagged import Flagged
+from thermrig.messages.codec import Floats
+from thermrig.messages.flagged import Flagged
+from thermrig.messages.series import Series
 from thermrig_validation.binding import LoggedColumn
 from thermrig_validation.remarks import Remarks
 

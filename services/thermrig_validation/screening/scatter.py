@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thermrig.codec import Floats
+from thermrig.messages.codec import Floats
 
 _SAMPLE = 2000
 _MOST_DECIMALS = 6

@@ -3,8 +3,8 @@
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import Series
+from thermrig.messages.codec import Floats
+from thermrig.messages.series import Series
 from thermrig_validation.remarks import Remarks
 from thermrig_validation.screening.scatter import sampled_steps
 

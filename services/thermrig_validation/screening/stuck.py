@@ -8,9 +8,9 @@ import math
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.codec import Floats
-from thermrig.declaration import Quantity
-from thermrig.engineering.series import Series
+from thermrig.messages.codec import Floats
+from thermrig.messages.plugin_description import Quantity
+from thermrig.messages.series import Series
 from thermrig_validation.remarks import Remarks
 
 _FEWEST_READINGS = 9

@@ -1,1 +1,1 @@
-"""NATS JetStream: the only store, and the only way between services."""
+"""NATS itself: connections, credentials, streams, buckets, objects and subjects."""

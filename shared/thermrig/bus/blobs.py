@@ -16,7 +16,7 @@ from nats.aio.client import Client
 from thermrig.bus.layout import BLOBS
 from thermrig.bus.outages import is_storage_full
 from thermrig.bus.stream import Stream
-from thermrig.codec import sha256
+from thermrig.messages.codec import sha256
 
 # Half of the server's default largest message, which counts headers too.
 CHUNK = 512 << 10

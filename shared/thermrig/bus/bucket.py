@@ -8,7 +8,7 @@ from nats.aio.client import Client
 from thermrig.bus.layout import bucket_stream
 from thermrig.bus.stream import Stream, readable
 from thermrig.bus.subjects import token
-from thermrig.codec import MessageT, decode, encode
+from thermrig.messages.codec import MessageT, decode, encode
 
 
 class Bucket(Generic[MessageT]):

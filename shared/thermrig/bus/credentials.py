@@ -11,9 +11,9 @@ from urllib.parse import SplitResult, urlsplit
 from nats.aio.client import Server
 
 from thermrig.bus.subjects import text_of
-from thermrig.codec import Message, UnreadableMessageError, from_json
 from thermrig.disk import reading
 from thermrig.errors import InputError
+from thermrig.messages.codec import Message, UnreadableMessageError, from_json
 
 RECONNECT_PAUSE = 0.25
 

@@ -20,7 +20,7 @@ LIVE = "LIVE"
 ATTEMPTS = "ATTEMPTS"
 BLOBS = "blobs"
 RUN_INDEX = "runs"
-DECLARATIONS = "plugins"
+PLUGIN_DESCRIPTIONS = "plugins"
 INSTANCES = "instances"
 SETTINGS = "settings"
 USERS = "users"
@@ -89,7 +89,7 @@ STREAMS = (
         ],
     ),
     StreamConfig(name=ATTEMPTS, subjects=["attempts.*.*"], max_msgs_per_subject=1, max_age=ATTEMPT_LIFETIME),
-    _bucket(DECLARATIONS),
+    _bucket(PLUGIN_DESCRIPTIONS),
     StreamConfig(name=VERSIONS, subjects=["versions.*"], deny_delete=True, deny_purge=True),
     StreamConfig(name=SCRATCH, subjects=["scratch.*.*"], max_age=SCRATCH_LIFETIME),
     StreamConfig(name=LIVE, subjects=["live.*.*"], republish=RePublish(src="live.>", dest="stored.live.>")),
@@ -106,7 +106,7 @@ STREAMS = (
 
 
 # A stream that another's messages name or rely on is listed here, after that other.
-_REFERRED_TO = (RUNS, REPORTS, VERSIONS, bucket_stream(DECLARATIONS), READINGS, f"OBJ_{BLOBS}")
+_REFERRED_TO = (RUNS, REPORTS, VERSIONS, bucket_stream(PLUGIN_DESCRIPTIONS), READINGS, f"OBJ_{BLOBS}")
 _REBUILT = (READINGS_INDEX, bucket_stream(RIGS))
 # A mirror does not hear that an entry was deleted, so a revoked token would live on at the hub.
 _NEVER_COPIED = (bucket_stream(USERS), bucket_stream(TOKENS))

@@ -3,9 +3,9 @@
 from nats.aio.client import Client
 from nats.errors import NoRespondersError
 
-from thermrig.codec import Message, MessageT, decode, encode
 from thermrig.errors import InputError, UnavailableError
-from thermrig.run import Failure
+from thermrig.messages.codec import Message, MessageT, decode, encode
+from thermrig.messages.run import Failure
 
 _PATIENCE = 180.0
 

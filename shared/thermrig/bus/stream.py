@@ -15,7 +15,7 @@ from nats.js.api import RawStreamMsg
 from nats.js.errors import APIError, NotFoundError
 
 from thermrig.bus.connection import subscribed
-from thermrig.codec import MessageT, NewerFormatError, UnreadableMessageError, decode
+from thermrig.messages.codec import MessageT, NewerFormatError, UnreadableMessageError, decode
 
 T = TypeVar("T")
 

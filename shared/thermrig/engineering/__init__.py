@@ -1,1 +1,1 @@
-"""What more than one standard needs: series of readings, water, moist air, fits and uncertainty."""
+"""What more than one standard needs: water, moist air, fits and uncertainty."""

@@ -5,7 +5,7 @@ from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 from functools import cache, partial
 
-from thermrig.result import Contribution, Uncertainty
+from thermrig.messages.result import Contribution, Uncertainty
 
 COVERAGE_FACTOR = 2.0
 # The step of a sensitivity, as a part of the tolerance: far above rounding error, and far below any curvature.

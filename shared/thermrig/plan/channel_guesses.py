@@ -4,11 +4,11 @@ import re
 from collections.abc import Iterator
 
 from thermrig import units
-from thermrig.codec import Record
-from thermrig.declaration import Declaration, Quantity
 from thermrig.errors import InputError
-from thermrig.log_summary import ColumnSummary, LogSummary
-from thermrig.text import folded
+from thermrig.messages.codec import Record
+from thermrig.messages.log_summary import ColumnSummary, LogSummary
+from thermrig.messages.plugin_description import PluginDescription, Quantity
+from thermrig.text.letter_case import folded
 
 # Each word that standards use, and what rigs and plants write for it. A key of two words stands for both.
 _SYNONYMS = {
@@ -55,12 +55,12 @@ class ChannelGuess(Record, frozen=True, kw_only=True):
     certain: bool = False
 
 
-def guess_channels(summary: LogSummary, declaration: Declaration) -> tuple[ChannelGuess, ...]:
+def guess_channels(summary: LogSummary, description: PluginDescription) -> tuple[ChannelGuess, ...]:
     """In the order of the standard's quantities. No column serves two, and a tie gives no guess."""
     columns = {column.name: column for column in summary.columns if column.count}
-    guesses = {guess.quantity: guess for guess in _named_outright(columns, declaration)}
+    guesses = {guess.quantity: guess for guess in _named_outright(columns, description)}
     taken = {name for guess in guesses.values() for name in guess.columns}
-    open_quantities = [quantity for quantity in declaration.quantities if quantity.name not in guesses]
+    open_quantities = [quantity for quantity in description.quantities if quantity.name not in guesses]
     claims: dict[str, list[tuple[float, ColumnSummary]]] = {}
     for column in (column for name, column in columns.items() if name not in taken):
         scores = {each.name: _score(column, each) for each in open_quantities if _could_be(column, each)}
@@ -71,11 +71,11 @@ def guess_channels(summary: LogSummary, declaration: Declaration) -> tuple[Chann
     taken = {name for guess in guesses.values() for name in guess.columns}
     spare = [column for name, column in columns.items() if name not in taken and column.unit]
     guesses |= _by_elimination(spare, [each for each in open_quantities if each.name not in guesses])
-    return tuple(guesses[quantity.name] for quantity in declaration.quantities if quantity.name in guesses)
+    return tuple(guesses[quantity.name] for quantity in description.quantities if quantity.name in guesses)
 
 
-def _named_outright(columns: dict[str, ColumnSummary], declaration: Declaration) -> Iterator[ChannelGuess]:
-    for quantity in declaration.quantities:
+def _named_outright(columns: dict[str, ColumnSummary], description: PluginDescription) -> Iterator[ChannelGuess]:
+    for quantity in description.quantities:
         for column in columns.values():
             if folded(quantity.name) in map(folded, (column.name, *column.aliases)):
                 yield ChannelGuess(quantity=quantity.name, columns=(column.name,), reason="its name", certain=True)

@@ -8,10 +8,10 @@ from datetime import datetime
 
 import msgspec
 
-from thermrig.declaration import Declaration
-from thermrig.log_summary import LogSummary
+from thermrig.messages.log_summary import LogSummary
+from thermrig.messages.plan import ReadingsSource
+from thermrig.messages.plugin_description import PluginDescription
 from thermrig.plan.channel_guesses import ChannelGuess, guess_channels
-from thermrig.plan.model import ReadingsSource
 
 _TABLE = re.compile(r"^(?=\[)", re.MULTILINE)
 _ACTIVE_LINE = re.compile(r"^(?=[^#\n])", re.MULTILINE)
@@ -19,12 +19,12 @@ _FIGURE = re.compile(r'^(?P<key>\w+) = (?P<value>"?[-+]?\d[^#\n]*?) *(?:# (?P<re
 _DATE = re.compile(r"\d{4}-\d\d-\d\d")
 
 
-def draft_plan(declaration: Declaration, summary: LogSummary, source: ReadingsSource) -> str:
+def draft_plan(description: PluginDescription, summary: LogSummary, source: ReadingsSource) -> str:
     """`source` becomes `[readings]`. The template's periods and constants are another test's, so become comments."""
-    guesses = guess_channels(summary, declaration)
-    own = {"[readings]": _readings(source, summary), "[channels]": _channels(guesses, summary, declaration)}
+    guesses = guess_channels(summary, description)
+    own = {"[readings]": _readings(source, summary), "[channels]": _channels(guesses, summary, description)}
     tables = []
-    for table in _TABLE.split(declaration.template):
+    for table in _TABLE.split(description.template):
         name = table.partition("#")[0].partition("\n")[0].strip()
         if name in own:
             examples = _ACTIVE_LINE.sub("# ", table.partition("\n")[2]) if name == "[channels]" else "\n"
@@ -56,12 +56,12 @@ def _readings(source: ReadingsSource, summary: LogSummary) -> Iterator[str]:
         yield "# start = 2026-03-02T09:00:00    # the log has no dates: say when it began"
 
 
-def _channels(guesses: tuple[ChannelGuess, ...], summary: LogSummary, declaration: Declaration) -> Iterator[str]:
+def _channels(guesses: tuple[ChannelGuess, ...], summary: LogSummary, description: PluginDescription) -> Iterator[str]:
     for guess in guesses:
         line = f"{guess.quantity} = {_toml(guess.columns if len(guess.columns) > 1 else guess.columns[0])}"
         yield line if guess.certain else f"{line:35} # GUESS, from {guess.reason}: check it"
     found = {guess.quantity for guess in guesses}
-    for quantity in declaration.quantities:
+    for quantity in description.quantities:
         if (quantity.required or quantity.alternatives) and found.isdisjoint((quantity.name, *quantity.alternatives)):
             line, others = f'# {quantity.name} = ""', "".join(f", use {each}" for each in quantity.alternatives)
             yield f"{line:35} # NOT FOUND: name its column ({quantity.unit}){others}, or give it in [constants]"

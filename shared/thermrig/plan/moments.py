@@ -5,8 +5,8 @@ from datetime import date, datetime, time, timedelta
 from typing import Any
 
 from thermrig import units
-from thermrig.clock import Clock
 from thermrig.errors import InputError, located
+from thermrig.messages.clock import Clock
 from thermrig.plan.schema import KeyPath, place
 
 _TIME_OF_DAY = re.compile(r"([01]?\d|2[0-3]):([0-5]\d)(?::([0-5]\d))?")

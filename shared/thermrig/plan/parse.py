@@ -6,13 +6,13 @@ from typing import Any
 
 import msgspec
 
-from thermrig.codec import sha256
-from thermrig.declaration import Declaration
 from thermrig.errors import InputError, located, suggest
-from thermrig.plan.model import CommonKeys, PeriodEntry, Plan
+from thermrig.messages.codec import sha256
+from thermrig.messages.plan import CommonKeys, PeriodEntry, Plan
+from thermrig.messages.plugin_description import PluginDescription
 from thermrig.plan.moments import with_full_moments
 from thermrig.plan.schema import KeyPath, Schema, conform, place, schema_of
-from thermrig.toml_text import toml_document, toml_text
+from thermrig.text.toml import toml_document, toml_text
 
 
 class PlanText(msgspec.Struct, frozen=True):
@@ -45,29 +45,29 @@ class PlanText(msgspec.Struct, frozen=True):
             raise InputError(cause, "standard", self.name)
         return str(standard)
 
-    def named_files(self, declaration: Declaration) -> dict[str, str]:
+    def named_files(self, description: PluginDescription) -> dict[str, str]:
         """Each file that the plan names, and the key that does. Faults in the plan are left for `parse_plan`."""
         document = self.document()
         keys = ["readings.file", "readings.files", "report.attachments.file"]
-        keys += [table.key for table in declaration.table_files]
+        keys += [table.key for table in description.table_files]
         return {name: place(tuple(key.split("."))) for key in keys for name in _texts_at(document, key.split("."))}
 
 
-def parse_plan(text: PlanText, declaration: Declaration) -> Plan:
+def parse_plan(text: PlanText, description: PluginDescription) -> Plan:
     with located(text.name):
-        document = conform(with_full_moments(text.document()), plan_schema(declaration))
-        plan = _assemble(document, text, declaration)
-        _check_quantity_names(plan, declaration)
+        document = conform(with_full_moments(text.document()), plan_schema(description))
+        plan = _assemble(document, text, description)
+        _check_quantity_names(plan, description)
         _check_periods_and_exclusions(plan)
         _check_rig(plan)
     return plan
 
 
-def plan_schema(declaration: Declaration) -> Schema:
+def plan_schema(description: PluginDescription) -> Schema:
     """Every key of a plan for this standard: the common ones and its own. Its parts are shared, so only read it."""
-    schema = _merged(_common_schema(), declaration.settings_schema)
+    schema = _merged(_common_schema(), description.settings_schema)
     periods = schema["properties"]["periods"]
-    schema["properties"]["periods"] = periods | {"items": _merged(periods["items"], declaration.period_schema)}
+    schema["properties"]["periods"] = periods | {"items": _merged(periods["items"], description.period_schema)}
     return schema
 
 
@@ -91,10 +91,10 @@ def _texts_at(node: Any, steps: list[str]) -> Iterator[str]:
         yield node
 
 
-def _assemble(document: dict[str, Any], text: PlanText, declaration: Declaration) -> Plan:
+def _assemble(document: dict[str, Any], text: PlanText, description: PluginDescription) -> Plan:
     periods = document.get("periods", [])
     tables = {
-        table.key: name for table in declaration.table_files for name in _texts_at(document, table.key.split("."))
+        table.key: name for table in description.table_files for name in _texts_at(document, table.key.split("."))
     }
     derived = {
         "name": text.name,
@@ -111,8 +111,8 @@ def _own_keys(table: dict[str, Any], common: type[msgspec.Struct]) -> dict[str, 
     return {name: item for name, item in table.items() if name not in common.__struct_fields__}
 
 
-def _check_quantity_names(plan: Plan, declaration: Declaration) -> None:
-    known = [quantity.name for quantity in declaration.quantities]
+def _check_quantity_names(plan: Plan, description: PluginDescription) -> None:
+    known = [quantity.name for quantity in description.quantities]
     tables: list[tuple[KeyPath, Iterable[str]]] = [(("channels",), plan.channels), (("constants",), plan.constants)]
     tables += [(("periods", index, "constants"), period.constants) for index, period in enumerate(plan.periods)]
     tables += [(("exclusions", index, "quantities"), each.quantities) for index, each in enumerate(plan.exclusions)]

@@ -5,7 +5,7 @@ from typing import Any, Protocol
 
 import tomlkit
 
-from thermrig.clock import Clock
+from thermrig.messages.clock import Clock
 
 
 class Timed(Protocol):

@@ -1,13 +1,28 @@
 """The plugin interface: all that a standard's plugin needs to import."""
 
-from thermrig.clock import Clock
-from thermrig.codec import Floats
-from thermrig.dataset import DataTable, TableColumn
-from thermrig.declaration import Declarable, Quantity, TableFile
-from thermrig.engineering.series import TIME_SLACK, Series
 from thermrig.errors import InputError
-from thermrig.figures import number
-from thermrig.plan.keys import Moment, key
+from thermrig.messages.clock import Clock
+from thermrig.messages.codec import Floats, Record
+from thermrig.messages.dataset import DataTable, TableColumn
+from thermrig.messages.plan_keys import Moment, key
+from thermrig.messages.plugin_description import Declarable, Quantity, TableFile
+from thermrig.messages.result import (
+    Axis,
+    Band,
+    Cell,
+    Chart,
+    Check,
+    Detail,
+    Heading,
+    Level,
+    Note,
+    Result,
+    Table,
+    Trace,
+    Uncertainty,
+    Value,
+)
+from thermrig.messages.series import TIME_SLACK, Series
 from thermrig.plugin.checks import (
     advisory,
     at_least,
@@ -26,23 +41,9 @@ from thermrig.plugin.period import Period
 from thermrig.plugin.rating import Rater, Rating
 from thermrig.plugin.rig_test import RigTest
 from thermrig.plugin.search import FoundPeriods, NoPeriodError, first_meeting, spans
-from thermrig.result import (
-    Axis,
-    Band,
-    Cell,
-    Chart,
-    Check,
-    Detail,
-    Heading,
-    Level,
-    Note,
-    Result,
-    Table,
-    Trace,
-    Uncertainty,
-    Value,
-)
-from thermrig.wording import listed
+from thermrig.units import convert, split_amount
+from thermrig.wording.figures import digits_that_differ, figure_text, number, with_unit
+from thermrig.wording.sentences import in_words, listed, retold
 
 __all__ = [
     "TIME_SLACK",
@@ -71,6 +72,7 @@ __all__ = [
     "Quantity",
     "Rater",
     "Rating",
+    "Record",
     "Result",
     "RigTest",
     "Series",
@@ -87,9 +89,13 @@ __all__ = [
     "at_least",
     "at_most",
     "between",
+    "convert",
+    "digits_that_differ",
+    "figure_text",
     "first_meeting",
     "holds",
     "in_period",
+    "in_words",
     "key",
     "listed",
     "no_more_than",
@@ -97,5 +103,8 @@ __all__ = [
     "number",
     "recommended",
     "requirement",
+    "retold",
     "spans",
+    "split_amount",
+    "with_unit",
 ]

@@ -5,8 +5,8 @@ from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
-from thermrig.figures import comparison_text, digits_that_differ
-from thermrig.result import Check
+from thermrig.messages.result import Check
+from thermrig.wording.figures import comparison_text, digits_that_differ
 
 
 def at_most(clause: str, name: str, value: float, *, limit: float, unit: str = "") -> Check:

@@ -7,14 +7,14 @@ from typing import Any, Generic
 
 import msgspec
 
-from thermrig.declaration import Declarable, Declaration, Quantity, TableFile
+from thermrig.messages.plugin_description import Declarable, PluginDescription, Quantity, TableFile
+from thermrig.messages.result import Chart, Check, Detail, Note, Table, Value
 from thermrig.plan.schema import schema_of
 from thermrig.plugin.live import LiveRules
 from thermrig.plugin.period import PeriodSettingsT
 from thermrig.plugin.rating import Rater
 from thermrig.plugin.rig_test import RigTest, SettingsT
 from thermrig.plugin.search import FoundPeriods
-from thermrig.result import Chart, Check, Detail, Note, Table, Value
 
 
 class Settings(msgspec.Struct, frozen=True, kw_only=True):
@@ -72,9 +72,14 @@ class Plugin(Generic[SettingsT, PeriodSettingsT]):
     live: LiveRules[SettingsT, PeriodSettingsT] | None = None
     rater: Rater[Any] | None = None
 
+    @property
+    def declaration(self) -> PluginDescription:
+        """The name that `description` had in version 0.1.0."""
+        return self.description
+
     @cached_property
-    def declaration(self) -> Declaration:
-        return Declaration(
+    def description(self) -> PluginDescription:
+        return PluginDescription(
             standard=self.standard,
             version=self.version,
             reference=self.reference,

@@ -5,9 +5,9 @@ from collections.abc import Callable, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Generic
 
+from thermrig.messages.result import Check, Value
 from thermrig.plugin.period import Period, PeriodSettingsT
 from thermrig.plugin.rig_test import RigTest, SettingsT
-from thermrig.result import Check, Value
 
 
 @dataclass(frozen=True, kw_only=True)

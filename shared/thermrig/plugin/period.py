@@ -7,11 +7,11 @@ from typing import Generic, TypeVar
 import msgspec
 import numpy as np
 
-from thermrig.dataset import Channel, Constant, Dataset, Span
-from thermrig.declaration import Quantity
-from thermrig.engineering.series import Series
 from thermrig.errors import InputError
-from thermrig.plan.model import ChannelSource
+from thermrig.messages.dataset import Channel, Constant, Dataset, Span
+from thermrig.messages.plan import ChannelSource
+from thermrig.messages.plugin_description import Quantity
+from thermrig.messages.series import Series
 
 PeriodSettingsT = TypeVar("PeriodSettingsT")
 

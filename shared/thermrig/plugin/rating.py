@@ -4,8 +4,8 @@ from collections.abc import Callable
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from thermrig.codec import Record
-from thermrig.result import Result, Value
+from thermrig.messages.codec import Record
+from thermrig.messages.result import Result, Value
 
 DutyT = TypeVar("DutyT")
 

@@ -3,14 +3,14 @@
 from dataclasses import dataclass
 from typing import Generic, TypeVar
 
-from thermrig.clock import Clock
-from thermrig.dataset import Dataset, DataTable, Span
-from thermrig.declaration import Declarable, Quantity
-from thermrig.engineering.series import Series
-from thermrig.plan.model import ReportDetails
+from thermrig.messages.clock import Clock
+from thermrig.messages.dataset import Dataset, DataTable, Span
+from thermrig.messages.plan import ReportDetails
+from thermrig.messages.plugin_description import Declarable, Quantity
+from thermrig.messages.result import Check
+from thermrig.messages.series import Series
 from thermrig.plugin.checks import holds, not_checked
 from thermrig.plugin.period import Period, PeriodSettingsT
-from thermrig.result import Check
 
 SettingsT = TypeVar("SettingsT")
 

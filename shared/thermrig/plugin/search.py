@@ -7,12 +7,12 @@ from typing import Any, Generic
 
 import numpy as np
 
-from thermrig.codec import Floats
-from thermrig.engineering.series import TIME_SLACK
 from thermrig.errors import InputError
+from thermrig.messages.codec import Floats
+from thermrig.messages.result import Check
+from thermrig.messages.series import TIME_SLACK
 from thermrig.plugin.period import Period, PeriodSettingsT
 from thermrig.plugin.rig_test import RigTest
-from thermrig.result import Check
 
 
 @dataclass(frozen=True, kw_only=True)

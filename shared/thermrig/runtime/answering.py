@@ -9,9 +9,9 @@ from nats.aio.msg import Msg
 
 from thermrig.bus.outages import is_storage_full, will_pass
 from thermrig.bus.questions import Answer
-from thermrig.codec import Message, MessageT, decode, encode
 from thermrig.errors import InputError, UnavailableError
-from thermrig.run import Failure
+from thermrig.messages.codec import Message, MessageT, decode, encode
+from thermrig.messages.run import Failure
 from thermrig.runtime.service import Runtime
 
 log = structlog.get_logger()

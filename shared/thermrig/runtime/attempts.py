@@ -4,11 +4,11 @@ from collections.abc import AsyncIterator
 from contextlib import asynccontextmanager
 
 from thermrig.bus import layout
-from thermrig.bus.lab import Lab
 from thermrig.bus.outages import will_pass
 from thermrig.bus.stream import Stream
-from thermrig.codec import sha256
 from thermrig.errors import InputError, UnavailableError
+from thermrig.messages.codec import sha256
+from thermrig.store.lab import Lab
 
 CRASHES = 5
 # A worker that dies cannot say whether its job was the cause, so the job has more benefit of the doubt.

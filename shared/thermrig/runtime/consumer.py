@@ -13,7 +13,7 @@ from nats.js.api import AckPolicy, ConsumerConfig
 from prometheus_client import Counter
 
 from thermrig.bus.outages import is_outage, is_storage_full
-from thermrig.codec import NewerFormatError, UnreadableMessageError
+from thermrig.messages.codec import NewerFormatError, UnreadableMessageError
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.tasks import cancel_and_wait, unless_stopped
 

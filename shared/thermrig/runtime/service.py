@@ -17,13 +17,13 @@ from prometheus_client import Counter
 from thermrig.bus import layout
 from thermrig.bus.connection import Address, connected
 from thermrig.bus.credentials import refusal_of
-from thermrig.bus.instances import RENEWAL, Instance
-from thermrig.bus.lab import Lab
 from thermrig.bus.outages import is_outage, is_storage_full, will_pass
 from thermrig.errors import UnavailableError
 from thermrig.runtime.observing import log_as_json, serving_metrics
 from thermrig.runtime.signals import stop_event
 from thermrig.runtime.tasks import unless_stopped
+from thermrig.store.instances import RENEWAL, Instance
+from thermrig.store.lab import Lab
 
 T = TypeVar("T")
 

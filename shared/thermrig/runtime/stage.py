@@ -11,17 +11,17 @@ import structlog
 from msgspec.structs import replace
 from prometheus_client import Counter, Histogram
 
-from thermrig.bus.lab import Lab
 from thermrig.bus.layout import RUNS
-from thermrig.bus.rehearsal import Rehearsed, in_scratch, stage_subject
-from thermrig.bus.runs import UnknownRunError
-from thermrig.codec import UnreadableMessageError, decode
 from thermrig.errors import InputError
-from thermrig.run import Event, Run, State
+from thermrig.messages.codec import UnreadableMessageError, decode
+from thermrig.messages.run import Event, Run, State
 from thermrig.runtime.answering import answering, failure_from
 from thermrig.runtime.attempts import attempt, must_come_again
 from thermrig.runtime.consumer import Queue, consume
 from thermrig.runtime.service import Runtime
+from thermrig.store.lab import Lab
+from thermrig.store.runs import UnknownRunError
+from thermrig.workflows.dry_run import ScratchRun, in_scratch, stage_subject
 
 log = structlog.get_logger()
 DURATION = Histogram(
@@ -48,7 +48,7 @@ class Stage:
     queue: Queue | None = None
 
     async def serve(self, runtime: Runtime) -> None:
-        async with self.rehearsing(runtime, stage_subject(self.name)):
+        async with self.answering_dry_runs(runtime, stage_subject(self.name)):
             await self.take_runs(runtime)
 
     async def take_runs(self, runtime: Runtime) -> None:
@@ -56,14 +56,14 @@ class Stage:
         DURATION.labels(self.name)
         await consume(runtime, queue, partial(self._handle, runtime.lab))
 
-    def rehearsing(self, runtime: Runtime, subject: str) -> AbstractAsyncContextManager[None]:
+    def answering_dry_runs(self, runtime: Runtime, subject: str) -> AbstractAsyncContextManager[None]:
         """Do the same work when asked, in scratch space and with no event."""
 
-        async def rehearse(asked: Rehearsed) -> Rehearsed:
+        async def work_in_scratch(asked: ScratchRun) -> ScratchRun:
             made = await self.work(in_scratch(runtime.lab, asked.space), asked.run)
             return replace(asked, run=replace(asked.run, state=self.gives, **made))
 
-        return answering(runtime, subject, Rehearsed, rehearse)
+        return answering(runtime, subject, ScratchRun, work_in_scratch)
 
     async def _handle(self, lab: Lab, message: bytes, delivery: int) -> None:
         run_id = decode(message, Event).run.id

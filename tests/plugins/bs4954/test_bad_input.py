@@ -2,7 +2,7 @@ import pytest
 
 from tests.plugins.bs4954.bench import aerodynamic, chamber, leakage, thermal
 from tests.plugins.trial import period
-from thermrig_cli import InputError
+from thermrig import InputError
 
 RUN = 'period "run-1"'
 

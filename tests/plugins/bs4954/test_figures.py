@@ -18,7 +18,7 @@ from tests.plugins.bs4954.bench import (
 )
 from tests.plugins.outcomes import column, notes, value
 from tests.support.processes import ROOT
-from thermrig_cli import evaluate
+from thermrig import evaluate
 
 SITE = {"barometric_pressure": 98_000}
 METER = {"meter_pressure": 600, "meter_temperature": 30}

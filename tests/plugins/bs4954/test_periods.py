@@ -11,7 +11,7 @@ from tests.plugins.bs4954.bench import aerodynamic, chamber, five, leakage, simp
 from tests.plugins.outcomes import column
 from tests.plugins.trial import START, every
 from tests.support.processes import thermrig
-from thermrig_cli import InputError, evaluate
+from thermrig import InputError, evaluate
 
 CASES = files("thermrig_bs4954") / "reference_cases"
 

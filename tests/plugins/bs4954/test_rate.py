@@ -6,8 +6,8 @@ import pytest
 
 from tests.plugins.bs4954.bench import AIR, chamber, duty, five, simplified, trial, true_heat
 from tests.support.processes import ANNEX_C, thermrig
-from thermrig.codec import to_json
-from thermrig_cli import evaluate
+from thermrig import evaluate
+from thermrig.messages.codec import to_json
 
 DUTY = ("--primary-flow", "0.2", "--water-flow", "0.05", "--water-in", "38", "--air-temperature", "20")
 HEAT = true_heat(0.2, 0.05, 18)

@@ -9,8 +9,8 @@ from tests.plugins.bs7190.boilers import HALF_HOURS, counting, statuses
 from tests.plugins.outcomes import check
 from tests.plugins.trial import period
 from tests.support.processes import ROOT
+from thermrig import evaluate
 from thermrig.errors import InputError
-from thermrig_cli import evaluate
 
 EXAMPLE = ROOT / "examples" / "bs7190" / "plan.toml"
 

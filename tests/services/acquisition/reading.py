@@ -7,7 +7,7 @@ import numpy as np
 import openpyxl
 
 from tests.support import kettle
-from thermrig.plan.model import ReadingsSource
+from thermrig.messages.plan import ReadingsSource
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig_acquisition.acquire import acquire
 from thermrig_acquisition.logs import read_logs
@@ -34,7 +34,7 @@ def values(column):
 def acquired(files, readings="", more=""):
     files = files if isinstance(files, dict) else {"log": files}
     plan = f'standard = "kettle"\n[kettle]\nrated_power = 2\n[readings]\nfiles = {list(files)}\n{readings}\n{more}'
-    parsed = parse_plan(PlanText("plan.toml", plan.encode()), kettle.PLUGIN.declaration)
+    parsed = parse_plan(PlanText("plan.toml", plan.encode()), kettle.PLUGIN.description)
     return acquire(parsed, {name: as_bytes(content) for name, content in files.items()})
 
 

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from tests.services.acquisition import test_loggers
 from tests.services.acquisition.reading import acquired, as_bytes, period, seen, values
 from tests.services.acquisition.saved_forms import FORMS
-from thermrig.codec import to_json
 from thermrig.errors import InputError
+from thermrig.messages.codec import to_json
 
 NINE = datetime(2026, 3, 2, 9)
 HEADER = ["time", "T [°C]", "Gas [m³]"]

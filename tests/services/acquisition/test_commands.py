@@ -11,11 +11,11 @@ from msgspec.structs import replace
 
 from tests.services.acquisition.reading import minutely, seen, timed
 from tests.support.processes import ANNEX_C, thermrig
-from thermrig.codec import decode, encode
-from thermrig.log_summary import LogSummary
+from thermrig.messages.codec import decode, encode
+from thermrig.messages.log_summary import LogSummary
+from thermrig.messages.plan import ReadingsSource
 from thermrig.plan.channel_guesses import guess_channels
 from thermrig.plan.draft import draft_plan
-from thermrig.plan.model import ReadingsSource
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig_calculation.installed import installed_standards, load_plugin
 from thermrig_cli.output.progress import reading_progress
@@ -25,7 +25,7 @@ LOG = ANNEX_C.with_name("log.csv")
 
 def guesses(standard, columns):
     log = minutely(";".join(map(str, columns.values())), heading=";".join(columns))
-    return {each.quantity: each.columns for each in guess_channels(seen(log), load_plugin(standard).declaration)}
+    return {each.quantity: each.columns for each in guess_channels(seen(log), load_plugin(standard).description)}
 
 
 def test_inspect_gives_the_facts_as_json():
@@ -77,7 +77,7 @@ def test_a_drafted_plan_names_the_columns_that_the_example_does():
 def test_a_draft_is_a_valid_plan_whatever_the_columns_are_called(tmp_path, standard):
     (log := tmp_path / "a b.csv").write_text(minutely("180;1", heading='Flue \\ "x" [°C];a]\x7f'), encoding="utf-8")
     draft = thermrig("new", standard, "--from", log, "--date-order", "dmy").out
-    plan = parse_plan(PlanText("plan.toml", draft.encode()), load_plugin(standard).declaration)
+    plan = parse_plan(PlanText("plan.toml", draft.encode()), load_plugin(standard).description)
     assert (plan.readings.file, plan.readings.date_order, plan.periods) == (log.as_posix(), "dmy", ())
 
 
@@ -142,6 +142,6 @@ def test_a_draft_passes_off_none_of_the_templates_figures_as_the_users(tmp_path)
 
 
 def test_a_templates_constant_never_stands_in_a_draft():
-    declaration = replace(load_plugin("gasfire").declaration, template="[constants]\natmospheric_pressure = 1013\n")
-    draft = draft_plan(declaration, seen(minutely("180")), ReadingsSource(file="log.csv"))
+    description = replace(load_plugin("gasfire").description, template="[constants]\natmospheric_pressure = 1013\n")
+    draft = draft_plan(description, seen(minutely("180")), ReadingsSource(file="log.csv"))
     assert tomllib.loads(draft)["constants"] == {}

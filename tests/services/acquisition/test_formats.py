@@ -16,7 +16,7 @@ from tests.services.acquisition.reading import acquired, columns, minutely, peri
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.logs import read_table
-from thermrig_cli.inputs.frames import frame_as_log
+from thermrig_pipeline.frames import frame_as_log
 
 NINE = datetime(2026, 3, 2, 9)
 

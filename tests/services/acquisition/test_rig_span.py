@@ -11,12 +11,12 @@ from tests.support.readings import T0, batch
 from tests.support.services import serving
 from tests.support.waiting import eventually
 from thermrig.client import RigClient
-from thermrig.codec import decode
 from thermrig.errors import InputError
+from thermrig.messages.batch import Gap, Quality, Tag
+from thermrig.messages.codec import decode
+from thermrig.messages.readings import Readings
 from thermrig.plan.parse import PlanText, parse_plan
-from thermrig.readings import Readings
-from thermrig.rig.batch import Gap, Quality, Tag
-from thermrig.rig.log import Ledger
+from thermrig.store.rigs.log import Ledger
 from thermrig_acquisition.acquire import acquire
 from thermrig_acquisition.rigs.file import rig_file
 from thermrig_acquisition.rigs.span import span_of
@@ -24,7 +24,7 @@ from thermrig_acquisition.service import serve
 from thermrig_calculation.calculate import rig_test
 from thermrig_validation.validate import validate
 
-DECLARATION = kettle.PLUGIN.declaration
+DESCRIPTION = kettle.PLUGIN.description
 FORMATS = ["csv", "parquet"]
 
 
@@ -42,8 +42,8 @@ def through_a_file(*batches, channels="", file_format="csv"):
     for each in batches:
         ledger.add(each)
     file = rig_file(ledger.log(T0 - 60, T0 + 300), "UTC", file_format)
-    plan = parse_plan(PlanText("plan.toml", rig_plan(more=f"[channels]\n{channels}").content, name), DECLARATION)
-    dataset = validate(acquire(plan, {name: file}), DECLARATION)
+    plan = parse_plan(PlanText("plan.toml", rig_plan(more=f"[channels]\n{channels}").content, name), DESCRIPTION)
+    dataset = validate(acquire(plan, {name: file}), DESCRIPTION)
     return rig_test(dataset, kettle.PLUGIN).periods[0], dataset.findings
 
 
@@ -90,10 +90,10 @@ def test_any_tag_name_survives_the_file(name, unit, file_format):
 
 
 def test_the_span_comes_from_the_periods_on_the_plans_clock():
-    span = span_of(parse_plan(rig_plan('timezone = "Europe/Berlin"'), DECLARATION))
+    span = span_of(parse_plan(rig_plan('timezone = "Europe/Berlin"'), DESCRIPTION))
     assert (span.start, span.end) == (T0 - 3600 - 75 * 60, T0 - 3600 + 34 * 60)
     span = span_of(
-        parse_plan(rig_plan("start = 2026-03-02T08:59:00Z", start="09:00:00Z", end="09:04:00Z"), DECLARATION)
+        parse_plan(rig_plan("start = 2026-03-02T08:59:00Z", start="09:00:00Z", end="09:04:00Z"), DESCRIPTION)
     )
     assert (span.start, span.zone) == (T0 - 60, "UTC")
 
@@ -108,24 +108,24 @@ def test_the_span_comes_from_the_periods_on_the_plans_clock():
 )
 def test_an_unclear_span_is_refused(readings, cause):
     with pytest.raises(InputError, match=cause):
-        span_of(parse_plan(rig_plan(readings), DECLARATION))
+        span_of(parse_plan(rig_plan(readings), DESCRIPTION))
 
 
 async def test_a_run_keeps_its_span_as_a_file(lab):
     async def acquired(plan):
-        run = await lab.submit(plan, {}, DECLARATION, by="test")
+        run = await lab.submit(plan, {}, DESCRIPTION, by="test")
 
         async def moved():
             return (now := await lab.runs.get(run.id)).state != "submitted" and now
 
         return await eventually(moved)
 
-    await lab.plugins.publish(DECLARATION)
+    await lab.plugins.publish(DESCRIPTION)
     await lab.readings.append("rig-1", batch(Tag(name="temperature", unit="°C"), (0, 80), (240, 82)))
     async with serving(lab, serve):
         run, empty = await acquired(rig_plan()), await acquired(rig_plan(start="19:00:00", end="19:04:00"))
     again = await asyncio.to_thread(
-        acquire, parse_plan(await lab.plan_of(run), DECLARATION), await lab.contents(run.files)
+        acquire, parse_plan(await lab.plan_of(run), DESCRIPTION), await lab.contents(run.files)
     )
     stored = decode(await lab.blobs.get(run.readings), Readings)
     assert stored.file_hashes == again.file_hashes == run.files

@@ -8,21 +8,21 @@ from tests.services.acquisition.saved_forms import FOR_TABLES_TOO, FORMS, delimi
 from tests.support.processes import ANNEX_C, ROOT
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
-from thermrig_cli import pipeline
 from thermrig_cli.example_plans import example_plans
+from thermrig_pipeline import stages
 
 WITH_CURVES = ROOT / "plugins" / "thermrig_en13741" / "reference_cases" / "meets-guarantee" / "plan.toml"
 
 
 def figures(plan, files):
-    result = pipeline.run_stages(plan, files)
+    result = stages.run_stages(plan, files)
     found = {(each.name, name): value.value for each in result.periods for name, value in each.values.items()}
     return found | {name: value.value for name, value in result.values.items()} | {result.verdict: 1}
 
 
 @cache
 def original(path):
-    plan, files = pipeline.load(path)
+    plan, files = stages.load(path)
     return plan, files, pytest.approx(figures(plan, files), rel=1e-9)
 
 

@@ -13,12 +13,12 @@ import pytest
 from tests.support import kettle
 from tests.support.services import serving
 from tests.support.waiting import PATIENCE, eventually
-from thermrig.bus import swapping
 from thermrig.bus.questions import NoWorkerError
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
 from thermrig.plugin import Value
-from thermrig.reference_cases import ReferenceCase
+from thermrig.plugin.reference_cases import ReferenceCase
+from thermrig.workflows import swapping
 from thermrig_acquisition.service import STAGE as ACQUISITION
 from thermrig_calculation.service import Worker
 from thermrig_validation.service import STAGE as VALIDATION
@@ -111,7 +111,7 @@ async def test_a_version_that_fails_its_cases_is_not_activated_even_as_the_first
 
 async def test_a_version_without_cases_or_without_a_worker_is_not_activated(lab, start):
     await start(replace(version("1"), cases=()))
-    await lab.plugins.publish(version("2").plugin.declaration)
+    await lab.plugins.publish(version("2").plugin.description)
     with pytest.raises(InputError, match="ships no reference case"):
         await swapping.activate(lab, "kettle", "1", "test")
     with pytest.raises(NoWorkerError, match="kettle 2 has no live worker"):

@@ -8,7 +8,7 @@ import pytest
 
 from tests.plugins.bs7190 import boilers
 from tests.support.processes import ANNEX_C, ROOT, thermrig
-from thermrig_cli import InputError, evaluate
+from thermrig import InputError, evaluate
 from thermrig_cli.example_plans import example_plans
 from thermrig_cli.output.summary import print_summary
 

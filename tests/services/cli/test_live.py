@@ -5,7 +5,7 @@ from datetime import UTC, datetime
 from tests.support.labs import command
 from tests.support.stored_runs import stored_run
 from tests.support.waiting import eventually
-from thermrig.live import LiveState, LiveTest
+from thermrig.messages.live import LiveState, LiveTest
 from thermrig_cli.watching import show_until_ended
 
 

@@ -7,9 +7,9 @@ import tomllib
 import pytest
 
 from tests.support.processes import thermrig
-from thermrig.comparison import differences
+from thermrig import InputError, evaluate
+from thermrig.workflows.comparison import differences
 from thermrig_calculation.installed import load_plugin
-from thermrig_cli import InputError, evaluate
 from thermrig_cli.commands.periods import periods
 from thermrig_cli.example_plans import example_plans
 

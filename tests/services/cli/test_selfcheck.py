@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from tests.services.reporting.reading_back import Report, squeezed
 from tests.support.processes import thermrig
 from thermrig_calculation.installed import reference_cases
-from thermrig_cli import selfchecking
+from thermrig_pipeline import selfchecking
 
 (ANNEX_C,) = (case for case in reference_cases("en13741") if case.name == "annex-c")
 

@@ -12,8 +12,8 @@ from tests.support.gateway import PASSWORD, problem
 from tests.support.processes import THERMRIG, thermrig
 from tests.support.waiting import PATIENCE, wait_until
 from thermrig.errors import UnavailableError
-from thermrig_cli.stack import gateway
-from thermrig_cli.stack.network import PRIVATE, Network
+from thermrig_stack import gateway
+from thermrig_stack.network import PRIVATE, Network
 
 
 def test_users_and_tokens_are_managed_from_the_terminal(stack, http_url, monkeypatch):

@@ -18,8 +18,8 @@ from schemathesis.specs.openapi import checks as openapi_checks
 from tests.support import kettle
 from tests.support.gateway import ended_run, kettle_draft, problem, running_site, uploaded
 from thermrig.bus.layout import STREAMS
-from thermrig.live import LiveState, LiveTest
-from thermrig.report_issue import Amendment, IssuedReport, ReportIssue
+from thermrig.messages.live import LiveState, LiveTest
+from thermrig.messages.report_issue import Amendment, IssuedReport, ReportIssue
 from thermrig_gateway.access.roles import ROLES
 from thermrig_gateway.api.description import openapi_document
 from thermrig_gateway.app import routed_app

@@ -12,7 +12,7 @@ from thermrig.plan.schema import place
 from thermrig_gateway.faults import fault_of
 from thermrig_gateway.plan_documents import as_json, as_toml
 
-SCHEMA = plan_schema(kettle.PLUGIN.declaration)
+SCHEMA = plan_schema(kettle.PLUGIN.description)
 TEXT = st.text(st.characters(codec="utf-8"), max_size=5)
 VALUES = st.recursive(
     st.booleans() | st.integers() | st.floats(allow_nan=False, allow_infinity=False) | TEXT,

@@ -31,7 +31,7 @@ async def test_queue_lag_counts_the_runs_that_wait(lab):
 
 async def test_a_worker_of_another_version_is_no_worker_for_new_runs(lab):
     async with serving(lab, serve, "monitor"):
-        await lab.plugins.publish(replace(kettle.PLUGIN.declaration, version="0.9.0"))
+        await lab.plugins.publish(replace(kettle.PLUGIN.description, version="0.9.0"))
         await lab.plugins.record("kettle", "0.9.0", "activated", "test", wanted=lambda _: True)
         async with working(lab, {"calculation-kettle": SERVICES["calculation-kettle"]}):
             assert await scraped("plugin_workers", standard="kettle", version="1.0.0", state="standby") == 1

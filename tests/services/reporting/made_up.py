@@ -5,9 +5,8 @@ from datetime import UTC, datetime, timedelta
 
 from msgspec.structs import replace
 
-from thermrig.plan.model import Deviation, ReportDetails
-from thermrig.plugin import at_most, between, in_period, not_checked, requirement
-from thermrig.result import (
+from thermrig.messages.plan import Deviation, ReportDetails
+from thermrig.messages.result import (
     Axis,
     Band,
     ChannelRecord,
@@ -26,6 +25,7 @@ from thermrig.result import (
     Uncertainty,
     Value,
 )
+from thermrig.plugin import at_most, between, in_period, not_checked, requirement
 
 START = datetime(2026, 3, 2, 9)
 START_SECONDS = START.replace(tzinfo=UTC).timestamp()

@@ -3,8 +3,8 @@ from datetime import UTC, date, datetime
 from msgspec.structs import replace
 
 from tests.support import kettle
-from thermrig.report_issue import IssuedReport, IssueRequest, ReportIssue
-from thermrig.result import Heading, Table, Value
+from thermrig.messages.report_issue import IssuedReport, IssueRequest, ReportIssue
+from thermrig.messages.result import Heading, Table, Value
 from thermrig_reporting.changes import changes
 
 RESULT = kettle.result(kettle.plan())

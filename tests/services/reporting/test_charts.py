@@ -4,8 +4,8 @@ from xml.etree import ElementTree
 import numpy as np
 import pytest
 
-from thermrig.clock import Clock
-from thermrig.result import Axis, Chart, Trace
+from thermrig.messages.clock import Clock
+from thermrig.messages.result import Axis, Chart, Trace
 from thermrig_reporting.pages.charts import draw
 
 NOON = datetime(2026, 7, 1, 12, tzinfo=UTC).timestamp()

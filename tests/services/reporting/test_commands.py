@@ -13,10 +13,10 @@ from structlog.testing import capture_logs
 from tests.services.reporting.reading_back import Report
 from tests.support.processes import ANNEX_C, thermrig
 from tests.support.services import ended, serving
-from thermrig.codec import encode, to_json
+from thermrig.messages.codec import encode, to_json
 from thermrig.runtime import attempts
 from thermrig_calculation.installed import load_plugin
-from thermrig_cli import pipeline
+from thermrig_pipeline import stages
 from thermrig_reporting import drafts, render
 
 FOUR_FILES = {"result.json", "report.html", "report.pdf", "report.xlsx"}
@@ -111,10 +111,10 @@ def test_evaluate_without_out_loads_no_reporting():
 
 
 async def calculated_run(lab):
-    text, files = pipeline.load(ANNEX_C)
-    dataset, result = pipeline.dataset_and_result(text, files)
+    text, files = stages.load(ANNEX_C)
+    dataset, result = stages.dataset_and_result(text, files)
     stored = {"dataset": await lab.blobs.put(encode(dataset)), "result": await lab.blobs.put(to_json(result))}
-    run = await lab.submit(text, files, load_plugin("en13741").declaration, by="Test engineer")
+    run = await lab.submit(text, files, load_plugin("en13741").description, by="Test engineer")
     return await lab.runs.update(run.id, "calculated", "test", lambda run: replace(run, state="calculated", **stored))
 
 

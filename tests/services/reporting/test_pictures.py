@@ -7,8 +7,8 @@ from PIL import Image
 
 from tests.services.reporting.made_up import made_up_result
 from tests.services.reporting.reading_back import Report
-from thermrig.letterhead import Letterhead
-from thermrig.plan.model import Attachment, ReportDetails
+from thermrig.messages.letterhead import Letterhead
+from thermrig.messages.plan import Attachment, ReportDetails
 from thermrig_reporting.pictures import pictures
 from thermrig_reporting.render import render
 

@@ -6,7 +6,7 @@ import pytest
 
 from tests.services.reporting.reading_back import Report, squeezed
 from thermrig_calculation.installed import installed_standards, reference_cases
-from thermrig_cli import pipeline
+from thermrig_pipeline import stages
 from thermrig_reporting.render import render
 
 CASES = {
@@ -20,7 +20,7 @@ NUMBER = re.compile(r"(?<![\w.])-?\d+(?:\.\d+)?(?![\w.])")
 @pytest.fixture(scope="module", params=CASES)
 def case(request):
     reference = CASES[request.param]
-    dataset, result = pipeline.dataset_and_result(reference.plan, reference.inputs)
+    dataset, result = stages.dataset_and_result(reference.plan, reference.inputs)
     return result, Report(render(result, dataset=dataset))
 
 

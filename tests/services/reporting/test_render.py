@@ -10,12 +10,12 @@ from msgspec.structs import replace
 
 from tests.services.reporting.made_up import efficiency, made_up_result, wide_table
 from tests.services.reporting.reading_back import Report
-from thermrig.codec import to_json
-from thermrig.letterhead import Letterhead
-from thermrig.plan.model import Calibration
+from thermrig.messages.codec import to_json
+from thermrig.messages.letterhead import Letterhead
+from thermrig.messages.plan import Calibration
+from thermrig.messages.report_issue import Amendment, ReportIssue
+from thermrig.messages.result import Uncertainty
 from thermrig.plugin import at_most, in_period
-from thermrig.report_issue import Amendment, ReportIssue
-from thermrig.result import Uncertainty
 from thermrig_reporting.render import render
 
 LETTERHEAD = Letterhead(

@@ -6,8 +6,8 @@ import pytest
 
 from tests.services.reporting.made_up import made_up_result
 from tests.services.reporting.reading_back import Report, squeezed
-from thermrig.letterhead import Letterhead
-from thermrig.report_issue import ReportIssue
+from thermrig.messages.letterhead import Letterhead
+from thermrig.messages.report_issue import ReportIssue
 from thermrig_reporting.render import render
 
 

@@ -3,9 +3,9 @@
 import numpy as np
 
 from tests.support import kettle
-from thermrig.clock import Clock
+from thermrig.messages.clock import Clock
+from thermrig.messages.readings import Column, Readings, Sheet
 from thermrig.plan.parse import parse_plan
-from thermrig.readings import Column, Readings, Sheet
 from thermrig_validation.validate import validate
 
 T0 = Clock().seconds(kettle.START)
@@ -33,9 +33,9 @@ def sheet(columns, times=TIMES, file="log.csv"):
     return Sheet(file=file, times=T0 + np.asarray(times, dtype=float), columns=tuple(made))
 
 
-def validated(*sheets, more="", start="10:00:00", end="11:00:00", declaration=kettle.PLUGIN.declaration):
-    plan = parse_plan(kettle.plan(more, start=start, end=end), declaration)
-    return validate(Readings(plan=plan, clock=Clock(), logs=sheets), declaration)
+def validated(*sheets, more="", start="10:00:00", end="11:00:00", description=kettle.PLUGIN.description):
+    plan = parse_plan(kettle.plan(more, start=start, end=end), description)
+    return validate(Readings(plan=plan, clock=Clock(), logs=sheets), description)
 
 
 def found(dataset):

@@ -6,10 +6,10 @@ from msgspec.structs import replace
 
 from tests.services.validation.made_logs import T0, TIMES, changed, found, noisy, sheet, validated
 from tests.support import kettle
-from thermrig.codec import decode, encode
-from thermrig.dataset import Dataset
 from thermrig.errors import InputError
-from thermrig.readings import Column, Dropped
+from thermrig.messages.codec import decode, encode
+from thermrig.messages.dataset import Dataset
+from thermrig.messages.readings import Column, Dropped
 
 WARM = noisy(80, 0.05)
 THREE = '[channels]\ntemperature = ["A", "B", "C"]'
@@ -168,5 +168,5 @@ def test_an_excluded_spike_is_no_longer_suspect():
 
 
 def test_a_quantity_that_fluctuates_has_no_spikes():
-    declaration = replace(kettle.PLUGIN.declaration, quantities=(replace(kettle.TEMPERATURE, fluctuates=True),))
-    assert found(validated(sheet({"temperature": changed(WARM, 150, 95)}), declaration=declaration)) == []
+    description = replace(kettle.PLUGIN.description, quantities=(replace(kettle.TEMPERATURE, fluctuates=True),))
+    assert found(validated(sheet({"temperature": changed(WARM, 150, 95)}), description=description)) == []

@@ -8,7 +8,7 @@ import pytest
 
 from tests.services.validation.made_logs import TIMES, changed, found, noisy, sheet, validated
 from thermrig_calculation.installed import GROUP
-from thermrig_cli import pipeline
+from thermrig_pipeline import stages
 
 MINUTES = TIMES / 60
 CASES = {
@@ -33,7 +33,7 @@ SHAPES = {
 
 @pytest.mark.parametrize("plan", CASES.values(), ids=CASES)
 def test_the_reference_cases(plan):
-    dataset, _ = pipeline.dataset_and_plugin(*pipeline.load(plan))
+    dataset, _ = stages.dataset_and_plugin(*stages.load(plan))
     assert dataset.findings == ()
 
 

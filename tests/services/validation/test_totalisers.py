@@ -4,10 +4,10 @@ import numpy as np
 import pytest
 
 from tests.support.kettle import METER, first_period, log, plan
-from thermrig.clock import Clock
-from thermrig.engineering.series import Series
 from thermrig.errors import InputError
-from thermrig.plan.model import ChannelSource
+from thermrig.messages.clock import Clock
+from thermrig.messages.plan import ChannelSource
+from thermrig.messages.series import Series
 from thermrig_validation.remarks import Remarks
 from thermrig_validation.totalisers import counting_up, unexplained_falls
 

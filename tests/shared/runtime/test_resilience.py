@@ -12,15 +12,15 @@ from tests.support.labs import SERVICES, command, submit, working
 from tests.support.services import ended, serving
 from tests.support.waiting import eventually
 from thermrig.bus import layout
-from thermrig.bus.instances import wait_of
-from thermrig.bus.lab import Lab
 from thermrig.bus.questions import NotNowError
-from thermrig.bus.rehearsal import Rehearsed, ask_stage
 from thermrig.bus.stream import Stream
 from thermrig.runtime.attempts import CRASHES, DEATHS
 from thermrig.runtime.consumer import Queue, open_queue
 from thermrig.runtime.stage import Stage
-from thermrig_cli.labs.changing import change_labs
+from thermrig.store.instances import wait_of
+from thermrig.store.lab import Lab
+from thermrig.workflows.dry_run import ScratchRun, ask_stage
+from thermrig_stack.labs.changing import change_labs
 
 FULL = "room in the lab's storage, which is full"
 
@@ -104,21 +104,21 @@ async def test_a_worker_that_starts_on_a_full_store_is_seen_and_goes_on(lab, nat
 
     async def work():
         async with working(lab, {name: SERVICES[name]}):
-            return await lab.plugins.declarations()
+            return await lab.plugins.descriptions()
 
     await lab.blobs.put(b"The server takes a first message whatever the limit.")
     async with storage_limited(nats_server, 1):
         worker = asyncio.create_task(work())
         assert await eventually(seen) == [name]
-    assert await worker == [kettle.PLUGIN.declaration]
+    assert await worker == [kettle.PLUGIN.description]
 
 
 async def test_an_answer_tells_a_full_store_from_a_fault_of_what_was_asked(lab, nats_server):
     async with working(lab):
-        run = await lab.prepare(kettle.plan(), {"log.csv": kettle.LOG}, kettle.PLUGIN.declaration, by="test")
+        run = await lab.prepare(kettle.plan(), {"log.csv": kettle.LOG}, kettle.PLUGIN.description, by="test")
         async with storage_limited(nats_server, await used(lab)):
             with pytest.raises(NotNowError, match="storage is full"):
-                await ask_stage(lab, "acquisition", Rehearsed(space="a", run=run))
+                await ask_stage(lab, "acquisition", ScratchRun(space="a", run=run))
 
 
 async def test_an_object_whose_last_message_is_refused_takes_no_room(lab, nats_server):

@@ -3,8 +3,8 @@ import asyncio
 from tests.support import kettle
 from tests.support.services import ended, serving
 from tests.support.waiting import eventually
-from thermrig.codec import encode
 from thermrig.errors import InputError
+from thermrig.messages.codec import encode
 from thermrig.runtime.attempts import CRASHES
 from thermrig.runtime.stage import Stage
 
@@ -14,7 +14,7 @@ def stage(work):
 
 
 async def submit(lab, run_id):
-    return await lab.submit(kettle.plan(), {}, kettle.PLUGIN.declaration, by="test", run_id=run_id)
+    return await lab.submit(kettle.plan(), {}, kettle.PLUGIN.description, by="test", run_id=run_id)
 
 
 async def succeed(lab, run):

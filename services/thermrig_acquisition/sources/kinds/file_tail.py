@@ -9,10 +9,10 @@ from typing import BinaryIO
 
 import msgspec
 
-from thermrig.codec import sha256
 from thermrig.errors import InputError
-from thermrig.plan.model import ReadingsSource
-from thermrig.text import as_utf8
+from thermrig.messages.codec import sha256
+from thermrig.messages.plan import ReadingsSource
+from thermrig.text.encoding import as_utf8
 from thermrig_acquisition.files.formats import read_grids
 from thermrig_acquisition.logs import Log, read_logs
 

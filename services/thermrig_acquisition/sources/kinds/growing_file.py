@@ -12,14 +12,14 @@ import msgspec
 import numpy as np
 import structlog
 
-from thermrig.clock import Clock
-from thermrig.codec import Floats
 from thermrig.errors import InputError, suggest
-from thermrig.plan.keys import key
-from thermrig.plan.model import DateOrder, DecimalMark, ReadingsSource
-from thermrig.readings import Column
-from thermrig.rig.batch import Quality
-from thermrig.text import folded
+from thermrig.messages.batch import Quality
+from thermrig.messages.clock import Clock
+from thermrig.messages.codec import Floats
+from thermrig.messages.plan import DateOrder, DecimalMark, ReadingsSource
+from thermrig.messages.plan_keys import key
+from thermrig.messages.readings import Column
+from thermrig.text.letter_case import folded
 from thermrig_acquisition.logs import Log
 from thermrig_acquisition.placing import on_clock
 from thermrig_acquisition.readings_metrics import REJECTED

@@ -12,11 +12,11 @@ from pymodbus import FramerType, ModbusException
 from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient, ModbusBaseClient
 
 from thermrig.errors import InputError
-from thermrig.plan.keys import key
-from thermrig.rig.batch import Quality
+from thermrig.messages.batch import Quality
+from thermrig.messages.plan_keys import key
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import Source, SourceError, SourceKind, SourceSettings, one_of
-from thermrig_acquisition.sources.kinds.modbus_registers import Block, RegisterSettings, blocks_of
+from thermrig_acquisition.sources.kinds.modbus_registers import RegisterBlock, RegisterSettings, blocks_of
 
 # Each of its faults is reported as the state of a tag or of the source.
 logging.getLogger("pymodbus").setLevel(logging.CRITICAL + 1)
@@ -56,7 +56,7 @@ class _Device:
     """One that does not answer rests ever longer, since each try keeps the others waiting."""
 
     number: int
-    blocks: list[Block]
+    blocks: list[RegisterBlock]
     rest: float = 0.0
     due: float = 0.0
 
@@ -103,7 +103,7 @@ class _Poller:
             names = [name for block in device.blocks for name in block.tags]
             self._feed.lost(names, f"device {device.number} does not answer", since_heard=True)
 
-    async def _read(self, device: int, block: Block) -> list[Block]:
+    async def _read(self, device: int, block: RegisterBlock) -> list[RegisterBlock]:
         """Returns the blocks to ask for next time: one that is refused is halved, to find the register at fault."""
         ask = self._client.read_holding_registers if block.table == "holding" else self._client.read_input_registers
         if (now := time.time()) - self._moment > _SAME_MOMENT:
@@ -127,7 +127,7 @@ class _Poller:
             )
         return [block]
 
-    def _report(self, block: Block, registers: Sequence[int]) -> None:
+    def _report(self, block: RegisterBlock, registers: Sequence[int]) -> None:
         numbers = {
             name: tag.number(registers[tag.place[1] - block.address :][: tag.length])
             for name, tag in block.tags.items()

@@ -6,7 +6,7 @@ from dataclasses import dataclass
 from typing import Annotated, Literal, TypeAlias
 
 from thermrig.errors import InputError
-from thermrig.plan.keys import key
+from thermrig.messages.plan_keys import key
 from thermrig_acquisition.sources.interface import TagSettings, one_of
 
 Table: TypeAlias = Literal["holding", "input"]
@@ -57,7 +57,7 @@ class RegisterSettings(TagSettings, frozen=True, kw_only=True):
 
 
 @dataclass
-class Block:
+class RegisterBlock:
     """One request."""
 
     table: Table
@@ -66,14 +66,14 @@ class Block:
     tags: dict[str, RegisterSettings]
 
 
-def blocks_of(tags: Mapping[str, RegisterSettings]) -> list[Block]:
+def blocks_of(tags: Mapping[str, RegisterSettings]) -> list[RegisterBlock]:
     """Only registers that touch are read together: many devices refuse an address that lies between two of theirs."""
-    blocks: list[Block] = []
+    blocks: list[RegisterBlock] = []
     for name, tag in sorted(tags.items(), key=lambda item: item[1].place):
         (table, address), last = tag.place, blocks[-1] if blocks else None
         touches = last and last.table == table and address <= last.address + last.count
         if last and touches and (count := address + tag.length - last.address) <= MOST_REGISTERS:
             last.count, last.tags[name] = max(count, last.count), tag
         else:
-            blocks.append(Block(table, address, tag.length, {name: tag}))
+            blocks.append(RegisterBlock(table, address, tag.length, {name: tag}))
     return blocks

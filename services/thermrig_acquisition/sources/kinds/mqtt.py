@@ -12,8 +12,8 @@ import msgspec
 from paho.mqtt.client import MQTTMessage, topic_matches_sub
 
 from thermrig.errors import InputError
-from thermrig.plan.keys import key
-from thermrig.rig.batch import LATEST_TIME, Quality
+from thermrig.messages.batch import LATEST_TIME, Quality
+from thermrig.messages.plan_keys import key
 from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import Source, SourceKind, TagSettings

@@ -15,7 +15,7 @@ from paho.mqtt.properties import Properties
 from paho.mqtt.reasoncodes import ReasonCode
 
 from thermrig.errors import InputError
-from thermrig.plan.keys import key
+from thermrig.messages.plan_keys import key
 from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import LoginSettings, Source, SourceError

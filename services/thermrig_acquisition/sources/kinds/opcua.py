@@ -10,8 +10,8 @@ from typing import Annotated, Any, TypeAlias
 from asyncua import Client, Node, ua
 
 from thermrig.errors import InputError
-from thermrig.plan.keys import key
-from thermrig.rig.batch import Quality
+from thermrig.messages.batch import Quality
+from thermrig.messages.plan_keys import key
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import Source, SourceError, SourceKind, TagSettings
 from thermrig_acquisition.sources.kinds.opcua_session import OpcUaSettings, session

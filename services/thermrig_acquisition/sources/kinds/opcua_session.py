@@ -11,7 +11,7 @@ from asyncua.crypto import security_policies, uacrypto
 from cryptography import x509
 
 from thermrig.errors import InputError
-from thermrig.plan.keys import key
+from thermrig.messages.plan_keys import key
 from thermrig_acquisition.sources.interface import LoginSettings, Source, SourceError
 
 # Its faults reach us as exceptions, and its own log shows whole requests, passwords and all.

@@ -11,8 +11,8 @@ from google.protobuf.message import DecodeError
 from paho.mqtt.client import MQTTMessage
 
 from thermrig.errors import InputError
-from thermrig.plan.keys import key
-from thermrig.rig.batch import Quality
+from thermrig.messages.batch import Quality
+from thermrig.messages.plan_keys import key
 from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import Source, SourceKind, TagSettings

@@ -11,9 +11,9 @@ from tests.support.collecting import RIG, collector_of, sources_file, stored, st
 from tests.support.processes import THERMRIG, RunningStack, thermrig
 from tests.support.readings import FLOW, T0, batch
 from tests.support.waiting import PATIENCE, eventually, wait_until
-from thermrig.bus.rig_writer import deliver, parcels
 from thermrig.client import RigClient
 from thermrig.errors import UnavailableError
+from thermrig.store.rigs.writer import deliver, parcels
 from thermrig_acquisition.sources.spool import Spool
 
 LABELS = {"rig": RIG, "source": "plant"}

@@ -7,8 +7,8 @@ import pytest
 
 from tests.support.collecting import sources_file
 from tests.support.readings import T0, pairs
-from thermrig.rig.batch import Quality
-from thermrig.rig.log import Ledger
+from thermrig.messages.batch import Quality
+from thermrig.store.rigs.log import Ledger
 from thermrig_acquisition.sources.config import read_config
 from thermrig_acquisition.sources.feed import Feed
 

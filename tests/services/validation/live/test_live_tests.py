@@ -8,11 +8,11 @@ import pytest
 from tests.support.live import Replay, stages_of
 from tests.support.services import serving
 from tests.support.waiting import PATIENCE, eventually
-from thermrig.bus.starting_live import start_live_test
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
+from thermrig.workflows.starting_live import start_live_test
 from thermrig_calculation.installed import load_plugin
-from thermrig_cli.pipeline import run_stages
+from thermrig_pipeline.stages import run_stages
 from thermrig_validation.live.service import serve
 
 
@@ -148,5 +148,5 @@ async def test_a_plan_that_cannot_be_watched_is_refused_at_once(lab, old, new, m
     await replay.send_until(lab, 0)
     plan = PlanText("plan.toml", replay.plan.content.replace(old, new))
     with pytest.raises(InputError, match=message):
-        await start_live_test(lab, plan, {}, load_plugin("en13741").declaration, by="operator")
+        await start_live_test(lab, plan, {}, load_plugin("en13741").description, by="operator")
     assert await lab.live.all() == []

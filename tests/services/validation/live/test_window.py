@@ -1,7 +1,7 @@
 import math
 
 from tests.support.readings import FLOW, T0, VALVE, batch
-from thermrig.rig.batch import Gap, Quality, Tag
+from thermrig.messages.batch import Gap, Quality, Tag
 from thermrig_validation.live.window import Window
 
 SPAN = 720

@@ -1,1 +1,0 @@
-"""The local stack: one NATS server and every service, each a process of its own."""

@@ -1,0 +1,68 @@
+"""What a plugin tells the rest of the system about itself, as plain data."""
+
+from typing import Any, Literal
+
+from thermrig.messages.codec import Message, Record
+from thermrig.text.letter_case import in_sentence
+
+
+class Quantity(Record, frozen=True, kw_only=True):
+    """Something that a test measures.
+
+    `plausible` is what a working sensor can show, in `unit`; it is no limit of the standard. `other_units` are units
+    of another kind that the plugin also takes, such as kg for a meter listed in m³. A quantity that `fluctuates`, such
+    as wind, has real peaks and differs from place to place, so it is not screened for spikes or disagreement.
+    One with `alternatives` is needed unless one of those is given; the plugin checks that, and a draft marks it.
+    """
+
+    name: str
+    label: str
+    unit: str
+    other_units: tuple[str, ...] = ()
+    symbol: str = ""
+    plausible: tuple[float, float] | None = None
+    combine: Literal["mean", "sum"] = "mean"
+    totaliser: bool = False
+    fluctuates: bool = False
+    required: bool = False
+    alternatives: tuple[str, ...] = ()
+    help: str = ""
+
+    @property
+    def units(self) -> tuple[str, ...]:
+        return (self.unit, *self.other_units)
+
+    @property
+    def words(self) -> str:
+        """The label, as it stands within a sentence."""
+        return in_sentence(self.label)
+
+
+class TableFile(Record, frozen=True, kw_only=True):
+    """A key of the plan, such as `curves.file`, that names a table with some of these columns."""
+
+    key: str
+    columns: tuple[Quantity, ...]
+
+
+class Declarable(Record, frozen=True, kw_only=True):
+    """A condition that no reading can show, so the engineer confirms it in `[declarations]`."""
+
+    clause: str
+    statement: str
+
+
+class PluginDescription(Message, frozen=True, kw_only=True):
+    """One version of one standard's plugin. The schemas are JSON Schema, with a `unit` on each amount."""
+
+    standard: str
+    version: str
+    reference: str
+    title: str
+    quantities: tuple[Quantity, ...]
+    settings_schema: dict[str, Any]
+    period_schema: dict[str, Any]
+    table_files: tuple[TableFile, ...] = ()
+    declarables: tuple[Declarable, ...] = ()
+    template: str = ""
+    live: bool = False

@@ -1,0 +1,102 @@
+"""One lab's bus, as services and clients use it."""
+
+from collections.abc import Mapping
+from datetime import UTC, datetime
+
+from msgspec.structs import replace
+from nats.aio.client import Client
+
+from thermrig.bus.blobs import Blobs
+from thermrig.errors import UnavailableError
+from thermrig.messages.codec import from_json
+from thermrig.messages.plugin_description import PluginDescription
+from thermrig.messages.result import Result
+from thermrig.messages.run import Run, failure_of, new_run_id, particulars_of
+from thermrig.plan.parse import PlanText
+from thermrig.store.instances import Instances
+from thermrig.store.letterhead import StoredLetterhead
+from thermrig.store.live_tests import LiveTests
+from thermrig.store.plugin_versions import Plugins
+from thermrig.store.reports import ReportRegister
+from thermrig.store.rigs.readings import RigReadings
+from thermrig.store.runs import Runs
+from thermrig.store.source_states import SourceStates
+
+_LONGEST_TITLE = 300
+
+
+class Lab:
+    def __init__(self, client: Client) -> None:
+        self.client = client
+        self.blobs = Blobs(client)
+        self.runs = Runs(client)
+        self.readings = RigReadings(client)
+        self.register = ReportRegister(client)
+        self.sources = SourceStates(client)
+        self.plugins = Plugins(client)
+        self.instances = Instances(client)
+        self.live = LiveTests(client)
+        self.letterhead = StoredLetterhead(client)
+
+    async def submit(
+        self,
+        plan: PlanText,
+        files: Mapping[str, bytes],
+        description: PluginDescription,
+        *,
+        by: str,
+        run_id: str | None = None,
+    ) -> Run:
+        """Store the plan and its files, and start a run on this version. A `run_id` that exists starts no second."""
+        return await self.start(await self.prepare(plan, files, description, by=by, run_id=run_id), plan)
+
+    async def start(self, run: Run, plan: PlanText) -> Run:
+        """Start a run that is prepared."""
+        if run.plugin_version in (await self.plugins.versions(run.standard)).retired:
+            # Storing large files takes long enough for a version to be replaced.
+            run = replace(run, plugin_version=(await self.plugins.for_plan(plan)).version)
+        return run if await self.runs.begin(run) else await self.runs.get(run.id)
+
+    async def prepare(
+        self,
+        plan: PlanText,
+        files: Mapping[str, bytes],
+        description: PluginDescription,
+        *,
+        by: str,
+        run_id: str | None = None,
+    ) -> Run:
+        """Store the plan and its files, and describe their run without starting it."""
+        return Run(
+            id=run_id or new_run_id(),
+            title=str(plan.document().get("title", ""))[:_LONGEST_TITLE],
+            particulars=particulars_of(plan.document()),
+            standard=description.standard,
+            plugin_version=description.version,
+            submitted_at=datetime.now(UTC),
+            submitted_by=by,
+            plan_name=plan.name,
+            plan=await self.blobs.put(plan.content),
+            files={name: await self.blobs.put(content) for name, content in files.items()},
+            replacement_log=plan.readings,
+        )
+
+    async def versions_in_use(self) -> set[tuple[str, str]]:
+        """Each standard and version that something under way still needs."""
+        # A live test ends by becoming a run, so in this order it cannot slip between the two lists.
+        runs = [test.run for test, ended in await self.live.all() if not ended]
+        runs += [run for run in await self.runs.all() if not (run.result or run.ended)]
+        return {(run.standard, run.plugin_version) for run in runs}
+
+    async def plan_of(self, run: Run) -> PlanText:
+        return PlanText(run.plan_name, await self.blobs.get(run.plan), run.replacement_log)
+
+    async def contents(self, names: Mapping[str, str]) -> dict[str, bytes]:
+        """The content of a run's `files` or `reports`."""
+        return {name: await self.blobs.get(blob) for name, blob in names.items()}
+
+    async def result_of(self, run: Run) -> Result:
+        """Raises the failure that ended the run before it had a result."""
+        if not run.result:
+            raise failure_of(run) if run.failure else UnavailableError(f"Run {run.id} has no result yet.")
+        return replace(from_json(await self.blobs.get(run.result), Result), run_id=run.id)

@@ -1,0 +1,1 @@
+"""The stored readings of a lab's rigs. Times are UTC seconds."""

@@ -1,0 +1,1 @@
+"""Text as people and their programs save it: encodings, letter case and TOML."""

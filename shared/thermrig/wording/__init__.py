@@ -1,0 +1,1 @@
+"""Numbers, labels and verdicts as people read them. Every output rounds here."""

@@ -1,0 +1,1 @@
+"""What takes several steps on the store. The commands and the gateway both call these."""
