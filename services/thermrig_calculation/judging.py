@@ -59,7 +59,8 @@ def _covers(deviation: Deviation, check: Check) -> bool:
 def _agreed(check: Check, deviation: Deviation) -> Check:
     if check.status != "fail":
         return check
-    return replace(check, status="advisory", message=f"{check.message}. Agreed by the parties: {deviation.reason}")
+    message = f"{check.message}. Agreed by the parties: {deviation.reason}"
+    return replace(check, status="advisory", waived=True, message=message)
 
 
 def _no_such_condition(deviation: Deviation, checks: list[Check]) -> str:

@@ -5,7 +5,7 @@ from typing import Any, Literal
 
 from thermrig.messages.codec import Message, Record
 from thermrig.messages.dataset import Dataset
-from thermrig.messages.result import Check, Value
+from thermrig.messages.result import Check, Doubt, Value
 from thermrig.messages.run import Run
 
 
@@ -67,6 +67,7 @@ class Progress(Message, frozen=True, kw_only=True):
     track: Track = Track()
     values: dict[str, Value] = {}
     checks: tuple[Check, ...] = ()
+    doubts: tuple[Doubt, ...] = ()
     problem: str | None = None
     steady_for: float = 0.0
     still_needed: float | None = None

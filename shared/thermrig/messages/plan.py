@@ -70,6 +70,11 @@ class Calibration(Record, frozen=True, kw_only=True):
     offset: Annotated[float, key("Added to each reading, in the column's unit")] | None = None
     polynomial: Annotated[tuple[float, ...], key("Coefficients of the true value, from the constant upwards")] = ()
     table: Annotated[tuple[tuple[float, float], ...], key("Pairs of a reading and its true value")] = ()
+    uncertainty: Annotated[float, key("The certificate's expanded uncertainty, in the column's unit", gt=0)] | None = (
+        None
+    )
+    relative_uncertainty: Annotated[float, key("The same in % of the reading; both parts add", gt=0)] | None = None
+    coverage_factor: Annotated[float, key("The certificate's coverage factor k; by default 2", gt=0)] | None = None
     instrument: Annotated[str, key("The instrument's make or serial number")] = ""
     certificate: Annotated[str, key("The calibration certificate's number")] = ""
     due: Annotated[date, key("The last day on which the calibration holds")] | None = None
@@ -109,6 +114,11 @@ class Deviation(Record, frozen=True, kw_only=True):
         return clause == self.clause and self.condition.casefold() in condition.casefold()
 
 
+class DoubtAnswer(Record, frozen=True, kw_only=True):
+    doubt: Annotated[str, key("The doubt's id, as the result gives it")]
+    reason: Annotated[str, key("Why the result can be trusted all the same; the report prints it")]
+
+
 class CommonKeys(Record, frozen=True, kw_only=True):
     standard: Annotated[str, key("The standard's plugin")]
     plugin_version: Annotated[str, key("Use this version of the plugin, not the active one")] | None = None
@@ -121,6 +131,7 @@ class CommonKeys(Record, frozen=True, kw_only=True):
     constants: Annotated[dict[str, float | str], key("Quantities read once for the whole test")] = {}
     periods: tuple[PeriodEntry, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
+    answers: tuple[DoubtAnswer, ...] = ()
 
 
 class Plan(CommonKeys, frozen=True, kw_only=True):

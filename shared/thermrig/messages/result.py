@@ -7,7 +7,7 @@ from msgspec import UNSET, UnsetType
 
 from thermrig.messages.clock import Clock
 from thermrig.messages.codec import Message, Record
-from thermrig.messages.plan import Calibration, Deviation, ReportDetails
+from thermrig.messages.plan import Calibration, Deviation, DoubtAnswer, ReportDetails
 
 Verdict: TypeAlias = Literal["pass", "rated", "fail", "invalid"]
 Status: TypeAlias = Literal["pass", "fail", "advisory", "not_checked"]
@@ -55,6 +55,7 @@ class Check(Record, frozen=True, kw_only=True):
     """A failed `condition` makes the test invalid; a failed `requirement` fails the equipment.
 
     `message` says it all in words. `name`, `value`, the limits and `unit` are its parts, where it has them.
+    A `waived` condition is not met, and is `advisory` because the parties agreed to that.
     """
 
     clause: str
@@ -67,6 +68,7 @@ class Check(Record, frozen=True, kw_only=True):
     lower: float | None = None
     upper: float | None = None
     unit: str = ""
+    waived: bool = False
 
 
 class PeriodResult(Record, frozen=True, kw_only=True):
@@ -164,6 +166,37 @@ class Finding(Record, frozen=True, kw_only=True):
     outside_periods: bool = False
 
 
+class Effect(Record, frozen=True, kw_only=True):
+    """How far a doubt could move one figure: from its `value` to `otherwise`. A move within `margin` is harmless."""
+
+    name: str
+    label: str
+    unit: str
+    value: float
+    otherwise: float
+    margin: float
+
+
+class Doubt(Record, frozen=True, kw_only=True):
+    """A reason not to trust the verdict or a headline figure, although no condition has failed for it.
+
+    `message` says in words what was seen, where and when, and what it could do. `remedy` says what to do about it.
+    The other fields are the message's parts, where it has them. An answered doubt has the engineer's `reason`.
+    """
+
+    id: str
+    message: str
+    remedy: str
+    clause: str = ""
+    quantities: tuple[str, ...] = ()
+    period: str | None = None
+    start: datetime | None = None
+    end: datetime | None = None
+    effects: tuple[Effect, ...] = ()
+    other_verdict: Verdict | None = None
+    reason: str | None = None
+
+
 class ChannelRecord(Record, frozen=True, kw_only=True):
     """Where one sensor's readings came from, in which unit, and how they were corrected."""
 
@@ -189,7 +222,8 @@ class Result(Message, frozen=True, kw_only=True):
     """`departures` are from the printed standard, by us; `deviations` are from the method, agreed by the parties.
 
     `periods_found_by` is the rule that found the periods, where the plan gave none. `rating_basis` is the plugin's own
-    record for rating the item at a new duty, where its standard does that.
+    record for rating the item at a new duty, where its standard does that. `doubts` are the open ones, and
+    `unused_answers` are the plan's answers to doubts that do not arise.
     """
 
     standard: str
@@ -204,6 +238,9 @@ class Result(Message, frozen=True, kw_only=True):
     periods: tuple[PeriodResult, ...]
     periods_found_by: str | None = None
     checks: tuple[Check, ...]
+    doubts: tuple[Doubt, ...] = ()
+    answered_doubts: tuple[Doubt, ...] = ()
+    unused_answers: tuple[DoubtAnswer, ...] = ()
     tables: dict[str, Table] = {}
     charts: dict[str, Chart] = {}
     details: tuple[Detail, ...] = ()

@@ -60,6 +60,7 @@ def parse_plan(text: PlanText, description: PluginDescription) -> Plan:
         _check_quantity_names(plan, description)
         _check_periods_and_exclusions(plan)
         _check_rig(plan)
+        _check_answers(plan)
     return plan
 
 
@@ -141,3 +142,12 @@ def _check_periods_and_exclusions(plan: Plan) -> None:
             raise InputError("give either time, or both start and end.", place(("exclusions", index)))
         if not exclusion.reason.strip():
             raise InputError("say why these readings are left out.", place(("exclusions", index, "reason")))
+
+
+def _check_answers(plan: Plan) -> None:
+    doubts = [answer.doubt for answer in plan.answers]
+    for index, answer in enumerate(plan.answers):
+        if not answer.reason.strip():
+            raise InputError("say why the result can be trusted.", place(("answers", index, "reason")))
+        if answer.doubt in doubts[:index]:
+            raise InputError(f'an earlier answer is also for "{answer.doubt}".', place(("answers", index, "doubt")))

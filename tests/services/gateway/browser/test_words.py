@@ -7,9 +7,9 @@ from datetime import UTC, datetime
 import msgspec
 
 from tests.support.processes import ROOT
-from thermrig.wording import figures
 from thermrig.messages.clock import Clock, ClockChange
 from thermrig.messages.result import Uncertainty, Value
+from thermrig.wording import figures
 
 CONSOLE = ROOT / "services" / "thermrig_gateway" / "console"
 AUTUMN_CHANGE = datetime(2026, 10, 25, 1, tzinfo=UTC).timestamp()
