@@ -1,4 +1,4 @@
-# One lab on one machine. docs/deployment.md says how to start it.
+# One lab on one machine. docs/how-to/deployment.md says how to start it.
 
 x-thermrig: &thermrig
   image: ${THERMRIG_IMAGE:-thermrig}

@@ -1,4 +1,4 @@
-"""The public surface of docs/compatibility.md, as one line for each thing that a program can rely on."""
+"""The public surface of docs/reference/compatibility.md, as one line for each thing that a program can rely on."""
 
 import importlib
 import inspect

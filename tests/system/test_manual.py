@@ -15,7 +15,7 @@ def test_the_quick_starts_commands_work(stack, tmp_path):
     (tmp_path / "examples").symlink_to(ROOT / "examples")
     path = os.pathsep.join([str(Path(sys.executable).parent), os.environ["PATH"]])
     environment = os.environ | {"PATH": path, "THERMRIG_DATA": str(stack.data)}
-    page = (ROOT / "docs" / "quick-start.md").read_text(encoding="utf-8")
+    page = (ROOT / "docs" / "tutorials" / "quick-start.md").read_text(encoding="utf-8")
     blocks = re.findall(r"```sh\n(.*?)```", page, re.S)
     printed = ""
     # The shared stack is `thermrig up`.

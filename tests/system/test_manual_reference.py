@@ -9,7 +9,7 @@ from thermrig_acquisition.sources.config import read_config
 
 
 def page(name):
-    return (ROOT / "docs" / name).read_text(encoding="utf-8")
+    return (ROOT / "docs" / "reference" / name).read_text(encoding="utf-8")
 
 
 def test_every_kind_of_source_has_an_example_and_every_example_loads(tmp_path):

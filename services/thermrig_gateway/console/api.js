@@ -7,7 +7,7 @@ const UNREACHABLE = "thermrig does not answer. Check the connection, and try aga
 
 let signInAgain = null;
 
-/** `faults` are the answer's `errors`, as docs/api.md describes them. The status is 0 without an answer. */
+/** `faults` are the answer's `errors`, as docs/reference/api.md describes them. The status is 0 without an answer. */
 class ApiError extends Error {
   constructor(status, detail, faults = []) {
     super(detail);
