@@ -3,12 +3,12 @@ BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 BENCHMARKS := reading reports ingest live stack run_list
 
-.PHONY: bench demo faults image-demo test lint format
+.PHONY: bench demo docs faults image-demo test lint lint-js format
 
 demo: .venv/installed
 	$(BIN)/thermrig demo
 
-test: .venv/installed-dev
+test: .venv/installed-dev node_modules/installed
 	tests/system-packages
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
@@ -23,15 +23,25 @@ faults: .venv/installed-dev
 image-demo: .venv/installed-dev
 	deploy/image-demo
 
-lint: .venv/installed-dev
+docs: .venv/installed-dev
+	$(BIN)/mkdocs build
+
+lint: .venv/installed-dev lint-js
 	$(BIN)/ruff check .
 	$(BIN)/ruff format --check .
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
+lint-js: node_modules/installed
+	$(PYTHON) .ci/check_javascript.py $(if $(FIX),--fix)
+
 format: .venv/installed-dev
 	$(BIN)/ruff format .
 	$(BIN)/ruff check --fix .
+
+node_modules/installed: package.json package-lock.json
+	npm ci --no-audit --no-fund
+	touch $@
 
 $(BIN)/python:
 	$(PYTHON) -m venv .venv
