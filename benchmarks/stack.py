@@ -73,7 +73,7 @@ async def latencies(address: Address, plan: Path) -> tuple[float, float]:
             text, files = stages.load(plan)
             text = replace(text, content=text.content + b"\n# %d" % number)
             files = {name: content + b"\n" * number for name, content in files.items()}
-            run = await lab.submit(text, files, await lab.plugins.for_plan(text), by="benchmark")
+            run = await lab.start(await lab.prepare(text, files, await lab.plugins.for_plan(text), by="benchmark"))
             await lab.result_of(await until(lab, run, "calculated", "reported"))
             on_stack.append(time.perf_counter() - started)
             await until(lab, run, "reported")

@@ -12,7 +12,7 @@ from thermrig.messages.result import Result
 from thermrig.messages.run import Run, failure_of
 from thermrig.store.instances import wait_of
 from thermrig.store.lab import Lab
-from thermrig_cli.output.outcome import print_result, write_files
+from thermrig_cli.output.outcome import EXIT_STATUS, print_result, write_files
 from thermrig_cli.remote import user_name
 from thermrig_pipeline.plan_files import read_named_files, read_plan
 from thermrig_pipeline.stages import replacement_log
@@ -24,17 +24,19 @@ async def submit_plan(lab: Lab, path: Path, readings: Path | None = None) -> Run
     given = replacement_log(readings)
     plan = read_plan(path, next(iter(given), None))
     description = await lab.plugins.for_plan(plan)
-    return await lab.submit(plan, read_named_files(plan, path.parent, description, given), description, by=user_name())
+    files = read_named_files(plan, path.parent, description, given)
+    return await lab.start(await lab.prepare(plan, files, description, by=user_name()))
 
 
-async def deliver(lab: Lab, run: Run, out: Path | None, *, as_json: bool = False) -> Result:
-    """Wait for the run's result and print it. With `out`, wait for its reports too, and write them there."""
-    run = await wait_for(lab, run, reports=out is not None)
-    result = await lab.result_of(run)
+async def deliver(lab: Lab, run: Run, out: Path | None, *, as_json: bool = False, remark: str = "") -> int:
+    """Wait for the run's result and print it. With `out`, write its reports there too. Returns the exit status."""
+    result = await lab.result_of(await wait_for(lab, run, reports=False))
     print_result(result, as_json=as_json)
+    if remark and not as_json:
+        print(f"\n{remark}")
     if out:
-        await write_run_files(lab, run, result, out, quiet=as_json)
-    return result
+        await write_run_files(lab, await wait_for(lab, run, reports=True), result, out, quiet=as_json)
+    return EXIT_STATUS[result.verdict]
 
 
 async def wait_for(lab: Lab, run: Run, *, reports: bool) -> Run:

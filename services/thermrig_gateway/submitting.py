@@ -20,6 +20,6 @@ async def submitted(lab: Lab, caller: Caller, draft: Draft, key: str | None) -> 
     plan = await checked(lab, draft)
     await plan.store_files(lab)
     run_id, first = await submission.claim()
-    run = await lab.start(await plan.prepared(lab, caller.by, run_id), plan.text)
+    run = await lab.start(await plan.prepared(lab, caller.by, run_id))
     headers = {"Location": f"/api/v1/runs/{run.id}"}
     return Response(await run_view(lab, run), status_code=201 if first else 200, headers=headers)

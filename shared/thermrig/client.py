@@ -10,11 +10,12 @@ import os
 import threading
 import time as clock
 from collections import deque
-from collections.abc import Coroutine, Iterable, Mapping
+from collections.abc import Callable, Coroutine, Iterable, Mapping
 from contextlib import AsyncExitStack, suppress
 from datetime import datetime
+from functools import wraps
 from pathlib import Path
-from typing import Any, Self, TypeAlias
+from typing import Any, Concatenate, ParamSpec, Self, TypeAlias
 
 import nats.errors
 import numpy as np
@@ -33,6 +34,7 @@ __all__ = ["AsyncRigClient", "RigClient", "Tag"]
 
 Tags: TypeAlias = Mapping[str, str | None] | Iterable[Tag]
 Time: TypeAlias = float | datetime | None
+_Arguments = ParamSpec("_Arguments")
 
 _LINGER = 0.1
 _RETRY_PAUSE = 0.25
@@ -152,19 +154,34 @@ class AsyncRigClient:
         return self._tags[name]
 
 
+def _signature_of(
+    method: Callable[Concatenate[AsyncRigClient, _Arguments], object],
+) -> Callable[[Callable[..., None]], Callable[Concatenate["RigClient", _Arguments], None]]:
+    """Gives a method of `RigClient` the arguments of this one, for type checkers and for `help`."""
+    return wraps(method, assigned=("__name__", "__doc__"))
+
+
+def _blocking(
+    method: Callable[Concatenate[AsyncRigClient, _Arguments], Coroutine[Any, Any, None]],
+) -> Callable[Concatenate["RigClient", _Arguments], None]:
+    @_signature_of(method)
+    def call(self: "RigClient", *args: Any, **kwargs: Any) -> None:
+        self._call(method(self._client, *args, **kwargs))
+
+    return call
+
+
 class RigClient:
     """`AsyncRigClient` for a script without asyncio. It sends from a thread of its own, and threads may share it."""
 
-    def __init__(
-        self,
-        rig: str,
-        tags: Tags,
-        *,
-        server: str | None = None,
-        credentials: str | os.PathLike[str] | None = None,
-        timeout: float = 60.0,
-    ) -> None:
-        self._client = AsyncRigClient(rig, tags, server=server, credentials=credentials, timeout=timeout)
+    @_signature_of(AsyncRigClient.__init__)
+    def __init__(self, *args: Any, **kwargs: Any) -> None:
+        self._client = AsyncRigClient(*args, **kwargs)
+
+    record = _blocking(AsyncRigClient.record)
+    gap = _blocking(AsyncRigClient.gap)
+    store = _blocking(AsyncRigClient.store)
+    flush = _blocking(AsyncRigClient.flush)
 
     def __enter__(self) -> Self:
         started = threading.Event()
@@ -189,18 +206,6 @@ class RigClient:
             self._call(self._client.__aexit__())
         finally:
             self._end_thread()
-
-    def record(self, values: Mapping[str, float | None], time: Time = None) -> None:
-        self._call(self._client.record(values, time))
-
-    def gap(self, reason: str, tags: Iterable[str] | None = None, start: Time = None) -> None:
-        self._call(self._client.gap(reason, tags, start))
-
-    def store(self, times: ArrayLike, columns: Mapping[str, ArrayLike]) -> None:
-        self._call(self._client.store(times, columns))
-
-    def flush(self) -> None:
-        self._call(self._client.flush())
 
     def _call(self, work: Coroutine[Any, Any, object]) -> None:
         asyncio.run_coroutine_threadsafe(work, self._loop).result()

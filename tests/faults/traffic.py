@@ -82,7 +82,9 @@ class Traffic:
         plan, files = await asyncio.to_thread(load, path)
 
         async def submit():
-            await lab.submit(plan, files, await lab.plugins.for_plan(plan), by="Test engineer", run_id=run_id)
+            await lab.start(
+                await lab.prepare(plan, files, await lab.plugins.for_plan(plan), by="Test engineer", run_id=run_id)
+            )
 
         await patiently(submit)
         self.accepted[run_id] = path

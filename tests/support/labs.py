@@ -76,7 +76,9 @@ async def working(lab, services=SERVICES):
 async def submit(lab, number=0, **options):
     """A run whose files are its own. Its mean temperature is 80 + `number` / 100."""
     log = kettle.log({"temperature [°C]": [80 + number / 100] * 5})
-    return await lab.submit(kettle.plan(), {"log.csv": log}, kettle.PLUGIN.description, by="test", **options)
+    return await lab.start(
+        await lab.prepare(kettle.plan(), {"log.csv": log}, kettle.PLUGIN.description, by="test", **options)
+    )
 
 
 def objects_of(run):

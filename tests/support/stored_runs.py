@@ -32,7 +32,7 @@ async def stored_run(lab, plan=None, files=None, *, run_id=None):
     contents = (encode(dataset_of(plan, files)), to_json(result), b"A draft")
     dataset, stored, draft = await asyncio.gather(*map(lab.blobs.put, contents))
     ended = {"dataset": dataset, "result": stored, "verdict": result.verdict, "reports": {"report.html": draft}}
-    run = await lab.submit(plan, files, kettle.PLUGIN.description, by=ENGINEER, run_id=run_id)
+    run = await lab.start(await lab.prepare(plan, files, kettle.PLUGIN.description, by=ENGINEER, run_id=run_id))
     return await lab.runs.update(
         run.id, "calculated", "calculation", lambda run: replace(run, state="reported", **ended)
     )

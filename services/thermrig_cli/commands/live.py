@@ -6,7 +6,7 @@ from cyclopts import App
 from thermrig.store.lab import Lab
 from thermrig.workflows.finding import find_live_test
 from thermrig_cli.options.where import DEFAULT_LAB, Where
-from thermrig_cli.output.outcome import EXIT_STATUS, print_json
+from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import print_table
 from thermrig_cli.remote import user_name, with_lab, with_writable_lab
 from thermrig_cli.submitting import deliver
@@ -47,8 +47,7 @@ def follow(test_id: str, /, *, json: bool = False, out: Path | None = None, wher
     async def work(lab: Lab) -> int:
         test = await find_live_test(lab, test_id)
         await show_until_ended(lab, test, as_json=json)
-        result = await deliver(lab, await lab.runs.get(test.id), out, as_json=json)
-        return EXIT_STATUS[result.verdict]
+        return await deliver(lab, await lab.runs.get(test.id), out, as_json=json)
 
     try:
         return with_lab(where, work)

@@ -18,10 +18,10 @@ from thermrig.workflows.finding import RunFilter, RunPage, find_run, list_runs
 from thermrig.workflows.history import Step, steps
 from thermrig_cli.inputs.archive_file import read_archive_file
 from thermrig_cli.options.where import DEFAULT_LAB, Where
-from thermrig_cli.output.outcome import print_json, print_result, write_files
+from thermrig_cli.output.outcome import print_json, write_files
 from thermrig_cli.output.terminal import plain, print_table, terminal
 from thermrig_cli.remote import user_name, with_lab, with_writable_lab
-from thermrig_cli.submitting import wait_for, write_run_files
+from thermrig_cli.submitting import deliver
 
 app = App(name="runs", help="List, show, compare, export and import stored runs.")
 
@@ -93,13 +93,9 @@ def show(run_id: str, /, *, json: bool = False, out: Path | None = None, where: 
     """
 
     async def work(lab: Lab) -> None:
-        run = await find_run(lab, run_id)
-        result = await _result(lab, run)
-        print_result(result, as_json=json)
-        if run.issued and not json:
-            print(f"\nThis run is {_issues(run)}. `thermrig reports get` fetches an issued report.")
-        if out:
-            await write_run_files(lab, await wait_for(lab, run, reports=True), result, out, quiet=json)
+        run = await _no_longer_waiting(lab, run_id)
+        issued = f"This run is {_issues(run)}. `thermrig reports get` fetches an issued report." if run.issued else ""
+        await deliver(lab, run, out, as_json=json, remark=issued)
 
     with_lab(where, work)
 
@@ -144,7 +140,7 @@ def compare(first: str, second: str, /, *, all: bool = False, json: bool = False
     """
 
     async def work(lab: Lab) -> list[Result]:
-        return [await _result(lab, await find_run(lab, name)) for name in (first, second)]
+        return [await lab.result_of(await _no_longer_waiting(lab, name)) for name in (first, second)]
 
     one, other = with_lab(where, work)
     pairs = side_by_side(one, other, descriptions=all)
@@ -197,10 +193,11 @@ def import_archive(archive: Path, /, *, where: Where = DEFAULT_LAB) -> None:
     terminal().print(plain(f"Run {imported.run.id} {what}."))
 
 
-async def _result(lab: Lab, run: Run) -> Result:
+async def _no_longer_waiting(lab: Lab, name: str) -> Run:
+    run = await find_run(lab, name)
     if not (run.result or run.ended):
         raise UnavailableError(f"Run {run.id} waits for {wait_of(run, await lab.instances.alive()).reason}.")
-    return await lab.result_of(run)
+    return run
 
 
 def _moment(day: date | None, hour: time) -> datetime | None:

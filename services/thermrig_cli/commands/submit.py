@@ -2,7 +2,6 @@ from pathlib import Path
 
 from thermrig.store.lab import Lab
 from thermrig_cli.options.where import DEFAULT_LAB, Where
-from thermrig_cli.output.outcome import EXIT_STATUS
 from thermrig_cli.remote import with_writable_lab
 from thermrig_cli.submitting import deliver, submit_plan
 
@@ -33,7 +32,6 @@ def submit(
     """
 
     async def work(lab: Lab) -> int:
-        result = await deliver(lab, await submit_plan(lab, plan, readings), out, as_json=json)
-        return EXIT_STATUS[result.verdict]
+        return await deliver(lab, await submit_plan(lab, plan, readings), out, as_json=json)
 
     return with_writable_lab(where, work)

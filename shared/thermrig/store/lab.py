@@ -38,23 +38,11 @@ class Lab:
         self.live = LiveTests(client)
         self.letterhead = StoredLetterhead(client)
 
-    async def submit(
-        self,
-        plan: PlanText,
-        files: Mapping[str, bytes],
-        description: PluginDescription,
-        *,
-        by: str,
-        run_id: str | None = None,
-    ) -> Run:
-        """Store the plan and its files, and start a run on this version. A `run_id` that exists starts no second."""
-        return await self.start(await self.prepare(plan, files, description, by=by, run_id=run_id), plan)
-
-    async def start(self, run: Run, plan: PlanText) -> Run:
-        """Start a run that is prepared."""
+    async def start(self, run: Run) -> Run:
+        """Start a run that is prepared. An id that exists starts no second run."""
         if run.plugin_version in (await self.plugins.versions(run.standard)).retired:
             # Storing large files takes long enough for a version to be replaced.
-            run = replace(run, plugin_version=(await self.plugins.for_plan(plan)).version)
+            run = replace(run, plugin_version=(await self.plugins.for_plan(await self.plan_of(run))).version)
         return run if await self.runs.begin(run) else await self.runs.get(run.id)
 
     async def prepare(

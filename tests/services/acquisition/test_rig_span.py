@@ -113,7 +113,7 @@ def test_an_unclear_span_is_refused(readings, cause):
 
 async def test_a_run_keeps_its_span_as_a_file(lab):
     async def acquired(plan):
-        run = await lab.submit(plan, {}, DESCRIPTION, by="test")
+        run = await lab.start(await lab.prepare(plan, {}, DESCRIPTION, by="test"))
 
         async def moved():
             return (now := await lab.runs.get(run.id)).state != "submitted" and now

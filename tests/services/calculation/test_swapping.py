@@ -67,7 +67,9 @@ async def start(lab, validating):
 
 async def submit(lab, plan=None):
     plan = plan or kettle.plan()
-    return await lab.submit(plan, {"log.csv": kettle.LOG}, await lab.plugins.for_plan(plan), by="test")
+    return await lab.start(
+        await lab.prepare(plan, {"log.csv": kettle.LOG}, await lab.plugins.for_plan(plan), by="test")
+    )
 
 
 async def calculated(lab, run):

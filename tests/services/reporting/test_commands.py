@@ -114,7 +114,7 @@ async def calculated_run(lab):
     text, files = stages.load(ANNEX_C)
     dataset, result = stages.dataset_and_result(text, files)
     stored = {"dataset": await lab.blobs.put(encode(dataset)), "result": await lab.blobs.put(to_json(result))}
-    run = await lab.submit(text, files, load_plugin("en13741").description, by="Test engineer")
+    run = await lab.start(await lab.prepare(text, files, load_plugin("en13741").description, by="Test engineer"))
     return await lab.runs.update(run.id, "calculated", "test", lambda run: replace(run, state="calculated", **stored))
 
 

@@ -14,7 +14,7 @@ def stage(work):
 
 
 async def submit(lab, run_id):
-    return await lab.submit(kettle.plan(), {}, kettle.PLUGIN.description, by="test", run_id=run_id)
+    return await lab.start(await lab.prepare(kettle.plan(), {}, kettle.PLUGIN.description, by="test", run_id=run_id))
 
 
 async def succeed(lab, run):

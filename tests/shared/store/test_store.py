@@ -19,7 +19,9 @@ LARGE = random.Random(1).randbytes(12_000_000)
 
 
 async def submit(lab, **options):
-    return await lab.submit(kettle.plan(), {"log.csv": kettle.LOG}, kettle.PLUGIN.description, by="test", **options)
+    return await lab.start(
+        await lab.prepare(kettle.plan(), {"log.csv": kettle.LOG}, kettle.PLUGIN.description, by="test", **options)
+    )
 
 
 @pytest.mark.parametrize("content", [b"", LARGE], ids=["empty", "larger than a message"])

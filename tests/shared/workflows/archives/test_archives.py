@@ -138,7 +138,7 @@ async def test_a_run_on_a_rigs_readings_is_verified_from_its_own_files(lab):
     plan = PlanText("plan.toml", kettle.plan().content.replace(b'file = "log.csv"', b'rig = "rig-1"\ntimezone = "UTC"'))
     await lab.readings.append("rig-1", batch(Tag(name="temperature", unit="°C"), (0, 80), (240, 82)))
     await lab.plugins.publish(kettle.PLUGIN.description)
-    run = await lab.submit(plan, {}, kettle.PLUGIN.description, by=ENGINEER)
+    run = await lab.start(await lab.prepare(plan, {}, kettle.PLUGIN.description, by=ENGINEER))
     run = replace(run, **await acquisition.STAGE.work(lab, run))
     run = replace(run, **await validation.STAGE.work(lab, run))
     result = calculate(decode(await lab.blobs.get(run.dataset), Dataset), kettle.PLUGIN)
@@ -222,7 +222,7 @@ async def test_an_import_never_takes_the_place_of_another_run_or_report(lab, oth
 
 
 async def test_a_run_is_exported_once_it_has_ended_even_without_a_result(lab):
-    run = await lab.submit(kettle.plan(), {"log.csv": b"?"}, kettle.PLUGIN.description, by=ENGINEER)
+    run = await lab.start(await lab.prepare(kettle.plan(), {"log.csv": b"?"}, kettle.PLUGIN.description, by=ENGINEER))
     with pytest.raises(UnavailableError, match="still under way"):
         await export_run(lab, run)
     failure = Failure(stage="acquisition", bad_input=True, cause="No readings")
