@@ -24,6 +24,8 @@ export class Draft {
   /** The file that the plan came from, whose comments a download keeps. */
   name = "plan.toml";
   toml = null;
+  /** It came with a log, so its periods and exclusions are those of that log. */
+  inherited = false;
   source = "log";
   live = false;
   /** By quantity, the suggestion that its channel holds; or null, once the user has chosen. */
@@ -51,6 +53,7 @@ export class Draft {
     const draft = Object.assign(new Draft(), { plan, toml, name, files });
     if (channels.length) plan.channels = Object.fromEntries(channels);
     draft.source = plan.readings?.rig ? "rig" : "log";
+    draft.inherited = draft.logNames.some((each) => files[each]);
     draft.live = draft.source === "rig" && !plan.periods?.length && !plan.readings.end;
     return draft;
   }

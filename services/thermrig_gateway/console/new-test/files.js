@@ -22,6 +22,7 @@ async function draftFromFiles(files) {
     const file = files.find((each) => each.name === lastPart(name));
     if (file) draft.files[name] = await upload(file);
   }
+  draft.inherited = draft.logNames.some((name) => draft.files[name]);
   return draft;
 }
 

@@ -53,7 +53,7 @@ export function logFields(editor, take) {
     h(
       "p",
       more
-        ? "Drop a further log of this test here."
+        ? `Drop ${draft.inherited ? "a new log" : "a further log of this test"} here.`
         : [h("b", "Drop the log here"), ", as the logger or the spreadsheet saved it."],
     ),
     fileButton(more ? "Add a log" : "Choose a log", take, { multiple: true }),

@@ -9,6 +9,7 @@ import { fill, h, refill } from "../ui/dom.js";
 import { debounced } from "../ui/refreshing.js";
 import { LOCAL_CLOCK } from "../words/times.js";
 import { addLogs, isPlan, openPlan } from "./files.js";
+import { makeRoomFor } from "./other-log.js";
 import { READINGS, logFields, rigFields } from "./readings-fields.js";
 import { recognisedCard } from "./recognised-card.js";
 import { lacksStart } from "./recognition.js";
@@ -37,7 +38,9 @@ export async function readingsStep(editor) {
   }
   async function take(files) {
     if (files.some(isPlan)) return openPlan(files);
-    fill(found, card(null, waiting(`Uploading ${files.map((file) => file.name).join(", ")}`)));
+    const names = files.map((file) => file.name).join(", ");
+    if (!(await makeRoomFor(editor, names))) return;
+    fill(found, card(null, waiting(`Uploading ${names}`)));
     await addLogs(draft, files).catch(toastError);
     editor.redraw();
     await look();

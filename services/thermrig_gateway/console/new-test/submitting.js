@@ -5,13 +5,16 @@ import { goTo, goToRun } from "../navigation.js";
 import { saveAs } from "../ui/controls.js";
 import { faultsOf, faultsOfRefusal, quickFaults } from "./checking.js";
 import { Draft } from "./draft.js";
+import { acceptsUnusedLogs } from "./other-log.js";
 
 /** Returns the faults that stand in the way. A draft is tried out first, so that a slip leaves no failed run behind. */
 export async function submit(editor) {
   const [body, { key, isLive }] = [editor.draft.body(), editor.draft];
   let faults = await quickFaults(editor);
-  if (!faults.length && !isLive) faults = await faultsOf(post("/plans/preview", body, { query: { points: 10 } }));
+  const trial = !faults.length && !isLive && post("/plans/preview", body, { query: { points: 10 } });
+  if (trial) faults = await faultsOf(trial);
   if (faults.length) return faults;
+  if (trial && !(await acceptsUnusedLogs(editor, (await trial).result.periods))) return [];
   try {
     const started = await post(isLive ? "/live" : "/runs", body, { key });
     if (Draft.saved().key === key) Draft.forget();

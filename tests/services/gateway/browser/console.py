@@ -6,7 +6,23 @@ from pathlib import Path
 
 from playwright.sync_api import expect
 
+from tests.support.processes import ROOT
 from tests.support.waiting import PATIENCE
+
+_AXE = ROOT / "node_modules" / "axe-core" / "axe.min.js"
+_AXE_FINDINGS = """async () => (await axe.run({ resultTypes: ["violations"] })).violations.flatMap(
+    (each) => each.nodes.map((node) => `${each.id}: ${node.html.slice(0, 200)}: ${node.failureSummary}`))"""
+# A click, a dropped or chosen file, a paste, a choice from a list, and all that is typed into one box count one each.
+_COUNTING = """() => {
+    window.actions = [];
+    const count = (event) => actions.push(`${event.type} ${(event.target.labels?.[0] ?? event.target).textContent}`);
+    let box;
+    addEventListener("input", (event) => {
+        if (event.target !== box && !event.target.matches("[type=radio], [type=checkbox]")) count(event);
+        box = event.target;
+    }, true);
+    for (const type of ["mousedown", "drop", "paste"]) addEventListener(type, count, true);
+}"""
 
 
 class Console:
@@ -62,6 +78,26 @@ class Console:
 
     def plan(self):
         return tomllib.loads(self.downloaded(self.button("Download the plan")).decode())
+
+    def expect_accessible(self):
+        """All of axe-core's default rules, on the page as it now stands."""
+        assert _AXE.exists(), "The console's tests need axe-core: npm ci"
+        if not self.page.evaluate("'axe' in window"):
+            self.page.evaluate(_AXE.read_text(encoding="utf-8"))
+        assert self.page.evaluate(_AXE_FINDINGS) == []
+
+    def count_actions(self):
+        """From now on, the page itself lists what the user does, in `actions`."""
+        self.page.evaluate(_COUNTING)
+
+    @property
+    def actions(self):
+        return self.page.evaluate("actions")
+
+    def drop(self, name, content, on="Drop the log here"):
+        script = "([name, bytes]) => { const held = new DataTransfer(); held.items.add(new File([new Uint8Array(bytes)], name)); return held; }"  # noqa: E501
+        held = self.page.evaluate_handle(script, [name, list(content)])
+        self.page.get_by_text(on).dispatch_event("drop", {"dataTransfer": held})
 
     def run_id(self):
         """Of the run that is shown, or is about to be."""

@@ -7,7 +7,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
-from tests.services.gateway.browser.console import as_file
+from tests.services.gateway.browser.console import as_file, submitted
 from tests.support.processes import ANNEX_C, ROOT
 
 TOWER = ROOT / "plugins" / "thermrig_en13741" / "reference_cases" / "meets-guarantee"
@@ -27,12 +27,6 @@ def raw_log():
     return f"Time;HWT (°C);FT-1 (l/s);Fan motor (kW);Ch 4;CWT (°C);WB (°C)\n{rows}".encode("cp1252")
 
 
-def drop(console, name, content):
-    script = "([name, bytes]) => { const held = new DataTransfer(); held.items.add(new File([new Uint8Array(bytes)], name)); return held; }"  # noqa: E501
-    held = console.page.evaluate_handle(script, [name, list(content)])
-    console.page.get_by_text("Drop the log here").dispatch_event("drop", {"dataTransfer": held})
-
-
 def open_plan(console, *files):
     console.go("new")
     console.page.get_by_label("Open a plan file").set_input_files(files)
@@ -44,7 +38,7 @@ def test_a_raw_log_becomes_a_pdf_without_any_toml(console, api):
     Image.new("RGB", (40, 30), "teal").save(picture, "png")
     console.choose_standard("EN 13741")
     console.button("Next: Readings").click()
-    drop(console, "tower.csv", raw_log())
+    console.drop("tower.csv", raw_log())
     expect(console.main).to_contain_text("6 columns and")
     console.button("Next: Quantities").click()
 
@@ -218,7 +212,7 @@ def test_a_log_that_cannot_show_its_times_asks_until_it_is_told(console):
     console.go("new/readings")
     console.page.get_by_role("radio", name="EN 13741").check()
     console.step("Readings")
-    drop(console, "log.csv", b"time,Hot [C]\n02/03/2026 09:00,27\n02/03/2026 09:05,28\n")
+    console.drop("log.csv", b"time,Hot [C]\n02/03/2026 09:00,27\n02/03/2026 09:05,28\n")
     expect(console.heading("log.csv could not be read")).to_be_visible()
     console.field("Order in dates").select_option(label="Month, day, year")
     expect(console.main).to_contain_text("from 2026-02-03 09:00:00 to 09:05:00")
@@ -230,3 +224,39 @@ def test_a_log_that_cannot_show_its_times_asks_until_it_is_told(console):
     expect(console.main).to_contain_text("This log has no dates")
     console.fill({"When the log began": "2026-03-02 09:00"})
     expect(console.main.locator(".card", has_text="Recognised in")).not_to_contain_text("This log has no dates")
+
+
+def next_days_log():
+    """The example's boiler a day later, with 2 % more water and so 2 % more heat to it."""
+    heading, *lines = BOILER.with_name("log.csv").read_text(encoding="utf-8").splitlines()
+    rows = [line.replace("2026-03-02", "2026-03-03").split(",") for line in lines]
+    return "\n".join(
+        [heading, *(",".join([*row[:4], f"{float(row[4]) * 1.02:.3f}", *row[5:]]) for row in rows)]
+    ).encode()
+
+
+def test_a_new_log_on_an_earlier_run_never_gives_the_earlier_result(console, api):
+    left_out = '[[exclusions]]\ntime = 2026-03-02T08:05:00\nreason = "A door"\n[constants]'
+    earlier = submitted(api, BOILER, [("[constants]", left_out)])
+
+    def drop_on_the_earlier_run(purpose):
+        console.button("Use as a new test").click()
+        console.drop("tuesday.csv", next_days_log(), on="Drop a new log here")
+        console.dialog.get_by_role("radio", name=purpose).check()
+        console.expect_accessible()
+        console.button("Use the log").click()
+        expect(console.heading("Recognised in tuesday.csv")).to_be_visible()
+        console.button("Evaluate").click()
+
+    console.go(f"runs/{earlier}")
+    drop_on_the_earlier_run("Another test")
+    old, new = (api.get(f"/runs/{each}", params={"wait": 60}).json() for each in (earlier, console.run_id()))
+    assert list(new["files"]) == ["tuesday.csv"]
+    old, new = (api.get(f"/runs/{each['run_id']}/result").json() for each in (old, new))
+    assert {period["start"][:10] for period in new["periods"]} == {"2026-03-03"}
+    ratio = new["values"]["efficiency_gross"]["value"] / old["values"]["efficiency_gross"]["value"]
+    assert ratio == pytest.approx(1.02, abs=0.003)
+
+    console.go(f"runs/{earlier}")
+    drop_on_the_earlier_run("A further log")
+    expect(console.heading("No period lies in tuesday.csv")).to_be_visible()
