@@ -2,20 +2,31 @@
 
 from typing import Annotated, Literal, TypeAlias
 
-from thermrig.plugin import Period, RigTest, Settings, key
+from thermrig.plugin import Period, RigTest, Settings, When, key
 
 Kind: TypeAlias = Literal["pressure-loss", "nozzle-pressure", "leakage", "thermal", "secondary-air"]
 WITH_WATER: tuple[Kind, ...] = ("thermal", "secondary-air")
+
+_BY_PRESSURE_DROP = When(quantity="meter_pressure_drop")
 
 _KwPoint: TypeAlias = tuple[
     Annotated[float, key("Mean water temperature", unit="°C", ge=0, le=200)], Annotated[float, key("Kw", gt=0, le=10)]
 ]
 
 
+def in_tests(*kinds: Kind) -> When:
+    return When(key="periods.test", one_of=kinds)
+
+
 class InductionUnit(Settings, frozen=True, kw_only=True):
     duty: Annotated[Literal["heating", "cooling"], key("What the coil does in this test")]
     method: Annotated[Literal["simplified", "full"], key("The series of thermal runs")]
-    inlet_area: Annotated[float, key("Area of the primary air duct", unit="m²", ge=1e-5, le=10)] | None = None
+    inlet_area: (
+        Annotated[
+            float, key("Area of the primary air duct", unit="m²", ge=1e-5, le=10, needed=in_tests("pressure-loss"))
+        ]
+        | None
+    ) = None
     mounting: Annotated[Literal["bounded", "free"], key("Against a surface, or free-standing")] = "bounded"
     configuration: Annotated[str, key("The nozzles, coil and damper setting that were tested")] = ""
 
@@ -31,7 +42,9 @@ class InductionUnit(Settings, frozen=True, kw_only=True):
 
 class RigSettings(Settings, frozen=True, kw_only=True):
     tapping_height: Annotated[float, key("The outlet tapping above the inlet's", unit="m", ge=-10, le=10)] = 0.0
-    flowmeter_coefficient: Annotated[float, key("C in VF = C·√(ΔpF/ρF)", unit="m²", gt=0, le=100)] | None = None
+    flowmeter_coefficient: (
+        Annotated[float, key("C in VF = C·√(ΔpF/ρF)", unit="m²", gt=0, le=100, when=_BY_PRESSURE_DROP)] | None
+    ) = None
     kw: Annotated[tuple[_KwPoint, ...], key("Pairs of °C and Kw, read off figure 13")] = ()
 
 

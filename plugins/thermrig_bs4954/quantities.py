@@ -3,6 +3,7 @@
 from msgspec.structs import replace
 
 from thermrig.plugin import Quantity
+from thermrig_bs4954.plan import WITH_WATER, Kind, in_tests
 
 
 def _pressure(name: str, label: str, symbol: str, highest: float = 20_000) -> Quantity:
@@ -21,6 +22,10 @@ def _flow(name: str, label: str, symbol: str, unit: str) -> Quantity:
     return Quantity(name=name, label=label, unit=unit, symbol=symbol, plausible=(-0.1, 20), combine="sum")
 
 
+def _needed_in(quantity: Quantity, *kinds: Kind) -> Quantity:
+    return replace(quantity, when=in_tests(*kinds), needed=True)
+
+
 BAROMETRIC_PRESSURE = Quantity(
     name="barometric_pressure", label="Barometric pressure", unit="Pa", symbol="pb", plausible=(50_000, 115_000)
 )
@@ -29,22 +34,24 @@ METER_PRESSURE_DROP = _pressure("meter_pressure_drop", "Pressure drop across the
 METER_FLOW = replace(_flow("meter_flow", "Flow at the air meter", "VF", "m³/s"), alternatives=("meter_pressure_drop",))
 METER_TEMPERATURE = _air("meter_temperature", "Temperature at the air meter", "tF")
 
-INLET_PRESSURE = _pressure("inlet_pressure", "Inlet static pressure", "pi")
-NOZZLE_PRESSURE = _pressure("nozzle_pressure", "Nozzle pressure", "pR")
+INLET_PRESSURE = _needed_in(_pressure("inlet_pressure", "Inlet static pressure", "pi"), "pressure-loss", "leakage")
+NOZZLE_PRESSURE = _needed_in(_pressure("nozzle_pressure", "Nozzle pressure", "pR"), "nozzle-pressure")
 PRIMARY_TEMPERATURE = _air("primary_temperature", "Primary air temperature", "ti")
 # Around a free-standing unit its stations differ by design (8.2.2), so the plugin compares them itself.
-AIR_TEMPERATURE = replace(_air("air_temperature", "Secondary air temperature", "ta"), fluctuates=True)
+AIR_TEMPERATURE = _needed_in(
+    replace(_air("air_temperature", "Secondary air temperature", "ta"), fluctuates=True), *WITH_WATER
+)
 DEW_POINT = _air("dew_point", "Dew point", "")
 
-WATER_IN = _water("water_in", "Inlet water temperature", "twi")
-WATER_OUT = _water("water_out", "Outlet water temperature", "two")
+WATER_IN = _needed_in(_water("water_in", "Inlet water temperature", "twi"), *WITH_WATER)
+WATER_OUT = _needed_in(_water("water_out", "Outlet water temperature", "two"), *WITH_WATER)
 WATER_FLOW = _flow("water_flow", "Water flow", "m", "kg/s")
 WATER_MASS = Quantity(name="water_mass", label="Weighed water", unit="kg", combine="sum", totaliser=True)
 COIL_PRESSURE_DROP = _pressure("coil_pressure_drop", "Coil pressure drop", "Δp", highest=1e6)
 
-CHAMBER_PRESSURE = _pressure("chamber_pressure", "Chamber static pressure", "")
-CHAMBER_FLOW = _flow("chamber_flow", "Flow at the chamber's meter", "VT", "m³/s")
-CHAMBER_TEMPERATURE = _air("chamber_temperature", "Temperature at the chamber's meter", "")
+CHAMBER_PRESSURE = _needed_in(_pressure("chamber_pressure", "Chamber static pressure", ""), "secondary-air")
+CHAMBER_FLOW = _needed_in(_flow("chamber_flow", "Flow at the chamber's meter", "VT", "m³/s"), "secondary-air")
+CHAMBER_TEMPERATURE = _needed_in(_air("chamber_temperature", "Temperature at the chamber's meter", ""), "secondary-air")
 
 QUANTITIES = (
     BAROMETRIC_PRESSURE,

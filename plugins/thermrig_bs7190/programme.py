@@ -26,7 +26,7 @@ from thermrig_bs7190.direct import measure, performance
 from thermrig_bs7190.equations import BASES
 from thermrig_bs7190.fuels import Fuel
 from thermrig_bs7190.instruments import instrument_checks
-from thermrig_bs7190.plan import BoilerPlan, BoilerTest
+from thermrig_bs7190.plan import FOR_SOLID, NOT_SOLID, BoilerPlan, BoilerTest
 from thermrig_bs7190.resistances import resistance_checks
 from thermrig_bs7190.targets import Target, listed_targets
 
@@ -40,10 +40,12 @@ _ALWAYS = (
     Declarable(clause="6", statement="The boiler was installed, set and cleaned as instructed, then left alone"),
 )
 _SOLID = (
-    Declarable(clause="5.2.1", statement="The fuel in the combustion system was the same at both ends"),
-    Declarable(clause="10.2", statement="The boiler was de-ashed, and its residues weighed and sampled"),
+    Declarable(clause="5.2.1", statement="The fuel in the combustion system was the same at both ends", when=FOR_SOLID),
+    Declarable(
+        clause="10.2", statement="The boiler was de-ashed, and its residues weighed and sampled", when=FOR_SOLID
+    ),
 )
-_OIL_AND_GAS = (Declarable(clause="10.1.1", statement="The firing equipment was not adjusted by hand"),)
+_OIL_AND_GAS = (Declarable(clause="10.1.1", statement="The firing equipment was not adjusted by hand", when=NOT_SOLID),)
 DECLARABLES = (*_ALWAYS, *_SOLID, *_OIL_AND_GAS)
 # Ours, in %: several times what a boiler of this size loses from its casing.
 _MOST_SURFACE_LOSS = 15.0

@@ -4,7 +4,8 @@ from dataclasses import dataclass
 
 from msgspec.structs import replace
 
-from thermrig.plugin import Quantity
+from thermrig.plugin import Quantity, When
+from thermrig_bs7190.plan import FOR_GAS, FOR_OIL, FOR_SOLID
 
 _WATER = (-5.0, 200.0)
 _AIR = (-40.0, 80.0)
@@ -16,8 +17,17 @@ _PART = (0.0, 100.0)
 _RESIDUE = (0.0, 1e5)
 
 
-def _measured(name: str, label: str, unit: str, symbol: str, plausible: tuple[float, float]) -> Quantity:
-    return Quantity(name=name, label=label, unit=unit, symbol=symbol, plausible=plausible)
+def _measured(
+    name: str,
+    label: str,
+    unit: str,
+    symbol: str,
+    plausible: tuple[float, float],
+    when: When | None = None,
+    *,
+    needed: bool = False,
+) -> Quantity:
+    return Quantity(name=name, label=label, unit=unit, symbol=symbol, plausible=plausible, when=when, needed=needed)
 
 
 def _peaky(quantity: Quantity) -> Quantity:
@@ -69,25 +79,27 @@ FUEL_FLOW = Quantity(
     combine="sum",
     help="Without a unit, m³/s for gas and kg/s for other fuels",
 )
-FUEL_TEMPERATURE = _measured("fuel_temperature", "Oil temperature", "°C", "tf", (-40, 200))
-GAS_TEMPERATURE = _measured("gas_temperature", "Gas temperature at the meter", "°C", "tg", _AIR)
-GAS_PRESSURE = _measured("gas_pressure", "Gas pressure at the meter", "mbar", "pm", (-50, 10_000))
-ATMOSPHERIC_PRESSURE = _measured("atmospheric_pressure", "Atmospheric pressure", "mbar", "pa", (500, 1150))
-VAPOUR_PRESSURE = _measured("vapour_pressure", "Water vapour pressure in the gas", "mbar", "pv", (0, 200))
+FUEL_TEMPERATURE = _measured("fuel_temperature", "Oil temperature", "°C", "tf", (-40, 200), FOR_OIL)
+GAS_TEMPERATURE = _measured("gas_temperature", "Gas temperature at the meter", "°C", "tg", _AIR, FOR_GAS, needed=True)
+GAS_PRESSURE = _measured("gas_pressure", "Gas pressure at the meter", "mbar", "pm", (-50, 10_000), FOR_GAS, needed=True)
+ATMOSPHERIC_PRESSURE = _measured(
+    "atmospheric_pressure", "Atmospheric pressure", "mbar", "pa", (500, 1150), FOR_GAS, needed=True
+)
+VAPOUR_PRESSURE = _measured("vapour_pressure", "Water vapour pressure in the gas", "mbar", "pv", (0, 200), FOR_GAS)
 
-FLUE_TEMPERATURE = _measured("flue_temperature", "Flue gas temperature", "°C", "t7", (-40, 1200))
-AIR_TEMPERATURE = _measured("air_temperature", "Combustion air temperature", "°C", "t8", _AIR)
+FLUE_TEMPERATURE = _measured("flue_temperature", "Flue gas temperature", "°C", "t7", (-40, 1200), needed=True)
+AIR_TEMPERATURE = _measured("air_temperature", "Combustion air temperature", "°C", "t8", _AIR, needed=True)
 AMBIENT_TEMPERATURE = _measured("ambient_temperature", "Boiler house temperature", "°C", "ta", _AIR)
 CO2 = replace(_measured("co2", "CO₂ in dry flue gas", "%", "VCO2", _FLUE_GAS), alternatives=("o2",))
 O2 = _measured("o2", "O₂ in dry flue gas", "%", "VO2", _FLUE_GAS)
 CO = _peaky(_measured("co", "CO in dry flue gas", "%", "VCO", (-0.05, 10)))
-SMOKE_NUMBER = _measured("smoke_number", "Smoke number", "", "", (0, 10))
+SMOKE_NUMBER = _measured("smoke_number", "Smoke number", "", "", (0, 10), FOR_OIL)
 
-ASH_MASS = _measured("ash_mass", "Ash collected", "kg", "M3", _RESIDUE)
-ASH_MOISTURE = _measured("ash_moisture", "Water in the wet ash", "%", "", _PART)
-ASH_COMBUSTIBLE = _measured("ash_combustible", "Combustible content of the ash", "%", "a1", _PART)
-GRIT_MASS = _measured("grit_mass", "Grit and dust collected", "kg", "M4", _RESIDUE)
-GRIT_COMBUSTIBLE = _measured("grit_combustible", "Combustible content of the grit", "%", "a2", _PART)
+ASH_MASS = _measured("ash_mass", "Ash collected", "kg", "M3", _RESIDUE, FOR_SOLID, needed=True)
+ASH_MOISTURE = _measured("ash_moisture", "Water in the wet ash", "%", "", _PART, FOR_SOLID)
+ASH_COMBUSTIBLE = _measured("ash_combustible", "Combustible content of the ash", "%", "a1", _PART, FOR_SOLID)
+GRIT_MASS = _measured("grit_mass", "Grit and dust collected", "kg", "M4", _RESIDUE, FOR_SOLID)
+GRIT_COMBUSTIBLE = _measured("grit_combustible", "Combustible content of the grit", "%", "a2", _PART, FOR_SOLID)
 
 CHAMBER_PRESSURE = _measured("chamber_pressure", "Pressure in the flame space", "mbar", "pc", _DRAUGHT)
 FLUE_PRESSURE = _measured("flue_pressure", "Pressure at the flue outlet", "mbar", "pf", _DRAUGHT)

@@ -2,7 +2,9 @@
 
 from typing import Annotated, Literal, TypeAlias
 
-from thermrig.plugin import NoSettings, Period, RigTest, Settings, key
+from thermrig.plugin import NoSettings, Period, RigTest, Settings, When, key
+
+_AFTER_THE_PUMP = When(quantity="pump_pressure")
 
 
 class Guarantee(Settings, frozen=True, kw_only=True):
@@ -60,8 +62,13 @@ class Instruments(Settings, frozen=True, kw_only=True):
 
 class Tower(Settings, frozen=True, kw_only=True):
     basin_volume: Annotated[float, key("Mean volume of water in the basin", unit="l", ge=0)] | None = None
-    pump_efficiency: Annotated[float, key("Efficiency of the pump, from 0 to 1", gt=0, le=1)] | None = None
-    pump_heat_coefficient: Annotated[float, key("Warming per unit of lost pressure", unit="K/kPa", ge=0)] | None = None
+    pump_efficiency: (
+        Annotated[float, key("Efficiency of the pump, from 0 to 1", gt=0, le=1, when=_AFTER_THE_PUMP, needed=True)]
+        | None
+    ) = None
+    pump_heat_coefficient: (
+        Annotated[float, key("Warming per unit of lost pressure", unit="K/kPa", ge=0, when=_AFTER_THE_PUMP)] | None
+    ) = None
     air_inlet_area: Annotated[float, key("Area of all air inlets", unit="m²", gt=0)] | None = None
     air_inlet_faces: Annotated[int, key("Number of air inlet faces", ge=1)] | None = None
     cells: Annotated[int, key("Number of cells", ge=1)] | None = None

@@ -1,6 +1,6 @@
 """What an acceptance test measures (5.1.1), with the symbols of Table 1."""
 
-from thermrig.plugin import Quantity, TableFile
+from thermrig.plugin import Quantity, TableFile, When
 
 _WATER = (0.0, 100.0)
 _AIR = (-40.0, 60.0)
@@ -16,6 +16,8 @@ FACE_VALUE = Quantity(
     symbol="tcf",
     plausible=_WATER,
     help="The cold water temperature read off paper curves for each reading",
+    when=When(key="curves.influence"),
+    needed=True,
 )
 
 WET_BULB = Quantity(
@@ -48,13 +50,23 @@ MAKEUP_FLOW = Quantity(
     name="makeup_flow", label="Make-up flow", unit="l/s", symbol="mm", plausible=_NOT_NEGATIVE, combine="sum"
 )
 MAKEUP_TEMPERATURE = Quantity(
-    name="makeup_temperature", label="Make-up temperature", unit="°C", symbol="tm", plausible=_WATER
+    name="makeup_temperature",
+    label="Make-up temperature",
+    unit="°C",
+    symbol="tm",
+    plausible=_WATER,
+    when=When(quantity="makeup_flow"),
 )
 BLOWDOWN_FLOW = Quantity(
     name="blowdown_flow", label="Blow-down flow", unit="l/s", symbol="mb", plausible=_NOT_NEGATIVE, combine="sum"
 )
 BLOWDOWN_TEMPERATURE = Quantity(
-    name="blowdown_temperature", label="Blow-down temperature", unit="°C", symbol="tb", plausible=_WATER
+    name="blowdown_temperature",
+    label="Blow-down temperature",
+    unit="°C",
+    symbol="tb",
+    plausible=_WATER,
+    when=When(quantity="blowdown_flow"),
 )
 
 

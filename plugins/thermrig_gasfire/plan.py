@@ -2,9 +2,10 @@
 
 from typing import Annotated, Literal, TypeAlias
 
-from thermrig.plugin import Moment, NoSettings, Period, RigTest, Settings, key
+from thermrig.plugin import Moment, NoSettings, Period, RigTest, Settings, When, key
 
 TableGas: TypeAlias = Literal["G20", "G21", "G222", "G23", "G31", "G32"]
+_METERED = When(quantity="gas_meter")
 
 
 class Appliance(Settings, frozen=True, kw_only=True):
@@ -18,7 +19,12 @@ class GasSupply(Settings, frozen=True, kw_only=True):
     """The gas really used is a `test_gas`, or has its own analysis, or else is the reference gas."""
 
     reference: Annotated[Literal["G20", "G31"], key("The reference gas that the fire is adjusted for")]
-    meter: Annotated[Literal["dry", "wet"], key("Wet for a water-filled meter or saturated gas")] | None = None
+    meter: (
+        Annotated[
+            Literal["dry", "wet"], key("Wet for a water-filled meter or saturated gas", when=_METERED, needed=True)
+        ]
+        | None
+    ) = None
     test_gas: Annotated[TableGas, key("The gas of Table 1 that was burnt")] | None = None
     relative_density: Annotated[float, key("Of the dry gas burnt, against air", ge=0.05, le=3)] | None = None
     net_cv: Annotated[float, key("Net calorific value of the gas burnt", unit="MJ/m³", ge=5, le=150)] | None = None

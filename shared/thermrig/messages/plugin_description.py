@@ -3,6 +3,7 @@
 from typing import Any, Literal
 
 from thermrig.messages.codec import Message, Record
+from thermrig.messages.plan_keys import When
 from thermrig.text.letter_case import in_sentence
 
 
@@ -13,6 +14,8 @@ class Quantity(Record, frozen=True, kw_only=True):
     of another kind that the plugin also takes, such as kg for a meter listed in m³. A quantity that `fluctuates`, such
     as wind, has real peaks and differs from place to place, so it is not screened for spikes or disagreement.
     One with `alternatives` is needed unless one of those is given; the plugin checks that, and a draft marks it.
+    The same goes for one that is `needed`, but only `when` it applies. Validation itself insists on one that is
+    `required`.
     """
 
     name: str
@@ -27,6 +30,8 @@ class Quantity(Record, frozen=True, kw_only=True):
     required: bool = False
     alternatives: tuple[str, ...] = ()
     help: str = ""
+    when: When | None = None
+    needed: bool = False
 
     @property
     def units(self) -> tuple[str, ...]:
@@ -50,6 +55,7 @@ class Declarable(Record, frozen=True, kw_only=True):
 
     clause: str
     statement: str
+    when: When | None = None
 
 
 class PluginDescription(Message, frozen=True, kw_only=True):

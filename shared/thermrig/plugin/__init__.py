@@ -4,7 +4,7 @@ from thermrig.errors import InputError
 from thermrig.messages.clock import Clock
 from thermrig.messages.codec import Floats, Record
 from thermrig.messages.dataset import DataTable, TableColumn
-from thermrig.messages.plan_keys import Moment, key
+from thermrig.messages.plan_keys import Moment, When, key
 from thermrig.messages.plugin_description import Declarable, Quantity, TableFile
 from thermrig.messages.result import (
     Axis,
@@ -85,6 +85,7 @@ __all__ = [
     "Trace",
     "Uncertainty",
     "Value",
+    "When",
     "advisory",
     "at_least",
     "at_most",
