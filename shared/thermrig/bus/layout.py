@@ -18,6 +18,7 @@ VERSIONS = "VERSIONS"
 SCRATCH = "SCRATCH"
 LIVE = "LIVE"
 ATTEMPTS = "ATTEMPTS"
+EQUIPMENT = "EQUIPMENT"
 BLOBS = "blobs"
 RUN_INDEX = "runs"
 PLUGIN_DESCRIPTIONS = "plugins"
@@ -91,6 +92,7 @@ STREAMS = (
     StreamConfig(name=ATTEMPTS, subjects=["attempts.*.*"], max_msgs_per_subject=1, max_age=ATTEMPT_LIFETIME),
     _bucket(PLUGIN_DESCRIPTIONS),
     StreamConfig(name=VERSIONS, subjects=["versions.*"], deny_delete=True, deny_purge=True),
+    StreamConfig(name=EQUIPMENT, subjects=["equipment.*.*"], deny_delete=True, deny_purge=True),
     StreamConfig(name=SCRATCH, subjects=["scratch.*.*"], max_age=SCRATCH_LIFETIME),
     StreamConfig(name=LIVE, subjects=["live.*.*"], republish=RePublish(src="live.>", dest="stored.live.>")),
     _bucket(LIVE_STATES, max_age=LIVE_STATE_LIFETIME),

@@ -31,6 +31,7 @@ class ReportDetails(Record, frozen=True, kw_only=True):
     received: Annotated[str, key("When it reached the laboratory")] = ""
     condition: Annotated[str, key("The state that it was in")] = ""
     sampling: Annotated[str, key("How, when and by whom it was chosen")] = ""
+    rig: Annotated[str, key("The rig that the test was made on")] = ""
     reference: Annotated[str, key("An order or job number")] = ""
     method: Annotated[str, key("How the measurements were made")] = ""
     remarks: Annotated[str, key("Anything else for the report")] = ""
@@ -80,6 +81,32 @@ class Calibration(Record, frozen=True, kw_only=True):
     due: Annotated[date, key("The last day on which the calibration holds")] | None = None
 
 
+class DatedCalibration(Calibration, frozen=True, kw_only=True):
+    """One calibration in the instrument register. Its figures are in the instrument's unit."""
+
+    calibrated: Annotated[date, key("The day of the calibration")]
+    failed: Annotated[bool, key("The instrument was found unfit for use")] = False
+    laboratory: Annotated[str, key("Who calibrated it")] = ""
+    file: Annotated[str, key("The name of the certificate's file")] = ""
+    file_sha256: Annotated[str, key("The SHA-256 of the certificate's file")] = ""
+
+
+class Instrument(Record, frozen=True, kw_only=True):
+    id: Annotated[str, key("The lab's own name or number for it")]
+    description: Annotated[str, key("What it is, with its make and model")] = ""
+    serial_number: Annotated[str, key("The maker's serial number")] = ""
+    unit: Annotated[str, key("The unit of its range and its calibrations")] = ""
+    range: Annotated[tuple[float, float], key("The least and the greatest reading that it is for")] | None = None
+    tolerance: Annotated[str, key("The greatest error that is allowed, such as 0.1 K or 0.5 %")] = ""
+    retired: Annotated[bool, key("It is no longer used, so it never falls due")] = False
+    calibrations: tuple[DatedCalibration, ...] = ()
+
+    def calibration_on(self, day: date) -> DatedCalibration | None:
+        """The latest up to that day, which may have expired or failed. A pass follows a failure of the same day."""
+        earlier = (each for each in self.calibrations if each.calibrated <= day)
+        return max(earlier, key=lambda each: (each.calibrated, not each.failed), default=None)
+
+
 class ChannelSource(Record, frozen=True, kw_only=True):
     column: Annotated[str | tuple[str, ...], key("The column's name, without its unit; by default the quantity's")] = ""
     unit: Annotated[str, key("The column's unit, where the log gives none or a wrong one")] | None = None
@@ -87,6 +114,7 @@ class ChannelSource(Record, frozen=True, kw_only=True):
     falling: Annotated[bool, key("A totaliser that counts down, such as a fuel tank on scales")] = False
     resets: Annotated[bool, key("A totaliser that is emptied or refilled during the test")] = False
     rollover: Annotated[float, key("The count at which a totaliser starts again from zero", gt=0)] | None = None
+    instrument: Annotated[str, key("Its id in the instrument register, which then gives the calibration")] = ""
     calibration: Calibration | None = None
 
 
@@ -122,6 +150,7 @@ class DoubtAnswer(Record, frozen=True, kw_only=True):
 class CommonKeys(Record, frozen=True, kw_only=True):
     standard: Annotated[str, key("The standard's plugin")]
     plugin_version: Annotated[str, key("Use this version of the plugin, not the active one")] | None = None
+    saved_rig: Annotated[str, key("The saved rig, or the rig file, that gives what the plan leaves out")] = ""
     title: Annotated[str, key("The report's title")] = ""
     report: ReportDetails = ReportDetails()
     declarations: Annotated[dict[str, bool], key("Conditions that only a person can confirm, by clause")] = {}
@@ -132,6 +161,7 @@ class CommonKeys(Record, frozen=True, kw_only=True):
     periods: tuple[PeriodEntry, ...] = ()
     exclusions: tuple[Exclusion, ...] = ()
     answers: tuple[DoubtAnswer, ...] = ()
+    instrument_register: tuple[Instrument, ...] = ()
 
 
 class Plan(CommonKeys, frozen=True, kw_only=True):

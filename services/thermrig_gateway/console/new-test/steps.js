@@ -10,9 +10,9 @@ import { standardStep } from "./step-standard.js";
 
 /** `open(editor)` prepares a step, and returns the function that draws it. */
 export const STEPS = [
-  { name: "standard", label: "Standard", keys: ["standard", "plugin_version"], open: standardStep },
+  { name: "standard", label: "Standard", keys: ["standard", "plugin_version", "saved_rig"], open: standardStep },
   { name: "readings", label: "Readings", keys: ["readings"], open: readingsStep },
-  { name: "quantities", label: "Quantities", keys: ["channels", "constants"], open: quantitiesStep },
+  { name: "quantities", label: "Quantities", keys: ["channels", "constants", "instrument_register"], open: quantitiesStep },
   { name: "details", label: "Test details", keys: [], open: (editor) => detailsStep(editor, ownKeys(editor)) },
   { name: "periods", label: "Periods", keys: ["periods", "exclusions"], open: periodsStep },
   { name: "declarations", label: "Declarations", keys: ["declarations", "deviations"], open: declarationsStep },
