@@ -11,7 +11,7 @@ from thermrig.messages.codec import decode, encode, to_json
 from thermrig.messages.dataset import Dataset
 from thermrig.messages.live import Progress, Watching
 from thermrig.messages.previews import PERIODS, ProposedPeriods
-from thermrig.messages.run import Run
+from thermrig.messages.run import Caveats, Run
 from thermrig.plugin import Plugin
 from thermrig.plugin.reference_cases import ReferenceCase, ReferenceCases
 from thermrig.runtime.answering import answering
@@ -20,6 +20,7 @@ from thermrig.runtime.service import Runtime
 from thermrig.runtime.stage import Stage
 from thermrig.store.lab import Lab
 from thermrig.store.runs import calculation_subject
+from thermrig.wording.verdicts import caveats_of
 from thermrig.workflows.dry_run import DRY_RUN, ScratchRun, in_scratch, plugin_subject
 from thermrig.workflows.swapping import CasesStored, CasesWanted
 from thermrig_calculation.activation import activate_if_first, until_retired_and_drained
@@ -67,9 +68,9 @@ class Worker:
             await stage.take_runs(runtime)
 
     def _stage(self, host: PluginHost) -> Stage:
-        async def work(lab: Lab, run: Run) -> dict[str, str]:
-            result, verdict = await host.call(_calculated, await lab.blobs.get(run.dataset))
-            return {"result": await lab.blobs.put(result), "verdict": verdict}
+        async def work(lab: Lab, run: Run) -> dict[str, object]:
+            result, verdict, caveats = await host.call(_calculated, await lab.blobs.get(run.dataset))
+            return {"result": await lab.blobs.put(result), "verdict": verdict, "caveats": caveats}
 
         standard, version = self.plugin.standard, self.plugin.version
         name = f"calculation-{token(standard)}-{token(version)}"
@@ -85,9 +86,9 @@ class Worker:
         runtime.stopping.set()
 
 
-def _calculated(plugin: Plugin[Any, Any], dataset: bytes) -> tuple[bytes, str]:
+def _calculated(plugin: Plugin[Any, Any], dataset: bytes) -> tuple[bytes, str, Caveats]:
     result = calculate(decode(dataset, Dataset), plugin)
-    return to_json(result), result.verdict
+    return to_json(result), result.verdict, caveats_of(result)
 
 
 def _proposed(plugin: Plugin[Any, Any], dataset: bytes) -> bytes:

@@ -12,7 +12,7 @@ from thermrig.messages.result import Result
 from thermrig.messages.run import Run, failure_of
 from thermrig.store.instances import wait_of
 from thermrig.store.lab import Lab
-from thermrig_cli.output.outcome import EXIT_STATUS, print_result, write_files
+from thermrig_cli.output.outcome import exit_status, print_result, write_files
 from thermrig_cli.remote import user_name
 from thermrig_pipeline.plan_files import read_named_files, read_plan
 from thermrig_pipeline.stages import replacement_log
@@ -36,7 +36,7 @@ async def deliver(lab: Lab, run: Run, out: Path | None, *, as_json: bool = False
         print(f"\n{remark}")
     if out:
         await write_run_files(lab, await wait_for(lab, run, reports=True), result, out, quiet=as_json)
-    return EXIT_STATUS[result.verdict]
+    return exit_status(result)
 
 
 async def wait_for(lab: Lab, run: Run, *, reports: bool) -> Run:

@@ -48,6 +48,11 @@ async def show_until_ended(lab: Lab, test: LiveTest, *, as_json: bool = False) -
 
 
 def headline(state: LiveState | None) -> str:
+    doubted = state is not None and state.phase == "running" and bool(state.progress.doubts)
+    return _steadiness(state) + " The test is in doubt." * doubted
+
+
+def _steadiness(state: LiveState | None) -> str:
     if state is None:
         return "Waiting for the live service."
     progress = state.progress
@@ -72,6 +77,8 @@ def _warnings(state: LiveState) -> Iterator[str]:
         yield f"STALE: {', '.join(stale)}."
     if state.progress.problem:
         yield f"Nothing can be judged: {state.progress.problem}"
+    for doubt in state.progress.doubts:
+        yield f"IN DOUBT ({doubt.id}): {doubt.message.rstrip('.')}. What to do: {doubt.remedy.rstrip('.')}."
     if state.objection:
         yield f"The full evaluation does not yet accept it: {state.objection}"
 

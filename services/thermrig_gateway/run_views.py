@@ -6,9 +6,10 @@ from datetime import datetime
 from thermrig.errors import InputError
 from thermrig.messages.codec import Record
 from thermrig.messages.result import Verdict
-from thermrig.messages.run import Run, State
+from thermrig.messages.run import Caveats, Run, State
 from thermrig.store.instances import RunWait
 from thermrig.store.lab import Lab
+from thermrig.wording.verdicts import VerdictLine, verdict_line
 from thermrig_gateway.faults import Fault, fault_of
 
 
@@ -17,6 +18,7 @@ class RunView(Record, frozen=True, kw_only=True):
 
     `error` is why it failed; with `bad_input`, the user can mend that. `superseded` has, by number, the report that
     replaced an issued one. With `held_up`, what it is `waiting_for` needs someone's attention.
+    `caveats` count what qualifies the verdict, and `verdict_line` says both in words.
     """
 
     run_id: str
@@ -31,6 +33,8 @@ class RunView(Record, frozen=True, kw_only=True):
     waiting_for: str | None
     held_up: bool
     verdict: Verdict | None
+    caveats: Caveats | None
+    verdict_line: VerdictLine | None
     error: Fault | None
     bad_input: bool
     files: dict[str, str]
@@ -44,10 +48,10 @@ async def run_view(lab: Lab, run: Run) -> RunView:
 
 
 async def run_views(lab: Lab, runs: Sequence[Run]) -> list[RunView]:
-    return list(map(_view, runs, await lab.instances.waits_of(runs)))
+    return list(map(_view, runs, await lab.instances.waits_of(runs), await lab.caveats_of(runs)))
 
 
-def _view(run: Run, wait: RunWait | None) -> RunView:
+def _view(run: Run, wait: RunWait | None, caveats: Caveats | None) -> RunView:
     failure = run.failure
     return RunView(
         run_id=run.id,
@@ -62,6 +66,8 @@ def _view(run: Run, wait: RunWait | None) -> RunView:
         waiting_for=wait.reason if wait else None,
         held_up=bool(wait and wait.held_up),
         verdict=run.verdict,
+        caveats=caveats,
+        verdict_line=verdict_line(run.verdict, caveats) if run.verdict else None,
         error=fault_of(InputError(failure.cause, failure.place, failure.file)) if failure else None,
         bad_input=bool(failure and failure.bad_input),
         files=run.files,

@@ -10,7 +10,7 @@ from thermrig.workflows.comparison import Pair, differences
 _MOST_LINES = 150
 _LONGEST_LINE = 600
 _MOST_CELLS_OF_A_TABLE = 6
-_INPUTS = ("channels.", "details.", "deviations.", "assumptions.", "findings.")
+_INPUTS = ("channels.", "details.", "deviations.", "assumptions.", "findings.", "doubts.", "answers.")
 
 
 def changes(
@@ -38,7 +38,7 @@ def _is_an_input(pair: Pair) -> bool:
 def _of_the_result(pairs: list[Pair]) -> Iterator[str]:
     """All but the verdict."""
     told = {pair.key.rpartition(".")[0] for pair in pairs if pair.kind == "check"}
-    told |= {pair.key for pair in pairs if pair.kind == "uncertainty"}
+    told |= {pair.key for pair in pairs if pair.kind in ("uncertainty", "doubt")}
     cells = Counter(_table(pair) for pair in pairs if pair.kind == "cell")
     for pair in pairs:
         repeats = pair.kind == "description" and pair.key.rpartition(".")[0] in told

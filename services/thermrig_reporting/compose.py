@@ -11,7 +11,7 @@ from thermrig.messages.report_issue import ReportIssue
 from thermrig.messages.result import Result
 from thermrig_reporting.document import Block, Document, Plot, Section, filled
 from thermrig_reporting.pictures import logo_picture
-from thermrig_reporting.sections import evidence, particulars
+from thermrig_reporting.sections import doubts, evidence, particulars
 from thermrig_reporting.sections.checks import checks
 from thermrig_reporting.sections.front_page import front_page
 from thermrig_reporting.sections.results import results
@@ -40,6 +40,7 @@ def compose(
         ),
         ("Assumptions", particulars.notes(result.assumptions, "Assumption"), "Notes"),
         ("Excluded and suspect readings", evidence.findings(result), "Exclusions"),
+        ("Unused answers", [doubts.unused_answers(result)], "Notes"),
         ("Departures from the printed standard", particulars.notes(result.departures, "Departure"), "Notes"),
         ("Photographs and drawings", evidence.attached(result, attachments), "Pictures"),
         ("Traceability", evidence.traceability(result, digest), "Report"),
@@ -72,6 +73,8 @@ def _without_lone_period_name(result: Result) -> Result:
 def _marks(result: Result, issue: ReportIssue | None) -> Iterator[str]:
     if result.verdict == "invalid":
         yield "INVALID TEST"
+    if result.doubts:
+        yield "IN DOUBT"
     if issue is None:
         yield "DRAFT"
 

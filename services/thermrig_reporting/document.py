@@ -92,6 +92,8 @@ class Headline(Struct, frozen=True):
 
 
 class Outcome(Block, frozen=True, kw_only=True):
+    """`verdict` chooses only the colour. A result in doubt has that of an invalid one."""
+
     verdict: Verdict
     word: str
     meaning: str

@@ -16,7 +16,7 @@ from thermrig.messages.run import Event, Run
 from thermrig.runtime.attempts import attempt, must_come_again
 from thermrig.store.lab import Lab
 from thermrig.workflows.finding import find_report
-from thermrig.workflows.issuing import enter_in_history, existing_answer, give_up
+from thermrig.workflows.issuing import enter_in_history, existing_answer, give_up, refuse_if_in_doubt
 from thermrig_reporting.changes import changes
 from thermrig_reporting.drafts import OffLoop, render_run
 
@@ -65,6 +65,7 @@ async def _report_for(
 
 async def _rendered(lab: Lab, run: Run, request: IssueRequest, off_loop: OffLoop) -> IssuedReport:
     result, letterhead, amendment = await lab.result_of(run), await _letterhead_hash(lab), None
+    refuse_if_in_doubt(result)
     if request.replaces:
         old = await find_report(lab, request.replaces)
         old_result = await lab.result_of(await lab.runs.get(old.run_id))

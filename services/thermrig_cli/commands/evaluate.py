@@ -7,7 +7,7 @@ from thermrig.messages.dataset import Dataset
 from thermrig.messages.letterhead import Letterhead
 from thermrig.messages.result import Result
 from thermrig_cli.inputs.letterhead_file import chosen_letterhead
-from thermrig_cli.output.outcome import EXIT_STATUS, print_result, write_files
+from thermrig_cli.output.outcome import exit_status, print_result, write_files
 from thermrig_cli.output.progress import reading_progress
 from thermrig_pipeline import stages
 
@@ -23,7 +23,7 @@ def evaluate(
 ) -> int:
     """Evaluate a test in this process, with no server.
 
-    Exits 0 for pass or rated, 1 for fail, 3 for invalid, and 2 without a verdict.
+    Exits 0 for pass or rated, 1 for fail, 3 for invalid or in doubt, and 2 without a verdict.
 
     Parameters
     ----------
@@ -46,7 +46,7 @@ def evaluate(
     if out:
         write_files(out, {"result.json": to_json(result)}, quiet=json)
         write_files(out, _reports(result, dataset, files, head), quiet=json)
-    return EXIT_STATUS[result.verdict]
+    return exit_status(result)
 
 
 def _reports(result: Result, dataset: Dataset, files: Mapping[str, bytes], head: Letterhead | None) -> dict[str, bytes]:

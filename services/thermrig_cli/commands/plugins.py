@@ -104,7 +104,10 @@ def retire(standard: str, version: str, /, *, where: Where = DEFAULT_LAB) -> Non
 
 @app.command
 def compare(standard: str, version: str, /, *, json: bool = False, where: Where = DEFAULT_LAB) -> int:
-    """Replay the stored runs on this version, and list all that would change. Exits 1 if anything would."""
+    """Replay the stored runs on this version, and list all that would change. Exits 1 if anything would.
+
+    It ends with the issued reports that this version would doubt. Nothing stored is changed.
+    """
 
     async def work(lab: Lab) -> list[Replay]:
         replays = []
@@ -120,6 +123,7 @@ def compare(standard: str, version: str, /, *, json: bool = False, where: Where 
         print_json(replays)
     else:
         print(f"{changed} of {len(replays)} stored runs would change on {standard} {version}.")
+        _print_doubted_reports(replays)
     return _CHANGED if changed else 0
 
 
@@ -144,11 +148,26 @@ def _history_row(event: VersionEvent) -> tuple[str, ...]:
     return f"{event.at.astimezone():%Y-%m-%d %H:%M:%S}", event.standard, event.version, change, event.by
 
 
+def _print_doubted_reports(replays: list[Replay]) -> None:
+    issued = [(number, replay) for replay in replays for number in replay.reports]
+    rows = [
+        (number, replay.run_id, replay.title, ", ".join(doubt.id for doubt in replay.doubts))
+        for number, replay in issued
+        if replay.doubts
+    ]
+    if issued:
+        print(f"{len(rows)} of {len(issued)} issued reports would be in doubt.")
+    if rows:
+        print_table(("Report", "Run", "Title", "Doubts"), rows)
+    if unknown := [number for number, replay in issued if replay.error]:
+        print(f"This version gives no result for the tests of these issued reports: {', '.join(unknown)}.")
+
+
 def _print_replay(replay: Replay, version: str) -> None:
     rows = [(pair.label, *pair.texts) for pair in replay.differences]
     if replay.error:
         rows = [("Result", "stored", f"none: {replay.error}")]
     if rows:
-        print_table(None, [(replay.run_id, replay.title)])
+        print_table(None, [(replay.run_id, replay.title, *(f"issued as {number}" for number in replay.reports))])
         print_table(("", replay.stored_version, version), rows, indent=2)
         print()

@@ -8,9 +8,10 @@ from thermrig.messages.codec import UnreadableMessageError, from_json
 from thermrig.messages.result import Result
 from thermrig.plan.schema import Schema, conform, schema_of
 from thermrig.plugin import Rating
-from thermrig.wording.figures import VERDICT_MEANINGS, figure_text, left_out_text, number, with_unit
+from thermrig.wording.figures import figure_text, left_out_text, number, with_unit
+from thermrig.wording.verdicts import line_of
 from thermrig_calculation.installed import load_plugin
-from thermrig_cli.output.outcome import EXIT_STATUS, print_json
+from thermrig_cli.output.outcome import exit_status, print_json
 from thermrig_cli.output.terminal import plain, print_table, terminal
 from thermrig_pipeline.plan_files import read_file
 
@@ -18,7 +19,7 @@ from thermrig_pipeline.plan_files import read_file
 def rate(result: Path, /, *, json: bool = False, **duty: str) -> int:
     """Rate a tested unit at a new duty, from its result alone.
 
-    Exits 0 with a rating, 3 if the test was invalid, and 2 without a rating.
+    Exits 0 with a rating, 3 if the test was invalid or is in doubt, and 2 without a rating.
 
     Parameters
     ----------
@@ -40,11 +41,12 @@ def rate(result: Path, /, *, json: bool = False, **duty: str) -> int:
     with located(str(result)):
         rating = rater.rate(tested, msgspec.convert(amounts, rater.duty))
     if json:
-        about = {"standard": tested.standard, "title": tested.title, "verdict": tested.verdict}
+        about: dict[str, object] = {"standard": tested.standard, "title": tested.title, "verdict": tested.verdict}
+        about |= {"verdict_line": line_of(tested), "doubts": tested.doubts}
         print_json(about | {"warning": _warning(tested), "duty": amounts} | msgspec.to_builtins(rating))
     else:
         _print(tested, rating, amounts, schema)
-    return EXIT_STATUS[tested.verdict]
+    return exit_status(tested)
 
 
 def _read_result(path: Path) -> Result:
@@ -82,10 +84,11 @@ def _described(key: Schema) -> str:
 
 
 def _warning(tested: Result) -> str | None:
+    line = line_of(tested)
     if tested.verdict != "invalid":
-        return None
+        return f"The test's verdict is {line}" if tested.doubts else None
     clauses = dict.fromkeys(check.clause for check in tested.checks if check.status == "fail")
-    return f"The test was INVALID ({', '.join(clauses)}). {VERDICT_MEANINGS['invalid']}."
+    return f"The test was {line.heading} ({', '.join(clauses)}). {line.meaning}"
 
 
 def _print(tested: Result, rating: Rating, amounts: dict[str, Any], schema: Schema) -> None:
@@ -94,6 +97,10 @@ def _print(tested: Result, rating: Rating, amounts: dict[str, Any], schema: Sche
     console.print(plain(tested.reference), end="\n\n")
     if warning := _warning(tested):
         console.print(plain(warning, "bold yellow"))
+    else:
+        console.print(plain(f"The test's verdict is {line_of(tested)}"))
+    for doubt in tested.doubts:
+        console.print(plain(f"  {doubt.id}: {doubt.message}"))
     console.print(plain(rating.conclusion), end="\n\n")
     console.print(plain("Duty", "bold"))
     print_table(None, [_duty_row(name, amount, _key(schema, name)) for name, amount in amounts.items()], indent=2)

@@ -10,7 +10,7 @@ from thermrig.messages.run import failure_of
 from thermrig.store.lab import Lab
 from thermrig.workflows import issuing
 from thermrig.workflows.finding import find_report, find_run, list_reports
-from thermrig.workflows.report_view import report_view
+from thermrig.workflows.report_view import Report, report_view, report_views
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json, write_files
 from thermrig_cli.output.terminal import print_table
@@ -32,6 +32,8 @@ def issue(
     where: Where = DEFAULT_LAB,
 ) -> None:
     """Give a run's report its number and its authoriser. From then on it never changes.
+
+    A run with an open doubt is refused.
 
     Parameters
     ----------
@@ -135,19 +137,19 @@ def list_issued(
         Print JSON.
     """
 
-    async def work(lab: Lab) -> tuple[IssuedReport, ...]:
+    async def work(lab: Lab) -> list[Report]:
         run_id = None if run is None else (await find_run(lab, run)).id
-        return (await list_reports(lab, run_id=run_id, text=text, limit=limit)).reports
+        return await report_views(lab, (await list_reports(lab, run_id=run_id, text=text, limit=limit)).reports)
 
     reports = with_lab(where, work)
     if json:
-        print_json([report_view(report) for report in reports])
+        print_json(reports)
         return
     rows = [
-        (each.number, str(each.issue.date), each.issue.authoriser, each.run_id, each.title, _standing(each))
+        (each.number, str(each.date), each.authoriser, each.run_id, each.title, _verdict(each), _standing(each))
         for each in reports
     ]
-    print_table(("Report", "Issued", "Authoriser", "Run", "Title", "Standing"), rows)
+    print_table(("Report", "Issued", "Authoriser", "Run", "Title", "Verdict", "Standing"), rows)
 
 
 @app.command
@@ -183,33 +185,39 @@ async def _warn_if_nobody_renders(lab: Lab) -> None:
 
 async def _deliver(obtain: Callable[[Lab], Awaitable[IssuedReport]], as_json: bool, out: Path | None, lab: Lab) -> None:
     report = await obtain(lab)
+    view = await report_view(lab, report)
     if as_json:
-        print_json(report_view(report))
+        print_json(view)
     else:
-        print_table(None, _described(report))
+        print_table(None, _described(report, view))
     if out:
         write_files(out, await lab.contents(report.files), quiet=as_json)
 
 
-def _described(report: IssuedReport) -> list[tuple[str, str]]:
+def _described(report: IssuedReport, view: Report) -> list[tuple[str, str]]:
     given = report.issue
     lines = [
         ("Report", report.number),
         ("Title", report.title),
         ("Run", report.run_id),
+        ("Verdict", _verdict(view)),
         ("Issued", str(given.date)),
         ("Authorised by", signatory(given)),
-        ("Standing", _standing(report)),
+        ("Standing", _standing(view)),
     ]
     if given.amendment:
         lines += [("Reason", given.amendment.reason), *(("Changed", change) for change in given.amendment.changes)]
     return lines
 
 
-def _standing(report: IssuedReport) -> str:
+def _verdict(report: Report) -> str:
+    return report.verdict_line.short if report.verdict_line else ""
+
+
+def _standing(report: Report) -> str:
     parts = (
         f"superseded by {report.superseded_by}" if report.superseded_by else "current",
-        report.replaces and f"replaces {report.replaces}",
+        f"replaces {report.amendment.replaces}" if report.amendment else None,
         "imported" if report.imported else None,
     )
     return "; ".join(filter(None, parts))

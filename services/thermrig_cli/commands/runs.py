@@ -4,14 +4,16 @@ from pathlib import Path
 from typing import Literal
 
 from cyclopts import App
+from msgspec.structs import replace
 
 from thermrig.bus.subjects import token
 from thermrig.errors import InputError, UnavailableError, located
 from thermrig.messages.codec import sha256
 from thermrig.messages.result import Result
-from thermrig.messages.run import Run
+from thermrig.messages.run import Caveats, Run
 from thermrig.store.instances import wait_of
 from thermrig.store.lab import Lab
+from thermrig.wording.verdicts import VerdictLine, verdict_line
 from thermrig.workflows.archives import transfer
 from thermrig.workflows.comparison import Pair, side_by_side
 from thermrig.workflows.finding import RunFilter, RunPage, find_run, list_runs
@@ -60,12 +62,15 @@ def list_stored(
     first, last = _moment(since, time.min), _moment(until, time.max)
     wanted = RunFilter(standard=standard, verdict=verdict, since=first, until=last, text=text)
 
-    async def work(lab: Lab) -> tuple[RunPage, list[str | None]]:
+    async def work(lab: Lab) -> tuple[RunPage, list[str | None], list[Caveats | None]]:
         page = await list_runs(lab, wanted, limit=limit)
-        return page, [wait.reason if wait else None for wait in await lab.instances.waits_of(page.runs)]
+        waits = [wait.reason if wait else None for wait in await lab.instances.waits_of(page.runs)]
+        return page, waits, await lab.caveats_of(page.runs)
 
-    page, waits = with_lab(where, work)
-    runs = list(zip(page.runs, waits, strict=True))
+    page, waits, caveats = with_lab(where, work)
+    runs = [
+        (replace(run, caveats=counts), waiting) for run, counts, waiting in zip(page.runs, caveats, waits, strict=True)
+    ]
     if json:
         print_json([_listed(run, waiting) for run, waiting in runs])
         return
@@ -220,11 +225,17 @@ def _print_pairs(one: Result, other: Result, pairs: list[Pair]) -> None:
 def _listed(run: Run, waiting: str | None) -> dict[str, object]:
     shown = ("title", "standard", "plugin_version", "submitted_at", "submitted_by", "state", "verdict", "issued")
     error = run.failure and str(run.failure)
-    return {"run_id": run.id, **{name: getattr(run, name) for name in shown}, "error": error, "waiting_for": waiting}
+    added = {"caveats": run.caveats, "verdict_line": _line(run), "error": error, "waiting_for": waiting}
+    return {"run_id": run.id, **{name: getattr(run, name) for name in shown}, **added}
+
+
+def _line(run: Run) -> VerdictLine | None:
+    return verdict_line(run.verdict, run.caveats) if run.verdict else None
 
 
 def _outcome(run: Run, waiting: str | None) -> str:
-    parts = (run.verdict, _issues(run), run.failure and f"error: {run.failure}", waiting and f"waits for {waiting}")
+    verdict = line.short if (line := _line(run)) else None
+    parts = (verdict, _issues(run), run.failure and f"error: {run.failure}", waiting and f"waits for {waiting}")
     return "; ".join(part for part in parts if part)
 
 

@@ -8,8 +8,13 @@ from thermrig.disk import writing
 from thermrig.messages.codec import to_json
 from thermrig.messages.result import Result, Verdict
 
-EXIT_STATUS: dict[Verdict, int] = {"pass": 0, "rated": 0, "fail": 1, "invalid": 3}
+_EXIT_STATUS: dict[Verdict, int] = {"pass": 0, "rated": 0, "fail": 1, "invalid": 3}
 NO_VERDICT = 2
+
+
+def exit_status(result: Result) -> int:
+    """A result in doubt exits as an invalid one does, whatever its verdict."""
+    return _EXIT_STATUS["invalid" if result.doubts else result.verdict]
 
 
 def print_json(value: object) -> None:

@@ -1,4 +1,4 @@
-"""A result on a terminal: the verdict, the headline figures, and all that was not met or not checked."""
+"""A result on a terminal: the verdict, its doubts, the headline figures, and all that was not met or not checked."""
 
 from collections.abc import Sequence
 
@@ -6,7 +6,9 @@ from rich.console import Console
 from rich.text import Text
 
 from thermrig.messages.result import Check, Result, Status, Verdict
-from thermrig.wording.figures import STATUS_WORDS, VERDICT_MEANINGS, figure_text, left_out_text
+from thermrig.wording.figures import STATUS_WORDS, figure_text, left_out_text
+from thermrig.wording.verdicts import conclusion_of, line_of
+from thermrig_cli.output.doubts import print_doubts
 from thermrig_cli.output.terminal import plain, print_table, terminal
 
 _COLOURS: dict[Verdict, str] = {"pass": "green", "rated": "blue", "fail": "red", "invalid": "yellow"}
@@ -17,9 +19,11 @@ def print_summary(result: Result) -> None:
     console = terminal()
     console.print(plain(result.title, "bold"))
     console.print(plain(result.reference + (f", run {result.run_id}" if result.run_id else "")), end="\n\n")
-    verdict = plain(result.verdict.upper(), f"bold {_COLOURS[result.verdict]}")
-    console.print(Text.assemble("Verdict: ", verdict, f". {VERDICT_MEANINGS[result.verdict]}."))
-    console.print(plain(result.conclusion))
+    line = line_of(result)
+    heading = plain(line.heading, f"bold {'yellow' if line.in_doubt else _COLOURS[result.verdict]}")
+    console.print(Text.assemble("Verdict: ", heading, f". {line.meaning}"))
+    console.print(plain(conclusion_of(result)))
+    print_doubts(result)
     figures = [value for value in result.values.values() if value.headline]
     _section(console, "Figures", [(value.label, figure_text(value)) for value in figures])
     if partial := left_out_text(figures):

@@ -10,7 +10,7 @@ from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.report_issue import IssuedReport
 from thermrig.store.lab import Lab
 from thermrig.workflows import finding, issuing
-from thermrig.workflows.report_view import Report, report_view
+from thermrig.workflows.report_view import Report, report_view, report_views
 from thermrig_gateway.access.roles import Caller
 from thermrig_gateway.web.bodies import (
     Body,
@@ -47,13 +47,13 @@ async def list_reports(
 ) -> Page[Report]:
     """Newest first. `text` is looked for in the number, title, authoriser and run id."""
     page = await finding.list_reports(lab, run_id=run_id or None, text=text, limit=limit, after=after)
-    return Page(items=[report_view(report) for report in page.reports], next=page.next)
+    return Page(items=await report_views(lab, page.reports), next=page.next)
 
 
 @get("/reports/{number:str}", needs="viewer")
 async def get_report(lab: TheLab, number: NameInPath) -> Report:
     """How an issued report stands."""
-    return report_view(await _numbered(lab, number))
+    return await report_view(lab, await _numbered(lab, number))
 
 
 @get("/reports/{number:str}/files/{name:str}", needs="viewer", gives="*/*")
@@ -64,9 +64,9 @@ async def download_report(lab: TheLab, number: NameInPath, name: FromPath[str]) 
 
 @post("/runs/{run_id:str}/issue", needs="approver", status_code=200)
 async def issue_report(lab: TheLab, caller: TheCaller, run_id: NameInPath, data: JSONBody[Authorisation]) -> Report:
-    """Give a run's report its number. The same request again gives the same report."""
+    """Give a run's report its number. The same request again gives the same report. 409 if the run is in doubt."""
     run, authoriser = await lab.runs.get(run_id), _authoriser(data, caller)
-    return await _obtained(issuing.issue(lab, run, authoriser=authoriser, role=data.role, by=caller.by))
+    return await _obtained(lab, issuing.issue(lab, run, authoriser=authoriser, role=data.role, by=caller.by))
 
 
 @post("/reports/{number:str}/amend", needs="approver", status_code=200)
@@ -75,13 +75,13 @@ async def amend_report(lab: TheLab, caller: TheCaller, number: NameInPath, data:
     old, run = await _numbered(lab, number), await lab.runs.get(data.run_id) if data.run_id else None
     authoriser = _authoriser(data, caller)
     amending = issuing.amend(lab, old, run, reason=data.reason, authoriser=authoriser, role=data.role, by=caller.by)
-    return await _obtained(amending)
+    return await _obtained(lab, amending)
 
 
-async def _obtained(issuing_it: Awaitable[IssuedReport]) -> Report:
+async def _obtained(lab: Lab, issuing_it: Awaitable[IssuedReport]) -> Report:
     try:
         async with asyncio.timeout(PATIENCE):
-            return report_view(await issuing_it)
+            return await report_view(lab, await issuing_it)
     except TimeoutError:
         raise UnavailableError(
             "Reporting has not answered yet. The request may still be carried out; the same again gives its report."

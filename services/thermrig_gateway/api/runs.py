@@ -4,12 +4,15 @@ import asyncio
 import time
 from contextlib import aclosing
 from datetime import UTC, datetime
+from functools import partial
 from typing import Annotated, Literal
 
 from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
+from msgspec import Meta
 
 from thermrig.messages.codec import Record
+from thermrig.messages.plan import DoubtAnswer
 from thermrig.messages.result import Result
 from thermrig.messages.run import Run
 from thermrig.plan.parse import PlanText
@@ -17,12 +20,14 @@ from thermrig.store.lab import Lab
 from thermrig.workflows import finding, issuing
 from thermrig.workflows.archives import transfer
 from thermrig.workflows.comparison import Pair, side_by_side
+from thermrig.workflows.doubt_answers import answered_run
 from thermrig.workflows.history import Step, steps
 from thermrig_gateway.drafts import Draft, DraftView, view_of
-from thermrig_gateway.idempotency import IdempotencyKey
+from thermrig_gateway.idempotency import IdempotencyKey, Submission
 from thermrig_gateway.run_views import RunView, run_view, run_views
-from thermrig_gateway.submitting import submitted
+from thermrig_gateway.submitting import started_once, submitted
 from thermrig_gateway.web.bodies import (
+    Body,
     NameInPath,
     OptionalNameInQuery,
     Words,
@@ -41,6 +46,17 @@ class Comparison(Record, frozen=True, kw_only=True):
     first: RunView
     second: RunView
     pairs: list[Pair]
+
+
+class Answer(Body, frozen=True, kw_only=True):
+    """`doubt` is the id of an open doubt. The report prints the `reason`."""
+
+    doubt: Annotated[str, Meta(max_length=1000)]
+    reason: Annotated[str, Meta(max_length=4000)]
+
+
+class Answers(Body, frozen=True, kw_only=True):
+    answers: Annotated[list[Answer], Meta(min_length=1, max_length=100)]
 
 
 @post("/runs", needs="engineer", also_answers=[200])
@@ -154,6 +170,18 @@ async def render_again(lab: TheLab, caller: TheCaller, run_id: NameInPath) -> Ru
     return await run_view(lab, await issuing.render_again(lab, await lab.runs.get(run_id), by=caller.by))
 
 
+@post("/runs/{run_id:str}/answers", needs="engineer", also_answers=[200])
+async def answer_doubts(
+    lab: TheLab, caller: TheCaller, run_id: NameInPath, data: JSONBody[Answers], key: IdempotencyKey = None
+) -> Response[RunView]:
+    """Start a new run of the same files and plan, with these answers added to the plan. This run stays as it is."""
+    run = await lab.runs.get(run_id)
+    await _result(lab, run)
+    answers = [DoubtAnswer(doubt=each.doubt, reason=each.reason.strip()) for each in data.answers]
+    submission = Submission(lab, caller, key, ("answers", run.id, data))
+    return await started_once(lab, submission, partial(answered_run, lab, run, answers, by=caller.by))
+
+
 async def _result(lab: Lab, run: Run) -> Result:
     if not run.result:
         raise conflict(f"Run {run.id} has no result{f': {run.failure}' if run.failure else ' yet.'}")
@@ -177,4 +205,5 @@ ROUTES = [
     export_run,
     compare_runs,
     render_again,
+    answer_doubts,
 ]

@@ -1,12 +1,14 @@
-"""Page one: what was tested, the verdict, the headline figures, and all that was not met or not checked."""
+"""Page one: what was tested, the verdict, its doubts, the headline figures, and all that was not met or not checked."""
 
 from collections import defaultdict
 from collections.abc import Iterator
 
 from thermrig.messages.report_issue import ReportIssue
 from thermrig.messages.result import Check, Result, Status, Value
-from thermrig.wording.figures import STATUS_WORDS, VERDICT_MEANINGS, check_text
+from thermrig.wording.figures import STATUS_WORDS, check_text
+from thermrig.wording.verdicts import conclusion_of, line_of
 from thermrig_reporting.document import Block, Entry, Grid, GridColumn, Headline, Outcome, Paragraph, Row, facts
+from thermrig_reporting.sections import doubts
 from thermrig_reporting.sections.particulars import test_dates
 from thermrig_reporting.sections.results import figure_entries
 from thermrig_reporting.sections.uncertainty import coverage_statement
@@ -26,16 +28,18 @@ def front_page(result: Result, issue: ReportIssue | None) -> Iterator[Block]:
             ("Replaces", f"Report {issue.amendment.replaces}" if issue and issue.amendment else ""),
         ]
     )
-    headlines = list(_headline_figures(result))
+    headlines, line = list(_headline_figures(result)), line_of(result)
     yield Outcome(
-        verdict=result.verdict,
-        word=result.verdict.upper(),
-        meaning=f"{VERDICT_MEANINGS[result.verdict]}.",
-        conclusion=f"For information only. {result.conclusion}" if result.verdict == "invalid" else result.conclusion,
+        verdict="invalid" if line.in_doubt else result.verdict,
+        word=line.heading,
+        meaning=line.meaning,
+        conclusion=conclusion_of(result),
         headlines=tuple(Headline(label, *figure_entries(figure), figure.unit) for label, figure in headlines),
     )
     coverage = coverage_statement(figure for _, figure in headlines)
     yield Paragraph(f"{coverage} Decision rule: {result.decision_rule}".strip(), small=True)
+    yield doubts.still_open(result)
+    yield doubts.answered(result)
     yield Grid(
         title="Not met, not checked or advisory",
         columns=(GridColumn("Status"), GridColumn("Clause"), GridColumn("Finding", "prose")),

@@ -28,12 +28,23 @@ class Failure(Record, frozen=True, kw_only=True):
         return str(InputError(self.cause, self.place, self.file))
 
 
+class Caveats(Record, frozen=True, kw_only=True):
+    """What qualifies a verdict, counted. `doubts` are the open ones; `waived` and `not_checked` count conditions."""
+
+    doubts: int = 0
+    answered_doubts: int = 0
+    waived: int = 0
+    not_checked: int = 0
+    requirements_not_checked: int = 0
+
+
 class Run(Record, frozen=True, kw_only=True):
     """`plan`, `readings`, `dataset`, `result` and the values of `files` and `reports` are names in the object store.
 
     Each is empty until its stage has made it. `replacement_log` is the one of `files` that replaces the plan's.
     `reports` is the draft; `issued` has the numbers of the issued reports, and `superseded` the number that replaced
     each of those that were amended. `issuing` is a request that the reporting service has yet to answer.
+    A run that a service of version 0.1.0 has handled has no `caveats`; `Lab.caveats_of` finds them.
     """
 
     id: str
@@ -52,6 +63,7 @@ class Run(Record, frozen=True, kw_only=True):
     dataset: str = ""
     result: str = ""
     verdict: Verdict | None = None
+    caveats: Caveats | None = None
     reports: dict[str, str] = {}
     failure: Failure | None = None
     issuing: IssueRequest | None = None

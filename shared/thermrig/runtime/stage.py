@@ -31,6 +31,7 @@ DURATION = Histogram(
     buckets=(0.01, 0.03, 0.1, 0.3, 1, 3, 10, 30, 100),
 )
 RUNS_JUDGED = Counter("thermrig_runs", "Runs that came to a verdict, or to an error", ["standard", "verdict"])
+RUNS_DOUBTED = Counter("thermrig_runs_in_doubt", "Runs whose verdict came with an open doubt", ["standard"])
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -98,5 +99,7 @@ class Stage:
         recorded = await lab.runs.update(run.id, changes["state"], self.name, advance)
         if run.verdict is None and (recorded.verdict or recorded.failure):
             RUNS_JUDGED.labels(run.standard, recorded.verdict or "error").inc()
+            if recorded.caveats:
+                RUNS_DOUBTED.labels(run.standard).inc(bool(recorded.caveats.doubts))
         log.info(recorded.state, verdict=recorded.verdict, failure=recorded.failure and str(recorded.failure))
         return recorded

@@ -1,17 +1,18 @@
 """One lab's bus, as services and clients use it."""
 
-from collections.abc import Mapping
+from collections.abc import Mapping, Sequence
+from contextlib import suppress
 from datetime import UTC, datetime
 
 from msgspec.structs import replace
 from nats.aio.client import Client
 
-from thermrig.bus.blobs import Blobs
+from thermrig.bus.blobs import Blobs, DamagedBlobError
 from thermrig.errors import UnavailableError
-from thermrig.messages.codec import from_json
+from thermrig.messages.codec import UnreadableMessageError, from_json
 from thermrig.messages.plugin_description import PluginDescription
 from thermrig.messages.result import Result
-from thermrig.messages.run import Run, failure_of, new_run_id, particulars_of
+from thermrig.messages.run import Caveats, Run, failure_of, new_run_id, particulars_of
 from thermrig.plan.parse import PlanText
 from thermrig.store.instances import Instances
 from thermrig.store.letterhead import StoredLetterhead
@@ -21,8 +22,10 @@ from thermrig.store.reports import ReportRegister
 from thermrig.store.rigs.readings import RigReadings
 from thermrig.store.runs import Runs
 from thermrig.store.source_states import SourceStates
+from thermrig.wording.verdicts import caveats_of
 
 _LONGEST_TITLE = 300
+_MOST_RESULTS_READ = 100
 
 
 class Lab:
@@ -37,6 +40,7 @@ class Lab:
         self.instances = Instances(client)
         self.live = LiveTests(client)
         self.letterhead = StoredLetterhead(client)
+        self._counted: dict[str, Caveats] = {}
 
     async def start(self, run: Run) -> Run:
         """Start a run that is prepared. An id that exists starts no second run."""
@@ -88,3 +92,12 @@ class Lab:
         if not run.result:
             raise failure_of(run) if run.failure else UnavailableError(f"Run {run.id} has no result yet.")
         return replace(from_json(await self.blobs.get(run.result), Result), run_id=run.id)
+
+    async def caveats_of(self, runs: Sequence[Run]) -> list[Caveats | None]:
+        """Where a run lacks them, they are counted from its result. That is slow, so a long list gets only some."""
+        uncounted = [run for run in runs if run.result and not run.caveats and run.result not in self._counted]
+        for run in uncounted[:_MOST_RESULTS_READ]:
+            # One damaged result must not hide the whole list.
+            with suppress(DamagedBlobError, UnreadableMessageError):
+                self._counted[run.result] = caveats_of(await self.result_of(run))
+        return [run.caveats or self._counted.get(run.result) for run in runs]

@@ -1,18 +1,12 @@
-"""Numbers and verdicts in words, the same on a terminal, a page and a screen."""
+"""Numbers and checks in words, the same on a terminal, a page and a screen."""
 
 import math
 from collections.abc import Iterable
 from decimal import ROUND_HALF_UP, Context, Decimal
 
-from thermrig.messages.result import Check, Status, Value, Verdict
+from thermrig.messages.result import Check, Status, Value
 from thermrig.wording.sentences import listed
 
-VERDICT_MEANINGS: dict[Verdict, str] = {
-    "pass": "A valid test; the requirement is met",
-    "rated": "A valid test; no requirement was judged",
-    "fail": "A valid test; the requirement is not met",
-    "invalid": "A condition of the test is not met; the figures are not valid results",
-}
 STATUS_WORDS: dict[Status, str] = {
     "pass": "Met",
     "fail": "Not met",

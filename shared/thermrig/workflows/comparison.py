@@ -11,10 +11,11 @@ from thermrig.messages.codec import Record
 from thermrig.messages.plan import Calibration
 from thermrig.messages.result import Cell, Check, Result, Table, Value
 from thermrig.wording.figures import STATUS_WORDS, number, rounded, with_unit
+from thermrig.wording.verdicts import line_of
 
-Kind: TypeAlias = Literal["verdict", "figure", "uncertainty", "period", "cell", "check", "description"]
+Kind: TypeAlias = Literal["verdict", "doubt", "figure", "uncertainty", "period", "cell", "check", "description"]
 
-_RANK = {"verdict": 0, "figure": 1, "uncertainty": 1, "period": 1, "check": 2, "cell": 3, "description": 4}
+_RANK = {"verdict": 0, "doubt": 0, "figure": 1, "uncertainty": 1, "period": 1, "check": 2, "cell": 3, "description": 4}
 _DUST = 1e-9
 # Sensitivities are taken by finite differences, which magnify the last bits.
 _UNCERTAINTY_DUST = 1e-6
@@ -51,7 +52,7 @@ class Pair(Record, frozen=True, kw_only=True):
 
 
 class _Item(NamedTuple):
-    """`detail` is compared too, but not shown."""
+    """`detail` is compared too, but not shown. `text` is shown in place of the value, but not compared."""
 
     kind: Kind
     key: str
@@ -60,10 +61,11 @@ class _Item(NamedTuple):
     unit: str = ""
     decimals: int | None = None
     detail: Any = None
+    text: str = ""
 
 
 def differences(before: Result, after: Result, *, descriptions: bool = False) -> list[Pair]:
-    """What differs in the verdict, figures, uncertainties, periods, table cells and checks.
+    """What differs in the verdict line, doubts, figures, uncertainties, periods, table cells and checks.
 
     With `descriptions`, in everything else too: the title, the parties, the wording, notes, budgets and charts.
     """
@@ -110,7 +112,7 @@ def _side(item: _Item | None, more_digits: int) -> Side | None:
         decimals = None if item.decimals is None else item.decimals + more_digits
         text = with_unit(number(item.value, decimals, digits=4 + more_digits), item.unit)
     else:
-        text = str(item.value)
+        text = item.text or str(item.value)
     return Side(value=item.value, unit=item.unit, text=text)
 
 
@@ -125,7 +127,11 @@ def _items(result: Result, descriptions: bool) -> dict[tuple[str, int], _Item]:
 
 
 def _outcomes(result: Result) -> Iterator[_Item]:
-    yield _Item("verdict", "verdict", "Verdict", result.verdict)
+    line = line_of(result).short
+    yield _Item("verdict", "verdict", "Verdict", result.verdict, detail=line, text=line)
+    for state, doubts in (("open", result.doubts), ("answered", result.answered_doubts)):
+        for doubt in doubts:
+            yield _Item("doubt", f"doubts.{doubt.id}", f"Doubt {doubt.id}", state, text=f"{state}: {doubt.message}")
     yield from _figures(result.values, "values", "")
     for period in result.periods:
         for end, moment in (("start", period.start), ("end", period.end)):
@@ -194,6 +200,16 @@ def _notes(result: Result) -> Iterator[tuple[str, str, str, object]]:
     for word, notes in (("Assumption", result.assumptions), ("Departure", result.departures)):
         for note in notes:
             yield f"{word.lower()}s.{note.text}", f"{word} {note.clause}".strip(), note.text, note
+    for doubt in (*result.doubts, *result.answered_doubts):
+        yield (
+            f"doubts.{doubt.id}.message",
+            f"Doubt {doubt.id}, wording",
+            doubt.message,
+            msgspec.structs.replace(doubt, reason=None),
+        )
+        yield f"answers.{doubt.id}", f"Answer to {doubt.id}", doubt.reason or "", None
+    for answer in result.unused_answers:
+        yield f"unused_answers.{answer.doubt}", f"Unused answer to {answer.doubt}", answer.reason, None
     for agreed in result.deviations:
         yield f"deviations.{agreed.clause}", f"Deviation from {agreed.clause}", agreed.reason, agreed
     for found in result.findings:

@@ -7,6 +7,7 @@ from msgspec.structs import replace
 from thermrig.messages.codec import Record, decode
 from thermrig.messages.run import Event, History
 from thermrig.store.lab import Lab
+from thermrig.wording.verdicts import verdict_line
 
 
 class Step(Record, frozen=True, kw_only=True):
@@ -44,6 +45,7 @@ async def steps(lab: Lab, run_id: str) -> list[Step]:
 
 
 def _note(event: Event, is_calculation: bool) -> str:
-    if is_calculation:
-        return f"Verdict {event.run.verdict}, by {event.run.standard} {event.run.plugin_version}"
-    return str(event.run.failure) if event.kind == "failed" else ""
+    run = event.run
+    if is_calculation and run.verdict:
+        return f"Verdict {verdict_line(run.verdict, run.caveats).short}, by {run.standard} {run.plugin_version}"
+    return str(run.failure) if event.kind == "failed" else ""

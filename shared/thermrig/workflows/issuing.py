@@ -13,6 +13,7 @@ from msgspec.structs import replace
 
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.report_issue import IssuedReport, IssueRequest
+from thermrig.messages.result import Result
 from thermrig.messages.run import Run, failure_of
 from thermrig.store.lab import Lab
 from thermrig.workflows.finding import with_standing
@@ -42,6 +43,16 @@ async def render_again(lab: Lab, run: Run, *, by: str) -> Run:
         return replace(now, state="calculated", failure=None) if now.ended else None
 
     return await lab.runs.update(run.id, "calculated", by, unreported)
+
+
+def refuse_if_in_doubt(result: Result) -> None:
+    """No report is issued, and none is amended, from a result with an open doubt."""
+    if result.doubts:
+        raise InputError(
+            f"Run {result.run_id} is in doubt, so its report cannot be issued. "
+            f"Open: {', '.join(doubt.id for doubt in result.doubts)}. "
+            "Mend the plan, or answer each doubt with a reason, and then issue the report of the new run."
+        )
 
 
 async def existing_answer(lab: Lab, run_id: str, request: IssueRequest) -> IssuedReport | None:
@@ -104,6 +115,8 @@ async def _obtain(lab: Lab, run: Run, request: IssueRequest) -> IssuedReport:
         if asked:
             causes = [event.note for event in await lab.runs.history(run.id) if event.kind == "issue-failed"]
             raise UnavailableError(f"No report was issued, and no number was used: {causes[-1]}")
+        # The reporting service refuses too, but one of version 0.1.0 knows no doubts.
+        refuse_if_in_doubt(await lab.result_of(run))
         note = f"To be authorised by {request.authoriser}"
         now = await lab.runs.update(run.id, REQUESTED, request.by, partial(_requesting, request, before), note=note)
         asked = now.issuing == request

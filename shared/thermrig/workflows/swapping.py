@@ -8,6 +8,7 @@ from thermrig.bus.questions import NotNowError, ask
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import Message, Record, decode
 from thermrig.messages.plugin_description import PluginDescription
+from thermrig.messages.result import Doubt
 from thermrig.messages.run import Run
 from thermrig.plugin.reference_cases import ReferenceCase, ReferenceCases
 from thermrig.store.instances import calculation_service
@@ -39,13 +40,18 @@ class VersionState(Record, frozen=True, kw_only=True):
 
 
 class Replay(Record, frozen=True, kw_only=True):
-    """A stored run on another version. `error` is why that version gives no result for it."""
+    """A stored run on another version. `error` is why that version gives no result for it.
+
+    `doubts` are those that the version would leave open. `reports` are the run's issued reports that still stand.
+    """
 
     run_id: str
     title: str
     stored_version: str
     differences: tuple[Pair, ...] = ()
     error: str | None = None
+    doubts: tuple[Doubt, ...] = ()
+    reports: tuple[str, ...] = ()
 
 
 async def version_states(lab: Lab) -> list[VersionState]:
@@ -121,7 +127,8 @@ async def replays(lab: Lab, standard: str, version: str, *, after: str | None = 
 
 
 async def _replay(lab: Lab, run: Run, version: str) -> Replay:
-    replay = Replay(run_id=run.id, title=run.title, stored_version=run.plugin_version)
+    reports = tuple(number for number in run.issued if number not in run.superseded)
+    replay = Replay(run_id=run.id, title=run.title, stored_version=run.plugin_version, reports=reports)
     try:
         async with dry_run(lab) as trial:
             candidate = await trial.result(replace(run, plugin_version=version))
@@ -129,7 +136,7 @@ async def _replay(lab: Lab, run: Run, version: str) -> Replay:
         raise
     except (InputError, UnavailableError) as error:
         return replace(replay, error=str(error))
-    return replace(replay, differences=tuple(differences(await lab.result_of(run), candidate)))
+    return replace(replay, differences=tuple(differences(await lab.result_of(run), candidate)), doubts=candidate.doubts)
 
 
 async def _prove_and_record(

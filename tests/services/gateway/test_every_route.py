@@ -29,7 +29,7 @@ from thermrig_gateway.web.guard import need_of
 OPEN_TO_ALL = {"health", "sign_in", "enter", "sign_in_file", "font"}
 ABOVE_VIEWER = {
     "engineer": "upload recognise_upload check_plan preview_plan draft_from_example submit_example submit_run "
-    "render_again push_readings start_test end_test compare_version",
+    "render_again answer_doubts push_readings start_test end_test compare_version",
     "approver": "issue_report amend_report",
     "admin": "activate_version retire_version roll_back set_letterhead list_users add_user change_user remove_user "
     "make_link list_tokens add_token revoke_token options_handler",
@@ -41,6 +41,7 @@ READING = {"tags": [{"name": "t"}], "rows": [{"time": 2e9, "values": {"t": 1}}]}
 BODIES = {
     "issue_report": {"authoriser": "Quality manager"},
     "amend_report": {"authoriser": "Quality manager", "reason": "A slip"},
+    "answer_doubts": {"answers": [{"doubt": "gap", "reason": "Read by hand"}]},
     "change_user": {"role": "admin"},
 }
 

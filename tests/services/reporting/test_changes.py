@@ -39,7 +39,7 @@ def test_a_changed_calibration_is_named_before_the_figures_that_follow_from_it()
     calibrated = kettle.result(kettle.plan("[channels]\ntemperature = { calibration = { offset = -4.5 } }"))
     lines = told(calibrated, RESULT)
     assert lines[:4] == (
-        "Verdict: was fail, now pass",
+        "Verdict: was fail (1 not checked), now pass (1 not checked)",
         "The test plan has changed.",
         "Calibration of Temperature (temperature), offset: was -4.5 °C, now none",
         "Temperature: was 79.5 °C, now 84 °C",

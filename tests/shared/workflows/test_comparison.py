@@ -35,7 +35,7 @@ def test_run_id_versions_and_dust_are_no_difference():
 
 def test_a_higher_target_changes_the_verdict_the_check_and_its_limit():
     assert said(RESULT, kettle.result(kettle.plan(period="target = 90"))) == [
-        "Verdict: was pass, now fail",
+        "Verdict: was pass (1 not checked), now fail (1 not checked)",
         "10.1 Temperature: was Met, now Not met",
         "10.1 Temperature, lower limit: was 80 °C, now 90 °C",
     ]
@@ -128,4 +128,7 @@ def test_each_key_of_a_calibration_is_told_once_for_its_own_sensor():
 
 
 def test_side_by_side_keeps_what_is_the_same():
-    assert [str(pair) for pair in side_by_side(RESULT, RESULT)][:2] == ["Verdict: pass", "Temperature: 84 °C"]
+    assert [str(pair) for pair in side_by_side(RESULT, RESULT)][:2] == [
+        "Verdict: pass (1 not checked)",
+        "Temperature: 84 °C",
+    ]

@@ -19,7 +19,7 @@ export function staleness(state, trouble) {
 
 /** The few words that sum it up. */
 export function headline(state, whyStale) {
-  const { checks, steady_for: steadyFor, problem } = state?.progress ?? {};
+  const { checks, doubts, steady_for: steadyFor, problem } = state?.progress ?? {};
   if (state?.phase === "ended")
     return { tone: "rated", sign: "tick", word: "Ended", detail: "Its run has the verdict and the report" };
   if (whyStale) return { tone: "warn", sign: "warning", word: "Stale", detail: whyStale };
@@ -38,6 +38,8 @@ export function headline(state, whyStale) {
       word: "Not steady",
       detail: `${counted(unmet, "condition is", "conditions are")} not met`,
     };
+  if (doubts.length)
+    return { tone: "warn", sign: "warning", word: "In doubt", detail: `${counted(doubts.length, "doubt is", "doubts are")} open` };
   if (!steadyFor)
     return { tone: "off", sign: "clock", word: "Settling", detail: "Not yet steady for long enough to judge" };
   return {

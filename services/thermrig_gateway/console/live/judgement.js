@@ -1,5 +1,6 @@
 // A live test's conditions, and its figures so far.
 
+import { doubtsCard } from "../runs/doubts.js";
 import { figureTile } from "../runs/figures.js";
 import { STATUSES, badge, mostPressingFirst, notice } from "../ui/badges.js";
 import { card } from "../ui/blocks.js";
@@ -19,6 +20,7 @@ export function judgement({ progress, objection, readings, phase }) {
   const leading = figures.some((figure) => figure.headline) ? figures.filter((figure) => figure.headline) : figures;
   const stopped = readings.filter((reading) => reading.stale).map((reading) => reading.label);
   return [
+    phase === "running" && doubtsCard(progress.doubts, "There is still time to act. Otherwise the run may be in doubt."),
     phase === "running" &&
       stopped.length > 0 &&
       notice("warn", h("b", "Stale: "), `no new readings of ${stopped.join(", ")}.`),

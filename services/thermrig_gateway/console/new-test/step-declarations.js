@@ -14,6 +14,7 @@ const ANSWERS = [
 export function declarationsStep(editor) {
   const { declarables } = editor.declaration;
   const deviations = { ...editor.schemaOf("deviations"), itemLabel: "Deviation" };
+  const answers = { ...editor.schemaOf("answers"), itemLabel: "Answer" };
   return () => [
     declarables.length > 0 &&
       card(
@@ -36,6 +37,17 @@ export function declarationsStep(editor) {
           "If the parties agreed to depart from a condition, it no longer makes the test invalid. The report prints the agreement.",
         ),
         listItems(editor, deviations, ["deviations"], "Deviation"),
+      ),
+    ),
+    placeOf(
+      ["answers"],
+      card(
+        "Answers to doubts",
+        h(
+          "p.quiet",
+          "An answer says why a doubt does not apply, and the report prints it. If you took this plan from another test, remove the answers that were about that test.",
+        ),
+        listItems(editor, answers, ["answers"], "Answer"),
       ),
     ),
   ];

@@ -15,7 +15,7 @@ export const STEPS = [
   { name: "quantities", label: "Quantities", keys: ["channels", "constants", "instrument_register"], open: quantitiesStep },
   { name: "details", label: "Test details", keys: [], open: (editor) => detailsStep(editor, ownKeys(editor)) },
   { name: "periods", label: "Periods", keys: ["periods", "exclusions"], open: periodsStep },
-  { name: "declarations", label: "Declarations", keys: ["declarations", "deviations"], open: declarationsStep },
+  { name: "declarations", label: "Declarations", keys: ["declarations", "deviations", "answers"], open: declarationsStep },
   { name: "report", label: "Report", keys: ["title", "report"], open: reportStep },
 ];
 

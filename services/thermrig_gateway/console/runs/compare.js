@@ -1,12 +1,12 @@
 // Two runs side by side.
 
 import { escaped, get } from "../api.js";
-import { VERDICTS, runBadge } from "../ui/badges.js";
+import { runBadge } from "../ui/badges.js";
 import { card, pageHead, table, unseen } from "../ui/blocks.js";
 import { checkbox } from "../ui/controls.js";
 import { fill, h } from "../ui/dom.js";
 import { counted } from "../words/figures.js";
-import { titleOf } from "../words/names.js";
+import { capitalised, titleOf } from "../words/names.js";
 import { localTime } from "../words/times.js";
 
 const MOST_ROWS = 1000;
@@ -31,7 +31,7 @@ export async function comparePage({ parts: [firstId, secondId] }) {
 
 export function pairTable(pairs, ...headings) {
   const text = (pair, side) =>
-    side ? (pair.kind === "verdict" ? VERDICTS[side.value].word : side.text) : h("span.quiet", "None");
+    side ? (pair.kind === "verdict" ? capitalised(side.text) : side.text) : h("span.quiet", "None");
   const mark = () => h("b", { "aria-label": "Differs", role: "img" }, "≠");
   const row = (pair) => [pair.label, text(pair, pair.before), pair.differs && mark(), text(pair, pair.after)];
   return [

@@ -20,7 +20,9 @@ export function figuresTab(result) {
   ];
 }
 
-export function invalidity({ verdict }) {
+export function invalidity({ verdict, doubts }) {
+  if (verdict !== "invalid" && doubts.length)
+    return notice("warn", "The result is in doubt, so do not rely on this yet. The summary lists the doubts.");
   return verdict === "invalid" && notice("warn", "The test is invalid, so this is for information only.");
 }
 

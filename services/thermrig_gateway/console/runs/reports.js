@@ -3,7 +3,7 @@
 import { escaped, get, post } from "../api.js";
 import { goToRun } from "../navigation.js";
 import { may, me } from "../session/user.js";
-import { VERDICTS, badge, notice } from "../ui/badges.js";
+import { badge, notice, verdictOf } from "../ui/badges.js";
 import { card, folded } from "../ui/blocks.js";
 import { actionButton, toast } from "../ui/buttons.js";
 import { labelled, select } from "../ui/controls.js";
@@ -20,12 +20,16 @@ export function reportCard(run, reports, reload) {
       reports.map((report) => issued(run, report, reload)),
     );
   if (!run.reports.length) return null;
+  const isInDoubt = run.verdict_line.in_doubt;
   return card(
     "Report",
     h("p", badge({ word: "Draft", tone: "off" })),
-    h("p.quiet", `It gets its number when ${may("approver") ? "you issue" : "an approver issues"} it.`),
+    isInDoubt
+      ? h("p.quiet", "It cannot be issued while a doubt is open.")
+      : h("p.quiet", `It gets its number when ${may("approver") ? "you issue" : "an approver issues"} it.`),
     formatLinks([...run.reports, "result.json"], draftFile(run)),
-    may("approver") &&
+    !isInDoubt &&
+      may("approver") &&
       h(
         "p",
         actionButton("button", "Issue the report", () => issue(run, reload)),
@@ -94,8 +98,9 @@ async function issue(run, reload) {
 
 async function amend(run, old, reload) {
   const { items } = await get("/runs", { standard: run.standard });
-  const others = items.filter((each) => each.verdict && !each.issued.length);
-  const words = (each) => `${localTime(each.submitted_at)} · ${titleOf(each)} · ${VERDICTS[each.verdict].word}`;
+  const others = items.filter((each) => each.verdict && !each.verdict_line.in_doubt && !each.issued.length);
+  const inShort = ({ word, counts }) => (counts ? `${word} (${counts})` : word);
+  const words = (each) => `${localTime(each.submitted_at)} · ${titleOf(each)} · ${inShort(verdictOf(each))}`;
   const options = [[run.run_id, "This run, unchanged"], ...others.map((each) => [each.run_id, words(each)])];
   const report = await ask({
     title: `Amend report ${old.number}`,

@@ -1,10 +1,11 @@
 // The verdict, the headline figures, and all that was not met or not checked.
 
 import { escaped } from "../api.js";
-import { STATUSES, VERDICTS, badge, mostPressingFirst } from "../ui/badges.js";
+import { STATUSES, badge, mostPressingFirst, verdictOf } from "../ui/badges.js";
 import { card, facts, periodTable, table } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { keysInWords } from "../words/names.js";
+import { answers, openDoubts } from "./doubts.js";
 import { figureTile, uncertaintyNote } from "./figures.js";
 
 export function summaryTab(run, result, aside) {
@@ -17,7 +18,9 @@ export function summaryTab(run, result, aside) {
     ["Decision rule", result.decision_rule],
   ];
   const main = [
-    outcome(result),
+    openDoubts(run, result),
+    outcome(run, result),
+    answers(result),
     openPoints(run, result),
     card("Periods", result.periods_found_by && h("p.quiet", result.periods_found_by), periodTable("Periods", periods)),
     card("The test", facts(particulars)),
@@ -25,13 +28,14 @@ export function summaryTab(run, result, aside) {
   return h("div.with-aside", h("div.stack", main), h("aside.stack", aside));
 }
 
-function outcome(result) {
-  const { word, tone, meaning } = VERDICTS[result.verdict];
-  const conclusion = result.verdict === "invalid" ? `For information only. ${result.conclusion}` : result.conclusion;
+function outcome(run, result) {
+  const { word, tone, meaning } = verdictOf(run);
+  const doubted = result.doubts.length ? "Subject to the doubts: " : "";
+  const conclusion = (result.verdict === "invalid" ? "For information only. " : doubted) + result.conclusion;
   const figures = headlines(result);
   return card(
     null,
-    h(`div.verdict.${tone}`, h("strong", word), h("div", h("p", h("b", `${meaning}.`)), h("p", conclusion))),
+    h(`div.verdict.${tone}`, h("strong", word), h("div", h("p", h("b", meaning)), h("p", conclusion))),
     figures.length > 0 && h("div.tiles", figures.map(figureTile)),
     uncertaintyNote(figures),
   );

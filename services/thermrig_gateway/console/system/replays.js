@@ -10,19 +10,22 @@ import { counted } from "../words/figures.js";
 import { titleOf } from "../words/names.js";
 
 export async function showReplays({ standard, reference, version }) {
-  const [tally, changes] = [h("div", waiting("Replaying the stored runs")), h("div.replays")];
+  const [tally, doubted, changes] = [h("div", waiting("Replaying the stored runs")), h("div"), h("div.replays")];
   const closed = ask({
     title: `${reference}: what version ${version} would change`,
-    content: [tally, changes],
+    content: [tally, doubted, changes],
     cancel: "Close",
   });
   let [replayed, changed] = [0, 0];
+  const numbers = [];
   try {
     for await (const page of pagesOf("POST", escaped`/plugins/${standard}/versions/${version}/compare`)) {
       const moved = page.items.filter((each) => each.error || each.differences.length);
       changes.append(...moved.map((each) => replay(each, version)));
       [replayed, changed] = [replayed + page.items.length, changed + moved.length];
       fill(tally, page.next ? waiting(`${counted(replayed, "run")} replayed so far`) : outcome(replayed, changed));
+      numbers.push(...page.items.filter((each) => each.doubts.length).flatMap((each) => each.reports));
+      fill(doubted, numbers.length > 0 && notice("warn", `These issued reports would be in doubt: ${numbers.join(", ")}.`));
       if (!tally.isConnected) break;
     }
   } catch (error) {
@@ -40,8 +43,8 @@ function outcome(replayed, changed) {
   );
 }
 
-function replay({ title, stored_version: stored, differences, error }, version) {
-  const summary = `${titleOf({ title })}: ${error ? "no result" : counted(differences.length, "difference")}`;
+function replay({ title, stored_version: stored, differences, error, reports }, version) {
+  const summary = `${[titleOf({ title }), ...reports].join(", ")}: ${error ? "no result" : counted(differences.length, "difference")}`;
   return folded(
     summary,
     error ? notice("bad", error) : pairTable(differences, `Version ${stored}`, `Version ${version}`),

@@ -1,5 +1,6 @@
 // A state is always a sign and a word as well as a colour.
 
+import { capitalised } from "../words/names.js";
 import { h } from "./dom.js";
 import { icon } from "./icons.js";
 
@@ -14,14 +15,10 @@ const SIGNS = {
 };
 
 export const VERDICTS = {
-  pass: { word: "Pass", tone: "good", meaning: "A valid test; the requirement is met" },
-  rated: { word: "Rated", tone: "rated", meaning: "A valid test; no requirement was judged" },
-  fail: { word: "Fail", tone: "bad", meaning: "A valid test; the requirement is not met" },
-  invalid: {
-    word: "Invalid",
-    tone: "warn",
-    meaning: "A condition of the test is not met; the figures are not valid results",
-  },
+  pass: { word: "Pass", tone: "good" },
+  rated: { word: "Rated", tone: "rated" },
+  fail: { word: "Fail", tone: "bad" },
+  invalid: { word: "Invalid", tone: "warn" },
 };
 
 /** In the order of how pressing they are. */
@@ -41,8 +38,13 @@ export function badge({ word, tone }) {
   return h(`span.badge.${tone}`, icon(SIGNS[tone]), word);
 }
 
+/** The gateway words the verdict line, so that it reads the same here as in the report. */
+export function verdictOf({ verdict, verdict_line: line }) {
+  return { ...line, word: capitalised(line.word), tone: line.in_doubt ? "warn" : VERDICTS[verdict].tone };
+}
+
 export function runBadge(run) {
-  if (run.verdict) return badge(VERDICTS[run.verdict]);
+  if (run.verdict) return [badge(verdictOf(run)), run.verdict_line.counts && h("small", ` ${run.verdict_line.counts}`)];
   return badge(run.state === "failed" ? { word: "No result", tone: "off" } : { word: "In progress", tone: "busy" });
 }
 

@@ -15,9 +15,16 @@ Calculate: TypeAlias = Callable[[PlanText, Mapping[str, bytes]], Result]
 
 
 class Verification(Record, frozen=True, kw_only=True):
-    """`differences` run from the archive's result to today's. `remarks` do not count against the archive."""
+    """Two answers: whether the files are `as_exported`, and whether they give the `same_result`.
+
+    `same_result` is None where nothing was `calculated`. `differences` run from the archive's result to today's, and
+    count against the archive. So do `faults`. `additions` are what another version adds or words differently; they and
+    the `remarks` do not count.
+    """
 
     verified: bool
+    as_exported: bool
+    same_result: bool | None
     run_id: str
     title: str
     sha256: str
@@ -25,31 +32,37 @@ class Verification(Record, frozen=True, kw_only=True):
     faults: tuple[str, ...]
     calculated: bool
     differences: tuple[Pair, ...]
+    additions: tuple[Pair, ...]
     remarks: tuple[str, ...]
 
 
 def verify(content: bytes, calculate: Calculate) -> Verification:
     archive = read_archive(content)
-    faults, found, remarks, calculated = list(archive.faults), list[Pair](), list[str](), False
-    if archive.run.result:
-        try:
+    faults, remarks, stored = list(archive.faults), list[str](), None
+    try:
+        if archive.run.result:
             stored = archive.record("result", Result)
             faults += _disagreements(archive, stored)
+        remarks += _other_surroundings(archive)
+    except InputError as error:
+        faults.append(str(error))
+    as_exported, calculated, found, additions = not faults, False, list[Pair](), list[Pair]()
+    if not archive.run.result:
+        remarks.insert(0, f"The run ended without a result, so there is none to calculate: {archive.run.failure}")
+    elif stored:
+        try:
             fresh = calculate(*archive.inputs())
         except Exception as error:
             faults.append(f"The result cannot be calculated again: {cause_of(error)}")
         else:
-            calculated, remarks = True, list(_other_releases(stored, fresh))
-            # Another release may word or draw the same figures differently.
-            found = differences(stored, fresh, descriptions=not remarks)
-    else:
-        remarks.append(f"The run ended without a result, so there is none to calculate: {archive.run.failure}")
-    try:
-        remarks += _other_surroundings(archive)
-    except InputError as error:
-        faults.append(str(error))
+            releases = list(_other_releases(stored, fresh))
+            calculated, remarks = True, releases + remarks
+            for pair in differences(stored, fresh, descriptions=True):
+                (additions if releases and not _moves_the_outcome(pair) else found).append(pair)
     return Verification(
         verified=not faults and not found,
+        as_exported=as_exported,
+        same_result=not found if calculated else None,
         run_id=archive.run.id,
         title=archive.run.title,
         sha256=sha256(content),
@@ -57,8 +70,23 @@ def verify(content: bytes, calculate: Calculate) -> Verification:
         faults=tuple(faults),
         calculated=calculated,
         differences=tuple(found),
+        additions=tuple(additions),
         remarks=tuple(remarks),
     )
+
+
+def _moves_the_outcome(pair: Pair) -> bool:
+    """Whether the verdict, a period or a figure of the archive has changed or gone. An uncertainty may grow fuller."""
+    before, after = pair.before, pair.after
+    match pair.kind:
+        case "verdict":
+            return before is None or after is None or before.value != after.value
+        case "period":
+            return True
+        case "figure" | "cell":
+            is_uncertainty = "uncertainty" in pair.key.rpartition(".")[2].split("_")
+            return before is not None and not isinstance(before.value, str) and not is_uncertainty
+    return False
 
 
 def _disagreements(archive: Archive, stored: Result) -> Iterator[str]:

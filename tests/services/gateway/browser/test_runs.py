@@ -1,4 +1,5 @@
 import json
+import re
 import secrets
 
 import pytest
@@ -76,7 +77,8 @@ def test_runs_are_found_and_compared_by_keyboard_alone(console_for, runs):
     tab_to(console.link("Compare them"))
     keys.press("Enter")
     expect(console.heading("Two runs compared")).to_be_focused()
-    expect(console.row("≠").first.get_by_role("cell")).to_have_text(["Verdict", "Pass", "≠", "Fail"])
+    verdicts = ["Verdict", re.compile(r"^Pass \(\d+ not checked\)$"), "≠", re.compile(r"^Fail \(\d+ not checked\)$")]
+    expect(console.row("≠").first.get_by_role("cell")).to_have_text(verdicts)
     tab_to(console.link(MARKUP))
     keys.press("Enter")
     # Figure C.2 of the standard gives a mean deviation of 0.27 K.

@@ -3,12 +3,14 @@
 import random
 import re
 from datetime import UTC, datetime
+from typing import get_args
 
 import msgspec
 
 from tests.support.processes import ROOT
 from thermrig.messages.clock import Clock, ClockChange
 from thermrig.messages.result import Uncertainty, Value
+from thermrig.result import Verdict
 from thermrig.wording import figures
 
 CONSOLE = ROOT / "services" / "thermrig_gateway" / "console"
@@ -51,7 +53,7 @@ def test_figures_times_and_verdicts_read_as_in_the_report(console):
     words = console.page.evaluate(
         "import('/console/ui/badges.js').then(({ VERDICTS, STATUSES }) => [VERDICTS, STATUSES])"
     )
-    assert {name: each["meaning"] for name, each in words[0].items()} == figures.VERDICT_MEANINGS
+    assert set(words[0]) == set(get_args(Verdict))
     assert {name: each["word"] for name, each in words[1].items()} == figures.STATUS_WORDS
 
 
