@@ -81,7 +81,8 @@ async function answer(run, doubt) {
       h("p.quiet", "The answer is added to the plan, and the test is evaluated again as a new run."),
     ],
     confirm: "Answer and evaluate",
-    act: send,
+    // `ask` has no types, so its default is mistaken for the type of `act`.
+    act: /** @type {any} */ (send),
   });
   if (started) goToRun(started);
 }
