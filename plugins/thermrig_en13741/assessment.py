@@ -94,7 +94,7 @@ def compare(test: TowerTest, period: TowerPeriod, curves: Curves | None) -> Curv
         water_flow=100 * readings.water_flow / guarantee.water_flow,
         fan_power=100 * readings.fan_power / guarantee.fan_power,
     )
-    face_value = _read_off_paper(test, readings) if curves is None else curves.cold_water(duty)
+    face_value = _read_off_paper(test, readings) if curves is None else curves.face_value(duty)
     return CurveComparison(readings=readings, duty=duty, face_value=face_value)
 
 

@@ -1,5 +1,7 @@
 """What an acceptance test measures (5.1.1), with the symbols of Table 1."""
 
+from typing import Any
+
 from thermrig.plugin import Quantity, TableFile, When
 
 _WATER = (0.0, 100.0)
@@ -108,15 +110,31 @@ QUANTITIES = (
     *HEAD_PRESSURES,
 )
 
+_TRADE_NAMES = {
+    "cold_water": ("CWT", "LWT", "tc", "cold", "leaving water", "outlet water", "water outlet", "recooled water"),
+    "wet_bulb": ("WBT", "WB", "EWB", "EWBT", "IWBT", "tw", "twb", "entering wet bulb", "inlet wet bulb"),
+    "range": ("cooling range", "z", "R", "ΔT", "dT", "delta T"),
+    "hot_water": ("HWT", "EWT", "th", "hot", "entering water", "inlet water", "water inlet"),
+    "water_flow": ("flow", "flowrate", "water rate", "circulating water flow", "circulation"),
+    "fan_power": ("fan", "FP", "fan motor power", "fan driver power"),
+}
+
+
+def _of_curves(name: str, label: str, unit: str, **more: Any) -> Quantity:
+    return Quantity(name=name, label=label, unit=unit, aliases=_TRADE_NAMES.get(name, ()), **more)
+
+
 CURVES_FILE = TableFile(
     key="curves.file",
     columns=(
-        Quantity(name="cold_water", label="Cold water", unit="°C", required=True),
-        Quantity(name="wet_bulb", label="Wet bulb", unit="°C", required=True),
-        Quantity(name="range", label="Range", unit="K"),
-        Quantity(name="hot_water", label="Hot water", unit="°C"),
-        Quantity(name="water_flow", label="Water flow", unit="%", other_units=("l/s",), required=True),
-        Quantity(name="fan_power", label="Fan power", unit="%", other_units=("kW",)),
+        _of_curves("cold_water", "Cold water", "°C", required=True, alternatives=("approach", "hot_water")),
+        _of_curves("wet_bulb", "Wet bulb", "°C", required=True),
+        _of_curves("range", "Range", "K"),
+        _of_curves("hot_water", "Hot water", "°C"),
+        _of_curves("water_flow", "Water flow", "%", other_units=("l/s",), required=True),
+        _of_curves("fan_power", "Fan power", "%", other_units=("kW",)),
+        _of_curves("approach", "Approach", "K"),
     ),
+    tabulated=("cold_water", "approach", "hot_water"),
 )
 WORDS = {quantity.name: quantity.words for quantity in CURVES_FILE.columns}

@@ -11,8 +11,9 @@ from thermrig.messages.clock import Clock
 from thermrig.messages.codec import sha256
 from thermrig.messages.plan import Plan
 from thermrig.messages.readings import Readings, Sheet
-from thermrig_acquisition.logs import Log, assumptions_of, measures, read_logs, read_table
+from thermrig_acquisition.logs import Log, assumptions_of, measures, read_logs
 from thermrig_acquisition.placing import common_clock, placed_times, wall_seconds
+from thermrig_acquisition.tables.reading import read_declared_table
 from thermrig_acquisition.times.stamps import Stamps
 from thermrig_acquisition.times.zones import named_clock
 
@@ -33,8 +34,9 @@ def acquire(plan: Plan, files: Mapping[str, bytes]) -> Readings:
 
 def with_tables(plan: Plan, files: Mapping[str, bytes], clock: Clock) -> Readings:
     """Readings that have no log yet."""
+    declared = {table.key: table for table in plan.declared_tables}
     tables = {
-        key: read_table(name, _content(name, files), key, plan.readings.decimal)
+        key: read_declared_table(name, _content(name, files), declared[key], plan.readings.decimal)
         for key, name in plan.table_files.items()
     }
     return Readings(

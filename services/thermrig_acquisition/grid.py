@@ -88,6 +88,24 @@ class CellGrid:
         return places_in_words("line" if self.separator else "row", self.lines[list(rows)].tolist())
 
 
+@dataclass(frozen=True, eq=False)
+class Page:
+    """A sheet or a text, before anything is taken for a header. Its first cell is the file's first."""
+
+    name: str | None
+    rows: list[list[str | float]]
+    separator: str | None = None
+
+    def place(self, row: int, column: int) -> str:
+        if self.name is None:
+            return f"line {row + 1}, cell {column + 1}"
+        return f'sheet "{self.name}", cell {_column_letters(column)}{row + 1}'
+
+
+def _column_letters(column: int) -> str:
+    return (_column_letters(column // 26 - 1) if column >= 26 else "") + chr(ord("A") + column % 26)
+
+
 def places_in_words(noun: str, numbers: Sequence[int]) -> str:
     """`line 7`, or `lines 7, 9, 12, 30, 31 and 4 more`."""
     more = f" and {len(numbers) - _PLACES_LISTED:,} more" if len(numbers) > _PLACES_LISTED else ""

@@ -59,6 +59,12 @@ def counting_numbers(cells: pl.Series, decimal: str | None) -> Floats:
     return next((each for each in readings if not (np.diff(each) < 0).any()), numbers)
 
 
+def decimal_mark_of(numbers: pl.Series, separator: str | None) -> str | None:
+    """For all the numbers of a small table together. None if nothing shows whether 1,234 is a thousand."""
+    commas = numbers.str.contains(",", literal=True).any()
+    return _mark_shown(numbers) or ("." if not commas and separator != ";" else None)
+
+
 class NumberReader:
     """Reads a grid's columns. Whether 1,234 is a thousand is settled by its column, else by the rest of the grid."""
 

@@ -15,10 +15,11 @@ def bind_table(declared: TableFile, sheet: Sheet, remarks: Remarks) -> DataTable
     by_name = {folded(column.name): column for column in sheet.columns}
     columns = {}
     for quantity in declared.columns:
-        if column := by_name.pop(folded(quantity.name), None):
+        if heading := next((each for each in map(folded, quantity.headings) if each in by_name), None):
+            column = by_name.pop(heading)
             with located(sheet.file, f'column "{column.name}"'):
                 columns[quantity.name] = _converted(quantity, column, sheet.file, remarks)
-        elif quantity.required:
+        elif quantity.required and not any(each.name in quantity.alternatives for each in sheet.columns):
             advice = suggest(quantity.name, (column.name for column in sheet.columns))
             raise InputError(f'there is no column "{quantity.name}". {advice}', file=sheet.file)
     remarks.assumptions += [f'The column "{column.name}" of {sheet.file} was not used.' for column in by_name.values()]

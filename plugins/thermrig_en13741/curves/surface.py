@@ -33,6 +33,7 @@ class Curves:
     """`surface` gives the cold water at a point of its `variables`, with flow and fan power in % of the guarantee.
 
     `limits` are the ends of a table's axes. Curves with no fan power among their variables hold at `fan_power` %.
+    `check_estimates` raises an error at a point that rests too much on values that the table lacks.
     """
 
     surface: Callable[[Point], Floats]
@@ -41,6 +42,13 @@ class Curves:
     description: str
     fan_power: float = 100.0
     assumptions: tuple[str, ...] = ()
+    check_estimates: Callable[[Point], None] | None = None
+
+    def face_value(self, duty: OperatingPoint) -> Floats:
+        """The cold water at the duties of a test, on which its verdict rests."""
+        if self.check_estimates:
+            self.check_estimates(self._point(duty))
+        return self.cold_water(duty)
 
     def cold_water(self, duty: OperatingPoint) -> Floats:
         return self._at(self._point(duty))

@@ -1,14 +1,15 @@
-"""Curves as a full grid of cold water temperatures, interpolated by splines."""
+"""Curves as a grid of cold water temperatures, interpolated by splines."""
 
 import math
 from collections.abc import Iterable, Mapping
 from functools import partial
-from itertools import product
+from typing import TypeAlias
 
 import numpy as np
 from msgspec.structs import replace
 
 from thermrig.plugin import DataTable, Floats, InputError, TableColumn
+from thermrig_en13741.curves.missing import filled_in
 from thermrig_en13741.curves.surface import Curves, Point
 from thermrig_en13741.plan import TowerPlan
 from thermrig_en13741.quantities import WORDS
@@ -16,14 +17,25 @@ from thermrig_en13741.quantities import WORDS
 _ABSOLUTE_UNITS = {"water_flow": "l/s", "fan_power": "kW"}
 # In K: what rounding each of two temperatures to hundredths can do to their difference.
 _ROUNDED_APART = 0.011
+_FAHRENHEIT = 5 / 9
+_SHARE_MISSING = 0.25
+_MOST_MISSING = 300
+# Bounds the memory of the estimates, which is the missing values times the size of the grid.
+_MOST_UNKNOWNS = 5_000_000
+# In K: a fifth of the tenth of a kelvin to which guarantees are written.
+_ESTIMATES_MAY_MOVE = 0.02
+
+Place: TypeAlias = tuple[int, ...]
 
 
 def curves_from_table(table: DataTable, plan: TowerPlan) -> Curves:
-    table = _with_range(table)
+    table = _with_range(_with_cold_water(table))
     names = ["wet_bulb", _load_axis(table), *(name for name in _ABSOLUTE_UNITS if name in table.columns)]
     axes = {name: np.unique(table.columns[name].values) for name in names}
-    grid = _grid(table, axes)
-    assumptions = []
+    grid, errors, estimated = _completed(_grid(table, axes), axes, table.file)
+    listed = "; ".join(f"{point} ({grid[place]:.2f} °C)" for place, point in estimated.items())
+    note = f"{table.file} has no value for these points, which were estimated from the others: {listed}."
+    assumptions = [note] if estimated else []
     for name in filter(axes.__contains__, _ABSOLUTE_UNITS):
         guaranteed = getattr(plan.guarantee, name)
         unit = table.columns[name].unit or getattr(plan.curves, f"{name}_unit")
@@ -46,17 +58,37 @@ def curves_from_table(table: DataTable, plan: TowerPlan) -> Curves:
         description=f"Interpolated in {table.file}: {', '.join(_spline_words(axes))}",
         fan_power=fan_power,
         assumptions=tuple(assumptions),
+        check_estimates=partial(_check_estimates, axes, errors, estimated, table.file) if estimated else None,
     )
+
+
+def _with_cold_water(table: DataTable) -> DataTable:
+    """Some makers tabulate the approach to the wet bulb, or the hot water, in place of the cold water."""
+    values = {name: column.values for name, column in table.columns.items()}
+    if "cold_water" in values:
+        return table
+    if "approach" in values:
+        cold_water = values["wet_bulb"] + values["approach"]
+    elif "hot_water" in values and "range" in values:
+        cold_water = values["hot_water"] - values["range"]
+    else:
+        raise InputError('the curves need a column "cold_water".', file=table.file)
+    return replace(table, columns=table.columns | {"cold_water": TableColumn(unit="°C", values=cold_water)})
 
 
 def _with_range(table: DataTable) -> DataTable:
     """A table made for fixed ranges may list only the hot water, which then differs from row to row."""
-    if "range" in table.columns or "hot_water" not in table.columns:
+    if _varies(table, "range") or not _varies(table, "hot_water"):
         return table
-    ranges = table.columns["hot_water"].values - table.columns["cold_water"].values
-    tenths = ranges.round(1)
-    ranges = tenths if np.abs(ranges - tenths).max() <= _ROUNDED_APART else ranges.round(6)
+    exact = table.columns["hot_water"].values - table.columns["cold_water"].values
+    tenths = ((exact / degree).round(1) * degree for degree in (1, _FAHRENHEIT))
+    ranges = next((each for each in tenths if np.abs(exact - each).max() <= _ROUNDED_APART), exact.round(6))
     return replace(table, columns=table.columns | {"range": TableColumn(unit="K", values=ranges)})
+
+
+def _varies(table: DataTable, name: str) -> bool:
+    """One value for the whole table comes from its title, which may give the design point."""
+    return name in table.columns and bool(np.ptp(table.columns[name].values))
 
 
 def _load_axis(table: DataTable) -> str:
@@ -64,7 +96,7 @@ def _load_axis(table: DataTable) -> str:
     given = [name for name in ("hot_water", "range") if name in table.columns]
     if not given:
         raise InputError('the curves need a column "range" or "hot_water".', file=table.file)
-    return min(given, key=lambda name: len(np.unique(table.columns[name].values)))
+    return min(given, key=lambda name: (not _varies(table, name), len(np.unique(table.columns[name].values))))
 
 
 def _evident_unit(name: str, axis: Floats, guaranteed: float, file: str) -> str:
@@ -81,6 +113,7 @@ def _evident_unit(name: str, axis: Floats, guaranteed: float, file: str) -> str:
 
 
 def _grid(table: DataTable, axes: Mapping[str, Floats]) -> Floats:
+    """NaN stands where the table has no value."""
     rows: dict[tuple[float, ...], int] = {}
     for row, point in enumerate(zip(*(table.columns[name].values for name in axes), strict=True)):
         if point in rows:
@@ -89,10 +122,54 @@ def _grid(table: DataTable, axes: Mapping[str, Floats]) -> Floats:
         rows[point] = row
     shape = [len(axis) for axis in axes.values()]
     if len(rows) < math.prod(shape):
-        missing = next(point for point in product(*axes.values()) if point not in rows)
-        cause = f"there is no row for {_point_words(axes, missing)}. The curves need one for every combination."
-        raise InputError(cause, file=table.file)
-    return table.columns["cold_water"].values[[rows[point] for point in sorted(rows)]].reshape(shape)
+        _refuse_sparse(table, axes)
+    grid = np.full(shape, np.nan)
+    places = tuple(np.searchsorted(axis, table.columns[name].values) for name, axis in axes.items())
+    grid[places] = table.columns["cold_water"].values
+    return grid
+
+
+def _refuse_sparse(table: DataTable, axes: Mapping[str, Floats]) -> None:
+    """A typing error in an axis makes a curve of its own, which has next to no points."""
+    size, given = math.prod(map(len, axes.values())), len(table.columns["cold_water"].values)
+    counts = {name: np.unique(table.columns[name].values, return_counts=True)[1] for name in axes}
+    name = min(axes, key=lambda name: counts[name].min() / counts[name].max())
+    fewest, missing = counts[name].min(), size - given
+    if 2 * fewest < counts[name].max() or missing > min(_SHARE_MISSING * size, _MOST_MISSING, _MOST_UNKNOWNS / size):
+        rarest = _point_words([name], [axes[name][counts[name].argmin()]])
+        raise InputError(
+            f"{missing:,} of the {size:,} combinations have no value, which is too many to estimate. {rarest} has only "
+            f"{fewest:,} of {size // len(axes[name]):,}: check it for a typing error, or leave it out.",
+            file=table.file,
+        )
+
+
+def _completed(grid: Floats, axes: Mapping[str, Floats], file: str) -> tuple[Floats, Floats, dict[Place, str]]:
+    """The whole grid, how far each of its values may be out, and the points whose values are estimates."""
+    places = [tuple(place) for place in np.argwhere(np.isnan(grid))]
+    if not places:
+        return grid, np.zeros_like(grid), {}
+    points = [_point_words(axes, (axis[at] for axis, at in zip(axes.values(), each, strict=True))) for each in places]
+    if (filled := filled_in(grid, list(axes.values()))) is None:
+        raise InputError(f"there is no value for {points[0]}, and too few around it to estimate one.", file=file)
+    return *filled, dict(zip(places, points, strict=True))
+
+
+def _check_estimates(
+    axes: Mapping[str, Floats], errors: Floats, estimated: Mapping[Place, str], file: str, point: Point
+) -> None:
+    """Refuses estimates whose errors could together move the mean face value at `point`."""
+    weights = [_weights(axis, point[name]) for name, axis in axes.items()]
+    effects = {
+        words: errors[place] * abs(np.prod([each[:, at] for each, at in zip(weights, place, strict=False)], 0).mean())
+        for place, words in estimated.items()
+    }
+    if sum(effects.values()) > _ESTIMATES_MAY_MOVE:
+        raise InputError(
+            f"there is no value for {max(effects, key=effects.__getitem__)}. That is near the test's conditions, and "
+            f"an estimate could move the result by {sum(effects.values()):.2f} K. Ask the supplier for it.",
+            file=file,
+        )
 
 
 def _refuse_single_points(axes: Mapping[str, Floats], file: str) -> None:

@@ -12,7 +12,7 @@ from thermrig_acquisition.files.header import read_header
 from thermrig_acquisition.files.layout import NUMBER, ROWS_SEARCHED, TIME, find_body, footer_length, kind_of
 from thermrig_acquisition.files.spaced import with_tabs
 from thermrig_acquisition.files.splitting import Shape, on_one_line, split_even, split_line, split_uneven
-from thermrig_acquisition.grid import CellGrid, Field, numbered, places_in_words, quoted
+from thermrig_acquisition.grid import CellGrid, Field, Page, numbered, places_in_words, quoted
 from thermrig_acquisition.numbers import SHOWS
 
 _SEPARATORS = "\t;,|"
@@ -22,15 +22,7 @@ _LINES_COMPARED = 40
 
 def read_delimited(text: bytes) -> CellGrid:
     """`text` is UTF-8."""
-    text = _with_plain_lines(text)
-    head = _head_lines(text)
-    spaced = with_tabs(text, head)
-    if plain := spaced or _unwrapped(text, head):
-        text, head = plain, _head_lines(plain)
-    separator = "\t" if spaced else _separator(head)
-    if any(line.count('"') % 2 for line in head):
-        text = on_one_line(text, separator)
-        head = _head_lines(text)
+    text, head, separator, spaced = _prepared(text)
     rows = [split_line(line, separator) for line in head]
     body = find_body(rows)
     header = read_header(rows, body)
@@ -48,7 +40,7 @@ def read_delimited(text: bytes) -> CellGrid:
     if unused:
         text = text[: len(text) - text.endswith(b"\n") - sum(len(line) + 1 for line in tail[-unused:]) + 1]
     sample = rows[body.start : body.start + _LINES_COMPARED]
-    shape = Shape(separator, body, len(header.headings), header.width, _only_mark(sample), spaced is not None)
+    shape = Shape(separator, body, len(header.headings), header.width, _only_mark(sample), spaced)
     usual = Counter(map(len, sample)).most_common(1)[0][0]
     if (frame := split_even(text, shape, usual)) is not None:
         lines = numbered(frame.height, body.start + 1)
@@ -59,6 +51,27 @@ def read_delimited(text: bytes) -> CellGrid:
     fields = (Field(heading, cells) for heading, cells in zip(header.headings, columns, strict=True))
     used = tuple(field for field in fields if field.is_used)
     return CellGrid(used, lines, separator=separator, decimal=shape.decimal, notes=notes)
+
+
+def delimited_page(text: bytes) -> Page:
+    text, _, separator, _ = _prepared(text)
+    limits.refuse_above(limits.TABLE_CELLS, text.count(separator.encode()), "cells")
+    lines = text.decode("utf-8-sig", errors="replace").split("\n")
+    return Page(None, [[*split_line(line, separator)] for line in lines], separator)
+
+
+def _prepared(text: bytes) -> tuple[bytes, list[str], str, bool]:
+    """The text with a row to each line, its first lines, its separator, and whether that stands for spaces."""
+    text = _with_plain_lines(text)
+    head = _head_lines(text)
+    spaced = with_tabs(text, head)
+    if plain := spaced or _unwrapped(text, head):
+        text, head = plain, _head_lines(plain)
+    separator = "\t" if spaced else _separator(head)
+    if any(line.count('"') % 2 for line in head):
+        text = on_one_line(text, separator)
+        head = _head_lines(text)
+    return text, head, separator, spaced is not None
 
 
 def _with_plain_lines(text: bytes) -> bytes:

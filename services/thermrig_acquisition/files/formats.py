@@ -5,8 +5,8 @@ from collections.abc import Sequence
 from thermrig.errors import InputError, located
 from thermrig.text.encoding import as_utf8
 from thermrig_acquisition import limits
-from thermrig_acquisition.files.delimited import read_delimited
-from thermrig_acquisition.grid import CellGrid
+from thermrig_acquisition.files.delimited import delimited_page, read_delimited
+from thermrig_acquisition.grid import CellGrid, Page
 
 _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FORMATS = "delimited text, xlsx, xls, ods, Parquet, TDMS or LVM"
@@ -20,6 +20,32 @@ def read_grids(file: str, content: bytes, sheets: Sequence[str]) -> list[CellGri
         if not grids:
             raise InputError("there are no rows of readings in it.")
     return grids
+
+
+def read_pages(content: bytes, notes: list[str]) -> list[Page]:
+    """For a table whose layout is not that of a log. `notes` gathers what was inferred or left out."""
+    limits.refuse_above(limits.FILE_BYTES, len(content), "bytes")
+    if content.startswith(_WORKBOOKS):
+        from thermrig_acquisition.files.workbook import workbook_pages
+
+        return workbook_pages(content, notes)
+    if content.startswith((b"PAR1", b"TDSm")):
+        return [_page_of(grid) for grid in _grids(content, ())]
+    text, guessed = as_utf8(content)
+    notes += [_encoding_note(guessed)] if guessed else []
+    _start_of_text(text)
+    return [delimited_page(text.rstrip(b"\0\x1a"))]
+
+
+def _page_of(grid: CellGrid) -> Page:
+    limits.refuse_above(limits.TABLE_CELLS, len(grid) * len(grid.fields), "cells")
+    columns = ([each.heading.text, *each.cells] for each in grid.fields)
+    rows = zip(*columns, strict=True)
+    return Page(grid.sheet, [[c if isinstance(c, float) else "" if c is None else str(c) for c in row] for row in rows])
+
+
+def _encoding_note(guessed: str) -> str:
+    return f"the text is not UTF-8, and was read as {guessed}."
 
 
 def _grids(content: bytes, sheets: Sequence[str]) -> list[CellGrid]:
@@ -38,18 +64,22 @@ def _grids(content: bytes, sheets: Sequence[str]) -> list[CellGrid]:
         return read_tdms(content, sheets)
     text, guessed = as_utf8(content)
     grids = _text_grids(text.rstrip(b"\0\x1a"))
-    for grid in grids if guessed else ():
-        grid.notes.append(f"the text is not UTF-8, and was read as {guessed}.")
+    for grid in grids:
+        grid.notes.extend([_encoding_note(guessed)] if guessed else [])
     return grids
 
 
-def _text_grids(text: bytes) -> list[CellGrid]:
+def _start_of_text(text: bytes) -> bytes:
     start = text[:4096].removeprefix(b"\xef\xbb\xbf").lstrip()
     if not start:
         raise InputError("the file is empty.")
     if b"\0" in start[:512] or start.startswith((b"%PDF", b"<?xml", b"<html", b"<!DOCTYPE")):
         raise InputError(f"this is not {_FORMATS}. Export it as CSV from the program that wrote it.")
-    if start.startswith(b"LabVIEW Measurement"):
+    return start
+
+
+def _text_grids(text: bytes) -> list[CellGrid]:
+    if _start_of_text(text).startswith(b"LabVIEW Measurement"):
         from thermrig_acquisition.files.labview import read_lvm
 
         return read_lvm(text)

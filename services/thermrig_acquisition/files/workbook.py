@@ -2,6 +2,7 @@
 
 import io
 from collections.abc import Iterator, Sequence
+from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, time, timedelta
 from typing import Any
@@ -12,33 +13,60 @@ from python_calamine import CalamineWorkbook, SheetTypeEnum, SheetVisibleEnum
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.containers import chosen_sheets, damage_refused
-from thermrig_acquisition.files.delimited import read_delimited
+from thermrig_acquisition.files.delimited import delimited_page, read_delimited
 from thermrig_acquisition.files.header import read_header
 from thermrig_acquisition.files.layout import ROWS_SEARCHED, find_body, footer_length
 from thermrig_acquisition.files.packed_workbook import prepared
-from thermrig_acquisition.grid import CellGrid, Field, numbered, places_in_words
+from thermrig_acquisition.grid import CellGrid, Field, Page, numbered, places_in_words
 
 _DAY_ZERO = datetime(1899, 12, 31)
 
 
 def read_workbook(content: bytes, wanted: Sequence[str]) -> list[CellGrid]:
     """The wanted sheets, or else each visible one that holds readings."""
+    grids = []
+    for name, rows, (top, _) in _sheets(content, wanted, []):
+        if grid := _grid(rows, name, first_row=top + 1):
+            grids.append(grid)
+            if not content.startswith(b"PK") or b"xl/workbook.bin" in content:
+                grid.notes.extend(_doubted_percentages(grid))
+    return grids
+
+
+def workbook_pages(content: bytes, notes: list[str]) -> list[Page]:
+    pages = []
+    for name, rows, (top, left) in _sheets(content, (), notes):
+        if rows and len(rows[0]) == 1:
+            with suppress(InputError):
+                pages.append(replace(delimited_page(_one_column_as_text(rows)), name=name))
+        elif rows:
+            cells = ([cell if type(cell) is float else _text(cell) for cell in row] for row in rows)
+            pages.append(Page(name, [*([] for _ in range(top)), *([*[""] * left, *row] for row in cells)]))
+    return pages
+
+
+def _sheets(
+    content: bytes, wanted: Sequence[str], notes: list[str]
+) -> Iterator[tuple[str, list[list[Any]], tuple[int, int]]]:
+    """Each sheet's name, its rows, and the row and column at which these begin. `notes` gathers those left out."""
     with damage_refused("a workbook"):
-        packed = content.startswith(b"PK")
-        book = CalamineWorkbook.from_filelike(io.BytesIO(prepared(content) if packed else content))
+        book = CalamineWorkbook.from_filelike(io.BytesIO(prepared(content) if content.startswith(b"PK") else content))
         sheets = [sheet for sheet in book.sheets_metadata if sheet.typ == SheetTypeEnum.WorkSheet]
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
-    grids = []
-    for name in chosen_sheets([sheet.name for sheet in sheets], wanted) or visible:
+    chosen = chosen_sheets([sheet.name for sheet in sheets], wanted) or visible
+    why = "sheet in [readings] does not name it" if wanted else "it is hidden"
+    notes += [f'the sheet "{sheet.name}" was not used, as {why}.' for sheet in sheets if sheet.name not in chosen]
+    for name in chosen:
         with damage_refused("a workbook"):
             sheet = book.get_sheet_by_name(name)
             limits.refuse_above(limits.WORKBOOK_CELLS, sheet.height * sheet.width, "cells", f'sheet "{name}"')
             rows = sheet.to_python()
-        if grid := _grid(rows, name, first_row=(sheet.start or (0, 0))[0] + 1):
-            grids.append(grid)
-            if not packed or b"xl/workbook.bin" in content:
-                grid.notes.extend(_doubted_percentages(grid))
-    return grids
+        yield name, rows, sheet.start or (0, 0)
+
+
+def _one_column_as_text(rows: list[list[Any]]) -> bytes:
+    """Delimited text that was opened with the wrong separator lands in one column."""
+    return "\n".join(_text(row[0]) for row in rows).encode()
 
 
 def _doubted_percentages(grid: CellGrid) -> Iterator[str]:
@@ -55,8 +83,7 @@ def _grid(rows: list[list[Any]], name: str, first_row: int) -> CellGrid | None:
     head = [list(map(_text, row)) for row in rows[:ROWS_SEARCHED]]
     try:
         if rows and len(rows[0]) == 1:
-            # Delimited text that was opened with the wrong separator lands in one column.
-            return replace(read_delimited("\n".join(_text(row[0]) for row in rows).encode()), sheet=name)
+            return replace(read_delimited(_one_column_as_text(rows)), sheet=name)
         body = find_body(head)
     except InputError:
         return None

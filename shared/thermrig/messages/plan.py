@@ -5,6 +5,7 @@ from typing import Annotated, Any, Literal, TypeAlias
 
 from thermrig.messages.codec import Record
 from thermrig.messages.plan_keys import Moment, key
+from thermrig.messages.plugin_description import TableFile
 
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
 DecimalMark: TypeAlias = Literal[".", ","]
@@ -172,3 +173,4 @@ class Plan(CommonKeys, frozen=True, kw_only=True):
     settings: dict[str, Any]
     period_settings: tuple[dict[str, Any], ...]
     table_files: dict[str, str]
+    declared_tables: tuple[TableFile, ...] = ()

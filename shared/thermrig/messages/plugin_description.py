@@ -30,6 +30,7 @@ class Quantity(Record, frozen=True, kw_only=True):
     required: bool = False
     alternatives: tuple[str, ...] = ()
     help: str = ""
+    aliases: tuple[str, ...] = ()
     when: When | None = None
     needed: bool = False
 
@@ -38,16 +39,26 @@ class Quantity(Record, frozen=True, kw_only=True):
         return (self.unit, *self.other_units)
 
     @property
+    def headings(self) -> tuple[str, ...]:
+        """What a table may call it. Its `aliases` are the trade's other names, such as CWT."""
+        return (self.name, self.label, *self.aliases)
+
+    @property
     def words(self) -> str:
         """The label, as it stands within a sentence."""
         return in_sentence(self.label)
 
 
 class TableFile(Record, frozen=True, kw_only=True):
-    """A key of the plan, such as `curves.file`, that names a table with some of these columns."""
+    """A key of the plan, such as `curves.file`, that names a table with some of these columns.
+
+    `tabulated` names the quantity that depends on the others, and then any that may stand in its place. With it, the
+    table may also be laid out with one quantity down the side, one across the top, and more in titles or sheets' names.
+    """
 
     key: str
     columns: tuple[Quantity, ...]
+    tabulated: tuple[str, ...] = ()
 
 
 class Declarable(Record, frozen=True, kw_only=True):

@@ -104,6 +104,7 @@ def _assemble(document: dict[str, Any], text: PlanText, description: PluginDescr
         "settings": _own_keys(document, CommonKeys),
         "period_settings": [_own_keys(period, PeriodEntry) for period in periods],
         "table_files": tables,
+        "declared_tables": msgspec.to_builtins([each for each in description.table_files if each.key in tables]),
     }
     return msgspec.convert(document | derived, Plan)
 

@@ -148,7 +148,8 @@ def test_curves_that_miss_the_guaranteed_point_are_pointed_out(tower):
 @pytest.mark.parametrize(
     ("rows", "headings", "message"),
     [
-        (ROWS[1:], HEADINGS, "no row for wet_bulb 10, range 4, water_flow 85, fan_power 80"),
+        ([(41, *ROWS[0][1:]), *ROWS[1:]], HEADINGS, "wet_bulb 41 has only 1 of 64: check it for a typing error"),
+        ([row for at, row in enumerate(ROWS) if at % 3], HEADINGS, "107 of the 320 combinations have no value"),
         ([*ROWS, ROWS[2]], HEADINGS, "rows 3 and 321 of the table are both for"),
         (grid(plane, (19,), RANGES, FLOWS, FANS), HEADINGS, 'column "wet_bulb": .* at least two'),
         (grid(plane, WET_BULBS, RANGES, FLOWS, (0, 100)), HEADINGS, 'column "fan_power": .* more than 0'),
@@ -158,6 +159,46 @@ def test_curves_that_miss_the_guaranteed_point_are_pointed_out(tower):
 def test_a_faulty_table_is_refused(tower, rows, headings, message):
     with pytest.raises(InputError, match=rf"^curves\.csv: .*{message}"):
         tabled(tower, rows, headings).evaluate()
+
+
+@pytest.mark.parametrize("missing", [[0], [149], [0, 1, 4, 5, 319]], ids=["a corner", "by the test", "several"])
+def test_a_missing_value_is_estimated_and_named(tower, missing):
+    result = tabled(tower, [row for at, row in enumerate(ROWS) if at not in missing]).evaluate()
+    assert (result.verdict, face_value(result)) == ("pass", pytest.approx(21.94))
+    for wet_bulb, cooling_range, flow, fan, cold in (ROWS[at] for at in missing):
+        assert f"{wet_bulb}, range {cooling_range}, water_flow {flow}, fan_power {fan} ({cold:.2f} °C)" in notes(result)
+
+
+def test_a_missing_value_that_cannot_be_told_is_refused_only_where_it_matters(tower):
+    def steep(wet_bulb, *others):
+        return plane(wet_bulb, *others) + 0.02 * (wet_bulb - 16) ** 3
+
+    def without(wet_bulb):
+        rows = grid(steep, WET_BULBS, (4, 8), (90, 110), (80, 120))
+        return tabled(tower, [row for row in rows if row[:3] != (wet_bulb, 4, 110)])
+
+    with pytest.raises(InputError, match=r"curves\.csv: .*no value for wet_bulb 14, range 4, water_flow 110"):
+        without(14).evaluate()
+    assert face_value(without(26).with_log(wet_bulb=14).evaluate()) == pytest.approx(21.94 - 1.4 - 0.16)
+
+
+@pytest.mark.parametrize(
+    ("heading", "tabulated"), [("Approach [K]", lambda w, z, cold: cold - w), ("HWT [°C]", lambda w, z, cold: cold + z)]
+)
+def test_the_approach_or_the_hot_water_may_stand_for_the_cold_water(tower, heading, tabulated):
+    rows = [(w, z, m, f, tabulated(w, z, cold)) for w, z, m, f, cold in ROWS]
+    assert face_value(tabled(tower, rows, (*HEADINGS[:4], heading)).evaluate()) == pytest.approx(21.94)
+
+
+def test_curves_in_us_units_that_list_each_rows_hot_water(tower):
+    # 70 l/s are 1109.52 US gpm, and 20 kW are 26.8204 hp.
+    def row(wet_bulb, cooling_range, flow, fan):
+        cold = 32 + 1.8 * plane((wet_bulb - 32) / 1.8, cooling_range / 1.8, flow / 11.0952, fan / 0.268204)
+        return wet_bulb, round(cold + cooling_range, 2), flow, fan, round(cold, 2)
+
+    rows = [row(*point) for point in product((55, 65, 75), (8, 10, 13), (1000, 1200), (20, 30))]
+    headings = ("WBT (°F)", "HWT (°F)", "Flow (US gpm)", "Fan (bhp)", "CWT (°F)")
+    assert face_value(tabled(tower, rows, headings).evaluate()) == pytest.approx(21.94, abs=0.005)
 
 
 def polynomial(flow=0.06, fan=-0.02, constant=3.1):
