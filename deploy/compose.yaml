@@ -57,7 +57,9 @@ services:
     command: [serve, live]
   reporting:
     <<: *service
-    command: [serve, reporting]
+    # Only these workers see the key that signs the lab's reports.
+    command: [serve, reporting, --signing-keys, /var/lib/signing]
+    volumes: ["lab:/run/lab:ro", "signing:/var/lib/signing"]
   calculation-bs4954:
     <<: *service
     command: [serve, calculation, bs4954]
@@ -124,6 +126,7 @@ volumes:
   site: {name: thermrig-site}
   targets: {name: thermrig-targets}
   lab: {}
+  signing: {}
   store: {}
   spool: {}
   prometheus: {}

@@ -11,6 +11,9 @@ secretGenerator:
     files: [site/server/accounts.conf, site/server/certificate.pem, site/server/key.pem, site/server/authority.pem]
   - name: local-credentials
     files: [site/credentials.json]
+  # `thermrig signing new NAME --data site` writes this.
+  - name: local-signing
+    files: [site/signing/key.pem]
 
 images:
   - {name: thermrig, newName: thermrig, newTag: latest}

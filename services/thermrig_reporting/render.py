@@ -30,6 +30,6 @@ def render(
     pages = on_pages(document, result.clock)
     return {
         "report.html": as_html(pages),
-        "report.pdf": as_pdf(pages),
+        "report.pdf": as_pdf(pages, to_be_signed=bool(issue and issue.signer)),
         "report.xlsx": as_workbook(document, result, dataset),
     }

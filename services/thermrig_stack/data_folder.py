@@ -73,6 +73,9 @@ class DataFolder:
     def credentials_of(self, lab: str) -> Path:
         return self.home_of(lab) / "credentials.json"
 
+    def signing_keys_of(self, lab: str) -> Path:
+        return self.home_of(lab) / "signing"
+
     def home_of(self, lab: str) -> Path:
         return self.path if lab == FIRST_LAB else self.path / "labs" / lab
 
@@ -104,14 +107,3 @@ class DataFolder:
 
     def not_running(self) -> UnavailableError:
         return UnavailableError(f"thermrig is not running in {self.path}. Start it with `thermrig up`.")
-
-
-def write_private(path: Path, content: bytes) -> None:
-    """For the owner alone, and whole or not at all."""
-    draft = path.with_name(f"{path.name}.new")
-    draft.unlink(missing_ok=True)
-    with os.fdopen(os.open(draft, os.O_WRONLY | os.O_CREAT | os.O_EXCL, 0o600), "wb") as file:
-        file.write(content)
-        file.flush()
-        os.fsync(file.fileno())
-    draft.replace(path)

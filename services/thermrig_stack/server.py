@@ -10,8 +10,9 @@ from urllib.parse import quote
 
 from thermrig.bus.credentials import connection_options, read_credentials
 from thermrig.bus.hub_copy import HUB_DOMAIN, leaf_domain
+from thermrig.disk import write_private
 from thermrig.errors import InputError, UnavailableError
-from thermrig_stack.data_folder import FIRST_LAB, DataFolder, write_private
+from thermrig_stack.data_folder import FIRST_LAB, DataFolder
 from thermrig_stack.labs.accounts import ACCOUNTS_FILE, amending
 from thermrig_stack.labs.certificates import OWN_CERTIFICATE, ServerCertificate, server_certificate
 from thermrig_stack.labs.lab_list import Site, is_link

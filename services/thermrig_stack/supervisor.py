@@ -13,13 +13,14 @@ import nats.errors
 
 from thermrig.bus.connection import Address, connected
 from thermrig.bus.outages import ignoring_outages
+from thermrig.disk import write_private
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import to_json
 from thermrig.store.instances import calculation_service
 from thermrig.store.lab import Lab
 from thermrig_calculation.installed import installed_standards
 from thermrig_stack.child import Child, serve_command
-from thermrig_stack.data_folder import DataFolder, StackRecord, write_private
+from thermrig_stack.data_folder import FIRST_LAB, DataFolder, StackRecord
 from thermrig_stack.further_labs import serving_further_labs
 from thermrig_stack.gateway import GATEWAY, stack_gateway
 from thermrig_stack.labs.lab_list import LabEntry
@@ -50,9 +51,10 @@ class Stack:
                 await asyncio.sleep(4 * _POLL)
 
 
-def service_arguments() -> dict[str, list[str]]:
+def service_arguments(signing_keys: Path | None = None) -> dict[str, list[str]]:
     """Each service of a whole stack by name, with the arguments of `thermrig serve` that run it."""
     stages = {name: [name] for name in ("acquisition", "validation", "live", "reporting")}
+    stages["reporting"] += ["--signing-keys", str(signing_keys)] if signing_keys else []
     return stages | {calculation_service(standard): ["calculation", standard] for standard in installed_standards()}
 
 
@@ -83,7 +85,7 @@ async def local_stack(
     async def serve_further(lab: LabEntry) -> None:
         login, logs = Address(address.server, folder.credentials_of(lab.name)), folder.home_of(lab.name) / "logs"
         logs.mkdir(exist_ok=True)
-        own = ({} if lab.remote else service_arguments()) | _monitor_arguments(folder)
+        own = ({} if lab.remote else service_arguments(folder.signing_keys_of(lab.name))) | _monitor_arguments(folder)
         async with _services(own, login, logs, restarted) as services:
             with suppress(UnavailableError, nats.errors.Error, TimeoutError):
                 for child in await Stack(folder, login, server, services).until_ready():
@@ -92,7 +94,7 @@ async def local_stack(
             await asyncio.Event().wait()
 
     async with AsyncExitStack() as running:
-        arguments = service_arguments() | _monitor_arguments(folder)
+        arguments = service_arguments(folder.signing_keys_of(FIRST_LAB)) | _monitor_arguments(folder)
         if sources:
             arguments["sources"] = ["sources", str(sources), "--spool", str(folder.path / "spool")]
         server, address = await running.enter_async_context(local_server(folder, port, network))

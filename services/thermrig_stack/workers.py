@@ -15,13 +15,14 @@ import nats.errors
 
 from thermrig.bus.connection import Address, connected
 from thermrig.bus.subjects import token
+from thermrig.disk import write_private
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import Message, UnreadableMessageError, from_json, to_json
 from thermrig.store.instances import calculation_service
 from thermrig.store.lab import Lab
 from thermrig.workflows.swapping import activate, version_states
 from thermrig_stack.child import Child, serve_command
-from thermrig_stack.data_folder import DataFolder, write_private
+from thermrig_stack.data_folder import DataFolder
 
 _LOOK_AGAIN = 0.5
 

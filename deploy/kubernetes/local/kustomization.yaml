@@ -12,6 +12,12 @@ patches:
       kind: Deployment
       metadata: {name: every-service}
       spec: {template: {spec: {volumes: [{name: credentials, secret: {secretName: local-credentials}}]}}}
+  - target: {kind: Deployment, name: reporting}
+    patch: |-
+      apiVersion: apps/v1
+      kind: Deployment
+      metadata: {name: reporting}
+      spec: {template: {spec: {volumes: [{name: signing, secret: {secretName: local-signing}}]}}}
 
 # To collect live readings:
 # secretGenerator: [{name: sources, files: [sources.toml]}]

@@ -33,7 +33,13 @@ spec:
   selector: {matchLabels: {service: reporting}}
   template:
     metadata: {labels: {service: reporting}}
-    spec: {containers: [{name: thermrig, args: [serve, reporting]}]}
+    spec:
+      containers:
+        - name: thermrig
+          args: [serve, reporting, --signing-keys, /run/signing]
+          volumeMounts: [{name: signing, mountPath: /run/signing, readOnly: true}]
+      volumes:
+        - {name: signing, secret: {secretName: signing, defaultMode: 0440}}
 ---
 # Reached by `kubectl port-forward deployment/local-gateway 8080`. Behind an ingress with TLS, --http-url is its address.
 apiVersion: apps/v1

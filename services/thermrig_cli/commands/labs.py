@@ -8,13 +8,13 @@ from urllib.parse import urlsplit
 
 from cyclopts import App, Parameter
 
-from thermrig.disk import writing
+from thermrig.disk import write_private, writing
 from thermrig.errors import InputError
 from thermrig.messages.codec import to_json
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import print_table
 from thermrig_cli.remote import on_the_bus
-from thermrig_stack.data_folder import FIRST_LAB, DataFolder, write_private
+from thermrig_stack.data_folder import FIRST_LAB, DataFolder
 from thermrig_stack.labs.accounts import amending
 from thermrig_stack.labs.certificates import OWN_CERTIFICATE, GivenCertificate, server_certificate
 from thermrig_stack.labs.changing import change_labs

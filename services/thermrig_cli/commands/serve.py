@@ -10,6 +10,7 @@ from thermrig.bus.layout import REPLICAS
 from thermrig.runtime.service import ServiceOptions, run_service
 from thermrig.store.instances import calculation_service
 from thermrig_cli.options.http import USUAL_HTTP, HttpOptions
+from thermrig_cli.options.signing_keys import SigningKeys
 from thermrig_cli.options.where import Where
 from thermrig_stack.child import RETIRED
 from thermrig_stack.gateway import GATEWAY
@@ -115,11 +116,13 @@ def calculation(
 
 
 @app.command
-def reporting(*, serving: Serving = _DEFAULTS) -> None:
-    """Render results as reports, and issue them."""
+def reporting(*, signing_keys: SigningKeys = None, serving: Serving = _DEFAULTS) -> None:
+    """Render results as reports, and issue and sign them."""
     from thermrig_reporting.service import serve
 
-    run_service("reporting", serve, serving.options())
+    if signing_keys is None and serving.folder:
+        signing_keys = serving.folder.signing_keys_of(serving.lab_name)
+    run_service("reporting", partial(serve, signing_keys=signing_keys), serving.options())
 
 
 @app.command

@@ -1,10 +1,8 @@
-import getpass
-import sys
-
 from cyclopts import App
 
-from thermrig.errors import InputError, UnavailableError
+from thermrig.errors import UnavailableError
 from thermrig.store.lab import Lab
+from thermrig_cli.inputs.password import asked_password
 from thermrig_cli.options.where import DEFAULT_LAB, Where, lab_of
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import plain, print_table, terminal
@@ -30,7 +28,7 @@ def add(name: str, /, *, role: Role, no_password: bool = False, where: Where = D
     no_password
         The user signs in by link, and may then set a password.
     """
-    secret = None if no_password else _asked_password()
+    secret = None if no_password else asked_password(is_new=True)
     user = with_writable_lab(where, lambda lab: Users(lab.client).add(name, role, secret, by=user_name()))
     _say(f"{user.name} is added, as {user.role}.")
 
@@ -80,7 +78,7 @@ def set_role(name: str, role: Role, /, *, where: Where = DEFAULT_LAB) -> None:
 @app.command(name="password")
 def set_password(name: str, /, *, where: Where = DEFAULT_LAB) -> None:
     """Give a user a new password, which is asked for or read from standard input."""
-    secret = _asked_password()
+    secret = asked_password(is_new=True)
     user = with_writable_lab(where, lambda lab: Users(lab.client).change(name, password=secret)).user
     _say(f"{user.name} has a new password, and is signed out everywhere.")
 
@@ -96,16 +94,6 @@ def sign_out(name: str, /, *, where: Where = DEFAULT_LAB) -> None:
 def remove(name: str, /, *, where: Where = DEFAULT_LAB) -> None:
     """Remove a user, whose sessions end at once. Histories keep the name."""
     _say(f"{with_writable_lab(where, lambda lab: Users(lab.client).remove(name)).name} is removed.")
-
-
-def _asked_password() -> str:
-    """Never a flag, which other users and the shell's history would see."""
-    if not sys.stdin.isatty():
-        return sys.stdin.readline().rstrip("\r\n")
-    password = getpass.getpass()
-    if password != getpass.getpass("Again: "):
-        raise InputError("the two differ.", "password")
-    return password
 
 
 def _say(text: str) -> None:

@@ -6,6 +6,7 @@ from typing import Any
 import msgspec
 
 from thermrig.messages.codec import sha256
+from thermrig.workflows.signatures.pdf import SIGNED_KEYWORD
 from thermrig_reporting.characters import showable, spelt_out
 from thermrig_reporting.document import Document
 from thermrig_reporting.fonts import lacking
@@ -17,10 +18,11 @@ _SPELLING_NOTE = (
 )
 
 
-def as_pdf(pages: Document) -> bytes:
+def as_pdf(pages: Document, *, to_be_signed: bool = False) -> bytes:
     staging = _Staging()
     document = staging.staged(msgspec.to_builtins(pages, builtin_types=[bytes]))
     document["footnote"] = _SPELLING_NOTE if staging.spelt else ""
+    document["keywords"] = [SIGNED_KEYWORD] if to_be_signed else []
     template = (files("thermrig_reporting") / "templates" / "report.typ").read_bytes()
     inputs = {"document": msgspec.json.encode(document).decode()}
     return typeset(template, staging.pictures, inputs, pdf_standards=["a-2b"], timestamp=pages.dated, pdf_tags=False)

@@ -73,8 +73,15 @@ def amendment(issue: ReportIssue | None) -> Iterator[Block]:
 
 def authorisation(issue: ReportIssue | None) -> Iterator[Block]:
     if issue:
-        yield Facts(
-            (("Report number", issue.number), ("Authorised by", signatory(issue)), ("Date of issue", str(issue.date)))
+        yield facts(
+            [
+                ("Report number", issue.number),
+                ("Authorised by", signatory(issue)),
+                ("Issued by", "" if issue.asked_by == issue.authoriser else issue.asked_by),
+                ("Date of issue", str(issue.date)),
+                ("PDF digitally signed by", issue.signer),
+                ("Certificate's SHA-256", issue.fingerprint),
+            ]
         )
     else:
         yield Facts((("Authorised by", "Nobody yet. This is a draft: it has not been issued."),))

@@ -103,7 +103,7 @@
 #let name = report.heading + " " + report.identifier
 #let marks = report.marks.map(mark => box(stroke: 1pt + red, inset: (x: 5pt, y: 3.5pt), heavy(fill: red, mark)))
 
-#set document(title: report.title, author: report.laboratory, description: name)
+#set document(title: report.title, author: report.laboratory, description: name, keywords: report.keywords)
 #set text(font: ("Source Sans Pro", "DejaVu Sans"), size: 9.5pt, lang: "en", region: "GB", ligatures: false)
 #set page(
   paper: "a4",

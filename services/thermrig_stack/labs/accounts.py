@@ -10,8 +10,9 @@ import filelock
 
 from thermrig.bus import hub_copy
 from thermrig.bus.subjects import token
+from thermrig.disk import write_private
 from thermrig.messages.codec import to_json
-from thermrig_stack.data_folder import DataFolder, write_private
+from thermrig_stack.data_folder import DataFolder
 from thermrig_stack.labs.lab_list import SYSTEM_USER, LabEntry, LabList, Login, read_lab_list
 
 ACCOUNTS_FILE = "accounts.conf"

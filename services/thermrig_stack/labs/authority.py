@@ -9,7 +9,8 @@ from cryptography.hazmat.primitives import hashes, serialization
 from cryptography.hazmat.primitives.asymmetric import ec
 from cryptography.x509.oid import ExtendedKeyUsageOID, NameOID
 
-from thermrig_stack.data_folder import DataFolder, write_private
+from thermrig.disk import write_private
+from thermrig_stack.data_folder import DataFolder
 
 SERVER_NAME = "thermrig"
 _AUTHORITY_NAME = "thermrig authority"

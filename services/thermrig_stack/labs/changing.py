@@ -10,9 +10,10 @@ from thermrig.bus import layout
 from thermrig.bus.connection import Address, connected
 from thermrig.bus.hub_copy import leaf_api
 from thermrig.bus.outages import is_outage
+from thermrig.disk import write_private
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import to_json
-from thermrig_stack.data_folder import DataFolder, write_private
+from thermrig_stack.data_folder import DataFolder
 from thermrig_stack.labs.accounts import lab_list_lock, write_accounts, write_lab_list
 from thermrig_stack.labs.lab_list import THE_LINK, LabList, read_lab_list
 from thermrig_stack.labs.servers import Servers

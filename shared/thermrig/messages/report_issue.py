@@ -14,13 +14,19 @@ class Amendment(Record, frozen=True, kw_only=True):
 
 
 class ReportIssue(Message, frozen=True, kw_only=True):
-    """`role` is the authoriser's function in the laboratory."""
+    """`role` is the authoriser's function in the laboratory, and `asked_by` the user who really asked.
+
+    `signer` is the name in the certificate that signs the PDF, and `fingerprint` its SHA-256. Unsigned, both are empty.
+    """
 
     number: str
     authoriser: str
     role: str = ""
     date: date
     amendment: Amendment | None = None
+    asked_by: str = ""
+    signer: str = ""
+    fingerprint: str = ""
 
 
 class IssueRequest(Record, frozen=True, kw_only=True):

@@ -35,8 +35,11 @@ class Member(Record, frozen=True, kw_only=True):
 
 
 class ArchiveManifest(Message, frozen=True, kw_only=True):
+    """`signed` stays true if someone takes the signature off."""
+
     run_id: str
     files: tuple[Member, ...]
+    signed: bool = False
 
 
 class Issued(Message, frozen=True, kw_only=True):
@@ -65,6 +68,7 @@ class Archive:
     contents: Mapping[str, bytes]
     paths: Mapping[str, str]
     faults: tuple[str, ...]
+    signed: bool
 
     @property
     def run(self) -> Run:
@@ -107,8 +111,9 @@ def report_item(report: IssuedReport, name: str) -> str:
 
 
 def write_archive(
-    history: History, reports: tuple[IssuedReport, ...], blobs: Mapping[str, bytes], exporter: Versions
+    history: History, reports: tuple[IssuedReport, ...], blobs: Mapping[str, bytes], exporter: Versions, *, signed: bool
 ) -> bytes:
+    """With `signed`, it is whole only once its signature is added."""
     run = history.events[-1].run
     calculated_by = {run.standard: run.plugin_version}
     if run.result:
@@ -121,7 +126,7 @@ def write_archive(
     ]
     placed = dict(zip(safe_paths(wish for _, wish, _ in entries), entries, strict=True))
     members = tuple(Member(path=path, item=item, sha256=sha256(content)) for path, (item, _, content) in placed.items())
-    manifest = to_json(ArchiveManifest(run_id=run.id, files=members))
+    manifest = to_json(ArchiveManifest(run_id=run.id, files=members, signed=signed))
     return sealed_zip({MANIFEST: manifest} | {path: content for path, (_, _, content) in placed.items()})
 
 
@@ -139,7 +144,7 @@ def read_archive(content: bytes, largest: int = LARGEST) -> Archive:
     expected = [(member.path, member.sha256) for member in manifest.files]
     expected += [(paths.get(each.item, each.wished_path), each.blob) for each in stored_items(events[-1].run, reports)]
     faults = [*_file_faults(files, expected, set(paths.values())), *([] if is_sealed(content) else [_BROKEN_SEAL])]
-    return Archive(events, reports, contents, paths, tuple(dict.fromkeys(faults)))
+    return Archive(events, reports, contents, paths, tuple(dict.fromkeys(faults)), manifest.signed)
 
 
 def _file_faults(files: Mapping[str, bytes | None], expected: list[tuple[str, str]], listed: set[str]) -> Iterator[str]:
@@ -172,6 +177,8 @@ def _check_coherence(run_id: str, events: tuple[Event, ...], reports: tuple[Issu
         raise InputError(f"{HISTORY} is not as thermrig writes it.")
     if sorted((each.run_id, each.number) for each in reports) != sorted((run_id, number) for number in run.issued):
         raise InputError(f"{ISSUED} does not hold the reports that {HISTORY} names.")
-    for name in (*run.reports, *run.issued, *(name for report in reports for name in report.files)):
+    # A lab's own numbers may hold slashes. They name files only with hyphens in their place.
+    numbers = [number.replace("/", "-") for number in run.issued]
+    for name in (*run.reports, *numbers, *(name for report in reports for name in report.files)):
         if not is_plain_name(name):
             raise InputError(f"a report cannot be called {name!r}.")

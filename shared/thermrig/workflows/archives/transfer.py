@@ -1,20 +1,27 @@
 """A run out of a lab as an archive, and into another."""
 
 import asyncio
+from collections.abc import Callable
 from datetime import UTC, datetime
 
 from msgspec.structs import replace
 
+from thermrig.bus.layout import original_of
+from thermrig.bus.questions import ask
+from thermrig.bus.stream import TIMEOUT
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import Record, encode, sha256
 from thermrig.messages.report_issue import IssuedReport
 from thermrig.messages.result import Result
 from thermrig.messages.run import Event, History, Run
+from thermrig.messages.signing import ARCHIVE_SUBJECT, SignedStatement
 from thermrig.store.lab import Lab
 from thermrig.store.runs import UnknownRunError
 from thermrig.workflows.archives.archive import Archive, read_archive, stored_items, write_archive
+from thermrig.workflows.archives.signature import check_archive, statement_for, with_signature
 from thermrig.workflows.archives.zipped import LARGEST
 from thermrig.workflows.history import whole_history
+from thermrig.workflows.signatures.certificates import NOBODY, PATIENCE
 from thermrig.workflows.software_versions import installed_versions
 
 
@@ -25,15 +32,35 @@ class Imported(Record, frozen=True, kw_only=True):
     new: bool
 
 
-async def export_run(lab: Lab, run: Run) -> bytes:
-    """A ZIP file. Exporting changes nothing, so an unchanged run gives the same bytes again."""
+async def export_run(lab: Lab, run: Run, on_unsigned: Callable[[str], None] = lambda why: None) -> bytes:
+    """A ZIP file. Exporting changes nothing, so an unchanged run gives the same bytes again.
+
+    A lab must be able to take its records out even when nothing can sign them. `on_unsigned` then hears why.
+    """
     history = History(events=tuple(await whole_history(lab, run.id)))
     run = history.events[-1].run
     if not run.ended:
         raise UnavailableError(f"Run {run.id} is still under way. Export it once it has ended.")
-    reports = tuple(each for each in await lab.register.entries(run.id) if each.number in run.issued)
+    reports = await reports_of(lab, run)
     blobs = await lab.contents({each.blob: each.blob for each in stored_items(run, reports)})
-    return await asyncio.to_thread(lambda: write_archive(history, reports, blobs, installed_versions()))
+
+    def written(*, signed: bool) -> bytes:
+        return write_archive(history, reports, blobs, installed_versions(), signed=signed)
+
+    try:
+        if await original_of(lab.client.jetstream(timeout=TIMEOUT)):
+            raise UnavailableError("This is the hub's copy of a remote lab, and only that lab has its key.")
+        content = await asyncio.to_thread(written, signed=True)
+        statement = await asyncio.to_thread(statement_for, content, run, reports)
+        answer = await ask(lab.client, ARCHIVE_SUBJECT, statement, SignedStatement, of="reporting", patience=PATIENCE)
+    except (InputError, UnavailableError) as error:
+        on_unsigned(str(error))
+        return await asyncio.to_thread(written, signed=False)
+    return await asyncio.to_thread(with_signature, content, answer.cms)
+
+
+async def reports_of(lab: Lab, run: Run) -> tuple[IssuedReport, ...]:
+    return tuple(each for each in await lab.register.entries(run.id) if each.number in run.issued)
 
 
 async def import_run(lab: Lab, content: bytes, *, by: str, largest: int = LARGEST) -> Imported:
@@ -42,8 +69,8 @@ async def import_run(lab: Lab, content: bytes, *, by: str, largest: int = LARGES
     `largest` bounds the bytes that the archive may unpack to.
     """
     archive = await asyncio.to_thread(read_archive, content, largest)
-    if archive.faults:
-        raise InputError(f"the archive is damaged, so nothing was imported. {' '.join(archive.faults[:5])}")
+    if faults := archive.faults or (await asyncio.to_thread(check_archive, content, archive, NOBODY))[1]:
+        raise InputError(f"the archive is damaged, so nothing was imported. {' '.join(faults[:5])}")
     if archive.run.result:
         archive.record("result", Result)
     await _held(lab, archive.run)

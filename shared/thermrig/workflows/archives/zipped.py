@@ -1,4 +1,4 @@
-"""A sealed ZIP file. Its comment is the SHA-256 of every byte before it, so no byte can change unnoticed."""
+"""A sealed ZIP file. Its comment ends in the SHA-256 of every byte before it, so no byte can change unnoticed."""
 
 import io
 import re
@@ -32,6 +32,20 @@ def sealed_zip(files: Mapping[str, bytes]) -> bytes:
             member.create_system, member.external_attr = 3, 0o100644 << 16
             archive.writestr(member, content, zipfile.ZIP_DEFLATED, compresslevel=3)
     body = stream.getvalue()[:-_DIGITS]
+    return body + sha256(body).encode()
+
+
+def split_note(content: bytes) -> tuple[bytes, bytes]:
+    """All before the ZIP comment and its length, and whatever that comment holds before the seal."""
+    with zipfile.ZipFile(io.BytesIO(content)) as archive:
+        comment = archive.comment
+    return content[: -len(comment) - 2], comment.rpartition(_SEAL)[0]
+
+
+def with_note(content: bytes, note: bytes) -> bytes:
+    """The same ZIP file, sealed again with a note in its comment."""
+    comment = note + _SEAL
+    body = split_note(content)[0] + (len(comment) + _DIGITS).to_bytes(2, "little") + comment
     return body + sha256(body).encode()
 
 
