@@ -92,6 +92,8 @@ def _tally(result: Result) -> str:
     statuses = [check.status for check in result.checks]
     counts = [f"{statuses.count(each)} {word.lower()}" for each, word in STATUS_WORDS.items() if each in statuses]
     sentences = [f"Checks: {', '.join(counts) or 'none'}."]
+    if any(check.period for check in result.checks):
+        sentences.append("Here a check counts once for each period.")
     if "not_checked" in statuses:
         sentences.append("What was not checked does not count as met.")
     if result.deviations:

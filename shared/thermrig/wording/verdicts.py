@@ -90,7 +90,8 @@ def _outcome(verdict: Verdict, caveats: Caveats | None) -> str:
     if caveats is None:
         return outcome
     if caveats.doubts:
-        return f"{_open(caveats.doubts)}, so do not rely on this result yet. As calculated, {outcome}"
+        warning = f"{_open(caveats.doubts)}, so do not rely on this result yet"
+        return warning if verdict == "rated" else f"{warning}. As calculated, {outcome}"
     if caveats.waived or caveats.not_checked or caveats.requirements_not_checked:
         return outcome
     return f"a valid test; {outcome}"
