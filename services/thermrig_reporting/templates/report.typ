@@ -89,7 +89,7 @@
     columns: (32mm, 1fr),
     stroke: 1pt + colour,
     inset: 9pt,
-    grid.cell(fill: colour, align: center + horizon, heavy(size: 16pt, fill: white, it.word)),
+    grid.cell(fill: colour, align: center + horizon, heavy(size: 16pt, fill: white, it.word.replace(", ", ",\n"))),
     [#heavy(size: 10.5pt, it.meaning) \ #it.conclusion],
   ))
   let count = it.headlines.len()
