@@ -6,6 +6,7 @@ from typing import Literal, TypeAlias
 import numpy as np
 import polars as pl
 
+from thermrig.messages.batch import FLAGS
 from thermrig.messages.codec import Floats
 from thermrig.messages.rig_columns import CLOCK_OFFSET, HELD
 from thermrig.store.rigs.log import RigLog, TagLog
@@ -46,6 +47,9 @@ def _tag_columns(log: TagLog, end: float) -> dict[str, tuple[Floats, Floats]]:
         columns[_heading(tag.name + HELD)] = (np.r_[times, end], np.r_[held, 1]) if still_held else (times, held)
     elif broken.any():
         columns[_heading(tag.name + HELD)] = log.times[broken], np.zeros(broken.sum())
+    for flag, flagged in log.flags.items():
+        if flag in FLAGS:
+            columns[_heading(f"{tag.name}:{flag}")] = log.times[flagged], np.ones(flagged.sum())
     return columns
 
 

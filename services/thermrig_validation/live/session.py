@@ -50,10 +50,8 @@ class Session:
         """Returns the position in the rig's readings to go on from."""
         tracker, readings = self._tracker, self._lab.readings
         start = (tracker.state.now or self._test.start) - tracker.span
-        ledger = await readings.ledger(self._test.rig, start, LATEST_TIME)
-        # Asked after the ledger, so that the span covers every reading up to the ledger's position.
-        end = max((await readings.rig(self._test.rig)).last or start, start)
-        await tracker.take(tracker.window.entries_of_log(await asyncio.to_thread(ledger.log, start, end)))
+        ledger = tracker.window.ledger = await readings.ledger(self._test.rig, start, LATEST_TIME)
+        await tracker.take(await asyncio.to_thread(ledger.hand_over))
         return ledger.position
 
     async def _announced(self, _: Msg) -> None:

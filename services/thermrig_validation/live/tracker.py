@@ -12,7 +12,8 @@ from thermrig.messages.dataset import Dataset
 from thermrig.messages.live import LatestReading, LiveState, LiveTest, Progress, Watching
 from thermrig.messages.plugin_description import PluginDescription
 from thermrig.messages.readings import Readings
-from thermrig_validation.live.window import Entries, Window
+from thermrig.store.rigs.log import Entries
+from thermrig_validation.live.window import Window
 from thermrig_validation.validate import validate
 
 AskPlugin = Callable[[Watching], Awaitable[Progress]]
@@ -52,7 +53,7 @@ class Tracker:
         first, judged = 0, self.state.now or self._test.start
         while first < len(entries.times):
             last = int(entries.times.searchsorted(max(entries.times[first], judged) + _LONGEST_STRIDE, side="right"))
-            yield entries.part(slice(first, last))
+            yield entries.only(slice(first, last))
             first = last
 
     async def _judge(self) -> None:

@@ -18,6 +18,14 @@ LATEST_TIME = 7_258_118_400.0
 # Half of the server's default largest message, which counts headers too.
 _LARGEST_MESSAGE = 512 << 10
 
+FORCED, AT_LIMIT, WRONG_UNIT = "forced", "at_limit", "wrong_unit"
+# Why a good reading may still not be a measurement. Each name is also the kind of its finding.
+FLAGS = {
+    FORCED: "The source says that the value was set by hand, not measured",
+    AT_LIMIT: "The source says that the value is at the limit of its range",
+    WRONG_UNIT: "The source states another unit than the one that its tag was given",
+}
+
 
 class Quality(IntEnum):
     """Only a good reading is ever used. A `CONFIRMED` is no new reading: it says that a held value still holds."""
@@ -33,12 +41,17 @@ class Tag(Record, frozen=True, kw_only=True, omit_defaults=True, cache_hash=True
 
     With `expires` too, it holds only while it is confirmed at least every so many seconds. A collector that dies
     cannot record its own outage.
+
+    One name may come in several forms. `flags` say why the readings of this form are suspect; see `FLAGS`. Readings
+    `from_history` came from the source's own store, which has every change, so a gap between two of them is void.
     """
 
     name: str
     unit: str | None = None
     on_change: bool = False
     expires: float | None = None
+    flags: tuple[str, ...] = ()
+    from_history: bool = False
 
     def __post_init__(self) -> None:
         for text in (self.name, self.unit or "1"):

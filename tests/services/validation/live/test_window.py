@@ -1,5 +1,7 @@
 import math
 
+import pytest
+
 from tests.support.readings import FLOW, T0, VALVE, batch
 from thermrig.messages.batch import Gap, Quality, Tag
 from thermrig_validation.live.window import Window
@@ -49,3 +51,22 @@ def test_nothing_holds_through_bad_quality_an_outage_or_silence():
 def test_one_wild_clock_does_not_move_the_present():
     others = [batch(Tag(name=name), (10, 1)) for name in "ab"]
     assert filled(*others, batch(FLOW, (400, 1))).newest() == T0 + 10
+
+
+def test_a_confirmation_that_overtook_a_change_revives_nothing():
+    watched = Tag(name="valve", on_change=True, expires=30)
+    window = filled(batch(watched, (0, 50), (10.5, 50, Quality.CONFIRMED)), batch(watched, (10.2, 60)))
+    assert kept(window, watched, 20) == [(0, 50), (10, 60), (20, 60)]
+
+
+def test_readings_in_an_earlier_unit_are_converted():
+    window = filled(batch(Tag(name="flow", unit="°F"), (1, 212)), batch(FLOW, (2, 99)))
+    assert kept(window, FLOW, 2) == [(1, pytest.approx(100)), (2, 99)]
+
+
+def test_thinning_lets_no_confirmed_value_expire():
+    """Slots of 50 s are longer than the 30 s after which the value would expire."""
+    watched, window = Tag(name="valve", on_change=True, expires=30), Window(50 * SPAN)
+    confirmations = ((second, 50, Quality.CONFIRMED) for second in range(10, 1000, 10))
+    window.add(window.entries_of_batches([batch(watched, (0, 50), *confirmations)]))
+    assert kept(window, watched, 990) == [(0, 50), (990, 50)]

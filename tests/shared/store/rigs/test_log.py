@@ -97,3 +97,21 @@ def test_a_batch_that_contradicts_itself_is_unreadable(change):
     fields = msgspec.msgpack.decode(encode(batch(FLOW, (0, 70))))
     with pytest.raises(UnreadableMessageError):
         decode(msgspec.msgpack.encode(fields | change), Batch)
+
+
+def test_a_flag_stays_with_its_readings_and_with_a_value_that_is_carried_in():
+    forced = msgspec.structs.replace(VALVE, flags=("forced",))
+    log = log_of(batch(VALVE, (0, 50), (30, 55)), batch(forced, (10, 80), (40, 80, BAD)), start=20).tags["valve"]
+    assert (log.tag, log.flags["forced"].tolist()) == (VALVE, [True, False, False])
+
+
+def test_a_gap_is_void_between_two_entries_from_the_sources_history():
+    recalled = msgspec.structs.replace(WATCHED, from_history=True)
+    gaps = [Gap(start=T0 + second, reason="down") for second in (15, 50)]
+    live = batch(WATCHED, (0, 50), (12, 50, CONFIRMED), gaps=gaps)
+    assert pairs(log_of(live, batch(recalled, (10, 60), (30, 70)), end=55), "valve") == [
+        (0, 50),
+        (10, 60),
+        (30, 70),
+        (50, None),
+    ]
