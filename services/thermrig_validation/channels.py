@@ -17,7 +17,7 @@ from thermrig_validation.exclusions import ExcludedSpan, without_excluded
 from thermrig_validation.ordering import in_time_order
 from thermrig_validation.plausibility import within_plausible
 from thermrig_validation.remarks import Remarks
-from thermrig_validation.rig_columns import with_breaks
+from thermrig_validation.rig_columns import flagged_by_source, with_breaks
 from thermrig_validation.screening.gaps import flag_gaps
 from thermrig_validation.screening.scatter import last_digit, sample
 from thermrig_validation.screening.spikes import flag_spikes
@@ -64,6 +64,8 @@ def _sensor_series(
     series = with_breaks(without_excluded(series, quantity.name, exclusions), sensor.parts, subject, remarks)
     if unit == quantity.unit:
         series = within_plausible(series, logged, quantity, subject, remarks)
+    for flagged in flagged_by_source(series, sensor.parts, subject):
+        remarks.flag(flagged)
     flag_expired(series, source.calibration, subject, remarks)
     if screened and len(logged):
         digit = _true_size(last_digit(logged), sensor, unit, at=float(np.median(logged)))

@@ -1,29 +1,51 @@
-"""What a rig's exported file says of held values, outages and clocks."""
+"""What a rig's exported file says of held values, outages, flags and clocks."""
+
+from collections.abc import Iterator
 
 import numpy as np
 from msgspec.structs import replace
 
+from thermrig.messages.batch import FLAGS
+from thermrig.messages.codec import Floats
 from thermrig.messages.flagged import Flagged
-from thermrig.messages.readings import Readings
+from thermrig.messages.readings import Column, Readings
 from thermrig.messages.rig_columns import CLOCK_OFFSET, HELD
-from thermrig.messages.series import Series
+from thermrig.messages.series import TIME_SLACK, Series
 from thermrig_validation.binding import LoggedColumn
 from thermrig_validation.remarks import Remarks
 
+# A flag ends before the next reading, which does not bear it.
+_JUST_BEFORE = 3 * TIME_SLACK
+
 
 def with_held_columns(readings: Readings) -> Readings:
-    """Each column that has a `:held` beside it, with what that says."""
+    """Each column that has a `:held` or a flag beside it, with what those say."""
     logs = []
     for log in readings.logs:
-        held = {each.name.removesuffix(HELD): each.values for each in log.columns if each.name.endswith(HELD)}
-        columns = tuple(
-            replace(column, on_change=column.on_change or bool((held[column.name] == 1).any()), held=held[column.name])
-            if column.name in held
-            else column
-            for column in log.columns
-        )
-        logs.append(replace(log, columns=columns))
+        beside = {each.name: each.values for each in log.columns if ":" in each.name}
+        logs.append(replace(log, columns=tuple(_described(each, beside) for each in log.columns)) if beside else log)
     return replace(readings, logs=tuple(logs))
+
+
+def _described(column: Column, beside: dict[str, Floats]) -> Column:
+    if (held := beside.get(column.name + HELD)) is not None:
+        column = replace(column, on_change=column.on_change or bool((held == 1).any()), held=held)
+    flags = {flag: rows for flag in FLAGS if (rows := beside.get(f"{column.name}:{flag}")) is not None}
+    return replace(column, flags=flags) if flags else column
+
+
+def flagged_by_source(series: Series, parts: tuple[LoggedColumn, ...], subject: str) -> Iterator[Flagged]:
+    """Such readings stay in. A flag on a held value lasts for as long as the value does."""
+    for flag, reason in FLAGS.items():
+        marked = [part.times[part.column.flags[flag] == 1] for part in parts if flag in part.column.flags]
+        if not marked:
+            continue
+        times, ends = series.times[np.isin(series.times, np.concatenate(marked))], None
+        if series.on_change:
+            stops = np.unique(np.r_[series.times, series.breaks, np.inf])
+            ends = stops[stops.searchsorted(times, side="right")] - _JUST_BEFORE
+            ends = np.clip(ends, times, max(part.times.max(initial=-np.inf) for part in parts))
+        yield Flagged(subject=subject, kind=flag, reason=reason, left_out=False, times=times, ends=ends)
 
 
 def with_breaks(series: Series, parts: tuple[LoggedColumn, ...], subject: str, remarks: Remarks) -> Series:

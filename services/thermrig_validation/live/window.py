@@ -77,10 +77,12 @@ class Window:
         end = max(now, entries.times[-1]) if len(entries.times) else now
         log = self.ledger.tag_log(tag.name, entries, start, end, self._step)
         tag, times, values = (log.tag, log.times, log.values) if log else (tag, np.empty(0), np.empty(0))
+        flags = {flag: rows.astype(float) for flag, rows in log.flags.items()} if log else {}
         if tag.on_change and len(times) and now > times[-1] and np.isfinite(values[-1]):
             times, values = np.append(times, now), np.append(values, values[-1])
+            flags = {flag: np.append(rows, rows[-1]) for flag, rows in flags.items()}
         held = np.isfinite(values).astype(float) if tag.on_change else None
-        column = Column(name=tag.name, unit=tag.unit, values=values, on_change=tag.on_change, held=held)
+        column = Column(name=tag.name, unit=tag.unit, values=values, on_change=tag.on_change, held=held, flags=flags)
         return Sheet(file=file, times=times, columns=(column,))
 
     def _entries_of(self, tag: Tag, now: float) -> Entries:

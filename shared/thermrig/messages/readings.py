@@ -25,6 +25,7 @@ class Column(Record, frozen=True, kw_only=True):
     `unreadable` says where and why the column is not numbers. That is an error only if a quantity needs the column.
     `aliases` are other names that a plan may use for it, such as the header's whole cell or the channel's number.
     `held` is what a rig's file says of each row: 0 where an outage or bad quality begins.
+    `flags` holds, for each of the source's own flags such as "forced", 1 in the rows that bear it.
     """
 
     name: str
@@ -35,6 +36,7 @@ class Column(Record, frozen=True, kw_only=True):
     unreadable: str | None = None
     held: Floats | None = None
     dropped: tuple[Dropped, ...] = ()
+    flags: dict[str, Floats] = {}
 
 
 class Sheet(Record, frozen=True, kw_only=True):

@@ -75,6 +75,21 @@ def test_a_mean_goes_on_without_a_broken_sensor_and_a_sum_does_not():
     assert period.mean(POWER) == pytest.approx((2 * 60 + 5 * 60) / 120)
 
 
+@pytest.mark.parametrize("file_format", FORMATS)
+@pytest.mark.parametrize("flag", ["forced", "at_limit", "wrong_unit"])
+def test_a_flagged_value_stays_in_and_is_reported_for_as_long_as_it_holds(flag, file_format):
+    flagged = Tag(name="temperature", unit="°C", on_change=True, flags=(flag,))
+    batches = batch(flagged, (-30, 80)), batch(held("temperature"), (120, 86))
+    period, (finding,) = through_a_file(*batches, file_format=file_format)
+    assert period.mean(TEMPERATURE) == pytest.approx(83)
+    assert (finding.kind, finding.left_out, f"{finding.first:%T}", f"{finding.last:%H:%M}") == (
+        flag,
+        False,
+        "08:59:30",
+        "09:01",
+    )
+
+
 def test_a_clock_that_was_off_is_reported():
     _, (finding,) = through_a_file(batch(held("temperature"), (0, 80), source="plc", clock_offset=-95.0))
     assert (finding.subject, finding.reason) == ("Source plc", "Its clock was up to 95 s behind")
