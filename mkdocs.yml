@@ -3,16 +3,15 @@ strict: true
 use_directory_urls: false
 hooks: [docs/navigation.py]
 exclude_docs: "*.py*"
+extra_css: [site.css]
 
 theme:
-  name: material
-  # Labs are often offline, so the site loads nothing from elsewhere.
-  font: false
-  features: [navigation.sections, navigation.indexes, content.code.copy, search.highlight]
+  name: readthedocs
+  # Labs are often offline, and the highlighter would be loaded from the internet.
+  highlightjs: false
 
 markdown_extensions:
-  - pymdownx.superfences
-  - toc: { permalink: true }
+  - toc: { permalink: "#" }
 
 validation:
   omitted_files: warn
