@@ -1,12 +1,15 @@
 """The labs behind one port. Each has a connection with its own credentials, so the server still keeps them apart."""
 
 import asyncio
-from contextlib import AsyncExitStack
+from collections.abc import Iterator
+from contextlib import AsyncExitStack, contextmanager
 
 from thermrig.bus import layout
 from thermrig.bus.connection import Address, connected
 from thermrig.errors import InputError, UnavailableError
 from thermrig.store.lab import Lab
+from thermrig_gateway.access.grants import Grant
+from thermrig_gateway.access.roles import Caller
 from thermrig_gateway.settings import GatewaySettings
 
 
@@ -14,6 +17,7 @@ class Labs:
     def __init__(self, own: Lab, settings: GatewaySettings) -> None:
         self._settings = settings
         self._labs = {settings.lab: own}
+        self._only_read: dict[Address, Lab] = {}
         self._connections = AsyncExitStack()
         self._connecting = asyncio.Lock()
 
@@ -24,6 +28,18 @@ class Labs:
                 if not self._is_open(name):
                     await self._connect(name)
         return self._labs.get(name)
+
+    def grant_of(self, caller: Caller) -> Grant | None:
+        with _reading_the_list():
+            return self._settings.grant_of(caller) if self._settings.grant_of else None
+
+    async def to_read(self, address: Address) -> Lab:
+        """A lab that may be a hub's copy. Nothing is created in it, and nobody signs in through this connection."""
+        async with self._connecting:
+            if address not in self._only_read or self._only_read[address].client.is_closed:
+                client = await self._connections.enter_async_context(connected(address, "gateway"))
+                self._only_read[address] = Lab(client)
+        return self._only_read[address]
 
     async def aclose(self) -> None:
         await self._connections.aclose()
@@ -41,7 +57,13 @@ class Labs:
             self._labs[name] = Lab(client)
 
     def _address_of(self, name: str) -> Address | None:
-        try:
+        with _reading_the_list():
             return self._settings.further_lab(name) if self._settings.further_lab else None
-        except InputError as error:
-            raise UnavailableError("The list of labs cannot be read. `thermrig labs list` says why.") from error
+
+
+@contextmanager
+def _reading_the_list() -> Iterator[None]:
+    try:
+        yield
+    except InputError as error:
+        raise UnavailableError("The list of labs cannot be read. `thermrig labs list` says why.") from error

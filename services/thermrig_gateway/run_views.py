@@ -6,7 +6,8 @@ from datetime import datetime
 from thermrig.errors import InputError
 from thermrig.messages.codec import Record
 from thermrig.messages.result import Verdict
-from thermrig.messages.run import Caveats, Run, State
+from thermrig.messages.review import Review
+from thermrig.messages.run import Caveats, DaysOfTest, Run, State
 from thermrig.store.instances import RunWait
 from thermrig.store.lab import Lab
 from thermrig.wording.verdicts import VerdictLine, verdict_line
@@ -26,6 +27,7 @@ class RunView(Record, frozen=True, kw_only=True):
     particulars: dict[str, str]
     standard: str
     plugin_version: str
+    tested: DaysOfTest | None
     submitted_at: datetime
     submitted_by: str
     state: State
@@ -41,6 +43,7 @@ class RunView(Record, frozen=True, kw_only=True):
     reports: list[str]
     issued: list[str]
     superseded: dict[str, str]
+    review: Review | None
 
 
 async def run_view(lab: Lab, run: Run) -> RunView:
@@ -48,7 +51,7 @@ async def run_view(lab: Lab, run: Run) -> RunView:
 
 
 async def run_views(lab: Lab, runs: Sequence[Run]) -> list[RunView]:
-    return list(map(_view, runs, await lab.instances.waits_of(runs), await lab.caveats_of(runs)))
+    return list(map(_view, await lab.dated(runs), await lab.instances.waits_of(runs), await lab.caveats_of(runs)))
 
 
 def _view(run: Run, wait: RunWait | None, caveats: Caveats | None) -> RunView:
@@ -59,6 +62,7 @@ def _view(run: Run, wait: RunWait | None, caveats: Caveats | None) -> RunView:
         particulars=run.particulars,
         standard=run.standard,
         plugin_version=run.plugin_version,
+        tested=run.tested,
         submitted_at=run.submitted_at,
         submitted_by=run.submitted_by,
         state=run.state,
@@ -74,4 +78,5 @@ def _view(run: Run, wait: RunWait | None, caveats: Caveats | None) -> RunView:
         reports=list(run.reports),
         issued=list(run.issued),
         superseded=run.superseded,
+        review=run.review,
     )

@@ -6,23 +6,27 @@ from collections.abc import Iterator
 from thermrig.messages.report_issue import IssuedReport, IssueRequest, signatory
 from thermrig.messages.result import Result
 from thermrig.workflows.comparison import Pair, differences
+from thermrig.workflows.same_test import signs_of_another_test
 
 _MOST_LINES = 150
 _LONGEST_LINE = 600
 _MOST_CELLS_OF_A_TABLE = 6
-_INPUTS = ("channels.", "details.", "deviations.", "assumptions.", "findings.", "doubts.", "answers.")
+_NOTES = ("channels.", "deviations.", "assumptions.", "findings.", "doubts.", "answers.")
 
 
 def changes(
     old: IssuedReport, before: Result, after: Result, request: IssueRequest, letterhead: str
 ) -> tuple[str, ...]:
-    """The verdict, then the inputs, then what follows from them."""
-    pairs = sorted(differences(before, after, descriptions=True), key=lambda pair: not _is_an_input(pair))
+    """The verdict, the inputs, the figures that moved, and only then the notes and the other wording."""
+    pairs = sorted(differences(before, after, descriptions=True), key=_turn)
     verdict = [str(pair) for pair in pairs if pair.kind == "verdict"]
     lines = list(_of_the_result(pairs)) if pairs else ["The results are unchanged."]
     if len(lines) > _MOST_LINES:
         lines[_MOST_LINES:] = [f"{len(lines) - _MOST_LINES} more entries differ."]
-    lines = [*verdict, *_of_the_inputs(before, after), *lines]
+    another = ["This is another test than the one that the replaced report was about."] * bool(
+        signs_of_another_test(before, after)
+    )
+    lines = [*another, *verdict, *_of_the_inputs(before, after), *lines]
     if old.letterhead != letterhead:
         lines.append("The laboratory's letterhead has changed.")
     was, now = signatory(old.issue), signatory(request)
@@ -31,8 +35,10 @@ def changes(
     return tuple(line if len(line) <= _LONGEST_LINE else f"{line[:_LONGEST_LINE]}…" for line in lines)
 
 
-def _is_an_input(pair: Pair) -> bool:
-    return pair.kind == "period" or pair.key.startswith(_INPUTS)
+def _turn(pair: Pair) -> int:
+    is_an_input = pair.kind == "period" or pair.key.startswith("details.") or ".calibration." in pair.key
+    firsts = (is_an_input, pair.headline, pair.kind == "figure", pair.key.startswith(_NOTES), True)
+    return firsts.index(True)
 
 
 def _of_the_result(pairs: list[Pair]) -> Iterator[str]:

@@ -9,7 +9,7 @@ from thermrig.messages.dataset import Dataset
 from thermrig.messages.letterhead import Letterhead
 from thermrig.messages.report_issue import ReportIssue
 from thermrig.messages.result import Result
-from thermrig.messages.run import Run
+from thermrig.messages.run import Run, days_of
 from thermrig.runtime.stage import Stage
 from thermrig.store.lab import Lab
 from thermrig_reporting.render import render
@@ -39,8 +39,9 @@ def _rendered(
 
 
 def drafting(off_loop: OffLoop = asyncio.to_thread) -> Stage:
-    async def work(lab: Lab, run: Run) -> dict[str, dict[str, str]]:
+    async def work(lab: Lab, run: Run) -> dict[str, object]:
         reports = await render_run(lab, run, None, off_loop)
-        return {"reports": {name: await lab.blobs.put(content) for name, content in reports.items()}}
+        stored = {name: await lab.blobs.put(content) for name, content in reports.items()}
+        return {"reports": stored, "tested": days_of(await lab.result_of(run))}
 
     return Stage(name="reporting", takes="calculated", gives="reported", work=work)

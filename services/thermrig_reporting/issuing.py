@@ -1,7 +1,6 @@
-"""Answers requests to issue a report: render it under the next number, then enter it in the register."""
+"""Answers requests to issue a report: render it under the next number, sign it, and enter it in the register."""
 
 import asyncio
-import secrets
 from collections.abc import Callable
 from contextlib import AbstractAsyncContextManager
 from datetime import UTC, datetime
@@ -11,27 +10,36 @@ import structlog
 
 from thermrig.errors import cause_of
 from thermrig.messages.codec import UnreadableMessageError, decode, encode, sha256, to_json
-from thermrig.messages.report_issue import Amendment, IssuedReport, IssueRequest, ReportIssue
+from thermrig.messages.report_issue import Amendment, IssuedReport, IssueRequest, ReportIssue, signatory
 from thermrig.messages.run import Event, Run
 from thermrig.runtime.attempts import attempt, must_come_again
 from thermrig.store.lab import Lab
 from thermrig.workflows.finding import find_report
 from thermrig.workflows.issuing import enter_in_history, existing_answer, give_up, refuse_if_in_doubt
+from thermrig.workflows.numbering import next_number, numbering_of
+from thermrig.workflows.review.rule import refuse_unless_approvable
+from thermrig.workflows.signatures.certificates import described
 from thermrig_reporting.changes import changes
 from thermrig_reporting.drafts import OffLoop, render_run
+from thermrig_reporting.signing.folder import KeyFolder
+from thermrig_reporting.signing.keys import SigningKey
+from thermrig_reporting.signing.signatures import signed_pdf
+from thermrig_reporting.signing.signer import Signer
 
 log = structlog.get_logger()
-# No vowels, so that a series spells no word; and nothing that reads as another character.
-_SERIES_ALPHABET = "BCDFGHJKMNPQRTVWXY"
 
 
-async def answer_request(lab: Lab, message: bytes, delivery: int, off_loop: OffLoop = asyncio.to_thread) -> None:
+async def answer_request(
+    lab: Lab, message: bytes, delivery: int, off_loop: OffLoop = asyncio.to_thread, keys: KeyFolder | None = None
+) -> None:
     run = decode(message, Event).run
     if run.issuing is None:
         raise UnreadableMessageError("it holds no request")
     with structlog.contextvars.bound_contextvars(run_id=run.id):
         try:
-            report = await _report_for(lab, run, run.issuing, partial(attempt, lab, message, delivery), off_loop)
+            report = await _report_for(
+                Signer(lab, keys), run, run.issuing, partial(attempt, lab, message, delivery), off_loop
+            )
         except Exception as error:
             if must_come_again(error):
                 raise
@@ -44,67 +52,82 @@ async def answer_request(lab: Lab, message: bytes, delivery: int, off_loop: OffL
 
 
 async def _report_for(
-    lab: Lab,
+    signer: Signer,
     run: Run,
     request: IssueRequest,
     counted: Callable[[], AbstractAsyncContextManager[None]],
     off_loop: OffLoop,
 ) -> IssuedReport | None:
-    """None if the request has been given up. Whoever loses the race for a number renders again under the next."""
+    """None if the request has been given up. Whoever loses the race for a number renders again under the next.
+
+    No two signings give the same bytes. So the register alone decides: its one entry for the request is the report,
+    and a redelivery finds that entry before it signs anything.
+    """
+    lab = signer.lab
     while True:
         end = await lab.register.end()
         if report := await existing_answer(lab, run.id, request):
             return report
         if (await lab.runs.get(run.id)).issuing != request:
             return None
+        await refuse_unless_approvable(lab, run, request)
+        numbering, letterhead = await numbering_of(lab), await _letterhead_hash(lab)
         async with counted():
-            report = await _rendered(lab, run, request, off_loop)
-        if report.letterhead == await _letterhead_hash(lab) and await lab.register.add(report, end):
+            result, number = await lab.result_of(run), await next_number(lab, numbering, request.date.year)
+            refuse_if_in_doubt(result)
+            key = await signer.key_for_a_report()
+            issue = _issue(request, number, await _amendment(lab, run, request, letterhead), key)
+            files = await _signed(
+                {"result.json": to_json(result), **await render_run(lab, run, issue, off_loop)}, issue, key
+            )
+        # A signed file whose number has gone to another report is not even stored.
+        if (end, numbering, letterhead) != (
+            await lab.register.end(),
+            await numbering_of(lab),
+            await _letterhead_hash(lab),
+        ):
+            continue
+        report = IssuedReport(
+            issue=issue,
+            run_id=run.id,
+            title=result.title[:300],
+            files={name: await lab.blobs.put(content) for name, content in files.items()},
+            letterhead=letterhead,
+            at=datetime.now(UTC),
+            by=request.by,
+        )
+        if await lab.register.add(report, end, by_pattern=bool(numbering and numbering.pattern)):
             return report
 
 
-async def _rendered(lab: Lab, run: Run, request: IssueRequest, off_loop: OffLoop) -> IssuedReport:
-    result, letterhead, amendment = await lab.result_of(run), await _letterhead_hash(lab), None
-    refuse_if_in_doubt(result)
-    if request.replaces:
-        old = await find_report(lab, request.replaces)
-        old_result = await lab.result_of(await lab.runs.get(old.run_id))
-        changed = await asyncio.to_thread(changes, old, old_result, result, request, letterhead)
-        amendment = Amendment(replaces=old.number, reason=request.reason, changes=changed)
-    number = await _next_number(lab, request.date.year)
-    issue = ReportIssue(
-        number=number, authoriser=request.authoriser, role=request.role, date=request.date, amendment=amendment
+async def _amendment(lab: Lab, run: Run, request: IssueRequest, letterhead: str) -> Amendment | None:
+    if not request.replaces:
+        return None
+    old = await find_report(lab, request.replaces)
+    before, after = await lab.result_of(await lab.runs.get(old.run_id)), await lab.result_of(run)
+    changed = await asyncio.to_thread(changes, old, before, after, request, letterhead)
+    return Amendment(replaces=old.number, reason=request.reason, changes=changed)
+
+
+def _issue(request: IssueRequest, number: str, amendment: Amendment | None, key: SigningKey | None) -> ReportIssue:
+    certificate = described(key.certificate) if key else None
+    return ReportIssue(
+        number=number,
+        authoriser=request.authoriser,
+        role=request.role,
+        date=request.date,
+        amendment=amendment,
+        asked_by=request.by,
+        signer=certificate.name if certificate else "",
+        fingerprint=certificate.fingerprint if certificate else "",
     )
-    files = {"result.json": to_json(result), **await render_run(lab, run, issue, off_loop)}
-    return IssuedReport(
-        issue=issue,
-        run_id=run.id,
-        title=result.title[:300],
-        files={name: await lab.blobs.put(content) for name, content in files.items()},
-        letterhead=letterhead,
-        at=datetime.now(UTC),
-        by=request.by,
-    )
 
 
-async def _next_number(lab: Lab, year: int) -> str:
-    """`SERIES-YEAR-COUNT`. A lab draws its series at its first issue, and another at its first after a restore."""
-    if last := await lab.register.last_own():
-        series, last_year, last_count = last.number.split("-")
-        count = int(last_count) + 1 if int(last_year) == year else 1
-    else:
-        series, count = await _new_series(lab), 1
-    # A request may bear the date of a year that has numbers already.
-    while await lab.register.numbered(number := f"{series}-{year}-{count:04d}"):
-        count += 1
-    return number
-
-
-async def _new_series(lab: Lab) -> str:
-    known = {report.number.partition("-")[0] for report in await lab.register.entries()}
-    while True:
-        if (series := "".join(secrets.choice(_SERIES_ALPHABET) for _ in range(5))) not in known:
-            return series
+async def _signed(files: dict[str, bytes], issue: ReportIssue, key: SigningKey | None) -> dict[str, bytes]:
+    if key is None:
+        return files
+    reason = f"Report {issue.number}, authorised by {signatory(issue)}"
+    return files | {"report.pdf": await asyncio.to_thread(signed_pdf, files["report.pdf"], key, reason)}
 
 
 async def _letterhead_hash(lab: Lab) -> str:

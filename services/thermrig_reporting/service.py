@@ -47,5 +47,7 @@ async def serve_drafts_and_issues(
         answering(runtime, CERTIFICATES_SUBJECT, CertificatesWanted, signer.certificates),
         answering(runtime, ARCHIVE_SUBJECT, ArchiveStatement, signer.sign_archive),
     ):
-        issuing = consume(runtime, _ISSUING, partial(answer_request, runtime.lab, off_loop=off_loop))
+        issuing = consume(
+            runtime, _ISSUING, partial(answer_request, runtime.lab, off_loop=off_loop, keys=signer.folder)
+        )
         await asyncio.gather(drafting(off_loop).serve(runtime), issuing)

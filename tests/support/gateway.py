@@ -22,6 +22,7 @@ from thermrig_gateway.access.tokens import Tokens
 from thermrig_gateway.access.users import Users
 from thermrig_gateway.settings import GatewaySettings
 from thermrig_stack.gateway import labs_of
+from thermrig_stack.labs.readers import grant_of
 
 PASSWORD = "a long enough password"
 # The mean of 80, 82, 84, 86 and 88.
@@ -55,7 +56,9 @@ class Site:
         folder = self.server.folder
         self.lab = self.enter(provided(folder.credentials_file))
         self.enter(working(self.lab, services))
-        settings = GatewaySettings(lab="local", further_lab=labs_of(folder, self.server.address.server), **settings)
+        server = self.server.address.server
+        others = {"further_lab": labs_of(folder, server), "grant_of": partial(grant_of, folder, server)}
+        settings = GatewaySettings(lab="local", **others, **settings)
         self.url = self.enter(serving(self.lab, partial(gateway.serve, settings), "gateway")).instance.http_url
         self.do(labs(self.server, "add", "north"))
         self.labs = {"local": self.lab, "north": self.enter(provided(folder.credentials_of("north")))}

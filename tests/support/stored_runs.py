@@ -1,6 +1,7 @@
 """Kettle runs put into a lab as the services would leave them, without the wait."""
 
 import asyncio
+from functools import partial
 
 from msgspec.structs import replace
 
@@ -40,5 +41,6 @@ async def stored_run(lab, plan=None, files=None, *, run_id=None, **changes):
     )
 
 
-def reporting(lab):
-    return serving(lab, serve_drafts_and_issues, "reporting")
+def reporting(lab, keys=None):
+    """It signs only if it is given a `KeyFolder`."""
+    return serving(lab, partial(serve_drafts_and_issues, signing_keys=keys and keys.path), "reporting")

@@ -1,4 +1,3 @@
-import os
 import re
 import sys
 from collections.abc import Callable
@@ -11,6 +10,7 @@ from cyclopts import App, Parameter
 from thermrig.disk import write_private, writing
 from thermrig.errors import InputError
 from thermrig.messages.codec import to_json
+from thermrig_cli.options.installation import HERE, Installation
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import print_table
 from thermrig_cli.remote import on_the_bus
@@ -22,34 +22,6 @@ from thermrig_stack.labs.lab_list import THE_LAB, THE_LINK, Holder, LabEntry, La
 from thermrig_stack.labs.sizes import parse_size, size_in_words
 
 app = App(name="labs", help="Add labs, and issue and revoke their credentials.")
-
-
-@Parameter(name="*", group="Which installation")
-@dataclass(frozen=True, kw_only=True)
-class Installation:
-    """
-    Parameters
-    ----------
-    data
-        Its data folder. Also THERMRIG_DATA.
-    server
-        Its NATS server, if `thermrig up` does not run that. Also THERMRIG_SERVER.
-    """
-
-    data: Path | None = None
-    server: str | None = None
-
-    @property
-    def folder(self) -> DataFolder:
-        return DataFolder.at(self.data)
-
-    def change(self, change: Callable[[LabList], object]) -> None:
-        server = self.server or (None if self.data else os.environ.get("THERMRIG_SERVER"))
-        reloaded = on_the_bus(change_labs(self.folder, server, change))
-        if not reloaded:
-            print("No server was told. This takes effect when the server next reads its accounts.", file=sys.stderr)
-        elif server:
-            print(f"Servers that took the change: {reloaded}.", file=sys.stderr)
 
 
 @Parameter(name="*", group="Whose")
@@ -79,11 +51,11 @@ class Whose:
         return named[0] if named else THE_LAB
 
 
-_HERE, _THE_LABS_OWN = Installation(), Whose()
+_THE_LABS_OWN = Whose()
 
 
 @app.command
-def add(name: str, /, *, storage: str = "10GB", remote: bool = False, at: Installation = _HERE) -> None:
+def add(name: str, /, *, storage: str = "10GB", remote: bool = False, at: Installation = HERE) -> None:
     """Add a lab, with no restart. A running `thermrig up` starts its services.
 
     Parameters
@@ -96,14 +68,14 @@ def add(name: str, /, *, storage: str = "10GB", remote: bool = False, at: Instal
         It runs a stack of its own, and this hub keeps a copy.
     """
     limit = parse_size(storage)
-    at.change(lambda lab_list: lab_list.add(name, limit, remote=remote))
+    _change(at, lambda lab_list: lab_list.add(name, limit, remote=remote))
     print(f"Added {name}, with {size_in_words(limit)}. Its credentials are in {at.folder.credentials_of(name)}")
     if remote:
         print(f"`thermrig labs credentials {name} --link --out FILE` gives the file for its `thermrig up --hub FILE`.")
 
 
 @app.command(name="list")
-def list_labs(*, json: bool = False, at: Installation = _HERE) -> None:
+def list_labs(*, json: bool = False, at: Installation = HERE) -> None:
     """List the labs, and who holds credentials for each.
 
     Parameters
@@ -128,16 +100,16 @@ def list_labs(*, json: bool = False, at: Installation = _HERE) -> None:
 
 
 @app.command
-def limit(name: str, storage: str, /, *, at: Installation = _HERE) -> None:
+def limit(name: str, storage: str, /, *, at: Installation = HERE) -> None:
     """Change how much a lab may store. Nothing that is stored is dropped."""
     size = parse_size(storage)
-    at.change(lambda lab_list: setattr(lab_list.lab(name), "storage", size))
+    _change(at, lambda lab_list: setattr(lab_list.lab(name), "storage", size))
     print(f"{name} may store {size_in_words(size)}.")
 
 
 @app.command
 def credentials(
-    name: str, /, *, whose: Whose = _THE_LABS_OWN, out: Path | None = None, at: Installation = _HERE
+    name: str, /, *, whose: Whose = _THE_LABS_OWN, out: Path | None = None, at: Installation = HERE
 ) -> None:
     """Print a credentials file: by default the lab's own. Asking again gives the same password.
 
@@ -150,12 +122,12 @@ def credentials(
     """
     holder = whose.holder()
     if not read_lab_list(at.folder).lab(name).has(holder):
-        at.change(lambda lab_list: lab_list.lab(name).login(holder))
+        _change(at, lambda lab_list: lab_list.lab(name).login(holder))
     _hand_out(to_json(read_lab_list(at.folder).credentials(name, holder)), out)
 
 
 @app.command
-def revoke(name: str, /, *, whose: Whose = _THE_LABS_OWN, at: Installation = _HERE) -> None:
+def revoke(name: str, /, *, whose: Whose = _THE_LABS_OWN, at: Installation = HERE) -> None:
     """Revoke credentials, and end their connections. The lab's own are replaced by new ones.
 
     Parameters
@@ -164,7 +136,7 @@ def revoke(name: str, /, *, whose: Whose = _THE_LABS_OWN, at: Installation = _HE
         The lab.
     """
     holder = whose.holder()
-    at.change(lambda lab_list: lab_list.lab(name).revoke(holder))
+    _change(at, lambda lab_list: lab_list.lab(name).revoke(holder))
     if holder == THE_LAB:
         print(f"Replaced the credentials of {name}. Those of its users and rigs still work.")
     else:
@@ -223,3 +195,11 @@ def _listed(lab: LabEntry) -> dict[str, object]:
     holders = [login.holder for login in lab.logins]
     names = {f"{kind}s": [each.name for each in holders if each.kind == kind] for kind in ("rig", "user")}
     return {"name": lab.name, "remote": lab.remote, "storage_bytes": lab.storage, **names, "link": THE_LINK in holders}
+
+
+def _change(at: Installation, change: Callable[[LabList], object]) -> None:
+    reloaded = on_the_bus(change_labs(at.folder, at.outside_server, change))
+    if not reloaded:
+        print("No server was told. This takes effect when the server next reads its accounts.", file=sys.stderr)
+    elif at.outside_server:
+        print(f"Servers that took the change: {reloaded}.", file=sys.stderr)

@@ -1,21 +1,27 @@
+import asyncio
 import sys
 from collections.abc import Awaitable, Callable
 from functools import partial
 from pathlib import Path
+from typing import Literal, TypeAlias
 
 from cyclopts import App
 
+from thermrig.errors import InputError
 from thermrig.messages.report_issue import IssuedReport, signatory
 from thermrig.messages.run import failure_of
 from thermrig.store.lab import Lab
 from thermrig.workflows import issuing
 from thermrig.workflows.finding import find_report, find_run, list_reports
 from thermrig.workflows.report_view import Report, report_view, report_views
+from thermrig.workflows.same_test import signs_against
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json, write_files
-from thermrig_cli.output.terminal import print_table
+from thermrig_cli.output.terminal import plain, print_table
 from thermrig_cli.remote import user_name, with_lab, with_writable_lab
 from thermrig_cli.submitting import wait_for, write_run_files
+
+OtherTest: TypeAlias = Literal["ask", "allow", "refuse"]
 
 app = App(name="reports", help="Issue, amend, list and fetch reports.")
 
@@ -31,7 +37,7 @@ def issue(
     out: Path | None = None,
     where: Where = DEFAULT_LAB,
 ) -> None:
-    """Give a run's report its number and its authoriser. From then on it never changes.
+    """Give a run's report its number and its authoriser, and sign it. From then on it never changes.
 
     A run with an open doubt is refused.
 
@@ -66,6 +72,7 @@ def amend(
     authoriser: str,
     role: str = "",
     run: str | None = None,
+    other_test: OtherTest = "ask",
     json: bool = False,
     out: Path | None = None,
     where: Where = DEFAULT_LAB,
@@ -84,6 +91,8 @@ def amend(
         That person's function in the laboratory.
     run
         The run with the corrected result. By default, the old report's own.
+    other_test
+        What to do if that run seems to be of another test. With no terminal to ask at, `ask` warns and goes on.
     json
         Print JSON.
     out
@@ -92,6 +101,8 @@ def amend(
 
     async def work(lab: Lab) -> IssuedReport:
         old, source = await find_report(lab, number), None if run is None else await find_run(lab, run)
+        if source and other_test != "allow" and (signs := await signs_against(lab, old, source)):
+            await _question(f"Run {source.id} does not seem to be the test of {old.number}.", signs, other_test)
         await _warn_if_nobody_renders(lab)
         return await issuing.amend(lab, old, source, reason=reason, authoriser=authoriser, role=role, by=user_name())
 
@@ -176,6 +187,17 @@ def render(run_id: str, /, *, out: Path | None = None, where: Where = DEFAULT_LA
     with_writable_lab(where, work)
 
 
+async def _question(doubt: str, signs: list[str], other_test: OtherTest) -> None:
+    words = plain(" ".join([doubt, *signs])).plain
+    if other_test == "refuse":
+        raise InputError(words)
+    print(words, file=sys.stderr, flush=True)
+    if sys.stdin.isatty() and sys.stdout.isatty():
+        print("Amend all the same? [y/N] ", end="", file=sys.stderr, flush=True)
+        if (await asyncio.to_thread(sys.stdin.readline)).strip().lower() not in ("y", "yes"):
+            raise InputError("Nothing was amended.")
+
+
 async def _warn_if_nobody_renders(lab: Lab) -> None:
     if all(each.name != "reporting" for each in await lab.instances.alive()):
         print(
@@ -203,6 +225,8 @@ def _described(report: IssuedReport, view: Report) -> list[tuple[str, str]]:
         ("Verdict", _verdict(view)),
         ("Issued", str(given.date)),
         ("Authorised by", signatory(given)),
+        ("Issued by", report.by),
+        ("Signed by", given.signer or "nobody: it is unsigned"),
         ("Standing", _standing(view)),
     ]
     if given.amendment:

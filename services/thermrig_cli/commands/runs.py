@@ -15,11 +15,12 @@ from thermrig.store.instances import wait_of
 from thermrig.store.lab import Lab
 from thermrig.wording.verdicts import VerdictLine, verdict_line
 from thermrig.workflows.archives import transfer
-from thermrig.workflows.comparison import Pair, side_by_side
+from thermrig.workflows.comparison import side_by_side
 from thermrig.workflows.finding import RunFilter, RunPage, find_run, list_runs
 from thermrig.workflows.history import Step, steps
 from thermrig_cli.inputs.archive_file import read_archive_file
 from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.comparison import print_comparison
 from thermrig_cli.output.outcome import print_json, write_files
 from thermrig_cli.output.terminal import plain, print_table, terminal
 from thermrig_cli.remote import user_name, with_lab, with_writable_lab
@@ -33,6 +34,8 @@ def list_stored(
     *,
     standard: str | None = None,
     verdict: Literal["pass", "rated", "fail", "invalid", "error"] | None = None,
+    tested_since: date | None = None,
+    tested_until: date | None = None,
     since: date | None = None,
     until: date | None = None,
     text: str = "",
@@ -48,8 +51,12 @@ def list_stored(
         Only runs to this standard.
     verdict
         Only runs with this verdict, or that ended with an error.
+    tested_since
+        Only runs that were tested on this day or later, such as 2026-03-02.
+    tested_until
+        Only runs that were tested on this day or earlier.
     since
-        Only runs submitted on this day or later, such as 2026-03-02.
+        Only runs submitted on this day or later.
     until
         Only runs submitted on this day or earlier.
     text
@@ -60,10 +67,19 @@ def list_stored(
         Print JSON.
     """
     first, last = _moment(since, time.min), _moment(until, time.max)
-    wanted = RunFilter(standard=standard, verdict=verdict, since=first, until=last, text=text)
+    wanted = RunFilter(
+        standard=standard,
+        verdict=verdict,
+        since=first,
+        until=last,
+        tested_since=tested_since,
+        tested_until=tested_until,
+        text=text,
+    )
 
     async def work(lab: Lab) -> tuple[RunPage, list[str | None], list[Caveats | None]]:
         page = await list_runs(lab, wanted, limit=limit)
+        page = replace(page, runs=tuple(await lab.dated(page.runs)))
         waits = [wait.reason if wait else None for wait in await lab.instances.waits_of(page.runs)]
         return page, waits, await lab.caveats_of(page.runs)
 
@@ -75,10 +91,17 @@ def list_stored(
         print_json([_listed(run, waiting) for run, waiting in runs])
         return
     rows = [
-        (run.id, f"{run.submitted_at.astimezone():%Y-%m-%d %H:%M}", run.standard, run.title, _outcome(run, waiting))
+        (
+            run.id,
+            str(run.tested or ""),
+            f"{run.submitted_at.astimezone():%Y-%m-%d %H:%M}",
+            run.standard,
+            run.title,
+            _outcome(run, waiting),
+        )
         for run, waiting in runs
     ]
-    print_table(("Run", "Submitted", "Standard", "Title", "Outcome"), rows)
+    print_table(("Run", "Tested", "Submitted", "Standard", "Title", "Outcome"), rows)
     if page.next:
         print("There are more; a higher --limit lists them.", file=sys.stderr)
 
@@ -153,12 +176,12 @@ def compare(first: str, second: str, /, *, all: bool = False, json: bool = False
     if json:
         print_json(pairs)
     else:
-        _print_pairs(one, other, pairs)
+        print_comparison(one, other, pairs)
 
 
 @app.command
 def export(run_id: str, /, *, out: Path = Path(), where: Where = DEFAULT_LAB) -> None:
-    """Write one archive with a run's plan, files, result, reports, history, versions and hashes.
+    """Write one signed archive with a run's plan, files, result, reports, history, versions and hashes.
 
     Parameters
     ----------
@@ -170,7 +193,9 @@ def export(run_id: str, /, *, out: Path = Path(), where: Where = DEFAULT_LAB) ->
 
     async def work(lab: Lab) -> tuple[Run, bytes]:
         run = await find_run(lab, run_id)
-        return run, await transfer.export_run(lab, run)
+        return run, await transfer.export_run(
+            lab, run, lambda why: print(f"The archive is unsigned: {why}", file=sys.stderr)
+        )
 
     run, content = with_lab(where, work)
     path = out if out.suffix and not out.is_dir() else out / f"{token(run.id)}.zip"
@@ -213,19 +238,16 @@ def _moment(day: date | None, hour: time) -> datetime | None:
         raise InputError(f"{day} is too far from today.") from None
 
 
-def _print_pairs(one: Result, other: Result, pairs: list[Pair]) -> None:
-    plugins = [f"{each.standard} {each.plugin_version}" for each in (one, other)]
-    rows = [("", "Title", one.title, other.title), ("", "Plugin", *plugins)]
-    rows += [("≠" * pair.differs, pair.label, *pair.texts) for pair in pairs]
-    print_table(("", "", str(one.run_id), str(other.run_id)), rows)
-    count = sum(pair.differs for pair in pairs)
-    print(f"\nDifferences, marked ≠: {count}" if count else "\nThe results are the same.")
-
-
 def _listed(run: Run, waiting: str | None) -> dict[str, object]:
     shown = ("title", "standard", "plugin_version", "submitted_at", "submitted_by", "state", "verdict", "issued")
     error = run.failure and str(run.failure)
-    added = {"caveats": run.caveats, "verdict_line": _line(run), "error": error, "waiting_for": waiting}
+    added = {
+        "tested": run.tested,
+        "caveats": run.caveats,
+        "verdict_line": _line(run),
+        "error": error,
+        "waiting_for": waiting,
+    }
     return {"run_id": run.id, **{name: getattr(run, name) for name in shown}, **added}
 
 

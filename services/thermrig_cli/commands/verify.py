@@ -4,10 +4,15 @@ from pathlib import Path
 from thermrig.errors import located
 from thermrig.workflows.archives import verification
 from thermrig.workflows.comparison import Kind, Pair
+from thermrig.workflows.signatures.certificates import Trust, read_certificates
+from thermrig.workflows.signatures.checking import Signature
 from thermrig_cli.inputs.archive_file import read_archive_file
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import plain, print_table, terminal
+from thermrig_pipeline.plan_files import read_file
 from thermrig_pipeline.stages import run_stages
+from thermrig_reporting.signing.folder import KeyFolder
+from thermrig_stack.data_folder import FIRST_LAB, DataFolder
 
 _ADDITIONS: dict[Kind, str] = {
     "verdict": "Verdict line",
@@ -21,21 +26,27 @@ _ADDITIONS: dict[Kind, str] = {
 _MOST_MINOR_ROWS = 10
 
 
-def verify(archive: Path, /, *, json: bool = False) -> int:
-    """Check an archive's files and calculate its result again, with no server.
+def verify(archive: Path, /, *, trust: tuple[Path, ...] = (), data: Path | None = None, json: bool = False) -> int:
+    """Say who signed a report or an archive, and whether it has changed. It needs no server and no network.
 
-    Exits 0 if all agrees, 1 if a file or a figure differs or cannot be checked, and 2 if the archive cannot be read.
-    For an archive of another version, the verdict and the figures must agree. What this version adds is listed apart.
+    An archive's result is also calculated again. If it is of another version, the verdict and the figures must agree,
+    and what this version adds is listed apart.
+    Exits 0 if all agrees, 1 if something differs or cannot be checked, and 2 if the file cannot be read.
 
     Parameters
     ----------
     archive
-        A file that `runs export` wrote.
+        An issued report's PDF, or a file that `runs export` wrote.
+    trust
+        The certificate of a signer or of an issuer. Repeat it for each. A file that none of them signed then fails.
+    data
+        Without --trust, the signers that the labs of this data folder trust are called trusted. Also THERMRIG_DATA.
     json
         Print JSON.
     """
+    trusted = _trust(trust, DataFolder.at(data))
     with located(str(archive)):
-        found = verification.verify(read_archive_file(archive), run_stages)
+        found = verification.verify(read_archive_file(archive), run_stages, trusted)
     if json:
         print_json(found)
     else:
@@ -43,10 +54,47 @@ def verify(archive: Path, /, *, json: bool = False) -> int:
     return 0 if found.verified else 1
 
 
+def _trust(files: Sequence[Path], folder: DataFolder) -> Trust:
+    certificates = []
+    for file in files:
+        with located(str(file)):
+            certificates += read_certificates(read_file(file))
+    if files:
+        return Trust(tuple(certificates), required=True)
+    folders = [folder.signing_keys_of(FIRST_LAB), *folder.path.glob("labs/*/signing")]
+    return Trust(tuple(each for path in folders for each in KeyFolder(path).trusted()))
+
+
+def _signature_facts(signature: Signature | None) -> list[tuple[str, str]]:
+    if signature is None:
+        return [("Signed by", "nobody: it is unsigned")]
+    signer, at = signature.signer, signature.signed_at
+    return [
+        ("Signed by", signer.name if signature.intact else f"it names {signer.name}, but the signature does not hold"),
+        ("Issuer", "" if signer.issuer == signer.name else signer.issuer),
+        ("Certificate", signer.fingerprint),
+        ("Signed at", f"{at:%Y-%m-%d %H:%M %z}, by the signer's own clock" if at else ""),
+        ("Trusted", "yes" if signature.trusted else "no"),
+    ]
+
+
+def _last_line(found: verification.Verification) -> tuple[str, str]:
+    if not found.verified:
+        return "NOT VERIFIED.", "bold red"
+    if found.signature is None:
+        unseen = "a change" if found.kind == "pdf" else "a change by someone who also rewrote its hashes"
+        return f"VERIFIED, but UNSIGNED. Nothing shows who made it, and {unseen} would not be seen.", "bold yellow"
+    if not found.signature.trusted:
+        advice = "Anyone can sign under any name. Ask the laboratory for its certificate, and give that as --trust."
+        return f"VERIFIED, but the signer is NOT one that you trust. {advice}", "bold yellow"
+    return "VERIFIED. The signer is one that you trust.", "bold green"
+
+
 def _print(found: verification.Verification) -> None:
     console = terminal()
     facts = [("Run", found.run_id), ("Title", found.title), ("Reports", ", ".join(found.reports) or "none issued")]
-    print_table(None, [*facts, ("SHA-256", found.sha256)])
+    facts += [("SHA-256", found.sha256), *_signature_facts(found.signature)]
+    print_table(None, [fact for fact in facts if fact[1]])
     print()
     for line in (*found.remarks, *found.faults):
         console.print(plain(line))
@@ -56,10 +104,13 @@ def _print(found: verification.Verification) -> None:
     if found.additions:
         print("\nWhat the installed version adds or words differently. This does not count against the archive.")
         print_table(("", "In the archive", "Calculated now"), list(_addition_rows(found.additions)))
-    same = {True: "Yes", False: "No", None: "Not known, because nothing could be calculated"}[found.same_result]
-    print(f"\nAre the files as they were exported? {'Yes' if found.as_exported else 'No'}.")
-    print(f"Do they give the same verdict and figures? {same}.")
-    console.print(plain("VERIFIED.", "bold green") if found.verified else plain("NOT VERIFIED.", "bold red"))
+    if found.kind == "archive":
+        same = {True: "Yes", False: "No", None: "Not known, because nothing could be calculated"}[found.same_result]
+        print(f"\nAre the files as they were exported? {'Yes' if found.as_exported else 'No'}.")
+        print(f"Do they give the same verdict and figures? {same}.")
+    elif found.signature:
+        print(f"Is the PDF as it was signed? {'Yes' if found.as_exported else 'No'}.")
+    console.print(plain(*_last_line(found)))
     if any(pair.kind == "doubt" and pair.after and pair.after.value == "open" for pair in found.additions):
         console.print(plain("The installed version puts this result in doubt. Read its doubts above.", "bold yellow"))
 

@@ -1,6 +1,7 @@
 """The flags of `thermrig serve gateway`."""
 
 from dataclasses import dataclass
+from functools import partial
 from pathlib import Path
 from typing import Annotated
 
@@ -13,6 +14,7 @@ from thermrig_cli.options.where import lab_of
 from thermrig_gateway.settings import UPLOAD_LIMIT, GatewaySettings
 from thermrig_stack.data_folder import DataFolder
 from thermrig_stack.gateway import USUAL_HTTP_PORT, labs_of
+from thermrig_stack.labs.readers import grant_of
 from thermrig_stack.labs.sizes import parse_size
 
 
@@ -55,6 +57,7 @@ class HttpOptions:
         return GatewaySettings(
             lab=lab_of(address),
             further_lab=labs_of(DataFolder.at(self.labs_of), address.server) if self.labs_of else None,
+            grant_of=partial(grant_of, DataFolder.at(self.labs_of), address.server) if self.labs_of else None,
             host=self.http_host,
             port=self.http_port,
             url=self.http_url,

@@ -19,11 +19,14 @@ from thermrig_gateway.api import (
     letterhead,
     live,
     logs,
+    overview,
     plans,
     reports,
+    reviews,
     rigs,
     runs,
     session,
+    signatures,
     standards,
     system,
 )
@@ -33,7 +36,23 @@ from thermrig_gateway.web.problems import MEDIA_TYPE, Problem
 
 API = "/api/v1"
 
-_TOPICS = (session, standards, examples, logs, plans, runs, reports, rigs, live, system, letterhead, accounts)
+_TOPICS = (
+    session,
+    standards,
+    examples,
+    logs,
+    plans,
+    runs,
+    reviews,
+    reports,
+    signatures,
+    rigs,
+    live,
+    overview,
+    system,
+    letterhead,
+    accounts,
+)
 _SCHEMES: dict[str, Any] = {
     "token": SecurityScheme(type="http", scheme="bearer"),
     "session": SecurityScheme(type="apiKey", security_scheme_in="cookie", name=COOKIE),

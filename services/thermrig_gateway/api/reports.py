@@ -6,11 +6,13 @@ from collections.abc import Awaitable
 from litestar import Response, get, post
 from litestar.params import FromPath, JSONBody
 
-from thermrig.errors import InputError, UnavailableError
+from thermrig.errors import UnavailableError
+from thermrig.messages.codec import Record
 from thermrig.messages.report_issue import IssuedReport
 from thermrig.store.lab import Lab
 from thermrig.workflows import finding, issuing
 from thermrig.workflows.report_view import Report, report_view, report_views
+from thermrig.workflows.same_test import signs_against
 from thermrig_gateway.access.roles import Caller
 from thermrig_gateway.web.bodies import (
     Body,
@@ -19,6 +21,7 @@ from thermrig_gateway.web.bodies import (
     OptionalNameInQuery,
     Words,
 )
+from thermrig_gateway.web.conflicts import state_as_conflict
 from thermrig_gateway.web.downloads import report_file
 from thermrig_gateway.web.guard import TheCaller, TheLab
 from thermrig_gateway.web.paging import USUAL, After, Limit, Page
@@ -35,10 +38,21 @@ class Authorisation(Body, frozen=True, kw_only=True):
 
 
 class AmendmentWanted(Authorisation, frozen=True, kw_only=True):
-    """`run_id` is the run with the corrected result. By default it is the old report's own."""
+    """`run_id` is the run with the corrected result. By default it is the old report's own.
+
+    With `same_test_only`, a run that seems to be of another test is refused, with 409.
+    """
 
     reason: str
     run_id: Name | None = None
+    same_test_only: bool = False
+
+
+class Likeness(Record, frozen=True, kw_only=True):
+    """Each of the `signs` is a sentence that says why the run does not seem to be the report's test."""
+
+    same_test: bool
+    signs: list[str]
 
 
 @get("/reports", needs="viewer")
@@ -73,22 +87,29 @@ async def issue_report(lab: TheLab, caller: TheCaller, run_id: NameInPath, data:
 async def amend_report(lab: TheLab, caller: TheCaller, number: NameInPath, data: JSONBody[AmendmentWanted]) -> Report:
     """Issue a report that replaces this one. The same request again gives the same report."""
     old, run = await _numbered(lab, number), await lab.runs.get(data.run_id) if data.run_id else None
+    if run and data.same_test_only and (signs := await signs_against(lab, old, run)):
+        raise conflict(" ".join([f"Run {run.id} does not seem to be the test of {old.number}.", *signs]))
     authoriser = _authoriser(data, caller)
     amending = issuing.amend(lab, old, run, reason=data.reason, authoriser=authoriser, role=data.role, by=caller.by)
     return await _obtained(lab, amending)
 
 
+@get("/reports/{number:str}/likeness/{run_id:str}", needs="viewer")
+async def get_likeness(lab: TheLab, number: NameInPath, run_id: NameInPath) -> Likeness:
+    """Whether a run seems to be of the test that the report is about. Ask this before an amendment."""
+    signs = await signs_against(lab, await _numbered(lab, number), await lab.runs.get(run_id))
+    return Likeness(same_test=not signs, signs=signs)
+
+
 async def _obtained(lab: Lab, issuing_it: Awaitable[IssuedReport]) -> Report:
     try:
         async with asyncio.timeout(PATIENCE):
-            return await report_view(lab, await issuing_it)
+            with state_as_conflict():
+                return await report_view(lab, await issuing_it)
     except TimeoutError:
         raise UnavailableError(
             "Reporting has not answered yet. The request may still be carried out; the same again gives its report."
         ) from None
-    except InputError as error:
-        # Without a key, it is the state of the run or of the register that stands in the way.
-        raise error if error.place else conflict(str(error)) from None
 
 
 async def _numbered(lab: Lab, number: str) -> IssuedReport:
@@ -101,4 +122,4 @@ def _authoriser(given: Authorisation, caller: Caller) -> str:
     return caller.name if given.authoriser is None and caller.kind == "user" else given.authoriser or ""
 
 
-ROUTES = [list_reports, get_report, download_report, issue_report, amend_report]
+ROUTES = [list_reports, get_report, download_report, issue_report, amend_report, get_likeness]

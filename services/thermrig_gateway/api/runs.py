@@ -3,7 +3,7 @@
 import asyncio
 import time
 from contextlib import aclosing
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from functools import partial
 from typing import Annotated, Literal
 
@@ -38,7 +38,8 @@ from thermrig_gateway.web.paging import USUAL, After, Limit, Page, numbered_page
 from thermrig_gateway.web.problems import conflict
 
 Outcome = Literal["pass", "rated", "fail", "invalid", "error"]
-Instant = Annotated[datetime | None, QueryParameter(description="Without an offset, this is UTC")]
+Instant = Annotated[datetime | None, QueryParameter(description="Of the submission. Without an offset, it is UTC")]
+Day = Annotated[date | None, QueryParameter(description="Of the test itself, on its own clock")]
 Wait = Annotated[float, QueryParameter(ge=0, le=60, description="Wait for about so many seconds for the run to end")]
 
 
@@ -73,6 +74,8 @@ async def list_runs(
     text: Words = "",
     standard: OptionalNameInQuery = None,
     verdict: FromQuery[Outcome | None] = None,
+    tested_since: Day = None,
+    tested_until: Day = None,
     since: Instant = None,
     until: Instant = None,
     limit: Limit = USUAL,
@@ -80,7 +83,13 @@ async def list_runs(
 ) -> Page[RunView]:
     """Newest first. `text` is looked for in the title, particulars, file names, submitter, id and report numbers."""
     wanted = finding.RunFilter(
-        standard=standard or None, verdict=verdict, since=_zoned(since), until=_zoned(until), text=text
+        standard=standard or None,
+        verdict=verdict,
+        since=_zoned(since),
+        until=_zoned(until),
+        tested_since=tested_since,
+        tested_until=tested_until,
+        text=text,
     )
     page = await finding.list_runs(lab, wanted, limit=limit, after=after)
     return Page(items=await run_views(lab, page.runs), next=page.next)
@@ -146,11 +155,14 @@ async def download_draft_report(lab: TheLab, run_id: NameInPath, name: FromPath[
 
 @get("/runs/{run_id:str}/archive", needs="viewer", gives="application/zip")
 async def export_run(lab: TheLab, run_id: NameInPath) -> Response[bytes]:
-    """The archive that `thermrig verify` checks."""
+    """The archive that `thermrig verify` checks. The header `Thermrig-Signed` is `no` if nothing could sign it."""
     run = await lab.runs.get(run_id)
     if not run.ended:
         raise conflict(f"Run {run.id} is still under way. Export it once it has ended.")
-    return download(await transfer.export_run(lab, run), f"{run.id}.zip", "application/zip")
+    obstacles: list[str] = []
+    answer = download(await transfer.export_run(lab, run, obstacles.append), f"{run.id}.zip", "application/zip")
+    answer.set_header("thermrig-signed", "no" if obstacles else "yes")
+    return answer
 
 
 @get("/runs/{run_id:str}/compare/{other_id:str}", needs="viewer")

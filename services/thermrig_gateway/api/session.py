@@ -1,6 +1,7 @@
 """Health, signing in and out, and who is calling."""
 
 import math
+from contextlib import suppress
 from http import HTTPStatus
 from importlib.metadata import version
 from typing import Annotated
@@ -55,6 +56,7 @@ class NewPassword(Body, frozen=True, kw_only=True):
 class Me(Caller, frozen=True, kw_only=True):
     thermrig_version: str
     upload_limit: int
+    sees_other_labs: bool
 
 
 @get("/health", needs="anyone")
@@ -138,7 +140,15 @@ def _me(gateway: Gateway, caller: Caller) -> Me:
         kind=caller.kind,
         thermrig_version=version("thermrig"),
         upload_limit=gateway.settings.upload_limit,
+        sees_other_labs=_has_a_grant(gateway, caller),
     )
+
+
+def _has_a_grant(gateway: Gateway, caller: Caller) -> bool:
+    """A list of labs that cannot be read must not keep the first lab's users out."""
+    with suppress(UnavailableError):
+        return gateway.labs.grant_of(caller) is not None
+    return False
 
 
 ROUTES = [health, sign_in, sign_out, who_am_i, change_own_password]

@@ -37,4 +37,5 @@ def _signer(key: SigningKey) -> Any:
 
     own, *issuers = (Certificate.load(each.public_bytes(Encoding.DER)) for each in (key.certificate, *key.issuers))
     private = PrivateKeyInfo.load(key.private.private_bytes(Encoding.DER, PrivateFormat.PKCS8, NoEncryption()))
-    return SimpleSigner(own, private, SimpleCertificateStore.from_certs(issuers))
+    store = SimpleCertificateStore.from_certs(issuers)  # type: ignore[no-untyped-call]
+    return SimpleSigner(own, private, store)

@@ -2,6 +2,7 @@
 
 import re
 import secrets
+from datetime import datetime
 from typing import Literal, TypeAlias
 
 import msgspec
@@ -93,11 +94,22 @@ class Site(Record, frozen=True, kw_only=True):
     server_name: str | None = None
 
 
+class Reader(Record, frozen=True, kw_only=True):
+    """A user or a token of one `lab` who may read these other `labs`. `created_at` is when that lab made them."""
+
+    lab: str
+    kind: Literal["user", "token"]
+    name: str
+    created_at: datetime
+    labs: tuple[str, ...]
+
+
 class LabList(msgspec.Struct, kw_only=True):
     format: int = FORMAT
     site: Site = Site()
     system_password: str = msgspec.field(default_factory=_password)
     labs: list[LabEntry] = msgspec.field(default_factory=lambda: [LabEntry(name=FIRST_LAB)])
+    readers: list[Reader] = []
 
     @property
     def promised_storage(self) -> int:

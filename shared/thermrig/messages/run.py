@@ -1,13 +1,14 @@
 """A run: one plan on its way through the services, and the events that are its audit trail."""
 
 import secrets
-from datetime import UTC, datetime
+from datetime import UTC, date, datetime
 from typing import Any, Literal, TypeAlias
 
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import Message, Record
 from thermrig.messages.report_issue import IssueRequest
-from thermrig.messages.result import Verdict
+from thermrig.messages.result import Result, Verdict
+from thermrig.messages.review import Review
 
 State: TypeAlias = Literal["submitted", "acquired", "validated", "calculated", "reported", "failed"]
 
@@ -38,13 +39,24 @@ class Caveats(Record, frozen=True, kw_only=True):
     requirements_not_checked: int = 0
 
 
+class DaysOfTest(Record, frozen=True, kw_only=True):
+    """Those of its first and last period, on the test's own clock."""
+
+    first: date
+    last: date
+
+    def __str__(self) -> str:
+        return str(self.first) if self.first == self.last else f"{self.first} to {self.last}"
+
+
 class Run(Record, frozen=True, kw_only=True):
     """`plan`, `readings`, `dataset`, `result` and the values of `files` and `reports` are names in the object store.
 
     Each is empty until its stage has made it. `replacement_log` is the one of `files` that replaces the plan's.
     `reports` is the draft; `issued` has the numbers of the issued reports, and `superseded` the number that replaced
     each of those that were amended. `issuing` is a request that the reporting service has yet to answer.
-    A run that a service of version 0.1.0 has handled has no `caveats`; `Lab.caveats_of` finds them.
+    A run that a service of version 0.1.0 has handled has no `caveats` and no days on which it was `tested`;
+    `Lab.caveats_of` and `Lab.dated` find them.
     """
 
     id: str
@@ -64,11 +76,13 @@ class Run(Record, frozen=True, kw_only=True):
     result: str = ""
     verdict: Verdict | None = None
     caveats: Caveats | None = None
+    tested: DaysOfTest | None = None
     reports: dict[str, str] = {}
     failure: Failure | None = None
     issuing: IssueRequest | None = None
     issued: tuple[str, ...] = ()
     superseded: dict[str, str] = {}
+    review: Review | None = None
 
     @property
     def ended(self) -> bool:
@@ -98,6 +112,11 @@ def particulars_of(plan: dict[str, Any]) -> dict[str, str]:
     report = plan.get("report")
     given = report if isinstance(report, dict) else {}
     return {name: str(given[name])[:_LONGEST_PARTICULAR] for name in _PARTICULARS if name in given}
+
+
+def days_of(result: Result) -> DaysOfTest | None:
+    days = [time.date() for period in result.periods for time in (period.start, period.end)]
+    return DaysOfTest(first=min(days), last=max(days)) if days else None
 
 
 def new_run_id() -> str:

@@ -12,7 +12,7 @@ from thermrig.errors import UnavailableError
 from thermrig.messages.codec import UnreadableMessageError, from_json
 from thermrig.messages.plugin_description import PluginDescription
 from thermrig.messages.result import Result
-from thermrig.messages.run import Caveats, Run, failure_of, new_run_id, particulars_of
+from thermrig.messages.run import Caveats, DaysOfTest, Run, days_of, failure_of, new_run_id, particulars_of
 from thermrig.plan.parse import PlanText
 from thermrig.store.instances import Instances
 from thermrig.store.letterhead import StoredLetterhead
@@ -41,6 +41,7 @@ class Lab:
         self.live = LiveTests(client)
         self.letterhead = StoredLetterhead(client)
         self._counted: dict[str, Caveats] = {}
+        self._days: dict[str, DaysOfTest | None] = {}
 
     async def start(self, run: Run) -> Run:
         """Start a run that is prepared. An id that exists starts no second run."""
@@ -95,9 +96,17 @@ class Lab:
 
     async def caveats_of(self, runs: Sequence[Run]) -> list[Caveats | None]:
         """Where a run lacks them, they are counted from its result. That is slow, so a long list gets only some."""
-        uncounted = [run for run in runs if run.result and not run.caveats and run.result not in self._counted]
-        for run in uncounted[:_MOST_RESULTS_READ]:
+        await self._read_results([run for run in runs if not run.caveats], _MOST_RESULTS_READ)
+        return [run.caveats or self._counted.get(run.result) for run in runs]
+
+    async def dated(self, runs: Sequence[Run], most: int | None = _MOST_RESULTS_READ) -> list[Run]:
+        """With the days on which they were `tested`. For those that lack them, at `most` so many results are read."""
+        await self._read_results([run for run in runs if not run.tested], most)
+        return [run if run.tested else replace(run, tested=self._days.get(run.result)) for run in runs]
+
+    async def _read_results(self, runs: Sequence[Run], most: int | None) -> None:
+        for run in [run for run in runs if run.result and run.result not in self._counted][:most]:
             # One damaged result must not hide the whole list.
             with suppress(DamagedBlobError, UnreadableMessageError):
-                self._counted[run.result] = caveats_of(await self.result_of(run))
-        return [run.caveats or self._counted.get(run.result) for run in runs]
+                result = await self.result_of(run)
+                self._counted[run.result], self._days[run.result] = caveats_of(result), days_of(result)

@@ -48,7 +48,7 @@ def caveats_of(result: Result) -> Caveats:
     return Caveats(
         doubts=len(result.doubts),
         answered_doubts=len(result.answered_doubts),
-        waived=len({(check.clause, check.name) for check in result.checks if _is_waived(check)}),
+        waived=len({(check.clause, check.name) for check in result.checks if is_waived(check)}),
         not_checked=kinds.count("condition"),
         requirements_not_checked=kinds.count("requirement"),
     )
@@ -112,5 +112,5 @@ def _qualifications(caveats: Caveats) -> Iterator[str]:
             yield f"1 {thing} was {fate}" if count == 1 else f"{count} {thing}s were {fate}"
 
 
-def _is_waived(check: Check) -> bool:
+def is_waived(check: Check) -> bool:
     return check.waived or (check.status == "advisory" and _AGREED in check.message)

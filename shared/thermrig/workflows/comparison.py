@@ -16,6 +16,7 @@ from thermrig.wording.verdicts import line_of
 Kind: TypeAlias = Literal["verdict", "doubt", "figure", "uncertainty", "period", "cell", "check", "description"]
 
 _RANK = {"verdict": 0, "doubt": 0, "figure": 1, "uncertainty": 1, "period": 1, "check": 2, "cell": 3, "description": 4}
+_UNITS_OF_A_CHANGE = {"°C": "K", "%": "percentage points"}
 _DUST = 1e-9
 # Sensitivities are taken by finite differences, which magnify the last bits.
 _UNCERTAINTY_DUST = 1e-6
@@ -31,7 +32,10 @@ class Side(Record, frozen=True, kw_only=True):
 
 
 class Pair(Record, frozen=True, kw_only=True):
-    """One thing in two results. `key` says where it is in the JSON; a side is None where its result lacks the thing."""
+    """One thing in two results. `key` says where it is in the JSON; a side is None where its result lacks the thing.
+
+    `change` is how far a number moved, with its sign and unit. A `headline` figure leads the report.
+    """
 
     kind: Kind
     key: str
@@ -39,6 +43,8 @@ class Pair(Record, frozen=True, kw_only=True):
     before: Side | None
     after: Side | None
     differs: bool
+    change: str = ""
+    headline: bool = False
 
     @property
     def texts(self) -> tuple[str, str]:
@@ -62,6 +68,7 @@ class _Item(NamedTuple):
     decimals: int | None = None
     detail: Any = None
     text: str = ""
+    headline: bool = False
 
 
 def differences(before: Result, after: Result, *, descriptions: bool = False) -> list[Pair]:
@@ -86,7 +93,23 @@ def _pair(old: _Item | None, new: _Item | None, either: _Item) -> Pair:
     if old and new and not _same(old.value, new.value, dust):
         longer = ((_side(old, more), _side(new, more)) for more in range(13))
         before, after = next(((a, b) for a, b in longer if a and b and a.text != b.text), (before, after))
-    return Pair(kind=either.kind, key=either.key, label=either.label, before=before, after=after, differs=not same)
+    return Pair(
+        kind=either.kind,
+        key=either.key,
+        label=either.label,
+        before=before,
+        after=after,
+        differs=not same,
+        change=_change(old, new) if old and new and not same else "",
+        headline=either.headline,
+    )
+
+
+def _change(old: _Item, new: _Item) -> str:
+    if isinstance(old.value, str | bool | None) or isinstance(new.value, str | bool | None) or old.unit != new.unit:
+        return ""
+    step, unit = new.value - old.value, _UNITS_OF_A_CHANGE.get(new.unit, new.unit)
+    return with_unit(f"{'+' if step > 0 else '-'}{number(abs(step), digits=3)}", unit) if step else ""
 
 
 def _same(a: Any, b: Any, dust: float) -> bool:
@@ -152,7 +175,7 @@ def _figures(values: Mapping[str, Value], key: str, where: str) -> Iterator[_Ite
         label = figure.label + where
         # As a report prints it, so that an amendment quotes the old report.
         decimals = len(rounded(figure)[0].partition(".")[2]) if figure.uncertainty else figure.decimals
-        yield _Item("figure", f"{key}.{name}", label, figure.value, figure.unit, decimals)
+        yield _Item("figure", f"{key}.{name}", label, figure.value, figure.unit, decimals, headline=figure.headline)
         if spread := figure.uncertainty:
             where_it_is, words = f"{key}.{name}.uncertainty", f"{label}, expanded uncertainty"
             yield _Item(

@@ -2,7 +2,7 @@
 
 from bisect import bisect_left
 from collections.abc import Iterable
-from datetime import datetime
+from datetime import date, datetime
 from itertools import islice
 from typing import Literal
 
@@ -28,6 +28,7 @@ class UnknownReportError(InputError):
 class RunFilter(Record, frozen=True, kw_only=True):
     """Runs submitted from `since` to `until`, which both have a zone.
 
+    `tested_since` and `tested_until` go by the days of the test, of which one must lie between them.
     The verdict `error` is a run that failed. Every word of `text` must occur, in any case.
     """
 
@@ -35,6 +36,8 @@ class RunFilter(Record, frozen=True, kw_only=True):
     verdict: Verdict | Literal["error"] | None = None
     since: datetime | None = None
     until: datetime | None = None
+    tested_since: date | None = None
+    tested_until: date | None = None
     text: str = ""
 
     def admits(self, run: Run) -> bool:
@@ -43,6 +46,8 @@ class RunFilter(Record, frozen=True, kw_only=True):
             and self.verdict in (None, run.verdict, "error" if run.failure else None)
             and (self.since is None or run.submitted_at >= self.since)
             and (self.until is None or run.submitted_at <= self.until)
+            and (self.tested_since is None or bool(run.tested and run.tested.last >= self.tested_since))
+            and (self.tested_until is None or bool(run.tested and run.tested.first <= self.tested_until))
             and (not self.text or _has_words(self.text, _searched(run)))
         )
 
@@ -63,6 +68,8 @@ async def list_runs(lab: Lab, wanted: RunFilter, *, limit: int | None = None, af
     """Newest first. Runs that arrive meanwhile do not shift the pages."""
     _check_limit(limit)
     runs = await lab.runs.oldest_first()
+    if wanted.tested_since or wanted.tested_until:
+        runs = await lab.dated(runs, most=None)
     end = bisect_left(runs, submission_order(await find_run(lab, after)), key=submission_order) if after else len(runs)
     admitted = filter(wanted.admits, (runs[index] for index in reversed(range(end))))
     page = tuple(islice(admitted, limit))
@@ -98,11 +105,13 @@ async def list_reports(
     if after:
         numbers, last_seen = [each.number for each in entries], (await find_report(lab, after)).number
         entries = entries[numbers.index(last_seen) + 1 :] if last_seen in numbers else []
-    found = [
-        each for each in entries if _has_words(text, (each.number, each.title, each.issue.authoriser, each.run_id))
-    ]
+    found = reports_with(text, entries)
     page = tuple([await with_standing(lab, each) for each in found[:limit]])
     return ReportPage(reports=page, next=page[-1].number if len(found) > len(page) else None)
+
+
+def reports_with(text: str, reports: Iterable[IssuedReport]) -> list[IssuedReport]:
+    return [each for each in reports if _has_words(text, (each.number, each.title, each.issue.authoriser, each.run_id))]
 
 
 async def find_report(lab: Lab, name: str) -> IssuedReport:

@@ -16,7 +16,10 @@ from thermrig.messages.report_issue import IssuedReport, IssueRequest
 from thermrig.messages.result import Result
 from thermrig.messages.run import Run, failure_of
 from thermrig.store.lab import Lab
+from thermrig.text.typed import checked_text
 from thermrig.workflows.finding import with_standing
+from thermrig.workflows.numbering import next_number, numbering_of
+from thermrig.workflows.review.rule import refuse_unless_approvable
 
 REQUESTED = "issue-requested"
 _LONGEST = {"authoriser": 200, "role": 200, "reason": 4000}
@@ -85,7 +88,9 @@ async def enter_in_history(lab: Lab, report: IssuedReport) -> None:
         if number in run.issued and not answered:
             return None
         numbers = tuple(dict.fromkeys((*run.issued, number)))
-        return replace(run, issued=numbers, issuing=None if answered else run.issuing)
+        waited = run.review and run.review.state == "waiting"
+        review = replace(run.review, state="issued") if run.review and waited else run.review
+        return replace(run, issued=numbers, issuing=None if answered else run.issuing, review=review)
 
     note = f"Report {number}, authorised by {report.issue.authoriser}"
     if amendment:
@@ -115,8 +120,10 @@ async def _obtain(lab: Lab, run: Run, request: IssueRequest) -> IssuedReport:
         if asked:
             causes = [event.note for event in await lab.runs.history(run.id) if event.kind == "issue-failed"]
             raise UnavailableError(f"No report was issued, and no number was used: {causes[-1]}")
-        # The reporting service refuses too, but one of version 0.1.0 knows no doubts.
+        # The reporting service refuses too, but one of version 0.1.0 knows none of these rules.
         refuse_if_in_doubt(await lab.result_of(run))
+        await refuse_unless_approvable(lab, before, request)
+        await next_number(lab, await numbering_of(lab), request.date.year)
         note = f"To be authorised by {request.authoriser}"
         now = await lab.runs.update(run.id, REQUESTED, request.by, partial(_requesting, request, before), note=note)
         asked = now.issuing == request
@@ -132,16 +139,12 @@ async def _when_no_request_waits(lab: Lab, run_id: str) -> Run:
 
 
 def _request(by: str, authoriser: str, role: str, replaces: str | None = None, reason: str = "") -> IssueRequest:
-    texts = {"authoriser": authoriser.strip(), "role": role.strip(), "reason": reason.strip()}
+    given = {"authoriser": authoriser, "role": role, "reason": reason}
+    texts = {name: checked_text(text, name, _LONGEST[name]) for name, text in given.items()}
     if not texts["authoriser"]:
         raise InputError("name the person who authorises the report.", "authoriser")
     if replaces and not texts["reason"]:
         raise InputError("say why the report is amended.", "reason")
-    for name, text in texts.items():
-        if len(text) > _LONGEST[name]:
-            raise InputError(f"this may have at most {_LONGEST[name]} characters.", name)
-        if text.encode(errors="replace").decode() != text:
-            raise InputError("this is not UTF-8 text.", name)
     return IssueRequest(id=secrets.token_hex(8), by=by, date=date.today(), replaces=replaces, **texts)
 
 

@@ -14,13 +14,18 @@ from thermrig.wording.verdicts import VerdictLine, verdict_line
 
 
 class Report(Record, frozen=True, kw_only=True):
-    """`files` has the SHA-256 of each file by name. The verdict is None only while its run is being imported."""
+    """`files` has the SHA-256 of each file by name. The verdict is None only while its run is being imported.
+
+    `signer` is the name in the certificate that signed its PDF, and `fingerprint` that certificate's SHA-256.
+    """
 
     number: str
     date: date
     authoriser: str
     role: str
     issued_by: str
+    signer: str | None
+    fingerprint: str | None
     run_id: str
     title: str
     verdict: Verdict | None
@@ -55,6 +60,8 @@ def _view(report: IssuedReport, verdict: Verdict | None, line: VerdictLine | Non
         authoriser=report.issue.authoriser,
         role=report.issue.role,
         issued_by=report.by,
+        signer=report.issue.signer or None,
+        fingerprint=report.issue.fingerprint or None,
         run_id=report.run_id,
         title=report.title,
         verdict=verdict,

@@ -29,12 +29,13 @@ from thermrig_gateway.web.guard import need_of
 OPEN_TO_ALL = {"health", "sign_in", "enter", "sign_in_file", "font"}
 ABOVE_VIEWER = {
     "engineer": "upload recognise_upload check_plan preview_plan draft_from_example submit_example submit_run "
+    "send_for_review withdraw_run "
     "render_again answer_doubts push_readings start_test end_test compare_version",
-    "approver": "issue_report amend_report",
+    "approver": "issue_report amend_report return_run",
     "admin": "activate_version retire_version roll_back set_letterhead list_users add_user change_user remove_user "
-    "make_link list_tokens add_token revoke_token options_handler",
+    "make_link list_tokens add_token revoke_token set_review_rule set_numbering options_handler",
 }
-VIEWERS_MAY_SEND = {"sign_out", "change_own_password", "read_plan", "convert_plan"}
+VIEWERS_MAY_SEND = {"sign_out", "change_own_password", "read_plan", "convert_plan", "verify_file"}
 EXAMPLES = int(os.environ.get("THERMRIG_FUZZ_EXAMPLES", "6"))
 OURS = "Only-in-the-first-lab"
 READING = {"tags": [{"name": "t"}], "rows": [{"time": 2e9, "values": {"t": 1}}]}
@@ -42,6 +43,7 @@ BODIES = {
     "issue_report": {"authoriser": "Quality manager"},
     "amend_report": {"authoriser": "Quality manager", "reason": "A slip"},
     "answer_doubts": {"answers": [{"doubt": "gap", "reason": "Read by hand"}]},
+    "return_run": {"comment": "Look again"},
     "change_user": {"role": "admin"},
 }
 
@@ -86,10 +88,10 @@ def ids(site):
     run = site.do(lab.runs.get(ended_run(admin, kettle_draft(admin, title=OURS))["run_id"]))
     issue = ReportIssue(number=f"{OURS}-1", authoriser="Quality manager", date=date(2026, 3, 2))
     report = IssuedReport(issue=issue, run_id=run.id, title=OURS, files=run.files, letterhead="", at=now, by="test")
-    site.do(lab.register.add(report, 0))
+    site.do(lab.register.add(report, 0, by_pattern=True))
     # Superseded, so that no request to amend it waits for a reporting service.
     amended = replace(issue, number=f"{OURS}-2", amendment=Amendment(replaces=issue.number, reason="Another slip"))
-    site.do(lab.register.add(replace(report, issue=amended), 1))
+    site.do(lab.register.add(replace(report, issue=amended), 1, by_pattern=True))
     site.do(lab.live.begin(LiveTest(run=run, rig=OURS, start=0)))
     site.do(lab.live.finish(LiveState(id=run.id, phase="ended", updated_at=now)))
     admin.post(f"/rigs/{OURS}/readings", json=READING).raise_for_status()
@@ -99,6 +101,7 @@ def ids(site):
         "number": report.number,
         "rig": OURS,
         "standard": "kettle",
+        "lab_name": "local",
         "version": "1.0.0",
         "secret": "none",
         "reports": "report.json",

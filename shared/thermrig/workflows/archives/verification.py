@@ -1,14 +1,21 @@
-"""Whether an archive is whole, and whether its inputs still give its result."""
+"""Who signed a report or an archive, whether it is whole, and whether an archive's inputs still give its result."""
 
 from collections.abc import Callable, Iterator, Mapping
-from typing import TypeAlias
+from typing import Literal, TypeAlias
 
-from thermrig.errors import InputError, cause_of
+from msgspec.structs import replace
+
+from thermrig.errors import InputError, cause_of, located
 from thermrig.messages.codec import Record, sha256
 from thermrig.messages.result import Result
 from thermrig.plan.parse import PlanText
 from thermrig.workflows.archives.archive import RESULT, Archive, ArchiveVersions, read_archive, report_item
+from thermrig.workflows.archives.signature import check_archive
+from thermrig.workflows.archives.zipped import LARGEST
 from thermrig.workflows.comparison import Pair, differences
+from thermrig.workflows.signatures.certificates import NOBODY, Trust
+from thermrig.workflows.signatures.checking import Signature
+from thermrig.workflows.signatures.pdf import check_pdf, is_pdf
 from thermrig.workflows.software_versions import installed_versions
 
 Calculate: TypeAlias = Callable[[PlanText, Mapping[str, bytes]], Result]
@@ -19,10 +26,12 @@ class Verification(Record, frozen=True, kw_only=True):
 
     `same_result` is None where nothing was `calculated`. `differences` run from the archive's result to today's, and
     count against the archive. So do `faults`. `additions` are what another version adds or words differently; they and
-    the `remarks` do not count.
+    the `remarks` do not count. `signature` is None for an unsigned file. A PDF has no `run_id`.
     """
 
     verified: bool
+    kind: Literal["archive", "pdf"]
+    signature: Signature | None
     as_exported: bool
     same_result: bool | None
     run_id: str
@@ -36,10 +45,41 @@ class Verification(Record, frozen=True, kw_only=True):
     remarks: tuple[str, ...]
 
 
-def verify(content: bytes, calculate: Calculate) -> Verification:
-    archive = read_archive(content)
-    faults, remarks, stored = list(archive.faults), list[str](), None
+def verify(content: bytes, calculate: Calculate, trust: Trust = NOBODY, largest: int = LARGEST) -> Verification:
+    """`largest` bounds the bytes that an archive may unpack to."""
+    found = _of_a_pdf(content, trust) if is_pdf(content) else _of_an_archive(content, calculate, trust, largest)
+    if trust.required and found.as_exported and not (found.signature and found.signature.trusted):
+        fault = "Its signer is not one that you trust." if found.signature else "It is unsigned, so it is not trusted."
+        return replace(found, verified=False, faults=(*found.faults, fault))
+    return found
+
+
+def _of_a_pdf(content: bytes, trust: Trust) -> Verification:
+    checked = check_pdf(content, trust)
+    return Verification(
+        verified=not checked.faults,
+        kind="pdf",
+        signature=checked.signature,
+        as_exported=not checked.faults,
+        same_result=None,
+        run_id="",
+        title=checked.title,
+        sha256=sha256(content),
+        reports=(checked.number,) if checked.number else (),
+        faults=checked.faults,
+        calculated=False,
+        differences=(),
+        additions=(),
+        remarks=(),
+    )
+
+
+def _of_an_archive(content: bytes, calculate: Calculate, trust: Trust, largest: int) -> Verification:
+    archive = read_archive(content, largest)
+    signature, of_signature = check_archive(content, archive, trust)
+    faults, remarks, stored = [*archive.faults, *of_signature], list[str](), None
     try:
+        faults += _of_its_reports(archive)
         if archive.run.result:
             stored = archive.record("result", Result)
             faults += _disagreements(archive, stored)
@@ -61,6 +101,8 @@ def verify(content: bytes, calculate: Calculate) -> Verification:
                 (additions if releases and not _moves_the_outcome(pair) else found).append(pair)
     return Verification(
         verified=not faults and not found,
+        kind="archive",
+        signature=signature,
         as_exported=as_exported,
         same_result=not found if calculated else None,
         run_id=archive.run.id,
@@ -73,6 +115,19 @@ def verify(content: bytes, calculate: Calculate) -> Verification:
         additions=tuple(additions),
         remarks=tuple(remarks),
     )
+
+
+def _of_its_reports(archive: Archive) -> Iterator[str]:
+    """Each PDF that was issued with a signature must still have it, by the certificate that the register names."""
+    for report in archive.reports:
+        item = report_item(report, "report.pdf")
+        if report.issue.fingerprint and item in archive.contents:
+            with located(archive.paths[item]):
+                checked = check_pdf(archive.contents[item], NOBODY)
+            yield from (f"{archive.paths[item]}: {fault}" for fault in checked.faults)
+            signer = checked.signature.signer.fingerprint if checked.signature else None
+            if not checked.faults and signer != report.issue.fingerprint:
+                yield f"{archive.paths[item]} is not signed by the certificate that it was issued under."
 
 
 def _moves_the_outcome(pair: Pair) -> bool:

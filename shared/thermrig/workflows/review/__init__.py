@@ -1,0 +1,1 @@
+"""An engineer sends a run for review, and an approver issues or returns it."""
