@@ -4,7 +4,6 @@ import asyncio
 from contextlib import suppress
 from typing import Any
 
-from thermrig.messages.batch import Quality
 from thermrig.messages.codec import Record
 from thermrig.runtime.tasks import cancel_and_wait
 from thermrig_acquisition.sources.feed import Feed, TagState
@@ -42,9 +41,8 @@ async def check(source: Source[Any, Any], wait: float) -> CheckedSource:
     if reading.done() and (error := reading.exception()):
         problem = in_words(error, source)
     elif not feed.is_up:
-        problem = f"no answer within {wait:g} s"
-    feed.clock.judge()
-    tags = tuple(_checked(state, problem or f"nothing came within {wait:g} s") for state in feed.tags.values())
+        problem = feed.why if any(state.gap for state in feed.tags.values()) else f"no answer within {wait:g} s"
+    tags = tuple(_checked(feed, name, problem or f"nothing came within {wait:g} s") for name in feed.tags)
     await cancel_and_wait(reading)
     return CheckedSource(
         name=source.name, rig=source.settings.rig, problem=problem, clock_offset=feed.clock.offset, tags=tags
@@ -55,12 +53,14 @@ def _settled(state: TagState) -> bool:
     return state.quality is not None or state.gap is not None
 
 
-def _checked(state: TagState, otherwise: str) -> CheckedTag:
+def _checked(feed: Feed, name: str, otherwise: str) -> CheckedTag:
+    state = feed.tags[name]
     quality = None if state.gap else state.quality
+    flagged = state.has_value and (state.flags or state.unit_conflict)
     return CheckedTag(
-        name=state.tag.name,
-        value=state.value if quality == Quality.GOOD else None,
+        name=name,
+        value=state.value if state.has_value else None,
         unit=state.tag.unit,
-        quality="none" if quality is None else quality.name.lower(),
-        why=state.why or (otherwise if quality is None else ""),
+        quality="none" if quality is None else "flagged" if flagged else quality.name.lower(),
+        why=feed.remark_on(name) or (otherwise if quality is None else ""),
     )

@@ -84,7 +84,8 @@ def _checked(table: Any, kind: type[RecordT], path: KeyPath, also: str = "") -> 
     try:
         return msgspec.convert(conform(table, schema, path), kind)
     except msgspec.ValidationError as error:
-        cause = error.__cause__.cause if isinstance(error.__cause__, InputError) else str(error)
+        refusal = error.__cause__ if isinstance(error.__cause__, InputError) else InputError(str(error))
+        cause, path = refusal.cause, (*path, refusal.place) if refusal.place in kind.__struct_fields__ else path
         raise InputError(cause, place(path) if len(path) > 1 else f"[{path[0]}]") from None
 
 

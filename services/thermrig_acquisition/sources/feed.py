@@ -3,43 +3,33 @@
 import asyncio
 import math
 import time as clock
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
 from typing import Any
 
 from msgspec.structs import replace
 
-from thermrig.messages.batch import LATEST_TIME, Batch, BatchBuilder, Gap, Quality, Tag
+from thermrig.messages.batch import FLAGS, LATEST_TIME, Batch, BatchBuilder, Gap, Quality, Tag
 from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.interface import Source, TagSettings
 from thermrig_acquisition.sources.source_clock import SourceClock
+from thermrig_acquisition.sources.stated_units import unit_conflict
+from thermrig_acquisition.sources.tag_state import CONFIRM_EVERY, EXPIRES, JUST_AFTER, Sample, TagState
 
-CONFIRM_EVERY = 10.0
-_EXPIRES = 4 * CONFIRM_EVERY
+__all__ = ["CONFIRM_EVERY", "Feed", "Sample", "TagState"]
+
+Flags = tuple[str, ...]
+
 # The year 2000. An earlier time comes from a clock that was never set.
 _EARLIEST_TIME = 946_684_800.0
-_JUST_AFTER = 1e-5
-
-
-@dataclass(slots=True)
-class TagState:
-    """`time` is the last reading's and `stamped` the last confirmation's. `arrived` is by our own clock."""
-
-    tag: Tag
-    settings: TagSettings
-    value: float = math.nan
-    quality: Quality | None = None
-    why: str = ""
-    time: float = 0.0
-    stamped: float = 0.0
-    arrived: float = 0.0
-    gap: Gap | None = None
+# A source that is connected may be without any value for this long, and still count as up.
+_GRACE = 5.0
 
 
 class Feed:
     """`memory` is the source's own JSON, which is saved together with its readings and outlasts a restart.
 
     With `once`, this is only a check: nothing is kept, and the source must leave no session behind.
+    A reading's `flags` are among `thermrig.messages.batch.FLAGS`.
     """
 
     def __init__(
@@ -48,21 +38,31 @@ class Feed:
         self.source, self.memory, self.once = source, memory, once
         # A replay's clock runs at its own pace, so ours can neither time, confirm nor judge its readings.
         self._replay = source.settings.timestamps == "replay"
-        self.tags = {name: TagState(self._tag(name, own), own) for name, own in source.tags.items()}
-        self.clock = SourceClock(source.settings.clock_tolerance)
-        self.is_up, self.why, self.since = False, "not yet connected", clock.time()
-        self.last_reading: float | None = None
         self._own_times = source.settings.timestamps != "arrival"
         self._builder, self._hurry = BatchBuilder(), hurry
+        self.clock = SourceClock(source.settings.clock_tolerance, source.tags)
+        self.tags = {
+            name: TagState(self._tag(name, own), own, self.clock, self._builder) for name, own in source.tags.items()
+        }
+        self.is_up, self.why, self.since = False, "not yet connected", clock.time()
+        self.last_reading: float | None = None
+        # The state of the rig's live test as JSON, for a source that is asked to publish it.
+        self.test_state: bytes | None = None
         self._waiters: list[asyncio.Future[None]] = []
         self._open_gaps: set[Gap] = set()
-        self._alive = 0.0
+        self._handover: Gap | None = None
+        self._alive = self._last_value = 0.0
+        # For each tag, the time of its last change as the source gave it, and whether ours had to replace that.
+        self._changed: dict[str, float] = {}
+        self._restamped: set[str] = set()
         if "alive" in memory:
-            self._open(Gap(start=memory["alive"], tags=tuple(self.tags), reason="the collector was not running"))
+            own = memory.get("tags_alive", {})
+            self._open({name: own.get(name, memory["alive"]) for name in self.tags}, "the collector was not running")
 
     def up(self) -> None:
         self.is_up, self.why, self.since = True, "", clock.time()
-        self.clock.expect_backlog()
+        for each in self.clock.tags.values():
+            each.expect_backlog()
         self.alive()
 
     def alive(self, seconds_ago: float = 0.0) -> None:
@@ -70,12 +70,19 @@ class Feed:
         self._alive = max(self._alive, clock.time() - seconds_ago)
 
     def clock_shows(self, time: float) -> None:
+        """The server's own clock, which stands in for that of a tag until the tag's times have shown it."""
         if self._own_times and not self._replay:
-            self.clock.showed(time, clock.time())
-            self.clock.judge()
+            self.clock.server.showed(time, clock.time())
 
     def reading(
-        self, name: str, value: float, time: float | None = None, quality: Quality = Quality.GOOD, why: str = ""
+        self,
+        name: str,
+        value: float,
+        time: float | None = None,
+        quality: Quality = Quality.GOOD,
+        why: str = "",
+        *,
+        flags: Flags = (),
     ) -> None:
         """A reading as it comes; without a `time`, it is of now. One that a later one has overtaken is only stored."""
         state, now = self.tags[name], clock.time()
@@ -83,66 +90,109 @@ class Feed:
             if time is None or not self._plausible(state, time):
                 return
         elif time is None or not self._own_times:
-            time = self._stamp(state, now)
+            time = state.stamp(now)
         elif not self._plausible(state, time):
             return
         else:
-            self.clock.timed(time, now)
-        self._accept(state, value, time, quality, why, now)
+            self.clock.tags[name].timed(time, now)
+        self._accept(state, Sample(time, value, quality, flags), why, now)
 
     def polled(self, name: str, value: float, time: float, quality: Quality = Quality.GOOD, why: str = "") -> None:
         """A reading that was asked for at `time` by our own clock."""
-        self._accept(self.tags[name], value, time, quality, why, clock.time())
+        self._accept(self.tags[name], Sample(time, value, quality), why, clock.time())
 
-    def change(self, name: str, value: float, time: float | None, quality: Quality, why: str = "") -> None:
+    def change(
+        self, name: str, value: float, time: float | None, quality: Quality, why: str = "", *, flags: Flags = ()
+    ) -> None:
         """The tag's state from now on, from a source that keeps order. Its time gives way where it says otherwise."""
-        if self._replay:
-            self.reading(name, value, time, quality, why)
-            return
         state, now = self.tags[name], clock.time()
-        # The first value of a connection bears the time of its last change, but is known to hold only from now.
-        first = state.quality is None or state.gap is not None
-        if first or time is None or not self._own_times or not _EARLIEST_TIME <= time < LATEST_TIME:
-            self.reading(name, value, None, quality, why)
+        if time is None or not self._is_usable(time):
+            self.reading(name, value, time if self._replay else None, quality, why, flags=flags)
             return
-        self.clock.showed(time, now)
-        if time <= state.time:
-            far_behind = state.time - time > self.clock.tolerance
-            time = state.time = now if far_behind else state.time + _JUST_AFTER
-        self._accept(state, value, time, quality, why, now)
+        sample = Sample(time, value, quality, flags)
+        if state.quality is None or state.gap:
+            self._resume(state, sample, why, known_after=state.time or self._listening_since(state))
+            return
+        start, end = state.last_outage
+        if start < time < min(end, self._changed.get(name, 0.0)) and state.its_time(now) - end < CONFIRM_EVERY:
+            # It was kept through the outage, and the present value came ahead of it.
+            state.recall(sample, now)
+            return
+        self._changed[name], tolerance = time, self.clock.tolerance
+        self.clock.tags[name].timed(time, now)
+        if state.time - time > tolerance or (name in self._restamped and now - time > tolerance):
+            self._restamped.add(name)
+            time = state.stamp(now) if state.offset > 0 else max(now, state.latest(now) + JUST_AFTER)
+        else:
+            self._restamped.discard(name)
+            time = max(time, state.time + JUST_AFTER)
+        self._accept(state, sample._replace(time=time), why, now, in_order=True)
 
-    def past(self, name: str, value: float, time: float, quality: Quality = Quality.GOOD) -> None:
+    def present(
+        self, name: str, value: float, changed: float | None, quality: Quality, why: str = "", *, flags: Flags = ()
+    ) -> None:
+        """The value that the tag has now, as after connecting. `changed` is its last change, which may be long ago."""
+        state = self.tags[name]
+        if changed is None or not self._is_usable(changed):
+            self.reading(name, value, changed if self._replay else None, quality, why, flags=flags)
+        else:
+            known_after = state.latest(clock.time()) or self._listening_since(state)
+            self._resume(state, Sample(changed, value, quality, flags), why, known_after)
+
+    def past(self, name: str, value: float, time: float, quality: Quality = Quality.GOOD, *, flags: Flags = ()) -> None:
         """A reading from the source's own store, which says nothing of the present."""
         state = self.tags[name]
         if self._own_times and self._plausible(state, time):
-            self._builder.add(state.tag, time, *_scaled(state, value, quality))
+            state.store(Sample(time, value, quality, flags))
+
+    def recalled(self, name: str, sample: Sample) -> None:
+        """The next of the changes that the source kept while it could not send. Each holds until the one after it."""
+        state = self.tags[name]
+        if self._own_times and self._plausible(state, sample.time):
+            state.recall(sample, clock.time())
+
+    def history(self, name: str, samples: Sequence[Sample], until: float | None = None) -> None:
+        """Every change of a stretch, in order. Each holds until the next, and the last until `until`."""
+        if self._own_times:
+            self.tags[name].store_history([each for each in samples if _is_a_time(each.time)], until)
 
     def unreadable(self, name: str, why: str, time: float | None = None) -> None:
         REJECTED.labels("unreadable").inc()
         self.reading(name, math.nan, time, Quality.BAD, why)
 
     def unit_is(self, name: str, unit: str | None) -> None:
-        """The unit that the source itself states. It counts unless the settings give one, or change the value."""
+        """The unit that the source itself states. It counts unless the settings give one, or change the value.
+
+        If the settings give another, the tag's readings are flagged.
+        """
         state = self.tags[name]
-        if (state.settings.unit, state.settings.scale, state.settings.offset) == (None, 1, 0):
+        state.unit_conflict = unit_conflict(unit, state.settings)
+        if state.settings.unit is None and not state.settings.changes_value:
             state.tag = self._tag(name, replace(state.settings, unit=unit))
 
     def note(self, name: str, why: str) -> None:
         """Why a tag has no value yet."""
-        if self.tags[name].quality != Quality.GOOD or self.tags[name].gap:
+        if not self.tags[name].has_value:
             self.tags[name].why = why
 
-    def lost(self, names: Iterable[str], why: str, *, since_heard: bool = False) -> None:
-        """These tags have a gap, from when the connection was last known to work or since each was last heard."""
-        starts, now = dict[float, list[str]](), clock.time()
+    def lost(self, names: Iterable[str], why: str, *, since_heard: bool = False, since: float | None = None) -> None:
+        """These tags have a gap, from when the connection was last known to work.
+
+        It begins instead when each was last heard, or at `since` by our own clock, if one of those is asked for.
+        """
+        starts, now = dict[str, float](), clock.time()
         for name in names:
             state = self.tags[name]
-            state.why = why
-            if state.gap is None and (state.time or not self._replay):
-                alive, heard = self._alive_by_its_clock(now), self._latest(state, now)
-                starts.setdefault(heard if since_heard and heard else max(alive, heard), []).append(name)
-        for start, tags in starts.items():
-            self._open(Gap(start=start, tags=tuple(tags), reason=f"{self.source.name}: {why}"))
+            state.why, heard = why, state.latest(now)
+            if state.gap is not None or (self._replay and not state.time):
+                continue
+            if since_heard and heard:
+                starts[name] = heard
+            elif since is not None and not self._replay:
+                starts[name] = max(since + state.offset, heard)
+            else:
+                starts[name] = self._known_until(state, now)
+        self._open(starts, f"{self.source.name}: {why}")
 
     async def kept(self) -> None:
         """Wait until all that was fed so far is safe on disk."""
@@ -157,96 +207,126 @@ class Feed:
     def down(self, why: str) -> None:
         self.since = clock.time() if self.is_up else self.since
         self.is_up, self.why = False, why
-        self.clock.expect_backlog()
         self.lost(self.tags, why)
+
+    def take_over(self, since: float) -> None:
+        """Another collector read this source until `since`.
+
+        The gap is recorded only once this one reads. The other may just be cut off from the bus, and still reading.
+        """
+        self._handover = Gap(start=since, tags=tuple(self.tags), reason="another collector took over")
+        self._open_gaps.add(self._handover)
+        for state in self.tags.values():
+            state.break_off(self._handover)
+
+    def problem(self) -> str:
+        """Why the source is not up. One that is connected, but stores no value, is not."""
+        idle = self.tags and clock.time() - max(self.since, self._last_value) > _GRACE
+        if not (self.is_up and idle) or any(state.has_value for state in self.tags.values()):
+            return self.why
+        cause = next((state.why for state in self.tags.values() if state.why), "no reading has come")
+        return f"it is connected, but stores nothing: {cause}"
+
+    def remark_on(self, name: str) -> str:
+        """What is wrong with a tag, or nothing."""
+        state, own_clock = self.tags[name], self.clock.tags[name].offset
+        flags = (FLAGS.get(flag, flag) for flag in state.flags if state.has_value)
+        remarks = [state.why, state.unit_conflict, *(text[0].lower() + text[1:] for text in flags)]
+        if own_clock and not self.clock.server.offset:
+            remarks.append(f"its clock is {abs(own_clock):.0f} s {'ahead' if own_clock > 0 else 'behind'}")
+        return "; ".join(filter(None, remarks))
 
     def take(self) -> tuple[Batch | None, list[asyncio.Future[None]]]:
         """What has come since the last call, and who waits for it to be kept."""
-        self.clock.judge()
-        self._watch_silence()
-        self._confirm_held()
+        now = clock.time()
+        self.clock.forget_old(now)
+        self._watch_silence(now)
+        for state in self.tags.values():
+            state.confirm(self._alive, now)
         waiters, self._waiters = self._waiters, []
         if not self._builder:
             return None, waiters
-        if self._alive and self._alive_by_its_clock(self._alive):
-            latest = (self._latest(state, self._alive) for state in self.tags.values())
-            self.memory["alive"] = max(self._alive_by_its_clock(self._alive), *latest)
+        self._remember_alive()
         return self._builder.take(self.source.name, self.clock.offset), waiters
 
-    def _accept(self, state: TagState, value: float, time: float, quality: Quality, why: str, now: float) -> None:
-        value, judged = _scaled(state, value, quality)
-        self._builder.add(state.tag, time, value, judged)
+    def _resume(self, state: TagState, sample: Sample, why: str, known_after: float) -> None:
+        """A value that changed before `known_after` is known to hold only from now."""
+        now, self._changed[state.tag.name] = clock.time(), sample.time
+        if sample.time <= known_after or state.is_wild(sample.time, now):
+            sample = sample._replace(time=state.stamp(now))
+        self._accept(state, sample, why, now, in_order=True)
+
+    def _accept(self, state: TagState, sample: Sample, why: str, now: float, *, in_order: bool = False) -> None:
         self.last_reading = self._alive = now
-        if time >= self._latest(state, now):
-            state.value, state.quality, state.why = value, judged, why if judged == quality else "not a finite number"
-            state.time, state.stamped, state.arrived = time, time, now
-            if state.gap:
-                self._close(state, time)
+        if not in_order and sample.time < state.latest(now):
+            state.store(sample)
+            return
+        state.become(sample, why, now, in_order=in_order)
+        if state.quality == Quality.GOOD:
+            self._last_value = now
+        if state.gap:
+            self._close(state, sample.time)
+
+    def _is_usable(self, time: float) -> bool:
+        return self._own_times and not self._replay and _is_a_time(time)
 
     def _plausible(self, state: TagState, time: float) -> bool:
-        if not (plausible := _EARLIEST_TIME <= time < LATEST_TIME):
+        if not (plausible := _is_a_time(time)):
             REJECTED.labels("bad_time").inc()
             self.lost([state.tag.name], f"its time, {time:g} s since 1970, cannot be right")
         return plausible
 
-    def _alive_by_its_clock(self, now: float) -> float:
+    def _listening_since(self, state: TagState) -> float:
+        return state.gap.start if state.gap else self.since + state.offset - self.clock.tolerance
+
+    def _known_until(self, state: TagState, now: float) -> float:
+        """What was confirmed stays."""
         if self._replay:
-            return max(state.time for state in self.tags.values())
-        return (self._alive or now) + (self.clock.offset or 0)
+            return max(each.time for each in self.tags.values())
+        return max((self._alive or now) + state.offset, state.latest(now), state.confirmed_until(now))
 
-    def _its_time(self, state: TagState, our_time: float) -> float:
-        """On the clock that times this tag's readings."""
-        by_source, by_tag = our_time + (self.clock.offset or 0), state.time + our_time - state.arrived
-        return max(by_source, by_tag) if state.arrived and not self._is_wild(by_tag, our_time) else by_source
+    def _remember_alive(self) -> None:
+        """Where the gap begins if the collector is killed. A tag whose clock is off has a time of its own."""
+        if not (self._alive and self.tags):
+            return
+        if self._replay:
+            if latest := max(state.time for state in self.tags.values()):
+                self.memory["alive"] = latest
+            return
+        times = {name: self._known_until(state, self._alive) for name, state in self.tags.items()}
+        self.memory["alive"] = usual = self._alive + (self.clock.server.offset or 0)
+        self.memory["tags_alive"] = {name: time for name, time in times.items() if time != usual}
 
-    def _stamp(self, state: TagState, now: float) -> float:
-        return max(self._its_time(state, now), self._latest(state, now) + _JUST_AFTER)
-
-    def _latest(self, state: TagState, now: float) -> float:
-        """The time of the tag's present state. One far in the future must not outrank all that follow."""
-        latest = max(state.time, state.gap.start if state.gap else 0.0)
-        return 0.0 if self._is_wild(latest, now) else latest
-
-    def _is_wild(self, time: float, now: float) -> bool:
-        return time - now > max(self.clock.offset or 0, 0) + self.clock.tolerance
-
-    def _open(self, gap: Gap) -> None:
-        if gap.tags:
-            self._builder.gaps.append(gap)
+    def _open(self, starts: dict[str, float], reason: str) -> None:
+        together: dict[float, list[str]] = {}
+        for name, start in starts.items():
+            together.setdefault(start, []).append(name)
+        for start, names in together.items():
+            self._builder.gaps.append(gap := Gap(start=start, tags=tuple(names), reason=reason))
             self._open_gaps.add(gap)
-        for name in gap.tags:
-            self.tags[name].gap = gap
+            for name in names:
+                self.tags[name].break_off(gap)
 
     def _close(self, state: TagState, time: float) -> None:
         """A gap's end is when the first of its tags is back."""
         gap, state.gap = state.gap, None
         if gap in self._open_gaps:
             self._open_gaps.remove(gap)
-            self._builder.gaps.append(replace(gap, end=max(time, gap.start)))
+            # After a long handover, the other collector's values have expired, unless it went on confirming them.
+            if gap is not self._handover or clock.time() - gap.start < EXPIRES:
+                self._builder.gaps.append(replace(gap, end=max(time, gap.start)))
 
-    def _watch_silence(self) -> None:
+    def _watch_silence(self, now: float) -> None:
         if self.is_up and (limit := self.source.settings.silence):
-            long_ago = clock.time() - limit
             silent = [
-                name for name, each in self.tags.items() if not each.gap and max(each.arrived, self.since) < long_ago
+                name for name, each in self.tags.items() if not each.gap and max(each.arrived, self.since) < now - limit
             ]
             self.lost(silent, f"not heard for {limit:g} s", since_heard=True)
 
-    def _confirm_held(self) -> None:
-        for state in self.tags.values():
-            if state.tag.expires and state.quality == Quality.GOOD and state.gap is None:
-                time = self._its_time(state, self._alive)
-                if time - state.stamped >= CONFIRM_EVERY:
-                    # A confirmation cannot revive a value that has expired.
-                    quality = Quality.GOOD if time - state.stamped >= _EXPIRES else Quality.CONFIRMED
-                    self._builder.add(state.tag, time, state.value, quality)
-                    state.stamped = time
-
     def _tag(self, name: str, settings: TagSettings) -> Tag:
-        expires = _EXPIRES if settings.holds and not self._replay else None
+        expires = EXPIRES if settings.holds and not self._replay else None
         return Tag(name=name, unit=settings.unit, on_change=settings.holds, expires=expires)
 
 
-def _scaled(state: TagState, value: float, quality: Quality) -> tuple[float, Quality]:
-    value = value * state.settings.scale + state.settings.offset
-    return value, Quality.BAD if quality == Quality.GOOD and not math.isfinite(value) else quality
+def _is_a_time(time: float) -> bool:
+    return _EARLIEST_TIME <= time < LATEST_TIME

@@ -18,10 +18,19 @@ class SourceError(Exception):
     """Why a source cannot be read just now, in the user's words."""
 
 
+class LoginRefusedError(SourceError):
+    """The server refuses the user or the password. Trying again soon could lock the account."""
+
+
 class TagSettings(Record, frozen=True, kw_only=True):
     unit: Annotated[str, key("The unit, after scale and offset")] | None = None
     scale: Annotated[float, key("The value is multiplied by this")] = 1.0
     offset: Annotated[float, key("And this is then added")] = 0.0
+    check_unit: Annotated[bool, key("Whether to flag the readings if the source states another unit")] = True
+
+    @property
+    def changes_value(self) -> bool:
+        return (self.scale, self.offset) != (1, 0)
 
     @property
     def holds(self) -> bool:
@@ -35,6 +44,11 @@ class SourceSettings(Record, frozen=True, kw_only=True):
     timestamps: Annotated[Literal["source", "arrival", "replay"], key("Whose clock times a reading")] = "source"
     clock_tolerance: Annotated[float, key("A clock that is further off is flagged", unit="s", gt=0)] = 10.0
     silence: Annotated[float, key("A tag that is not heard for this long has a gap", unit="s", gt=0)] | None = None
+
+    @property
+    def publishes_state(self) -> bool:
+        """Whether it passes on `Feed.test_state`. Such a source needs no tags."""
+        return False
 
 
 class LoginSettings(SourceSettings, frozen=True, kw_only=True):
@@ -80,12 +94,14 @@ class SourceKind(Generic[SettingsT, TagT]):
     """`read` connects, calls `feed.up()`, and feeds readings until it is cancelled. If it raises, it is called again.
 
     `browse` yields the name and settings of each tag on offer, below a place in the server if one is given.
+    `fetch` feeds what the server's own history holds from one time to another, and returns.
     """
 
     settings: type[SettingsT]
     tag: type[TagT]
     read: Callable[[Source[SettingsT, TagT], "Feed"], Awaitable[None]]
     browse: Callable[[Source[SettingsT, TagT], str | None], AsyncIterator[tuple[str, dict[str, Any]]]] | None = None
+    fetch: Callable[[Source[SettingsT, TagT], "Feed", float, float], Awaitable[None]] | None = None
 
 
 def one_of(settings: Record, *keys: str) -> None:

@@ -4,66 +4,60 @@ import asyncio
 import logging
 import math
 import time
-from collections.abc import Sequence
-from dataclasses import dataclass
-from typing import Annotated, Literal, TypeAlias
+from dataclasses import dataclass, field
+from typing import TypeAlias
 
-from pymodbus import FramerType, ModbusException
-from pymodbus.client import AsyncModbusSerialClient, AsyncModbusTcpClient, ModbusBaseClient
+import pymodbus
 
-from thermrig.errors import InputError
 from thermrig.messages.batch import Quality
-from thermrig.messages.plan_keys import key
 from thermrig_acquisition.sources.feed import Feed
-from thermrig_acquisition.sources.interface import Source, SourceError, SourceKind, SourceSettings, one_of
+from thermrig_acquisition.sources.interface import Source, SourceError, SourceKind
+from thermrig_acquisition.sources.kinds.modbus_line import Answer, Line, ModbusSettings
 from thermrig_acquisition.sources.kinds.modbus_registers import RegisterBlock, RegisterSettings, blocks_of
 
 # Each of its faults is reported as the state of a tag or of the source.
-logging.getLogger("pymodbus").setLevel(logging.CRITICAL + 1)
+logging.getLogger(pymodbus.__name__).setLevel(logging.CRITICAL + 1)
 
 _REFUSALS = {1: "illegal function", 2: "illegal address", 3: "illegal value", 4: "device failure", 6: "device busy"}
 _BUSY = (5, 6)
-_GATEWAY_FAULTS = (10, 11)
 _LONGEST_REST = 10.0
+# When no device answers, nobody is kept waiting by a try.
+_LONGEST_REST_OF_ALL = 2.0
+# A device that leaves this many requests in a row unanswered is asked no more in this poll.
+_MOST_MISSES = 4
 # Tags that are read within this time share one row of the log.
 _SAME_MOMENT = 0.25
-
-
-class ModbusSettings(SourceSettings, frozen=True, kw_only=True):
-    host: str | None = None
-    port: Annotated[int, key("The TCP port", ge=1, le=65535)] = 502
-    framing: Annotated[Literal["tcp", "rtu"], key("rtu for a converter that passes serial frames over TCP")] = "tcp"
-    serial: Annotated[str, key("Such as /dev/ttyUSB0 or COM3")] | None = None
-    baud: Annotated[int, key("Bits a second", gt=0)] = 19200
-    parity: Literal["even", "odd", "none"] = "even"
-    stop_bits: Annotated[int, key("1 or 2", ge=1, le=2)] = 1
-    device: Annotated[int, key("The unit or slave number", ge=0, le=255)] = 1
-    interval: Annotated[float, key("Between two polls", unit="s", ge=0.01)] = 1.0
-    timeout: Annotated[float, key("How long to wait for an answer", unit="s", gt=0)] = 0.5
-    clock: Annotated[str, key("The tag that holds the device's time, in seconds since 1970")] | None = None
-
-    def __post_init__(self) -> None:
-        one_of(self, "host", "serial")
-        if self.timestamps == "replay" and self.clock is None:
-            raise InputError("a replay needs a clock tag, since Modbus itself has no times.")
-
 
 ModbusSource: TypeAlias = Source[ModbusSettings, RegisterSettings]
 
 
 @dataclass
+class _Rest:
+    """What does not answer rests ever longer, since each try keeps the others waiting."""
+
+    tries: int = 0
+    due: float = 0.0
+
+    def lengthen(self, first: float, longest: float) -> None:
+        self.due = time.monotonic() + min(first * 2 ** min(self.tries, 20), longest)
+        self.tries += 1
+
+
+@dataclass
 class _Device:
-    """One that does not answer rests ever longer, since each try keeps the others waiting."""
+    """`silent` are the blocks that it leaves unanswered, although it answers others."""
 
     number: int
     blocks: list[RegisterBlock]
-    rest: float = 0.0
-    due: float = 0.0
+    rest: _Rest = field(default_factory=_Rest)
+    silent: dict[RegisterBlock, _Rest] = field(default_factory=dict)
+    misses: int = 0
+    answered: bool = False
 
 
 class _Poller:
-    def __init__(self, client: ModbusBaseClient, source: ModbusSource, feed: Feed) -> None:
-        self._client, self._feed, self._timeout = client, feed, source.settings.timeout
+    def __init__(self, line: Line, source: ModbusSource, feed: Feed) -> None:
+        self._line, self._feed, self._first_rest = line, feed, 2 * source.settings.timeout
         by_device: dict[int, dict[str, RegisterSettings]] = {}
         for name, tag in source.tags.items():
             by_device.setdefault(source.settings.device if tag.device is None else tag.device, {})[name] = tag
@@ -74,62 +68,82 @@ class _Poller:
         if self._clock is not None and self._clock not in source.tags:
             raise SourceError(f"its clock, {self._clock}, is not among its tags")
         # The clock is read first, since it times all that follows in a poll.
-        for device in self._devices:
-            device.blocks.sort(key=lambda block: self._clock not in block.tags)
-        self._devices.sort(key=lambda device: self._clock not in device.blocks[0].tags)
+        self._devices.sort(key=lambda device: not any(self._clock in block.tags for block in device.blocks))
 
-    async def poll(self) -> None:
-        """Every device that answered last time, and then at most one that did not."""
+    @property
+    def nothing_answers(self) -> bool:
+        return bool(self._devices) and all(device.rest.tries for device in self._devices)
+
+    async def poll(self) -> bool:
+        """Every device that answered last time, and then at most one that did not. Returns whether any was asked."""
         self._moment, self._its_time = 0.0, None
-        rested = [each for each in self._devices if each.rest and each.due <= time.monotonic()]
-        for device in [
-            *(each for each in self._devices if not each.rest),
-            *sorted(rested, key=lambda each: each.due)[:1],
-        ]:
-            if not self._client.connected:
-                raise SourceError("the connection was closed")
+        rested = [each for each in self._devices if each.rest.tries and each.rest.due <= time.monotonic()]
+        asked = [each for each in self._devices if not each.rest.tries]
+        asked += sorted(rested, key=lambda each: each.rest.due)[:1]
+        for device in asked:
             await self._poll(device)
-        if all(device.rest for device in self._devices):
-            raise SourceError("no device answers")
+        return bool(asked)
 
     async def _poll(self, device: _Device) -> None:
-        try:
-            device.blocks = [kept for block in device.blocks for kept in await self._read(device.number, block)]
-            device.rest = 0.0
-        except ModbusException:
-            # The rest also lets a late answer pass, which on a serial line would be taken for the next request's.
-            device.rest = max(min(2 * device.rest, _LONGEST_REST), 2 * self._timeout)
-            device.due = time.monotonic() + device.rest
+        device.misses, device.answered = 0, False
+        device.blocks.sort(key=lambda block: self._clock not in block.tags)
+        if not device.rest.tries or await self._read(device, _to_wake(device)):
+            rested = (block for block, rest in device.silent.items() if rest.due <= time.monotonic())
+            due = [block for block in device.blocks if block not in device.silent]
+            due += sorted(rested, key=lambda block: device.silent[block].due)[:1]
+            for block in [block for block in due if not await self._read(device, block)]:
+                await self._find_silent_register(device, block)
+        if device.answered:
+            device.rest = _Rest()
+        else:
+            device.rest.lengthen(self._first_rest, _LONGEST_REST_OF_ALL if self.nothing_answers else _LONGEST_REST)
             names = [name for block in device.blocks for name in block.tags]
             self._feed.lost(names, f"device {device.number} does not answer", since_heard=True)
 
-    async def _read(self, device: int, block: RegisterBlock) -> list[RegisterBlock]:
-        """Returns the blocks to ask for next time: one that is refused is halved, to find the register at fault."""
-        ask = self._client.read_holding_registers if block.table == "holding" else self._client.read_input_registers
-        if (now := time.time()) - self._moment > _SAME_MOMENT:
-            self._moment = round(now, 3)
-        answer = await ask(block.address, count=block.count, device_id=device)
-        code = answer.exception_code if answer.isError() else None
-        if code in _GATEWAY_FAULTS:
-            raise ModbusException("the gateway cannot reach it")
+    async def _find_silent_register(self, device: _Device, block: RegisterBlock, *, ask_again: bool = True) -> None:
+        """If the device answers anything else, an unanswered block is halved until the one at fault stands alone."""
+        for end in block.ends():
+            if not device.answered:
+                await self._read(device, end)
+        if not device.answered or (ask_again and block not in device.silent and await self._read(device, block)):
+            return
+        if device.misses < _MOST_MISSES and (halves := _split(device, block)):
+            for half in [half for half in halves if not await self._read(device, half)]:
+                await self._find_silent_register(device, half, ask_again=False)
+        else:
+            device.silent.setdefault(block, _Rest()).lengthen(self._first_rest, _LONGEST_REST)
+            self._lose(device, block, "no answer")
+
+    async def _read(self, device: _Device, block: RegisterBlock) -> bool:
+        """Returns whether the device answered. A block that it refuses is halved, to find the register at fault."""
+        answer = await self._line.ask(device.number, block) if device.misses < _MOST_MISSES else None
+        if answer is None:
+            device.misses += 1
+            return False
+        device.misses, device.answered = 0, True
+        device.silent.pop(block, None)
         if not self._feed.is_up:
             self._feed.up()
-        if code is None and len(answer.registers) == block.count:
-            self._report(block, answer.registers)
-        elif len(block.tags) > 1 and code not in _BUSY:
-            tags, half = list(block.tags.items()), len(block.tags) // 2
-            parts = [*blocks_of(dict(tags[:half])), *blocks_of(dict(tags[half:]))]
-            return [kept for part in parts for kept in await self._read(device, part)]
+        if len(answer.values) == block.count:
+            self._report(block, answer)
+        elif answer.refusal not in _BUSY and (halves := _split(device, block)):
+            for half in [half for half in halves if not await self._read(device, half)]:
+                await self._find_silent_register(device, half)
+        elif answer.refusal is None:
+            self._lose(device, block, "an answer of the wrong length")
         else:
-            cause = "too few registers" if code is None else _REFUSALS.get(code, f"exception {code}")
-            self._feed.lost(
-                block.tags, f"device {device}, {block.table} address {block.address}: {cause}", since_heard=True
-            )
-        return [block]
+            self._lose(device, block, _REFUSALS.get(answer.refusal, f"exception {answer.refusal}"))
+        return True
 
-    def _report(self, block: RegisterBlock, registers: Sequence[int]) -> None:
+    def _lose(self, device: _Device, block: RegisterBlock, cause: str) -> None:
+        why = f"device {device.number}, {block.table} address {block.address}: {cause}"
+        self._feed.lost(block.tags, why, since_heard=True)
+
+    def _report(self, block: RegisterBlock, answer: Answer) -> None:
+        if answer.time - self._moment > _SAME_MOMENT:
+            self._moment = round(answer.time, 3)
         numbers = {
-            name: tag.number(registers[tag.place[1] - block.address :][: tag.length])
+            name: tag.number(answer.values[tag.place[1] - block.address :][: tag.length])
             for name, tag in block.tags.items()
         }
         if self._clock in numbers:
@@ -151,45 +165,39 @@ class _Poller:
             self._feed.reading(name, value, self._its_time, quality, why)
 
 
+def _to_wake(device: _Device) -> RegisterBlock:
+    """One request for a device that rests. Each block has its turn, and at last each block's first and last tag."""
+    blocks = sorted(device.blocks, key=lambda block: block in device.silent)
+    turns = [*blocks, *blocks, *(end for block in blocks for end in block.ends())]
+    return turns[(device.rest.tries - 1) % len(turns)]
+
+
+def _split(device: _Device, block: RegisterBlock) -> list[RegisterBlock]:
+    """From now on the block's halves are asked for, if it has any."""
+    halves = block.halves() if block in device.blocks else []
+    if halves:
+        at = device.blocks.index(block)
+        device.blocks[at : at + 1] = halves
+        device.silent.pop(block, None)
+    return halves
+
+
 async def read(source: ModbusSource, feed: Feed) -> None:
-    settings, client = source.settings, _client(source.settings)
+    interval, line = source.settings.interval, Line(source.settings, feed.memory)
     try:
-        if not await client.connect():
-            raise SourceError(f"cannot connect to {settings.serial or f'{settings.host}:{settings.port}'}")
-        poller, started = _Poller(client, source, feed), time.monotonic()
+        await line.connect()
+        poller, started = _Poller(line, source, feed), time.monotonic()
+        if not source.tags:
+            feed.up()
         while True:
-            await poller.poll()
-            await asyncio.sleep(settings.interval - (time.monotonic() - started) % settings.interval)
+            if await poller.poll() and poller.nothing_answers:
+                feed.down("no device answers")
+                # The other end may have forgotten the connection.
+                line.close()
+                await line.connect()
+            await asyncio.sleep(interval - (time.monotonic() - started) % interval)
     finally:
-        client.close()
-
-
-def _client(settings: ModbusSettings) -> ModbusBaseClient:
-    """With the library's own retries, a dead device would hold the line for 12 s."""
-    client: ModbusBaseClient
-    if settings.serial:
-        client = AsyncModbusSerialClient(
-            settings.serial,
-            baudrate=settings.baud,
-            parity=settings.parity[0].upper(),
-            stopbits=settings.stop_bits,
-            timeout=settings.timeout,
-            retries=0,
-            reconnect_delay=0,
-        )
-    else:
-        framer = FramerType.RTU if settings.framing == "rtu" else FramerType.SOCKET
-        client = AsyncModbusTcpClient(
-            str(settings.host),
-            port=settings.port,
-            framer=framer,
-            timeout=settings.timeout,
-            retries=0,
-            reconnect_delay=0,
-        )
-    # It would hang up after a few dead devices in a row, before the live ones had their turn.
-    client.ctx.count_until_disconnect = client.ctx.max_until_disconnect = 256
-    return client
+        line.close()
 
 
 KIND = SourceKind(settings=ModbusSettings, tag=RegisterSettings, read=read)

@@ -3,6 +3,7 @@
 import json
 import math
 import re
+from collections.abc import AsyncIterator, Iterator
 from contextlib import suppress
 from datetime import datetime
 from functools import cache, lru_cache
@@ -17,11 +18,13 @@ from thermrig.messages.plan_keys import key
 from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.interface import Source, SourceKind, TagSettings
-from thermrig_acquisition.sources.kinds.mqtt_session import BrokerSettings, MqttSession
+from thermrig_acquisition.sources.kinds.mqtt_session import BrokerSettings, MqttSession, overheard
 
 _TOPIC = re.compile(r"((\+|[^+#/\0]*)/)*(#|\+|[^+#/\0]*)")
 _STEP = re.compile(r"""\[["'](.*?)["']\]|\[(\d+)\]|([^.\[\]]+)""")
 _ABSENT = object()
+_BROWSING_TIME = 3.0
+_DEEPEST = 8
 
 
 class MqttSettings(BrokerSettings, frozen=True, kw_only=True):
@@ -63,7 +66,7 @@ class _Listener:
     def heard(self, message: MQTTMessage) -> None:
         topic, payload, settings = message.topic, bytes(message.payload), self._source.settings
         if topic == settings.status_topic and payload.decode(errors="replace").strip() == settings.offline:
-            self._feed.lost(self._source.tags, "the publisher is offline", since_heard=True)
+            self._feed.lost(self._source.tags, "the publisher is offline")
         document = _ABSENT
         # An empty message only clears a retained one.
         for name, tag in self._tags_on(topic) if payload else ():
@@ -110,6 +113,26 @@ async def read(source: MqttSource, feed: Feed) -> None:
     timed = settings.timestamps == "source" and all(tag.time for tag in source.tags.values())
     topics = [*(tag.topic for tag in source.tags.values()), *filter(None, [settings.status_topic])]
     await MqttSession(source, feed, persistent=timed).listen(topics, listener.heard, listener.refused)
+
+
+async def browse(source: MqttSource, under: str | None) -> AsyncIterator[tuple[str, dict[str, Any]]]:
+    """Each number that is retained, or is published within a few seconds, on the topics below `under`."""
+    for message in await overheard(source, [f"{under.rstrip('/#')}/#" if under else "#"], _BROWSING_TIME):
+        if math.isfinite(_number(payload := bytes(message.payload))):
+            yield message.topic, {"topic": message.topic}
+            continue
+        with suppress(_UnreadableError):
+            for steps in _paths_to_numbers(_json(payload), ()):
+                path = "".join(f".{step}" if step.isidentifier() else f"['{step}']" for step in steps)
+                yield "/".join((message.topic, *steps)), {"topic": message.topic, "path": path.removeprefix(".")}
+
+
+def _paths_to_numbers(node: Any, steps: tuple[str, ...]) -> Iterator[tuple[str, ...]]:
+    if isinstance(node, dict | list) and len(steps) < _DEEPEST:
+        for step, child in node.items() if isinstance(node, dict) else enumerate(node):
+            yield from _paths_to_numbers(child, (*steps, str(step)))
+    elif steps and math.isfinite(_number(node)):
+        yield steps
 
 
 def _json(payload: bytes) -> Any:
@@ -171,4 +194,4 @@ def _shown(found: Any) -> str:
     return "missing" if found is _ABSENT else f'"{text}"'
 
 
-KIND = SourceKind(settings=MqttSettings, tag=TopicSettings, read=read)
+KIND = SourceKind(settings=MqttSettings, tag=TopicSettings, read=read, browse=browse)

@@ -1,4 +1,4 @@
-"""A connection to an MQTT broker that only listens, and acknowledges a message once its readings are on disk."""
+"""A connection to an MQTT broker, which acknowledges a message once its readings are on disk."""
 
 import asyncio
 import secrets
@@ -18,7 +18,7 @@ from thermrig.errors import InputError
 from thermrig.messages.plan_keys import key
 from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.feed import Feed
-from thermrig_acquisition.sources.interface import LoginSettings, Source, SourceError
+from thermrig_acquisition.sources.interface import LoginRefusedError, LoginSettings, Source, SourceError
 
 log = structlog.get_logger()
 _KEEP_ALIVE = 5
@@ -27,6 +27,11 @@ _SESSION_LIFETIME = 7 * 86400
 _MOST_IN_FLIGHT = 10_000
 # A broker may stop sending once this many messages are unacknowledged, so they are not left waiting.
 _FEWEST_IN_FLIGHT = 10
+_TICK = 0.25
+_MOST_OVERHEARD = 20_000
+# Bad user name or password, not authorized, and banned.
+_LOGIN_REFUSALS = (134, 135, 138)
+_STATE_UNKNOWN = b'{"phase":"unknown"}'
 
 
 class BrokerSettings(LoginSettings, frozen=True, kw_only=True):
@@ -39,10 +44,17 @@ class BrokerSettings(LoginSettings, frozen=True, kw_only=True):
     ca_file: Annotated[str, key("The authority to trust, instead of the system's")] | None = None
     certificate: str | None = None
     private_key: str | None = None
+    state_topic: Annotated[str, key("Where to publish the state of the rig's live test")] | None = None
 
     def __post_init__(self) -> None:
         if "@" in self.host or "/" in self.host or not self.host:
             raise InputError("host is only the broker's name or address. Give port, tls and user by themselves.")
+        if self.state_topic is not None and (not self.state_topic or set(self.state_topic) & set("+#\0")):
+            raise InputError("give one topic, without + or #.", "state_topic")
+
+    @property
+    def publishes_state(self) -> bool:
+        return self.state_topic is not None
 
     @property
     def encrypted(self) -> bool:
@@ -61,12 +73,21 @@ class MqttSession:
         self._inbox: list[paho.MQTTMessage] = []
         self._owed: list[paho.MQTTMessage] = []
         self._owing = asyncio.Event()
+        self._state_topic = None if feed.once else self._settings.state_topic
+        self._published_state: bytes | None = None
         self._client = self._new_client()
 
     async def listen(
-        self, topics: Iterable[str], heard: Callable[[paho.MQTTMessage], None], refused: Callable[[str], None]
+        self,
+        topics: Iterable[str],
+        heard: Callable[[paho.MQTTMessage], None],
+        refused: Callable[[str], None],
+        tick: Callable[[], None] = lambda: None,
     ) -> None:
-        """Until it is cancelled or the connection is lost. `refused` hears of each topic that the broker denies us."""
+        """Until it is cancelled or the connection is lost. `refused` hears of each topic that the broker denies us.
+
+        `tick` is called a few times a second while we are subscribed.
+        """
         self._topics, self._refused = sorted(set(topics)), refused
         await asyncio.to_thread(self._connect)
         acknowledging = asyncio.create_task(self._keep_acknowledging())
@@ -74,10 +95,24 @@ class MqttSession:
             while True:
                 self._receive()
                 self._take_inbox(heard)
+                if self._feed.is_up:
+                    tick()
+                    self._publish_state(self._feed.test_state)
                 await self._until_readable()
         finally:
             acknowledging.cancel()
+            # A broker sends no will after an orderly goodbye.
+            self._publish_state(_STATE_UNKNOWN if self._published_state else None)
             self._client.disconnect()
+
+    def publish(self, topic: str, payload: bytes) -> None:
+        self._client.publish(topic, payload)
+
+    def _publish_state(self, state: bytes | None) -> None:
+        """Retained, so that a screen shows it as soon as it is switched on."""
+        if self._state_topic and state and state != self._published_state:
+            self._client.publish(self._state_topic, state, retain=True)
+            self._published_state = state
 
     def _receive(self) -> None:
         client = self._client
@@ -131,7 +166,7 @@ class MqttSession:
             except NotImplementedError:
                 # Windows's event loop cannot watch a socket.
                 return await asyncio.sleep(0.02)
-            timer = loop.call_later(1, readable.set)
+            timer = loop.call_later(_TICK, readable.set)
             try:
                 await readable.wait()
             finally:
@@ -153,6 +188,8 @@ class MqttSession:
         )
         if settings.user:
             client.username_pw_set(settings.user, self._source.password())
+        if self._state_topic:
+            client.will_set(self._state_topic, _STATE_UNKNOWN, retain=True)
         if settings.encrypted:
             client.tls_set_context(self._tls_context())
         client.on_connect = lambda _client, _data, _flags, code, _properties: self._connected(code)
@@ -189,7 +226,8 @@ class MqttSession:
     def _connected(self, code: ReasonCode) -> None:
         if code.is_failure:
             advice = ". Try the other version" if "protocol" in str(code) else ""
-            raise SourceError(f"the broker refuses us: {code}{advice}")
+            login = code.value in _LOGIN_REFUSALS and (self._settings.user or self._settings.certificate)
+            raise (LoginRefusedError if login else SourceError)(f"the broker refuses us: {code}{advice}")
         if self._topics:
             self._client.subscribe([(topic, 1) for topic in self._topics])
         else:
@@ -200,3 +238,28 @@ class MqttSession:
         for topic, code in zip(self._topics, codes, strict=False):
             if code.is_failure:
                 self._refused(topic)
+
+
+async def overheard(
+    source: Source[Any, Any], topics: list[str], seconds: float, first: tuple[str, bytes] | None = None
+) -> list[paho.MQTTMessage]:
+    """The last message on each topic within this time, for browsing. `first` is published once we are subscribed."""
+
+    def heard(message: paho.MQTTMessage) -> None:
+        if len(messages) < _MOST_OVERHEARD:
+            messages[message.topic] = message
+
+    def tick() -> None:
+        while unsent:
+            session.publish(*unsent.pop())
+
+    messages, unsent = dict[str, paho.MQTTMessage](), [first] if first else []
+    feed = Feed(source, {}, asyncio.Event(), once=True)
+    session = MqttSession(source, feed, persistent=False)
+    try:
+        async with asyncio.timeout(seconds):
+            await session.listen(topics, heard, lambda _topic: None, tick)
+    except TimeoutError:
+        if not feed.is_up:
+            raise
+    return [messages[topic] for topic in sorted(messages)]

@@ -3,50 +3,48 @@
 import asyncio
 import math
 import time
-from collections.abc import AsyncIterator
-from datetime import UTC, datetime
-from typing import Annotated, Any, TypeAlias
+from datetime import datetime
 
-from asyncua import Client, Node, ua
+from asyncua import ua
 
-from thermrig.errors import InputError
 from thermrig.messages.batch import Quality
-from thermrig.messages.plan_keys import key
+from thermrig_acquisition.readings_metrics import REJECTED
 from thermrig_acquisition.sources.feed import Feed
-from thermrig_acquisition.sources.interface import Source, SourceError, SourceKind, TagSettings
+from thermrig_acquisition.sources.interface import SourceError, SourceKind
+from thermrig_acquisition.sources.kinds.opcua_browsing import browse
+from thermrig_acquisition.sources.kinds.opcua_history import fetch, fill
+from thermrig_acquisition.sources.kinds.opcua_nodes import NodeSettings, OpcUaSource, code_of, meaning_of, seconds
+from thermrig_acquisition.sources.kinds.opcua_server import Server
 from thermrig_acquisition.sources.kinds.opcua_session import OpcUaSettings, session
 
 _PROBE_EVERY = 1.0
 _RETRY_MISSING = 5.0
 # The server's default queue keeps only the last change between two reports.
 _QUEUE_SIZE = 1000
-_OVERFLOW = 0x480
-_MOST_NODES = 20_000
-
-
-class NodeSettings(TagSettings, frozen=True, kw_only=True):
-    node: Annotated[str, key("Such as ns=2;s=TT102, or nsu=urn:plc;s=TT102")]
-
-    def __post_init__(self) -> None:
-        _parsed(self.node)
-
-    @property
-    def holds(self) -> bool:
-        return True
-
-
-OpcUaSource: TypeAlias = Source[OpcUaSettings, NodeSettings]
+# Part 4, 7.39: bits of a status.
+_OVERFLOW, _SEMANTICS_CHANGED = 0x480, 0x4000
+_NODE_GONE = (ua.StatusCodes.BadNodeIdUnknown, ua.StatusCodes.BadNodeIdInvalid, ua.StatusCodes.BadObjectDeleted)
+# Sequence numbers run from 1 to this, and then begin again.
+_LAST_NUMBER = 0xFFFFFFFF
+_MOST_REPUBLISHED = 100
+_LONGEST_FILL = 7 * 86400.0
+# A fill begins this long before its gap, since each tag's gap may have been recorded a moment earlier.
+_FILL_OVERLAP = 1.0
 
 
 class _Subscription:
     """On the library's plain services: its own subscription is made anew in silence, which would hide an outage."""
 
-    def __init__(self, client: Client, source: OpcUaSource, feed: Feed) -> None:
-        self._client, self._source, self._feed = client, source, feed
+    def __init__(self, server: Server, source: OpcUaSource, feed: Feed) -> None:
+        self._server, self._source, self._feed = server, source, feed
+        self._missing = set(source.tags)
+        self._nodes: dict[str, ua.NodeId] = {}
         self._names = list(source.tags)
-        self._missing = set(range(len(self._names)))
+        self._handles = {name: at for at, name in enumerate(self._names)}
+        self._items: dict[str, int] = {}
         self._source_times: dict[str, datetime | None] = {}
-        self._next_number: int | None = None
+        self._read_again_at: dict[str, float] = {}
+        self._next_number, self._complete_until = 1, time.time()
         self._fault = ""
 
     async def open(self) -> None:
@@ -57,38 +55,52 @@ class _Subscription:
             RequestedLifetimeCount=math.ceil(60 / interval),
             PublishingEnabled=True,
         )
-        granted = await self._client.uaclient.create_subscription(wanted, self._published)
+        granted = await self._server.client.uaclient.create_subscription(wanted, self._published)
         self._id, self._heard = granted.SubscriptionId, time.monotonic()
         keep_alive = granted.RevisedPublishingInterval / 1000 * (granted.RevisedMaxKeepAliveCount + 1)
         self._patience = 2 * keep_alive + self._source.settings.timeout
+        self._note_unfilled()
 
     async def add_missing(self) -> None:
-        """A restarted server often answers before its nodes exist, so these are asked for again and again."""
+        """A restarted server often answers before its nodes exist, and a new PLC program makes them anew."""
         if not self._missing:
             return
-        namespaces, requests = await self._client.get_namespace_array(), {}
-        for handle in self._missing:
-            try:
-                requests[handle] = self._request(
-                    handle, _node_id(self._source.tags[self._names[handle]].node, namespaces)
-                )
-            except SourceError as error:
-                self._feed.lost([self._names[handle]], str(error))
-        wanted = ua.CreateMonitoredItemsParameters(self._id, ua.TimestampsToReturn.Both, list(requests.values()))
-        results = await self._client.uaclient.create_monitored_items(wanted) if requests else []
-        for handle, result in zip(requests, results, strict=True):
+        await self._server.stop_monitoring(self._id, [self._items.pop(name) for name in self._missing & {*self._items}])
+        nodes = await self._server.nodes_of(self._source, sorted(self._missing), self._feed)
+        self._missing -= nodes.keys()
+        results = await self._server.monitor(self._id, [self._request(name, node) for name, node in nodes.items()])
+        for name, result in zip(nodes, results, strict=True):
             if result.StatusCode.is_good():
-                self._missing.remove(handle)
+                self._nodes[name], self._items[name] = nodes[name], result.MonitoredItemId
             else:
-                self._feed.lost([self._names[handle]], f"the server refuses this node: {result.StatusCode.name}")
+                self._missing.add(name)
+                self._feed.lost([name], f"the server refuses this node: {result.StatusCode.name}")
+
+    async def fill_outages(self) -> None:
+        """What is still to be filled is in the source's memory, so that a further outage does not cancel it."""
+        unfilled, now = self._feed.memory.get("unfilled", {}), time.time() + (self._feed.clock.server.offset or 0)
+        starts = {name: max(start, now - _LONGEST_FILL) for name, start in unfilled.items() if name in self._nodes}
+        if starts:
+            await fill(self._server, self._feed, {name: self._nodes[name] for name in starts}, starts, now)
+            for name in starts:
+                del unfilled[name]
 
     def require_sound(self) -> None:
         if self._fault or time.monotonic() - self._heard > self._patience:
             raise SourceError(self._fault or "the server has stopped reporting")
 
-    def _request(self, handle: int, node: ua.NodeId) -> ua.MonitoredItemCreateRequest:
+    def _note_unfilled(self) -> None:
+        settings = self._source.settings
+        if settings.fill_outages and settings.timestamps == "source" and not self._feed.once:
+            unfilled = self._feed.memory.setdefault("unfilled", {})
+            for name, state in self._feed.tags.items():
+                if state.gap:
+                    unfilled.setdefault(name, state.gap.start - _FILL_OVERLAP)
+
+    def _request(self, name: str, node: ua.NodeId) -> ua.MonitoredItemCreateRequest:
+        self._source_times.pop(name, None)
         sampling = ua.MonitoringParameters(
-            ClientHandle=handle,
+            ClientHandle=self._handles[name],
             SamplingInterval=self._source.settings.interval * 1000,
             QueueSize=_QUEUE_SIZE,
             DiscardOldest=True,
@@ -97,43 +109,93 @@ class _Subscription:
             ua.ReadValueId(node, ua.AttributeIds.Value), ua.MonitoringMode.Reporting, sampling
         )
 
-    def _published(self, result: ua.PublishResult) -> None:
-        message = result.NotificationMessage
-        if message.NotificationData and self._next_number not in (None, message.SequenceNumber):
-            self._fault = "a report of the server was lost"
-        for notification in () if self._fault else message.NotificationData or ():
-            self._next_number = message.SequenceNumber % 0xFFFFFFFF + 1
+    async def _published(self, result: ua.PublishResult) -> None:
+        """The library asks for the next report only when this returns, and would hide an error."""
+        try:
+            if not self._fault:
+                await self._take_in_order(result.NotificationMessage)
+        except Exception as error:
+            self._fault = f"a report of the server cannot be used: {error or type(error).__name__}"
+
+    async def _take_in_order(self, message: ua.NotificationMessage) -> None:
+        """Part 4, 5.14.1: a keep-alive bears the number of the next report, so it too shows a loss."""
+        skipped = (message.SequenceNumber - self._next_number) % _LAST_NUMBER if message.SequenceNumber else 0
+        repeated, complete = skipped > _LAST_NUMBER // 2, True
+        if skipped and not repeated and not (complete := await self._republish(skipped)):
+            self._feed.lost(self._source.tags, "a report of the server was lost", since=self._complete_until)
+            self._next_number = message.SequenceNumber
+            self._note_unfilled()
+        if not repeated:
+            self._take(message)
+        if not (complete or self._fault):
+            await self._read_again()
+        if not self._fault:
+            self._heard, self._complete_until = time.monotonic(), time.time()
+            self._feed.alive()
+
+    async def _republish(self, count: int) -> bool:
+        try:
+            for _ in range(min(count, _MOST_REPUBLISHED)):
+                message = await self._server.client.uaclient.session.republish(self._id, self._next_number)
+                if message.SequenceNumber != self._next_number or not message.NotificationData:
+                    return False
+                self._take(message)
+        except ua.UaError:
+            return False
+        return count <= _MOST_REPUBLISHED
+
+    async def _read_again(self) -> None:
+        """A tag that does not change again would otherwise never get a value."""
+        names = [name for name in self._nodes if self._feed.tags[name].gap and name not in self._missing]
+        for name, data in zip(names, await self._server.read(self._nodes[name] for name in names), strict=True):
+            self._source_times.pop(name, None)
+            self._changed(name, data)
+            self._read_again_at[name] = seconds(data.SourceTimestamp) or 0.0
+
+    def _take(self, message: ua.NotificationMessage) -> None:
+        for notification in message.NotificationData or ():
+            self._next_number = message.SequenceNumber % _LAST_NUMBER + 1
             if isinstance(notification, ua.StatusChangeNotification):
                 self._fault = f"the server ended the subscription: {notification.Status.name}"
             for item in getattr(notification, "MonitoredItems", None) or ():
                 self._changed(self._names[item.ClientHandle], item.Value)
-        if not self._fault:
-            self._heard = time.monotonic()
-            self._feed.alive()
 
     def _changed(self, name: str, data: ua.DataValue) -> None:
-        status, value = data.StatusCode or ua.StatusCode(), data.Value and data.Value.Value
+        feed, status = self._feed, (data.StatusCode or ua.StatusCode()).value
+        first = name not in self._source_times
         # A server often leaves the source's time as it was when only the status changes.
         repeated = data.SourceTimestamp == self._source_times.get(name)
         self._source_times[name] = data.SourceTimestamp
-        moment = _seconds(None if repeated else data.SourceTimestamp)
+        moment = seconds(None if repeated else data.SourceTimestamp)
         if self._source.settings.timestamps != "replay":
-            moment = moment or _seconds(data.ServerTimestamp)
-        if status.value & _OVERFLOW == _OVERFLOW:
-            self._feed.lost([name], "the server's queue overflowed", since_heard=True)
-        if not status.is_good():
-            quality = Quality.BAD if status.is_bad() else Quality.UNCERTAIN
-            self._feed.change(name, math.nan, moment, quality, ua.StatusCode(status.value & 0xFFFF0000).name)
-        elif isinstance(value, int | float):
-            self._feed.change(name, float(value), moment, Quality.GOOD)
+            moment = moment or seconds(data.ServerTimestamp)
+        if status & _OVERFLOW == _OVERFLOW:
+            feed.lost([name], "the server's queue overflowed", since=self._complete_until)
+        value, quality, why, flags = meaning_of(data, self._source.tags[name].index)
+        if quality != Quality.GOOD and not code_of(data):
+            REJECTED.labels("unreadable").inc()
+        if code_of(data) in _NODE_GONE or (status & _SEMANTICS_CHANGED and not first):
+            # Subscribing again also reads the unit again.
+            self._missing.add(name)
+            feed.lost(
+                [name], f"the node is gone: {why}" if code_of(data) in _NODE_GONE else "its unit may have changed"
+            )
+        elif name in self._missing and feed.tags[name].gap:
+            return
+        elif first:
+            feed.present(name, value, moment, quality, why, flags=flags)
+        elif moment and moment < self._read_again_at.get(name, 0.0):
+            feed.past(name, value, moment, quality, flags=flags)
         else:
-            self._feed.unreadable(name, f"its value is a {type(value).__name__}, not a number")
+            self._read_again_at.pop(name, None)
+            feed.change(name, value, moment, quality, why, flags=flags)
 
 
 async def read(source: OpcUaSource, feed: Feed) -> None:
     async with session(source) as client:
-        await _probe(client, feed)
-        subscription = _Subscription(client, source, feed)
+        server = await Server(client).learn_limits()
+        await _probe(server, feed)
+        subscription = _Subscription(server, source, feed)
         await subscription.open()
         feed.up()
         while True:
@@ -141,68 +203,19 @@ async def read(source: OpcUaSource, feed: Feed) -> None:
             for _ in range(round(_RETRY_MISSING / _PROBE_EVERY)):
                 await asyncio.sleep(_PROBE_EVERY)
                 subscription.require_sound()
-                await _probe(client, feed)
+                await _probe(server, feed)
+                await subscription.fill_outages()
 
 
-async def _probe(client: Client, feed: Feed) -> None:
-    (data,) = await client.read_attributes([client.get_node(ua.ObjectIds.Server_ServerStatus_CurrentTime)])
-    if moment := _seconds(data.Value and data.Value.Value):
+async def _probe(server: Server, feed: Feed) -> None:
+    """A server that is not running may still answer, with the values that it had."""
+    nodes = ua.ObjectIds.Server_ServerStatus_CurrentTime, ua.ObjectIds.Server_ServerStatus_State
+    now, state = (data.Value and data.Value.Value for data in await server.read(map(ua.NodeId, nodes)))
+    if isinstance(state, int) and state != ua.ServerState.Running:
+        name = next((each.name for each in ua.ServerState if each == state), state)
+        raise SourceError(f"the server's state is {name}, not Running")
+    if moment := seconds(now):
         feed.clock_shows(moment)
 
 
-async def browse(source: OpcUaSource, under: str | None) -> AsyncIterator[tuple[str, dict[str, Any]]]:
-    """Every number below Objects, named by its path. A namespace is given by its URI, which outlasts its index."""
-    async with session(source) as client:
-        namespaces = await client.get_namespace_array()
-        top = client.get_node(_node_id(under, namespaces)) if under else client.nodes.objects
-        seen, pending = {top.nodeid, client.nodes.server.nodeid}, [("", top)]
-        while pending:
-            path, parent = pending.pop()
-            for child in await parent.get_children_descriptions():
-                node = client.get_node(ua.NodeId(child.NodeId.Identifier, child.NodeId.NamespaceIndex))
-                if node.nodeid in seen or child.ReferenceTypeId == ua.NodeId(ua.ObjectIds.HasProperty):
-                    continue
-                seen.add(node.nodeid)
-                pending.append((name := f"{path}/{child.BrowseName.Name}".removeprefix("/"), node))
-                if child.NodeClass == ua.NodeClass.Variable and (keys := await _tag_keys(node, namespaces)):
-                    yield name, keys
-            if len(seen) > _MOST_NODES:
-                raise SourceError(f"there are more than {_MOST_NODES} nodes. Name a branch with --under")
-
-
-async def _tag_keys(node: Node, namespaces: list[str]) -> dict[str, Any] | None:
-    data = await node.read_data_value(raise_on_bad_status=False)
-    if not isinstance(data.Value and data.Value.Value, int | float | None):
-        return None
-    index, identifier = node.nodeid.NamespaceIndex, node.nodeid.to_string().split(";", 1)[-1]
-    keys = {"node": f"nsu={namespaces[index].replace(';', '%3B')};{identifier}" if index else node.nodeid.to_string()}
-    try:
-        unit = (await (await node.get_child("0:EngineeringUnits")).read_value()).DisplayName.Text
-    except (ua.UaError, AttributeError):
-        unit = None
-    return keys | {"unit": unit} if unit else keys
-
-
-def _parsed(text: str) -> tuple[str | None, ua.NodeId]:
-    uri, _, rest = text.removeprefix("nsu=").partition(";") if text.startswith("nsu=") else (None, "", text)
-    try:
-        return uri and uri.replace("%3B", ";"), ua.NodeId.from_string(rest)
-    except (ua.UaError, ValueError):
-        raise InputError(f'"{text}" is not a node like ns=2;s=TT102. `thermrig sources browse` lists them.') from None
-
-
-def _node_id(text: str, namespaces: list[str]) -> ua.NodeId:
-    uri, node = _parsed(text)
-    if uri is not None and uri not in namespaces:
-        raise SourceError(f"the server has no namespace {uri}")
-    return node if uri is None else ua.NodeId(node.Identifier, namespaces.index(uri))
-
-
-def _seconds(moment: object) -> float | None:
-    """A server that has no time sends none, or the year 1601."""
-    if not isinstance(moment, datetime) or moment.year < 1970:
-        return None
-    return (moment if moment.tzinfo else moment.replace(tzinfo=UTC)).timestamp()
-
-
-KIND = SourceKind(settings=OpcUaSettings, tag=NodeSettings, read=read, browse=browse)
+KIND = SourceKind(settings=OpcUaSettings, tag=NodeSettings, read=read, browse=browse, fetch=fetch)

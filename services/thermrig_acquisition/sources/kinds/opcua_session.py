@@ -12,12 +12,18 @@ from cryptography import x509
 
 from thermrig.errors import InputError
 from thermrig.messages.plan_keys import key
-from thermrig_acquisition.sources.interface import LoginSettings, Source, SourceError
+from thermrig_acquisition.sources.interface import LoginRefusedError, LoginSettings, Source, SourceError
 
 # Its faults reach us as exceptions, and its own log shows whole requests, passwords and all.
 logging.getLogger("asyncua").setLevel(logging.CRITICAL + 1)
 
 _SESSION_TIMEOUT = 60_000
+_LOGIN_REFUSALS = (
+    ua.StatusCodes.BadUserAccessDenied,
+    ua.StatusCodes.BadIdentityTokenRejected,
+    ua.StatusCodes.BadIdentityTokenInvalid,
+    ua.StatusCodes.BadUserSignatureInvalid,
+)
 _MODES = {"sign": ua.MessageSecurityMode.Sign, "sign-and-encrypt": ua.MessageSecurityMode.SignAndEncrypt}
 
 
@@ -25,6 +31,7 @@ class OpcUaSettings(LoginSettings, frozen=True, kw_only=True):
     url: Annotated[str, key("Such as opc.tcp://plc:4840")]
     interval: Annotated[float, key("How often the server samples and reports", unit="s", ge=0.01, le=10)] = 1.0
     timeout: Annotated[float, key("How long to wait for an answer", unit="s", gt=0)] = 4.0
+    fill_outages: Annotated[bool, key("Whether an outage is filled from the server's history")] = True
     security: Literal["none", "sign", "sign-and-encrypt"] | None = None
     policy: Literal["Basic256Sha256", "Aes128Sha256RsaOaep", "Aes256Sha256RsaPss"] = "Basic256Sha256"
     certificate: Annotated[str, key("Our certificate, which the server must trust")] | None = None
@@ -75,6 +82,8 @@ async def _connect(client: Client, settings: OpcUaSettings) -> None:
     try:
         await client.connect()
     except (ua.UaError, TimeoutError, ConnectionError) as error:
+        if getattr(error, "code", None) in _LOGIN_REFUSALS and (settings.user or settings.user_certificate):
+            raise LoginRefusedError(f"the server refuses the login: {error}") from error
         if settings.mode != "none" and not isinstance(error, ConnectionRefusedError):
             await _explain_refusal(client, settings)
         raise

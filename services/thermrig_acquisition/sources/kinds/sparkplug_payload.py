@@ -3,6 +3,9 @@
 from typing import Any
 
 from google.protobuf import descriptor_pb2, descriptor_pool, message_factory
+from google.protobuf.message import DecodeError
+
+from thermrig import units
 
 _Field = descriptor_pb2.FieldDescriptorProto
 _SCALARS = {
@@ -31,10 +34,13 @@ _MESSAGES = {
         "boolean_value": (14, "bool"),
     },
     "Properties": {"keys": (1, "*string"), "values": (2, "*Property")},
-    "Property": {"int_value": (3, "uint32"), "long_value": (4, "uint64")},
+    "Property": {"int_value": (3, "uint32"), "long_value": (4, "uint64"), "string_value": (8, "string")},
 }
 DATATYPES = {"int8": 1, "int16": 2, "int32": 3, "int64": 4, "uint8": 5, "uint16": 6, "uint32": 7, "uint64": 8}
 _SIGNED_BITS = {1: 8, 2: 16, 3: 32, 4: 64}
+_BOOLEAN = 11
+# Whole numbers, floats and booleans.
+NUMBERS = range(1, _BOOLEAN + 1)
 _GOOD = 192
 
 
@@ -54,6 +60,31 @@ def _payload_class() -> Any:
 
 
 Payload = _payload_class()
+
+
+def parsed(data: bytes) -> Any:
+    """None unless it is a plain payload."""
+    try:
+        payload = Payload.FromString(data)
+    except DecodeError:
+        return None
+    return None if payload.uuid == "SPBV1.0_COMPRESSED" else payload
+
+
+def rebirth_request(time: float) -> bytes:
+    payload = Payload(timestamp=int(time * 1000))
+    payload.metrics.add(name="Node Control/Rebirth", timestamp=payload.timestamp, datatype=_BOOLEAN, boolean_value=True)
+    return bytes(payload.SerializeToString())
+
+
+def life_of(payload: Any) -> int | None:
+    """The number that a node's birth shares with its will."""
+    return next((metric.long_value or metric.int_value for metric in payload.metrics if metric.name == "bdSeq"), None)
+
+
+def unit_of(metric: Any) -> str | None:
+    stated = dict(zip(metric.properties.keys, metric.properties.values, strict=False)).get("engUnit")
+    return stated.string_value.strip() if stated and units.is_unit(stated.string_value) else None
 
 
 def value_of(metric: Any, datatype: int) -> float | str:
