@@ -92,11 +92,13 @@ class Line:
         for _ in range(_TRIES):
             await self._until_silent()
             in_doubt = sum(each[:3] == shape for each in self._owed)
-            for _ in range(in_doubt + 1):
-                await self._until_silent()
-                asked, began = time.time(), time.monotonic()
-                if (frame := await self._exchange(device, block, shape)) is None:
+            for _ in range(in_doubt):
+                if await self._exchange(device, block, shape) is None:
                     return None
+                await self._until_silent()
+            asked, began = time.time(), time.monotonic()
+            if (frame := await self._exchange(device, block, shape)) is None:
+                return None
             if not self._owed:
                 self._usual_delays[device] = time.monotonic() - began
             if frame.isError():
@@ -210,5 +212,5 @@ def _answer(frame: ModbusPDU, block: RegisterBlock, asked: float) -> Answer:
     if frame.isError():
         return Answer(asked, [], frame.exception_code)
     whole_bytes = len(frame.bits) == 8 * ((block.count + 7) // 8)
-    bits = [int(bit) for bit in frame.bits[: block.count]] if whole_bytes else []
+    bits: list[int] = [int(bit) for bit in frame.bits[: block.count]] if whole_bytes else []
     return Answer(asked, bits if block.of_bits else frame.registers)
