@@ -10,7 +10,7 @@ from msgspec.structs import replace
 from thermrig.errors import located
 from thermrig.messages.codec import encode
 from thermrig.messages.plan import Plan
-from thermrig.messages.previews import SUMMARY_SUBJECT, SummaryWanted
+from thermrig.messages.previews import INSTRUMENTS_SUBJECT, SUMMARY_SUBJECT, SummaryWanted
 from thermrig.messages.run import Run
 from thermrig.plan.parse import parse_plan
 from thermrig.runtime.answering import answering
@@ -20,21 +20,23 @@ from thermrig.runtime.tasks import in_background
 from thermrig.store.lab import Lab
 from thermrig.workflows.dry_run import stage_subject
 from thermrig_acquisition.acquire import acquire, with_tables
-from thermrig_acquisition.recognising import store_summary
+from thermrig_acquisition.recognising import store_instrument_sheet, store_summary
 from thermrig_acquisition.rigs.file import FileFormat
 from thermrig_acquisition.rigs.indexing import keep_indexed
 from thermrig_acquisition.rigs.span import rig_clock, span_of
+from thermrig_acquisition.summarise import log_span
 
 _KEPT_AS: FileFormat = "parquet"
 
 
 async def _acquire(lab: Lab, run: Run) -> dict[str, Any]:
     description = await lab.plugins.description(run.standard, run.plugin_version)
-    plan = await asyncio.to_thread(parse_plan, await lab.plan_of(run), description)
+    text, files = await lab.plan_of(run), await lab.contents(run.files)
+    plan = await asyncio.to_thread(parse_plan, text, description, partial(log_span, text, files))
     if plan.readings.rig is not None:
         run = await _with_span_as_file(lab, run, plan)
-        plan = await asyncio.to_thread(parse_plan, await lab.plan_of(run), description)
-    files = await lab.contents(run.files)
+        text, files = await lab.plan_of(run), await lab.contents(run.files)
+        plan = await asyncio.to_thread(parse_plan, text, description, partial(log_span, text, files))
     readings = await asyncio.to_thread(lambda: encode(acquire(plan, files)))
     return {"readings": await lab.blobs.put(readings), "files": run.files, "replacement_log": run.replacement_log}
 
@@ -66,5 +68,6 @@ async def serve(runtime: Runtime) -> None:
         in_background(keep_indexed(runtime)),
         dataclasses.replace(STAGE, work=_tables).answering_dry_runs(runtime, stage_subject(STAGE.name, "tables")),
         answering(runtime, SUMMARY_SUBJECT, SummaryWanted, partial(store_summary, runtime.lab)),
+        answering(runtime, INSTRUMENTS_SUBJECT, SummaryWanted, partial(store_instrument_sheet, runtime.lab)),
     ):
         await STAGE.serve(runtime)

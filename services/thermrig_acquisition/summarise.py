@@ -1,5 +1,9 @@
 """What the reader sees in a file, without a plan."""
 
+from collections.abc import Mapping
+from datetime import datetime
+
+import msgspec
 import numpy as np
 
 from thermrig.errors import located
@@ -8,9 +12,13 @@ from thermrig.messages.codec import Floats
 from thermrig.messages.log_summary import ColumnSummary, LogSummary
 from thermrig.messages.plan import ReadingsSource
 from thermrig.messages.readings import Column
+from thermrig.plan.parse import PlanText
+from thermrig.plan.schema import conform, schema_of
 from thermrig_acquisition.logs import Log, assumptions_of, read_logs
 from thermrig_acquisition.placing import common_clock, on_clock
 from thermrig_acquisition.times.zones import named_clock
+
+_TREND_POINTS = 24
 
 
 def summarise(file: str, content: bytes, options: ReadingsSource) -> LogSummary:
@@ -48,6 +56,21 @@ def _times(logs: list[Log], named: Clock) -> tuple[Clock | None, list[Floats]]:
     return clock, [on_clock(stamps, clock, (), log.notes) for log, stamps in dated]
 
 
+def log_span(plan: PlanText, files: Mapping[str, bytes]) -> tuple[datetime, datetime] | None:
+    """When the plan's logs begin and end, by their own clock. None if they have no dates."""
+    source = conform(plan.document().get("readings", {}), schema_of(ReadingsSource), ("readings",))
+    options = msgspec.convert(source, ReadingsSource)
+    summaries = [summarise(name, files[name], options) for name in options.file_names if name in files]
+    ends = [end for each in summaries for end in (each.first_time, each.last_time)]
+    dated = [end.replace(tzinfo=None) for end in ends if isinstance(end, datetime)]
+    return (min(dated), max(dated)) if dated else None
+
+
+def _trend(read: Floats) -> tuple[float, ...]:
+    parts = np.array_split(read, min(len(read), _TREND_POINTS)) if len(read) else []
+    return tuple(float(f"{part.mean():.7g}") for part in parts)
+
+
 def _summary(column: Column, sheet: str | None) -> ColumnSummary:
     read = column.values[np.isfinite(column.values)]
     mean, minimum, maximum = (float(figure(read)) if len(read) else None for figure in (np.mean, np.min, np.max))
@@ -58,6 +81,7 @@ def _summary(column: Column, sheet: str | None) -> ColumnSummary:
         mean=mean,
         minimum=minimum,
         maximum=maximum,
+        trend=_trend(read),
         aliases=column.aliases,
         sheet=sheet,
         on_change=column.on_change,

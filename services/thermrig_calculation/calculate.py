@@ -11,13 +11,13 @@ from thermrig.errors import InputError, located
 from thermrig.messages.dataset import Dataset, Span
 from thermrig.messages.result import PeriodResult, Provenance, Result
 from thermrig.plugin import Evaluation, Note, Period, Plugin, RigTest
-from thermrig_calculation.faults import plugin_faults
+from thermrig_calculation.faults import plugin_faults, with_all_that_is_missing
 from thermrig_calculation.judging import judged_checks, verdict_of
 from thermrig_calculation.well_formed import well_formed
 
 
 def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
-    with plugin_faults(plugin), located(dataset.plan.name):
+    with plugin_faults(plugin), located(dataset.plan.name), with_all_that_is_missing(dataset, plugin):
         rule = None
         if not dataset.periods:
             if plugin.proposes_only:

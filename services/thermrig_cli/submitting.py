@@ -12,6 +12,7 @@ from thermrig.messages.result import Result
 from thermrig.messages.run import Run, failure_of
 from thermrig.store.instances import wait_of
 from thermrig.store.lab import Lab
+from thermrig.workflows.equipment.rigs import completed
 from thermrig_cli.output.outcome import exit_status, print_result, write_files
 from thermrig_cli.remote import user_name
 from thermrig_pipeline.plan_files import read_named_files, read_plan
@@ -22,7 +23,7 @@ _PATIENCE = 5.0
 
 async def submit_plan(lab: Lab, path: Path, readings: Path | None = None) -> Run:
     given = replacement_log(readings)
-    plan = read_plan(path, next(iter(given), None))
+    plan = await completed(lab, read_plan(path, next(iter(given), None)))
     description = await lab.plugins.for_plan(plan)
     files = read_named_files(plan, path.parent, description, given)
     return await lab.start(await lab.prepare(plan, files, description, by=user_name()))

@@ -16,6 +16,7 @@ from thermrig.messages.live import LiveState, LiveTest
 from thermrig.messages.result import Status
 from thermrig.store.lab import Lab
 from thermrig.wording.figures import STATUS_WORDS, figure_text, number, with_unit
+from thermrig.workflows.equipment.rigs import completed
 from thermrig.workflows.starting_live import start_live_test
 from thermrig_cli.output.terminal import plain, terminal
 from thermrig_cli.remote import user_name
@@ -26,7 +27,7 @@ _STALE_AFTER = 10.0
 
 
 async def start_watching(lab: Lab, plan: Path) -> LiveTest:
-    text = read_plan(plan)
+    text = await completed(lab, read_plan(plan))
     description = await lab.plugins.for_plan(text)
     files = read_named_files(text, plan.parent, description, {})
     return await start_live_test(lab, text, files, description, by=user_name())

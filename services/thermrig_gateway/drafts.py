@@ -2,6 +2,7 @@
 
 import asyncio
 from dataclasses import dataclass
+from datetime import datetime
 from typing import Annotated, Any
 
 from msgspec import Meta
@@ -12,12 +13,13 @@ from thermrig.messages.codec import Record
 from thermrig.messages.plan import CommonKeys
 from thermrig.messages.plugin_description import PluginDescription
 from thermrig.messages.run import Run
+from thermrig.plan.documents import as_json, as_toml
 from thermrig.plan.moments import with_full_moments
 from thermrig.plan.parse import PlanText, parse_plan, plan_schema
 from thermrig.plan.schema import faults_in, schema_of
 from thermrig.store.lab import Lab
+from thermrig.workflows.equipment.rigs import completed
 from thermrig_gateway.faults import Fault, FaultsError, fault_of
-from thermrig_gateway.plan_documents import as_json, as_toml
 from thermrig_gateway.uploads import uploads_of
 from thermrig_gateway.web.bodies import Body, Name, Sha256
 
@@ -80,6 +82,11 @@ def view_of(text: PlanText, files: dict[str, str]) -> DraftView:
 
 
 async def text_of(lab: Lab, draft: Draft) -> PlanText:
+    """With its own copy of its saved rig and of its instruments' records."""
+    return await completed(lab, await _as_written(lab, draft))
+
+
+async def _as_written(lab: Lab, draft: Draft) -> PlanText:
     if draft.plan is None:
         if draft.toml is None:
             raise InputError("give the plan as a document here, or as text in toml.", "plan")
@@ -98,7 +105,7 @@ async def checked(lab: Lab, draft: Draft) -> Checked:
     """Raises `FaultsError` with all that can be told without reading the files."""
     try:
         text = await text_of(lab, draft)
-        description = await _description(lab, text)
+        description = await description_for(lab, text)
     except InputError as error:
         raise FaultsError([fault_of(error)]) from None
     faults, named = await asyncio.to_thread(_key_faults, text, description), text.named_files(description)
@@ -112,7 +119,7 @@ async def checked(lab: Lab, draft: Draft) -> Checked:
     return Checked(text, description, {name: draft.files[name] for name in named})
 
 
-async def _description(lab: Lab, text: PlanText) -> PluginDescription:
+async def description_for(lab: Lab, text: PlanText) -> PluginDescription:
     document = as_json(text.document())
     for key in ("standard", "plugin_version"):
         if len(str(document.get(key))) > _LONGEST_NAME:
@@ -120,13 +127,18 @@ async def _description(lab: Lab, text: PlanText) -> PluginDescription:
     return await lab.plugins.for_plan(text)
 
 
+def _any_day() -> tuple[datetime, datetime]:
+    """The log says which day a time of day is on, and it is not read yet."""
+    return datetime(2000, 1, 1), datetime(2000, 1, 1, 23, 59)
+
+
 def _key_faults(text: PlanText, description: PluginDescription) -> list[Fault]:
-    document = text.document()
+    document, schema = text.document(), plan_schema(description)
     try:
-        found = faults_in(with_full_moments(document), plan_schema(description))
+        found = faults_in(with_full_moments(document, schema, _any_day), schema)
         if faults := [replace(fault_of(error, path), file=text.name) for path, error in found]:
             return faults
-        parse_plan(text, description)
+        parse_plan(text, description, _any_day)
     except InputError as error:
         return [fault_of(error.within(text.name), document=document)]
     return []

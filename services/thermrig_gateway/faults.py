@@ -4,7 +4,7 @@ import re
 from collections.abc import Iterable
 from typing import Any, Literal
 
-from thermrig.errors import InputError
+from thermrig.errors import InputError, apart
 from thermrig.messages.codec import Record
 from thermrig.plan.schema import KeyPath, MissingValueError
 
@@ -37,6 +37,11 @@ def fault_of(error: InputError, path: KeyPath | None = None, *, document: Any = 
     path = _path_of(error.place, document) if path is None else path
     code: Literal["missing"] | None = "missing" if isinstance(error, MissingValueError) else None
     return Fault(detail=error.cause, path=path, place=error.place, file=error.file, code=code)
+
+
+def faults_of(error: InputError, document: Any) -> tuple[Fault, ...]:
+    """Each of those that the error names."""
+    return tuple(fault_of(each, document=document) for each in apart(error))
 
 
 def _path_of(place: str, document: Any) -> KeyPath:

@@ -19,7 +19,7 @@ from thermrig.plan.parse import PlanText
 from thermrig.store.lab import Lab
 from thermrig.workflows.dry_run import DRY_RUN, DryRun, ScratchRun, dry_run
 from thermrig_gateway.drafts import Checked, Draft, checked
-from thermrig_gateway.faults import Fault, FaultsError, fault_of
+from thermrig_gateway.faults import Fault, FaultsError, faults_of
 
 
 class QuantitySeries(Record, frozen=True, kw_only=True):
@@ -77,7 +77,7 @@ async def _whole(trial: DryRun, plan: Checked, points: int) -> Preview:
     try:
         calculated = await trial.ask_plugin(run, DRY_RUN, ScratchRun)
     except InputError as error:
-        return replace(charted, errors=(fault_of(error, document=plan.text.document()),))
+        return replace(charted, errors=faults_of(error, plan.text.document()))
     return replace(charted, result=replace(await trial.lab.result_of(calculated.run), run_id=UNSET))
 
 
@@ -101,7 +101,7 @@ async def _validated(trial: DryRun, plan: Checked) -> Run:
     try:
         return await trial.validated(await plan.prepared(trial.lab, by=""))
     except InputError as error:
-        raise FaultsError([fault_of(error, document=plan.text.document())]) from None
+        raise FaultsError(faults_of(error, plan.text.document())) from None
 
 
 async def _charted(trial: DryRun, run: Run, description: PluginDescription, points: int) -> Preview:

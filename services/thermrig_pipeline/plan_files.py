@@ -7,11 +7,23 @@ from thermrig.disk import reading
 from thermrig.errors import InputError
 from thermrig.messages.plugin_description import PluginDescription
 from thermrig.plan.parse import PlanText
+from thermrig.plan.saved_rig import read_rig, with_rig
+from thermrig.text.letter_case import folded
 from thermrig_acquisition import limits
 
 
-def read_plan(path: Path, readings_name: str | None = None) -> PlanText:
-    return PlanText(path.name, read_file(path), readings_name)
+def read_plan(path: Path, readings_name: str | None = None, rig: Path | None = None) -> PlanText:
+    """With what its rig file gives: the one that `saved_rig` names, or the `rig` in place of that."""
+    plan = PlanText(path.name, read_file(path), readings_name)
+    named = str(plan.document().get("saved_rig", ""))
+    if rig is None and named.lower().endswith(".toml"):
+        rig = path.parent / named.replace("\\", "/")
+    if rig is None:
+        return plan
+    document = read_rig(rig.name, read_file(rig))
+    if named and not named.lower().endswith(".toml") and folded(named) != folded(document["name"]):
+        raise InputError(f'{rig.name} is the file of "{document["name"]}", not of "{named}".', "saved_rig", path.name)
+    return with_rig(plan, document, f"{document['name']}, from {rig.name}")
 
 
 def read_named_files(

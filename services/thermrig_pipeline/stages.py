@@ -30,11 +30,11 @@ def evaluate(plan: str | PathLike[str], readings: ReadingsArgument = None) -> Re
     return run_stages(*load(Path(plan), readings))
 
 
-def load(path: Path, readings: ReadingsArgument = None) -> tuple[PlanText, dict[str, bytes]]:
+def load(path: Path, readings: ReadingsArgument = None, rig: Path | None = None) -> tuple[PlanText, dict[str, bytes]]:
     from thermrig_calculation.installed import installed_standards, load_plugin
 
     given = replacement_log(readings)
-    plan = read_plan(path, next(iter(given), None))
+    plan = read_plan(path, next(iter(given), None), rig)
     description = load_plugin(plan.standard(installed_standards())).description
     return plan, read_named_files(plan, path.parent, description, given)
 
@@ -53,11 +53,12 @@ def dataset_and_result(plan: PlanText, files: Mapping[str, bytes]) -> tuple[Data
 def dataset_and_plugin(plan: PlanText, files: Mapping[str, bytes]) -> tuple[Dataset, "Plugin[Any, Any]"]:
     # Imported here, so that commands that only talk to the bus start without them.
     from thermrig_acquisition.acquire import acquire
+    from thermrig_acquisition.summarise import log_span
     from thermrig_calculation.installed import installed_standards, load_plugin
     from thermrig_validation.validate import validate
 
     plugin = load_plugin(plan.standard(installed_standards()))
-    parsed = parse_plan(plan, plugin.description)
+    parsed = parse_plan(plan, plugin.description, lambda: log_span(plan, files))
     if parsed.readings.rig is not None:
         cause = "a rig's readings are on the bus. Use `thermrig submit`, or export them and give --readings."
         raise InputError(cause, "[readings] rig", plan.name)

@@ -8,6 +8,7 @@ from thermrig.errors import InputError
 from thermrig.messages.codec import Floats
 from thermrig.messages.plan import Calibration, ChannelSource
 from thermrig.messages.series import Series
+from thermrig.plan.instruments import refuse_unusable_calibration
 from thermrig.wording.figures import number
 from thermrig_validation.remarks import Remarks
 
@@ -16,21 +17,7 @@ def refuse_unusable(source: ChannelSource) -> None:
     calibration = source.calibration
     if calibration is None:
         return
-    straight = calibration.gain is not None or calibration.offset is not None
-    if straight + bool(calibration.polynomial) + bool(calibration.table) > 1:
-        raise InputError("a calibration has one of gain and offset, polynomial or table, not several.")
-    if calibration.gain == 0 or (calibration.polynomial and not any(calibration.polynomial[1:])):
-        raise InputError(
-            "this calibration gives one value for every reading. It gives the true value, not the correction: "
-            "a gain is near 1, and a polynomial near [0, 1]."
-        )
-    if calibration.table:
-        steps = np.diff(sorted(calibration.table), axis=0)
-        if not len(steps) or (steps[:, 0] == 0).any() or not ((steps[:, 1] > 0).all() or (steps[:, 1] < 0).all()):
-            raise InputError(
-                "a calibration table needs two or more pairs of [reading, true value], with no reading twice, and "
-                "true values that keep rising or keep falling. It gives the true value, not the correction."
-            )
+    refuse_unusable_calibration(calibration)
     if source.rollover and (calibration.table or len(calibration.polynomial) > 2):
         raise InputError("a count that rolls over can be calibrated by a gain, but not by a curve.")
 

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterator
 
-from thermrig.errors import located
+from thermrig.errors import InputError, located, together
 from thermrig.messages.dataset import Dataset
 from thermrig.messages.plan import Plan
 from thermrig.messages.plugin_description import PluginDescription, Quantity
@@ -10,7 +10,9 @@ from thermrig.messages.readings import Readings
 from thermrig_validation.binding import bind, missing_column
 from thermrig_validation.channels import build_channel
 from thermrig_validation.constants import read_constants
+from thermrig_validation.every_fault import every_fault
 from thermrig_validation.exclusions import read_exclusions
+from thermrig_validation.instruments import with_registered_calibrations
 from thermrig_validation.periods import read_periods
 from thermrig_validation.remarks import Remarks
 from thermrig_validation.rig_columns import remark_on_clocks, with_held_columns
@@ -21,7 +23,11 @@ def validate(readings: Readings, description: PluginDescription, *, flag_suspect
     """Without `flag_suspects`, no time goes on looking for readings that would be flagged but kept."""
     with located(readings.plan.name):
         remarks = Remarks(readings.clock, assumptions=list(readings.assumptions), flag_suspects=flag_suspects)
-        return _validate(with_held_columns(readings), description, remarks)
+        readings = with_held_columns(readings)
+        try:
+            return _validate(readings, description, remarks)
+        except InputError as first:
+            raise together(first, every_fault(readings, description) if flag_suspects else ()) from None
 
 
 def _validate(readings: Readings, description: PluginDescription, remarks: Remarks) -> Dataset:
@@ -31,6 +37,8 @@ def _validate(readings: Readings, description: PluginDescription, remarks: Remar
     _require_quantities(description, readings, given={*bound, *constants})
     periods = read_periods(readings, description)
     exclusions = read_exclusions(readings, remarks)
+    for each in (each for each in description.quantities if each.name in bound.keys() - constants.keys()):
+        bound[each.name] = with_registered_calibrations(each, bound[each.name], plan, periods, remarks)
     remark_on_clocks(readings, remarks)
     remarks.assumptions += _overridden(plan, [each for each in description.quantities if each.name in bound])
     channels = {

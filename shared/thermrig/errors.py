@@ -7,6 +7,8 @@ from difflib import get_close_matches
 from pathlib import PurePath
 
 _LONGEST = 10_000
+_ALSO = "\nAlso: "
+_MOST_TOGETHER = 30
 
 
 def _shortened(text: str) -> str:
@@ -46,6 +48,20 @@ def located(file: str = "", place: str = "") -> Iterator[None]:
         yield
     except InputError as error:
         raise error.within(file, place) from None
+
+
+def together(first: InputError, others: Iterable[InputError]) -> InputError:
+    """One error that names each of them, on a line of its own. It passes between services like any other."""
+    further = {each.place: each for each in others if each.place != first.place or not first.place}
+    lines = [str(each) for each in further.values() if each.cause != first.cause][:_MOST_TOGETHER]
+    return InputError(_ALSO.join([first.cause, *lines]), first.place, first.file) if lines else first
+
+
+def apart(error: InputError) -> list[InputError]:
+    """The errors that were put `together`."""
+    first, *lines = error.cause.split(_ALSO)
+    parts = (line.partition(": ") if line.startswith("[") else ("", "", line) for line in lines)
+    return [InputError(first, error.place, error.file), *(InputError(cause, at, error.file) for at, _, cause in parts)]
 
 
 def cause_of(error: Exception) -> str:

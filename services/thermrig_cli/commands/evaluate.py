@@ -17,6 +17,7 @@ def evaluate(
     /,
     *,
     readings: Path | None = None,
+    rig: Path | None = None,
     json: bool = False,
     out: Path | None = None,
     letterhead: Path | None = None,
@@ -31,6 +32,8 @@ def evaluate(
         The test plan, a TOML file.
     readings
         A log to use instead of the plan's own.
+    rig
+        A rig file, from `thermrig rigs export`, that gives what the plan leaves out.
     json
         Print only the result, as JSON.
     out
@@ -39,7 +42,7 @@ def evaluate(
         A TOML file with the laboratory's name, address and logo, for the reports. Also THERMRIG_LETTERHEAD.
     """
     head = chosen_letterhead(letterhead) if out else None
-    text, files = stages.load(plan, readings)
+    text, files = stages.load(plan, readings, rig)
     with reading_progress(files):
         dataset, result = stages.dataset_and_result(text, files)
     print_result(result, as_json=json)

@@ -9,6 +9,7 @@ from thermrig.messages.clock import Clock
 from thermrig.plan.parse import parse_plan
 from thermrig.store.lab import Lab
 from thermrig.store.rigs.index import KnownRig
+from thermrig.workflows.equipment.rigs import completed
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json, write_files
 from thermrig_cli.remote import with_lab
@@ -92,7 +93,7 @@ def export(
 
     async def work(lab: Lab) -> bytes:
         if plan:
-            text = read_plan(plan)
+            text = await completed(lab, read_plan(plan))
             span = span_of(parse_plan(text, await lab.plugins.for_plan(text)))
         else:
             span = _span(await lab.readings.rig(str(rig)), start, end, timezone)

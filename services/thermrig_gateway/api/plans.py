@@ -1,15 +1,20 @@
 """Drafts of a plan: converted, checked and tried out. None of this is stored."""
 
-from litestar import post
-from litestar.params import JSONBody
+import asyncio
+
+from litestar import Response, post
+from litestar.params import FromQuery, JSONBody
 
 from thermrig.messages.codec import Record
+from thermrig.plan.hand_sheet import HandSheet, hand_sheet
 from thermrig.plan.parse import PlanText
-from thermrig_gateway.drafts import Draft, DraftView, checked, text_of, view_of
+from thermrig.store.lab import Lab
+from thermrig.workflows.blank_sheet import SheetFormat, blank_sheet
+from thermrig_gateway.drafts import Draft, DraftView, checked, description_for, text_of, view_of
 from thermrig_gateway.faults import Fault, FaultsError
 from thermrig_gateway.previews import Preview, preview
 from thermrig_gateway.web.bodies import NameInQuery, Points
-from thermrig_gateway.web.downloads import BYTES
+from thermrig_gateway.web.downloads import BYTES, download
 from thermrig_gateway.web.guard import AnyRequest, TheLab
 
 
@@ -25,7 +30,7 @@ async def read_plan(request: AnyRequest, name: NameInQuery = "plan.toml") -> Dra
 
 @post("/plans/convert", needs="viewer", status_code=200)
 async def convert_plan(lab: TheLab, data: JSONBody[Draft]) -> DraftView:
-    """A draft as both a document and TOML. It need not be complete."""
+    """A draft as both a document and TOML. It need not be complete. What its saved rig gives is filled in."""
     return view_of(await text_of(lab, data), data.files)
 
 
@@ -45,4 +50,21 @@ async def preview_plan(lab: TheLab, data: JSONBody[Draft], points: Points = 600)
     return await preview(lab, data, points)
 
 
-ROUTES = [read_plan, convert_plan, check_plan, preview_plan]
+@post("/plans/sheet", needs="engineer", status_code=200)
+async def describe_sheet(lab: TheLab, data: JSONBody[Draft]) -> HandSheet:
+    """The columns of a sheet for readings by hand. The draft need not be complete."""
+    return await _sheet(lab, data)
+
+
+@post("/plans/blank-sheet", needs="engineer", status_code=200, gives=BYTES)
+async def download_sheet(lab: TheLab, data: JSONBody[Draft], kind: FromQuery[SheetFormat] = "pdf") -> Response[bytes]:
+    """That sheet with no readings: a PDF to print, or a workbook to type into."""
+    return download(await asyncio.to_thread(blank_sheet, await _sheet(lab, data), kind), f"blank-sheet.{kind}")
+
+
+async def _sheet(lab: Lab, draft: Draft) -> HandSheet:
+    text = await text_of(lab, draft)
+    return hand_sheet(text.document(), await description_for(lab, text))
+
+
+ROUTES = [read_plan, convert_plan, check_plan, preview_plan, describe_sheet, download_sheet]

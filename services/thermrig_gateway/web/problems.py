@@ -14,6 +14,7 @@ from thermrig.bus.blobs import DamagedBlobError
 from thermrig.bus.outages import is_outage, is_storage_full
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import Record
+from thermrig.store.equipment import StaleRevisionError, UnknownEquipmentError
 from thermrig.store.live_tests import UnknownLiveTestError
 from thermrig.store.rigs.readings import UnknownRigError
 from thermrig.store.runs import UnknownRunError
@@ -24,7 +25,15 @@ from thermrig_gateway.faults import Fault, FaultsError, fault_of
 log = structlog.get_logger()
 
 MEDIA_TYPE = "application/problem+json"
-_UNKNOWN = (UnknownRunError, UnknownReportError, UnknownRigError, UnknownLiveTestError, UnknownNameError)
+_UNKNOWN = (
+    UnknownRunError,
+    UnknownReportError,
+    UnknownRigError,
+    UnknownLiveTestError,
+    UnknownNameError,
+    UnknownEquipmentError,
+)
+_CONFLICTS = (NameTakenError, StaleRevisionError)
 _LONGEST_DETAIL = 4000
 
 
@@ -67,7 +76,7 @@ def problem_of(error: Exception) -> Problem:
         case InputError() if isinstance(error, _UNKNOWN):
             return _problem(HTTPStatus.NOT_FOUND, str(error))
         case InputError():
-            status = HTTPStatus.CONFLICT if isinstance(error, NameTakenError) else HTTPStatus.UNPROCESSABLE_ENTITY
+            status = HTTPStatus.CONFLICT if isinstance(error, _CONFLICTS) else HTTPStatus.UNPROCESSABLE_ENTITY
             return _problem(status, str(error), [fault_of(error)])
         case HTTPException() if error.status_code < HTTPStatus.INTERNAL_SERVER_ERROR:
             faults = list(_request_faults(error.extra))

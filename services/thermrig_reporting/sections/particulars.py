@@ -26,6 +26,7 @@ def item_and_parties(result: Result, laboratory: str) -> Iterator[Block]:
             ("On behalf of", report.on_behalf_of),
             ("Witnessed by", report.witnessed_by),
             ("Place of test", report.place),
+            ("Rig", report.rig),
             ("Date of test", test_dates(result)),
             ("Item tested", report.item or result.title),
             ("Manufacturer", report.manufacturer),

@@ -39,6 +39,10 @@ class Session:
             async for arrival in arrivals:
                 began = time.monotonic()
                 await tracker.take(tracker.window.entries_of_batches(arrival.batches))
+                if tracker.state.now is None:
+                    times = [float(batch.times.max()) for batch in arrival.batches if len(batch.times)]
+                    if times and max(times) < self._test.start:
+                        tracker.note_early(max(times))
                 await self._report()
                 if await self._closed():
                     return

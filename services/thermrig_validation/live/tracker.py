@@ -7,6 +7,7 @@ from datetime import UTC, datetime
 import numpy as np
 from msgspec.structs import replace
 
+from thermrig import units
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.dataset import Dataset
 from thermrig.messages.live import LatestReading, LiveState, LiveTest, Progress, Watching
@@ -38,6 +39,7 @@ class Tracker:
         self.span = state.progress.look_back + _MARGIN
         self.window = Window(self.span)
         self._heard = time.monotonic()
+        self._rig_units: dict[str, str] = {}
         self._used_tags: tuple[int, set[str]] | None = None
 
     async def take(self, entries: Entries) -> None:
@@ -48,6 +50,16 @@ class Tracker:
             self.window.add(part)
             await self._judge()
         self.state = replace(self.state, updated_at=datetime.now(UTC), silent_for=time.monotonic() - self._heard)
+
+    def note_early(self, newest: float) -> None:
+        """Readings arrive, but from long before the start. The test would otherwise wait for ever, and not say why."""
+        start, then = map(self._base.clock.text, (self._test.start, newest))
+        problem = (
+            f"Readings count from {start}, but the rig's newest is of {then}. "
+            "If its clock is behind, end this test and start another."
+        )
+        self._heard = time.monotonic()
+        self.state = replace(self.state, progress=replace(self.state.progress, problem=problem), silent_for=0.0)
 
     def _strides(self, entries: Entries) -> Iterator[Entries]:
         first, judged = 0, self.state.now or self._test.start
@@ -78,6 +90,7 @@ class Tracker:
         logs = self.window.sheets(f'rig "{self._test.rig}"', now, only)
         dataset = validate(replace(self._base, logs=logs), self._description, flag_suspects=False)
         self._used_tags = known, {source.column for source in dataset.sources}
+        self._rig_units = {source.quantity: source.unit for source in reversed(dataset.sources)}
         return replace(dataset, sources=(), flagged=(), assumptions=())
 
     def _is_awaited(self, reading: LatestReading, now: float) -> bool:
@@ -91,11 +104,22 @@ class Tracker:
                 last = float(series.times[-1])
                 usual = (last - float(series.times[0])) / max(len(series) - 1, 1)
                 broken = bool(np.isnan(series.held_at(np.array([max(now, last)]))[0])) if series.breaks else False
+                value, rig_unit = float(series.values[-1]), self._rig_units.get(name, "")
                 yield LatestReading(
                     quantity=name,
                     label=quantity.label,
                     unit=channel.unit or "",
-                    value=float(series.values[-1]),
+                    value=value,
                     time=last,
                     stale=broken or now - last > max(_STALE_AFTER, 3 * usual),
+                    rig_value=_in_rig_unit(value, channel.unit, rig_unit),
+                    rig_unit=rig_unit,
                 )
+
+
+def _in_rig_unit(value: float, unit: str | None, rig_unit: str) -> float:
+    """The reverse of the conversion that validation made."""
+    if not unit or not rig_unit:
+        return value
+    zero, one = (units.convert(each, rig_unit, unit) for each in (0.0, 1.0))
+    return (value - zero) / (one - zero)

@@ -95,6 +95,13 @@ class Stream:
         """From the stream's leader, so it is never stale."""
         return await _found(self.client.jetstream(timeout=TIMEOUT).get_last_msg(self.name, subject))
 
+    async def last_stored_at(self, subject: str) -> float | None:
+        """When the last message on `subject` arrived, in seconds since 1970."""
+        with suppress(NotFoundError):
+            stored = (await self.client.jetstream(timeout=TIMEOUT).get_last_msg(self.name, subject)).time
+            return stored.timestamp() if stored else None
+        return None
+
     async def at(self, sequence: int) -> Stored | None:
         return await _found(self.client.jetstream(timeout=TIMEOUT).get_msg(self.name, sequence))
 

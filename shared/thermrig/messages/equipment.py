@@ -33,6 +33,13 @@ class RegisteredInstrument(Revision, frozen=True, kw_only=True):
     instrument: Instrument
 
 
+class InstrumentSheet(Message, frozen=True, kw_only=True):
+    """What a spreadsheet says of instruments. `notes` name the parts of it that were not used."""
+
+    instruments: tuple[Instrument, ...]
+    notes: tuple[str, ...] = ()
+
+
 class InstrumentStanding(Record, frozen=True, kw_only=True):
     """How an instrument stands on one day. The dates and the certificate are those of its latest calibration.
 

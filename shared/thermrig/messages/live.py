@@ -77,7 +77,10 @@ class Progress(Message, frozen=True, kw_only=True):
 
 
 class LatestReading(Record, frozen=True, kw_only=True):
-    """A `stale` reading has had no successor for much longer than is usual for it."""
+    """A `stale` reading has had no successor for much longer than is usual for it.
+
+    `value` is in the standard's `unit`. `rig_value` is the same reading in the unit that the rig sends it in.
+    """
 
     quantity: str
     label: str
@@ -85,6 +88,8 @@ class LatestReading(Record, frozen=True, kw_only=True):
     value: float
     time: float
     stale: bool = False
+    rig_value: float | None = None
+    rig_unit: str = ""
 
 
 class LiveState(Message, frozen=True, kw_only=True):

@@ -6,7 +6,10 @@ from thermrig.messages.codec import Message, Record
 
 
 class ColumnSummary(Record, frozen=True, kw_only=True):
-    """The figures are in the file's own unit. `dropped` counts the cells that are no readings, by the reason."""
+    """The figures are in the file's own unit. `dropped` counts the cells that are no readings, by the reason.
+
+    `trend` has the means of a few equal parts of its readings, for a small chart.
+    """
 
     name: str
     unit: str | None
@@ -14,6 +17,7 @@ class ColumnSummary(Record, frozen=True, kw_only=True):
     mean: float | None
     minimum: float | None
     maximum: float | None
+    trend: tuple[float, ...] = ()
     aliases: tuple[str, ...] = ()
     sheet: str | None = None
     on_change: bool = False

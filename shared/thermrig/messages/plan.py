@@ -107,6 +107,11 @@ class Instrument(Record, frozen=True, kw_only=True):
         earlier = (each for each in self.calibrations if each.calibrated <= day)
         return max(earlier, key=lambda each: (each.calibrated, not each.failed), default=None)
 
+    def calibration_after(self, day: date) -> DatedCalibration | None:
+        """The next after that day, which tells whether the instrument was still fit."""
+        later = (each for each in self.calibrations if each.calibrated > day)
+        return min(later, key=lambda each: (each.calibrated, not each.failed), default=None)
+
 
 class ChannelSource(Record, frozen=True, kw_only=True):
     column: Annotated[str | tuple[str, ...], key("The column's name, without its unit; by default the quantity's")] = ""

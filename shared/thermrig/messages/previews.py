@@ -5,6 +5,8 @@ from thermrig.messages.dataset import Span
 from thermrig.messages.plan import ReadingsSource
 
 SUMMARY_SUBJECT = "ask.acquisition.summary"
+# Asked with a `SummaryWanted`, and answered with the name of an `InstrumentSheet`.
+INSTRUMENTS_SUBJECT = "ask.acquisition.instruments"
 LOGO_SUBJECT = "ask.reporting.logo"
 # A question to a plugin's worker, about a validated dry run.
 PERIODS = "periods"

@@ -2,6 +2,7 @@
 
 import re
 from collections.abc import Iterator
+from itertools import pairwise
 
 from thermrig import units
 from thermrig.errors import InputError
@@ -44,15 +45,22 @@ _NO_MEASUREMENT = {"alarm", "set", "setpoint", "sp", "soll", "status", "quality"
 _WEIGHTS = {"water": 0.3}
 _SYMBOL_SCORE = 0.7
 _LEAST_SCORE = 0.5
+# Above a symbol alone, since a rig numbers its own sensors, and above half of a name.
+_STRONG_SCORE = 0.75
+_RIVAL_MARGIN = 0.1
 
 
 class ChannelGuess(Record, frozen=True, kw_only=True):
-    """`certain` where the column is named as the quantity, so that the plan needs no line for it."""
+    """`certain` where the column is named as the quantity, so that the plan needs no line for it.
+
+    A `weak` guess is only offered: it is used once a person has chosen it.
+    """
 
     quantity: str
     columns: tuple[str, ...]
     reason: str
     certain: bool = False
+    weak: bool = False
 
 
 def guess_channels(summary: LogSummary, description: PluginDescription) -> tuple[ChannelGuess, ...]:
@@ -67,7 +75,7 @@ def guess_channels(summary: LogSummary, description: PluginDescription) -> tuple
         best = [name for name, score in scores.items() if score == max(scores.values()) >= _LEAST_SCORE]
         if len(best) == 1:
             claims.setdefault(best[0], []).append((scores[best[0]], column))
-    guesses |= {quantity: _from_claims(quantity, own) for quantity, own in claims.items()}
+    guesses |= {each.name: _from_claims(each, claims[each.name]) for each in open_quantities if each.name in claims}
     taken = {name for guess in guesses.values() for name in guess.columns}
     spare = [column for name, column in columns.items() if name not in taken and column.unit]
     guesses |= _by_elimination(spare, [each for each in open_quantities if each.name not in guesses])
@@ -122,12 +130,24 @@ def _weight(words: list[str]) -> float:
     return sum(_WEIGHTS.get(word, 1.0) for word in words)
 
 
-def _from_claims(quantity: str, claims: list[tuple[float, ColumnSummary]]) -> ChannelGuess:
+def _from_claims(quantity: Quantity, claims: list[tuple[float, ColumnSummary]]) -> ChannelGuess:
     """The best column, with those whose names differ from it only in a number."""
-    best = max(claims, key=lambda claim: claim[0])[1]
+    score, best = max(claims, key=lambda claim: claim[0])
     alike = tuple(column.name for _, column in claims if _words(column.name) == _words(best.name))
     reason = "its name and unit" if best.unit else "its name; the log gives no unit"
-    return ChannelGuess(quantity=quantity, columns=alike, reason=reason)
+    rivals = [column.name for other, column in claims if column.name not in alike and other > score - _RIVAL_MARGIN]
+    if rivals:
+        reason += f", but {rivals[0]} fits too"
+    elif quantity.totaliser and not _keeps_counting(best):
+        reason += ", but it does not count like a running total"
+    weak = ", but " in reason or score < (_STRONG_SCORE if best.unit else 1)
+    return ChannelGuess(quantity=quantity.name, columns=alike, reason=reason, weak=weak)
+
+
+def _keeps_counting(column: ColumnSummary) -> bool:
+    """Most of its steps go one way. A tank that is emptied now and then may fail this, and is then chosen by hand."""
+    steps = [after - before for before, after in pairwise(column.trend) if after != before]
+    return abs(sum(1 if step > 0 else -1 for step in steps)) >= len(steps) / 2
 
 
 def _by_elimination(spare: list[ColumnSummary], quantities: list[Quantity]) -> dict[str, ChannelGuess]:
@@ -136,7 +156,7 @@ def _by_elimination(spare: list[ColumnSummary], quantities: list[Quantity]) -> d
         each.name: [column.name for column in spare if _could_be(column, each)] for each in quantities if each.required
     }
     return {
-        quantity: ChannelGuess(quantity=quantity, columns=(names[0],), reason="its unit and range alone")
+        quantity: ChannelGuess(quantity=quantity, columns=(names[0],), reason="its unit and range alone", weak=True)
         for quantity, names in fits.items()
         if len(names) == 1 and sum(names[0] in others for others in fits.values()) == 1
     }

@@ -12,6 +12,7 @@ from thermrig.messages.log_summary import LogSummary
 from thermrig.messages.plan import ReadingsSource
 from thermrig.messages.plugin_description import PluginDescription
 from thermrig.plan.channel_guesses import ChannelGuess, guess_channels
+from thermrig.plan.needs import missing_quantities
 
 _TABLE = re.compile(r"^(?=\[)", re.MULTILINE)
 _ACTIVE_LINE = re.compile(r"^(?=[^#\n])", re.MULTILINE)
@@ -59,12 +60,14 @@ def _readings(source: ReadingsSource, summary: LogSummary) -> Iterator[str]:
 def _channels(guesses: tuple[ChannelGuess, ...], summary: LogSummary, description: PluginDescription) -> Iterator[str]:
     for guess in guesses:
         line = f"{guess.quantity} = {_toml(guess.columns if len(guess.columns) > 1 else guess.columns[0])}"
+        if guess.weak:
+            yield f"{'# ' + line:35} # WEAK GUESS, from {guess.reason}: if it is right, remove the first #"
+            continue
         yield line if guess.certain else f"{line:35} # GUESS, from {guess.reason}: check it"
     found = {guess.quantity for guess in guesses}
-    for quantity in description.quantities:
-        if (quantity.required or quantity.alternatives) and found.isdisjoint((quantity.name, *quantity.alternatives)):
-            line, others = f'# {quantity.name} = ""', "".join(f", use {each}" for each in quantity.alternatives)
-            yield f"{line:35} # NOT FOUND: name its column ({quantity.unit}){others}, or give it in [constants]"
+    for quantity in missing_quantities(description, {}, found):
+        line, others = f'# {quantity.name} = ""', "".join(f", use {each}" for each in quantity.alternatives)
+        yield f"{line:35} # NOT FOUND: name its column ({quantity.unit}){others}, or give it in [constants]"
     used = {name for guess in guesses for name in guess.columns}
     if spare := dict.fromkeys(_toml(each.name) for each in summary.columns if each.count and each.name not in used):
         yield from textwrap.wrap(f"Not used: {', '.join(spare)}", 118, initial_indent="# ", subsequent_indent="#   ")

@@ -6,12 +6,12 @@ from typing import Any
 
 import msgspec
 
-from thermrig.errors import InputError, located, suggest
+from thermrig.errors import InputError, located, suggest, together
 from thermrig.messages.codec import sha256
 from thermrig.messages.plan import CommonKeys, PeriodEntry, Plan
 from thermrig.messages.plugin_description import PluginDescription
-from thermrig.plan.moments import with_full_moments
-from thermrig.plan.schema import KeyPath, Schema, conform, place, schema_of
+from thermrig.plan.moments import LogSpan, with_full_moments
+from thermrig.plan.schema import KeyPath, Schema, conform, faults_in, place, schema_of, values_at
 from thermrig.text.toml import toml_document, toml_text
 
 
@@ -38,12 +38,19 @@ class PlanText(msgspec.Struct, frozen=True):
     def standard(self, known: Iterable[str]) -> str:
         """The standard that the plan names, if it is among the `known`."""
         standard, known = self.document().get("standard"), sorted(known)
+        self.refuse_saved_rig()
         if standard is None:
             raise InputError(f"this key is missing. Choose from: {', '.join(known)}.", "standard", self.name)
         if standard not in known:
             cause = f'there is no plugin for "{standard}". {suggest(str(standard), known)}'
             raise InputError(cause, "standard", self.name)
         return str(standard)
+
+    def refuse_saved_rig(self) -> None:
+        """A plan that has been completed from its rig no longer names it."""
+        if self.document().get("saved_rig"):
+            cause = "a saved rig is kept by its lab. Use `thermrig submit`, or export the rig and give it with --rig."
+            raise InputError(cause, "saved_rig", self.name)
 
     def named_files(self, description: PluginDescription) -> dict[str, str]:
         """Each file that the plan names, and the key that does. Faults in the plan are left for `parse_plan`."""
@@ -53,9 +60,16 @@ class PlanText(msgspec.Struct, frozen=True):
         return {name: place(tuple(key.split("."))) for key in keys for name in _texts_at(document, key.split("."))}
 
 
-def parse_plan(text: PlanText, description: PluginDescription) -> Plan:
+def parse_plan(text: PlanText, description: PluginDescription, log_span: LogSpan | None = None) -> Plan:
+    """`log_span` is called only if a time of day, such as 08:45, needs the log to say which day it is on."""
     with located(text.name):
-        document = conform(with_full_moments(text.document()), plan_schema(description))
+        text.refuse_saved_rig()
+        schema = plan_schema(description)
+        written = with_full_moments(text.document(), schema, log_span)
+        try:
+            document = conform(written, schema)
+        except InputError as first:
+            raise together(first, (error for _, error in faults_in(written, schema))) from None
         plan = _assemble(document, text, description)
         _check_quantity_names(plan, description)
         _check_periods_and_exclusions(plan)
@@ -82,14 +96,8 @@ def _merged(common: Schema, own: Schema) -> Schema:
     return {"type": "object", "properties": properties, "required": [*common["required"], *own.get("required", ())]}
 
 
-def _texts_at(node: Any, steps: list[str]) -> Iterator[str]:
-    if isinstance(node, list):
-        for item in node:
-            yield from _texts_at(item, steps)
-    elif steps and isinstance(node, dict):
-        yield from _texts_at(node.get(steps[0]), steps[1:])
-    elif not steps and isinstance(node, str):
-        yield node
+def _texts_at(document: dict[str, Any], steps: list[str]) -> Iterator[str]:
+    return (value for value in values_at(document, steps) if isinstance(value, str))
 
 
 def _assemble(document: dict[str, Any], text: PlanText, description: PluginDescription) -> Plan:

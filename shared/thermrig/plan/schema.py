@@ -5,7 +5,7 @@ It works from a schema, not from a plugin's classes, so a service can check the 
 
 import math
 import operator
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from datetime import date, datetime
 from typing import Any, TypeAlias
 
@@ -60,6 +60,17 @@ def place(path: KeyPath) -> str:
     return " ".join([table, *(str(step + 1) if isinstance(step, int) else step for step in path[1:])])
 
 
+def values_at(node: Any, steps: Sequence[str | int]) -> Iterator[Any]:
+    """The values of a key in a plan that is not checked yet. Each entry of a list on the way is looked into."""
+    if isinstance(node, list | tuple):
+        for item in node:
+            yield from values_at(item, steps)
+    elif steps and isinstance(node, dict):
+        yield from values_at(node.get(steps[0]), steps[1:])
+    elif not steps and node is not None:
+        yield node
+
+
 def conform(value: Any, schema: Schema, path: KeyPath = ()) -> Any:
     """`value` as the schema wants it, with amounts in their listed units and times as ISO text."""
     schema = alternative_for(value, schema, path)
@@ -104,7 +115,7 @@ def _faults_within(value: Any, schema: Schema, path: KeyPath) -> Iterator[tuple[
                 yield (*path, name), _unknown(known, (*path, name))
         for name in (name for name in schema.get("required", ()) if name not in value):
             own, at = schema["properties"][name], (*path, name)
-            yield from (own.get("required") and faults_in({}, own, at)) or [(at, _missing(own, at))]
+            yield from (own.get("required") and faults_in({}, own, at)) or [(at, missing_key(own, at))]
 
 
 def _inline(node: Any, definitions: Schema) -> Any:
@@ -116,15 +127,15 @@ def _inline(node: Any, definitions: Schema) -> Any:
     return {name: _inline(item, definitions) for name, item in (referred | node).items() if name != "$ref"}
 
 
-def _alternatives(schema: Schema) -> list[Schema]:
+def alternatives(schema: Schema) -> list[Schema]:
     shared = {name: item for name, item in schema.items() if name != "anyOf"}
     if "anyOf" not in schema:
         return [] if schema.get("type") == "null" else [schema]
-    return [shared | each for option in schema["anyOf"] for each in _alternatives(option)]
+    return [shared | each for option in schema["anyOf"] for each in alternatives(option)]
 
 
 def alternative_for(value: Any, schema: Schema, path: KeyPath) -> Schema:
-    options = _alternatives(schema)
+    options = alternatives(schema)
     for option in options:
         if "type" not in option or type(value) in _PYTHON_TYPES[option["type"]]:
             return option
@@ -166,7 +177,7 @@ def _table(table: dict[str, Any], schema: Schema, path: KeyPath) -> dict[str, An
             raise _unknown(known, (*path, name))
     for name in schema.get("required", ()):
         if name not in table:
-            raise _missing(known[name], (*path, name))
+            raise missing_key(known[name], (*path, name))
     return {name: conform(item, known[name], (*path, name)) for name, item in table.items()}
 
 
@@ -174,7 +185,7 @@ def _unknown(known: Schema, path: KeyPath) -> InputError:
     return InputError(f"unknown key. {suggest(str(path[-1]), known)}", place(path))
 
 
-def _missing(schema: Schema, path: KeyPath) -> InputError:
+def missing_key(schema: Schema, path: KeyPath) -> InputError:
     if "properties" in schema and len(path) == 1:
         return MissingValueError(f"this table is missing. It needs {', '.join(schema['required'])}.", f"[{path[0]}]")
     details = (schema.get("description"), schema.get("unit"), " or ".join(map(str, schema.get("enum", ()))))

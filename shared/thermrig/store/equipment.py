@@ -26,6 +26,22 @@ class UnknownEquipmentError(InputError):
     pass
 
 
+class StaleRevisionError(InputError):
+    pass
+
+
+def refuse_unusable_name(name: str, noun: str) -> None:
+    if not name.strip("._ ") or len(name) > LONGEST_NAME or not name.isprintable():
+        raise InputError(f"the {noun} needs a name of 1 to {LONGEST_NAME} characters, on one line.")
+
+
+def refuse_stale(latest: Revision | None, replaces: int | None) -> None:
+    """Nobody overwrites a revision that they have not seen."""
+    if latest and replaces not in (None, latest.revision):
+        what = f"was changed meanwhile, by {latest.by}. Open it again" if replaces else "exists. Choose another name"
+        raise StaleRevisionError(f'"{latest.name}" {what}.')
+
+
 class _Revisions(Generic[RevisionT]):
     """Letter case and spacing do not count in a name."""
 
@@ -53,8 +69,7 @@ class _Revisions(Generic[RevisionT]):
 
     async def update(self, name: str, change: Callable[[RevisionT | None], RevisionT]) -> RevisionT:
         """`change` is given the latest revision, and returns the next. If it returns the same, nothing is stored."""
-        if not name.strip("._ ") or len(name) > LONGEST_NAME or not name.isprintable():
-            raise InputError(f"the {self._noun} needs a name of 1 to {LONGEST_NAME} characters, on one line.")
+        refuse_unusable_name(name, self._noun)
         while True:
             last = await self._stream.last(self._subject(name))
             latest = next(reversed(await self.history(name)), None)

@@ -4,6 +4,8 @@ import asyncio
 import time
 from collections.abc import Mapping
 
+from thermrig.bus.layout import READINGS
+from thermrig.bus.stream import Stream
 from thermrig.errors import InputError, located
 from thermrig.messages.codec import decode
 from thermrig.messages.live import LiveTest
@@ -15,9 +17,12 @@ from thermrig.plan.moments import seconds_at
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig.store.lab import Lab
 from thermrig.store.rigs.readings import UnknownRigError
+from thermrig.store.rigs.writer import readings_subject
 from thermrig.workflows.dry_run import ScratchRun, ask_stage, dry_run
 
 _FIRST_READING_WAIT = 10.0
+# A rig that has sent nothing for this many seconds has stopped, and its last reading no longer shows its clock.
+_SILENT_AFTER = 300.0
 
 
 async def start_live_test(
@@ -29,7 +34,7 @@ async def start_live_test(
     by: str,
     test_id: str | None = None,
 ) -> LiveTest:
-    """Readings count from now, or from the plan's `[readings] start`. A `test_id` that exists starts no second."""
+    """Readings count from the rig's present time, or `[readings] start`. A `test_id` that exists starts no second."""
     plan = parse_plan(text, description)
     rig = _rig_to_watch(plan, description)
     with located(plan.name, "[readings] rig"):
@@ -38,7 +43,7 @@ async def start_live_test(
     clock = (await without_log(lab, run)).clock
     with located(plan.name):
         given = plan.readings.start
-        start = seconds_at(given, clock, ("readings", "start")) if given else float(int(time.time()))
+        start = seconds_at(given, clock, ("readings", "start")) if given else await _now_on(lab, rig)
     await lab.live.begin(LiveTest(run=run, rig=rig, start=start))
     return await lab.live.get(run.id)
 
@@ -48,6 +53,14 @@ async def without_log(lab: Lab, run: Run) -> Readings:
     async with dry_run(lab) as trial:
         read = await ask_stage(lab, "acquisition", ScratchRun(space=trial.space, run=run), question="tables")
         return decode(await trial.lab.blobs.get(read.run.readings), Readings)
+
+
+async def _now_on(lab: Lab, rig: str) -> float:
+    """A rig's readings bear the times of its own clock, which may be far from ours, as a fast simulator's is."""
+    now, last = time.time(), (await lab.readings.rig(rig)).last
+    heard = await Stream(lab.client, READINGS).last_stored_at(readings_subject(rig))
+    is_on_another_clock = last and heard and now - heard < _SILENT_AFTER and abs(heard - last) > _SILENT_AFTER
+    return float(int(last if last and is_on_another_clock else now))
 
 
 async def _until_it_has_readings(lab: Lab, rig: str) -> None:

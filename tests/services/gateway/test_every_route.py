@@ -30,6 +30,8 @@ OPEN_TO_ALL = {"health", "sign_in", "enter", "sign_in_file", "font"}
 ABOVE_VIEWER = {
     "engineer": "upload recognise_upload check_plan preview_plan draft_from_example submit_example submit_run "
     "send_for_review withdraw_run "
+    "recognise_saved_rig download_upload "
+    "describe_sheet download_sheet save_rig import_rig retire_rig save_instrument import_instruments "
     "render_again answer_doubts push_readings start_test end_test compare_version",
     "approver": "issue_report amend_report return_run",
     "admin": "activate_version retire_version roll_back set_letterhead list_users add_user change_user remove_user "
@@ -97,9 +99,15 @@ def ids(site):
     admin.post(f"/rigs/{OURS}/readings", json=READING).raise_for_status()
     admin.post("/users", json={"name": f"{OURS} user", "role": "viewer"}).raise_for_status()
     admin.put("/letterhead", json={"name": OURS}).raise_for_status()
+    calibration = {"calibrated": "2026-01-05", "file_sha256": run.files["log.csv"]}
+    admin.post("/instruments", json={"instrument": {"id": OURS, "calibrations": [calibration]}}).raise_for_status()
+    admin.post("/saved-rigs", json={"name": OURS, "draft": {"plan": {"standard": "kettle"}}}).raise_for_status()
     return dict.fromkeys(["run_id", "other_id", "test_id"], run.id) | {
         "number": report.number,
         "rig": OURS,
+        "saved-rigs": OURS,
+        "instruments": OURS,
+        "sha256": run.files["log.csv"],
         "standard": "kettle",
         "lab_name": "local",
         "version": "1.0.0",

@@ -1,7 +1,9 @@
 """Live tests through the real services, on the simulated logs of the reference cases."""
 
 import asyncio
+import re
 from contextlib import aclosing
+from datetime import timedelta
 
 import pytest
 
@@ -150,3 +152,33 @@ async def test_a_plan_that_cannot_be_watched_is_refused_at_once(lab, old, new, m
     with pytest.raises(InputError, match=message):
         await start_live_test(lab, plan, {}, load_plugin("en13741").description, by="operator")
     assert await lab.live.all() == []
+
+
+def from_now(replay):
+    return PlanText("plan.toml", re.sub(r"(?m)^start = .*$", "", replay.plan.text()).encode())
+
+
+async def test_a_test_with_no_start_counts_from_the_rigs_own_clock_and_shows_its_units(lab):
+    """As with a fast simulator, the readings that arrive now bear times of long ago."""
+    replay = Replay("bs7190", "natural-gas")
+    async with stages_of(lab, "bs7190"), serving(lab, serve):
+        last = await replay.send_until(lab, 10)
+        test = await start_live_test(lab, from_now(replay), {}, load_plugin("bs7190").description, by="operator")
+        assert test.start == last
+        state = await state_after(lab, test, replay, 40)
+    assert state.progress.steady_for == 30 * 60
+    co, logged = next(each for each in state.readings if each.quantity == "co"), replay.columns["co"][40]
+    assert (co.rig_value, co.rig_unit) == (pytest.approx(logged), "ppm")
+    assert (co.value, co.unit) == (pytest.approx(logged / 10_000), "%")
+
+
+async def test_a_rig_whose_readings_are_all_before_the_start_is_named_as_the_cause(lab):
+    replay = Replay("bs7190", "natural-gas")
+    replay.began += timedelta(days=1)
+    async with stages_of(lab, "bs7190"), serving(lab, serve):
+        await replay.send_until(lab, 1)
+        test = await replay.watch(lab)
+        await state_when(lab, test, lambda state: True)
+        await replay.send_until(lab, 10)
+        state = await state_when(lab, test, lambda state: "08:10" in (state.progress.problem or ""))
+    assert "but the rig's newest is of 2026-03-02 08:10:00" in state.progress.problem

@@ -7,10 +7,10 @@ from hypothesis import strategies as st
 
 from tests.support import kettle
 from thermrig.errors import InputError
+from thermrig.plan.documents import as_json, as_toml
 from thermrig.plan.parse import plan_schema
 from thermrig.plan.schema import place
 from thermrig_gateway.faults import fault_of
-from thermrig_gateway.plan_documents import as_json, as_toml
 
 SCHEMA = plan_schema(kettle.PLUGIN.description)
 TEXT = st.text(st.characters(codec="utf-8"), max_size=5)
