@@ -9,8 +9,8 @@ from thermrig_cli.output.terminal import print_table
 _SECTIONS: dict[Kind, str] = {
     "figure": "Figures that moved",
     "period": "Periods",
-    "uncertainty": "Uncertainties",
     "doubt": "Doubts",
+    "uncertainty": "Uncertainties",
     "check": "Checks",
     "cell": "Tables",
     "description": "Wording and notes",
@@ -27,8 +27,7 @@ def print_comparison(one: Result, other: Result, pairs: Sequence[Pair]) -> None:
 
 def _rows(pairs: Sequence[Pair]) -> Iterator[tuple[str, ...]]:
     def rows(some: list[Pair]) -> list[tuple[str, ...]]:
-        leading = sorted(some, key=lambda pair: not pair.headline)
-        return [("≠" * pair.differs, pair.label, *pair.texts, pair.change) for pair in leading]
+        return [("≠" * pair.differs, pair.label, *pair.texts, pair.change) for pair in some]
 
     yield from rows([pair for pair in pairs if pair.kind == "verdict"])
     sections = {

@@ -1,9 +1,11 @@
 // Which page an address shows. A page is given `{ parts, query, signal }` and returns its content.
 
+import { labsPage } from "./labs/page.js";
 import { livePage } from "./live/list.js";
 import { rigPage } from "./live/rig.js";
 import { liveTestPage } from "./live/test.js";
 import { newTestPage } from "./new-test/page.js";
+import { queuePage } from "./review/queue.js";
 import { comparePage } from "./runs/compare.js";
 import { runsPage } from "./runs/list.js";
 import { runPage } from "./runs/run.js";
@@ -13,11 +15,15 @@ import { systemPage } from "./system/page.js";
 import { notice } from "./ui/badges.js";
 import { pageHead, waiting } from "./ui/blocks.js";
 import { fill, h } from "./ui/dom.js";
+import { verifyPage } from "./verify/page.js";
 
 const SECTIONS = [
   { name: "new", label: "New test", needs: "engineer", page: newTestPage },
   { name: "live", label: "Live", page: livePage, itemPage: liveTestPage },
   { name: "runs", label: "Runs", page: runsPage, itemPage: runPage },
+  { name: "review", label: "Review", page: queuePage },
+  { name: "verify", label: "Verify", page: verifyPage },
+  { name: "labs", label: "All labs", hidden: () => !me.sees_other_labs, page: labsPage },
   { name: "system", label: "System", page: systemPage },
   { name: "rigs", within: "live", page: rigPage },
   { name: "compare", within: "runs", page: comparePage },
@@ -59,7 +65,7 @@ async function pageAt(hash, signal) {
 function drawMasthead(section) {
   const link = ({ name, label }) =>
     h("a", { href: `#/${name}`, "aria-current": name === (section?.within ?? section?.name) && "page" }, label);
-  const offered = SECTIONS.filter((each) => each.label && may(each.needs ?? "viewer"));
+  const offered = SECTIONS.filter((each) => each.label && !each.hidden?.() && may(each.needs ?? "viewer"));
   fill(document.querySelector("#sections"), offered.map(link));
   fill(document.querySelector("#account"), link({ name: "account", label: me.name }));
 }

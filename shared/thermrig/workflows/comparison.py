@@ -3,7 +3,7 @@
 import math
 from collections import Counter
 from collections.abc import Iterator, Mapping
-from typing import Any, Literal, NamedTuple, TypeAlias
+from typing import Any, Literal, NamedTuple, TypeAlias, get_args
 
 import msgspec
 
@@ -13,9 +13,9 @@ from thermrig.messages.result import Cell, Check, Result, Table, Value
 from thermrig.wording.figures import STATUS_WORDS, number, rounded, with_unit
 from thermrig.wording.verdicts import line_of
 
-Kind: TypeAlias = Literal["verdict", "doubt", "figure", "uncertainty", "period", "cell", "check", "description"]
+# In the order in which they are listed.
+Kind: TypeAlias = Literal["verdict", "figure", "period", "doubt", "uncertainty", "check", "cell", "description"]
 
-_RANK = {"verdict": 0, "doubt": 0, "figure": 1, "uncertainty": 1, "period": 1, "check": 2, "cell": 3, "description": 4}
 _UNITS_OF_A_CHANGE = {"°C": "K", "%": "percentage points"}
 _DUST = 1e-9
 # Sensitivities are taken by finite differences, which magnify the last bits.
@@ -83,7 +83,7 @@ def side_by_side(before: Result, after: Result, *, descriptions: bool = False) -
     """As `differences`, with the things that are the same in both."""
     old, new = _items(before, descriptions), _items(after, descriptions)
     pairs = (_pair(old.get(key), new.get(key), new.get(key) or old[key]) for key in old | new)
-    return sorted(pairs, key=lambda pair: _RANK[pair.kind])
+    return sorted(pairs, key=lambda pair: (get_args(Kind).index(pair.kind), not pair.headline))
 
 
 def _pair(old: _Item | None, new: _Item | None, either: _Item) -> Pair:

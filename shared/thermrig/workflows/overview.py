@@ -65,6 +65,7 @@ class ListedRun(Record, frozen=True, kw_only=True):
     verdict_line: VerdictLine | None
     reports: list[str]
     issued: list[str]
+    superseded: dict[str, str]
 
 
 class _Entry(NamedTuple):
@@ -170,6 +171,7 @@ async def _listed_runs(lab: Lab, runs: Sequence[Run]) -> list[ListedRun]:
             verdict_line=verdict_line(run.verdict, caveats) if run.verdict else None,
             reports=list(run.reports),
             issued=list(run.issued),
+            superseded=run.superseded,
         )
         for run, caveats in zip(await lab.dated(runs), await lab.caveats_of(runs), strict=True)
     ]

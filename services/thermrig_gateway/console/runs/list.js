@@ -1,6 +1,7 @@
 // Finding runs, and choosing two to compare.
 
 import { escaped, getAll, pagesOf, queryText } from "../api.js";
+import { REVIEW_STATES } from "../review/steps.js";
 import { may } from "../session/user.js";
 import { loadShortNames, shortNameIn } from "../standards.js";
 import { VERDICTS, runBadge } from "../ui/badges.js";
@@ -29,7 +30,7 @@ export async function runsPage({ query, signal }) {
     filters.hidden = Boolean(examples);
     if (examples) return nothingYet(examples);
     if (!runs.length) return emptyState("No run fits", h("p", "Try fewer words, or other filters."));
-    const columns = [unseen("Compare"), "Test", "Verdict", "Report", "Submitted"];
+    const columns = [unseen("Compare"), "Test", "Tested", "Verdict", "Report", "Submitted"];
     const rows = runs.map((run) => row(run, shortNames, chosen.has(run.run_id), choose));
     const showMore = () => {
       pages++;
@@ -54,9 +55,7 @@ export async function runsPage({ query, signal }) {
   return [pageHead("Runs", "Every test that was evaluated, newest first", start), filters, list.element, choice];
 }
 
-async function find({ since, until, ...rest }, pages) {
-  const instant = (day, time) => day && new Date(`${day}T${time}`).toJSON();
-  const query = { ...rest, since: instant(since, "00:00"), until: instant(until, "23:59:59.999") };
+async function find(query, pages) {
   const runs = [];
   let more = false;
   for await (const page of pagesOf("GET", "/runs", { ...query, limit: PAGE })) {
@@ -68,20 +67,20 @@ async function find({ since, until, ...rest }, pages) {
   return { runs, more, examples: isEmpty ? await getAll("/examples") : null };
 }
 
-function filterForm(query, shortNames) {
+export function filterForm(query, shortNames, onlySearch = false) {
   const named = (name) => ({ name, value: query[name] ?? "" });
   const verdicts = [...Object.entries(VERDICTS).map(([name, { word }]) => [name, word]), ["error", "No result"]];
+  const placeholder = onlySearch ? "Number, title, authoriser" : "Title, customer, model, report number";
   return h(
     "form.filters",
     { role: "search", onsubmit: (event) => event.preventDefault() },
-    labelled(
-      "Search",
-      h("input", { type: "search", placeholder: "Title, customer, model, report number", ...named("text") }),
-    ),
-    labelled("Standard", select([["", "Any"], ...Object.entries(shortNames)], named("standard"))),
-    labelled("Verdict", select([["", "Any"], ...verdicts], named("verdict"))),
-    labelled("From", h("input", { type: "date", ...named("since") })),
-    labelled("To", h("input", { type: "date", ...named("until") })),
+    labelled("Search", h("input", { type: "search", placeholder, ...named("text") })),
+    !onlySearch && [
+      labelled("Standard", select([["", "Any"], ...Object.entries(shortNames)], named("standard"))),
+      labelled("Verdict", select([["", "Any"], ...verdicts], named("verdict"))),
+      labelled("Tested from", h("input", { type: "date", ...named("tested_since") })),
+      labelled("Tested until", h("input", { type: "date", ...named("tested_until") })),
+    ],
   );
 }
 
@@ -99,15 +98,21 @@ function row(run, shortNames, checked, choose) {
   return [
     run.verdict && h("input", tick),
     [link, h("small", [shortNameIn(shortNames, run.standard), customer, model, serial].filter(Boolean).join(" · "))],
+    testedCell(run),
     runBadge(run),
     reportCell(run),
     whenAndWho(run.submitted_at, run.submitted_by),
   ];
 }
 
-function reportCell({ issued, superseded, reports }) {
+export function testedCell({ tested }) {
+  return tested && [h("span.unbroken", tested.first), tested.last !== tested.first && h("small", `to ${tested.last}`)];
+}
+
+function reportCell({ issued, superseded, reports, review }) {
   const number = issued.at(-1);
-  if (!number) return reports.length > 0 && h("span.quiet", "Draft");
+  if (!number)
+    return reports.length > 0 && [h("span.quiet", "Draft"), review && h("small", REVIEW_STATES[review.state].word)];
   return [h("span.unbroken", number), number in superseded && h("small", "Superseded")];
 }
 

@@ -3,6 +3,8 @@
 import { escaped, get, getAll, post } from "../api.js";
 import { showAgain } from "../navigation.js";
 import { Draft, setUp } from "../new-test/draft.js";
+import { reviewTab } from "../review/points.js";
+import { reviewCard } from "../review/steps.js";
 import { may } from "../session/user.js";
 import { loadShortNames, shortNameIn } from "../standards.js";
 import { notice } from "../ui/badges.js";
@@ -27,6 +29,7 @@ const TABS = {
   checks: "Checks",
   charts: "Charts",
   notes: "Notes",
+  review: "Review",
   history: "History",
 };
 const UNDER_WAY = {
@@ -62,7 +65,7 @@ export async function runPage({ parts: [id, wanted], signal }) {
 
 function head(run, shortNames, reports) {
   const reuse = async () => setUp(Draft.from(await get(escaped`/runs/${run.run_id}/draft`)));
-  const toMend = run.bad_input && !run.verdict;
+  const toMend = (run.bad_input && !run.verdict) || run.review?.state === "returned";
   return pageHead(
     titleOf(run),
     `${shortNameIn(shortNames, run.standard)} · submitted ${localTime(run.submitted_at)} by ${run.submitted_by}`,
@@ -111,6 +114,8 @@ async function withoutResult(run) {
 
 function tabContent(tab, run, result, reports, reload) {
   if (tab === "history") return historyTab(run);
-  if (tab === "summary") return summaryTab(run, result, [reportCard(run, reports, reload), filesCard(run)]);
+  const aside = () => [reviewCard(run, reload), reportCard(run, reports, reload), filesCard(run)];
+  if (tab === "summary") return summaryTab(run, result, aside());
+  if (tab === "review") return reviewTab(run, aside());
   return { figures: figuresTab, checks: checksTab, charts: chartsTab, notes: notesTab }[tab](result);
 }

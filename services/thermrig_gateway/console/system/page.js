@@ -2,6 +2,7 @@
 
 import { may, me } from "../session/user.js";
 import { pageHead, tabs } from "../ui/blocks.js";
+import { issuingTab } from "./issuing.js";
 import { letterheadTab } from "./letterhead.js";
 import { servicesTab } from "./services.js";
 import { tokensTab } from "./tokens.js";
@@ -12,6 +13,7 @@ const TABS = [
   { name: "services", label: "Services and sources", needs: "viewer", content: servicesTab },
   { name: "versions", label: "Plugin versions", needs: "viewer", content: versionsTab },
   { name: "letterhead", label: "Letterhead", needs: "admin", content: letterheadTab },
+  { name: "issuing", label: "Issuing", needs: "admin", content: issuingTab },
   { name: "users", label: "Users", needs: "admin", content: usersTab },
   { name: "tokens", label: "Tokens", needs: "admin", content: tokensTab },
 ];

@@ -43,10 +43,10 @@ function outcome(replayed, changed) {
   );
 }
 
-function replay({ title, stored_version: stored, differences, error, reports }, version) {
+function replay({ run_id: id, title, stored_version: stored, differences, error, reports }, version) {
   const summary = `${[titleOf({ title }), ...reports].join(", ")}: ${error ? "no result" : counted(differences.length, "difference")}`;
   return folded(
     summary,
-    error ? notice("bad", error) : pairTable(differences, `Version ${stored}`, `Version ${version}`),
+    error ? notice("bad", error) : pairTable(`Run ${id}`, differences, `Version ${stored}`, `Version ${version}`),
   );
 }
