@@ -32,7 +32,7 @@ T = TypeVar("T")
 app = App(name="overview", help="List several labs' runs, reports and due calibrations, and say who may see them.")
 
 
-@Parameter(name="*", group="Which labs")
+@Parameter(name="*")
 @dataclass(frozen=True, kw_only=True)
 class WhichLabs(Installation):
     """

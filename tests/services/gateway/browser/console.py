@@ -109,13 +109,18 @@ def as_file(name, content):
     return {"name": name, "mimeType": "application/octet-stream", "buffer": content}
 
 
-def submitted(api, plan, changes=()):
-    """The id of a finished run of a plan file with its log.csv, after each text is replaced by another."""
-    text = plan.read_text(encoding="utf-8")
+def _changed(file, changes):
+    text = file.read_text(encoding="utf-8")
     for old, new in changes:
         assert old in text
         text = text.replace(old, new)
-    log = api.post("/uploads", params={"name": "log.csv"}, content=plan.with_name("log.csv").read_bytes()).json()
+    return text
+
+
+def submitted(api, plan, changes=(), changes_of_log=()):
+    """The id of a finished run of a plan file with its log.csv, after each text is replaced by another."""
+    text, readings = _changed(plan, changes), _changed(plan.with_name("log.csv"), changes_of_log)
+    log = api.post("/uploads", params={"name": "log.csv"}, content=readings.encode()).json()
     run = api.post("/runs", json={"toml": text, "files": {"log.csv": log["sha256"]}}).json()
     assert api.get(f"/runs/{run['run_id']}", params={"wait": 60}).json()["ended"]
     return run["run_id"]

@@ -6,10 +6,12 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.services.gateway.browser.console import submitted
+from tests.support.gateway import problem
 from tests.support.processes import ANNEX_C
 
 MARKUP = "<img src=x onerror=alert(1)><b>bold</b> & </title>"
 TITLE = 'title = "Two-cell tower: the record of EN 13741 annexes A to C"'
+A_WEEK_LATER = [("2026-03-02", "2026-03-09")]
 TABLET = {"viewport": {"width": 768, "height": 1024}, "has_touch": True}
 
 
@@ -78,7 +80,7 @@ def test_runs_are_found_and_compared_by_keyboard_alone(console_for, runs):
     keys.press("Enter")
     expect(console.heading("Two runs compared")).to_be_focused()
     verdicts = ["Verdict", re.compile(r"^Pass \(\d+ not checked\)$"), "≠", re.compile(r"^Fail \(\d+ not checked\)$")]
-    expect(console.row("≠").first.get_by_role("cell")).to_have_text(verdicts)
+    expect(console.row("≠").first.get_by_role("cell")).to_have_text([*verdicts, ""])
     tab_to(console.link(MARKUP))
     keys.press("Enter")
     # Figure C.2 of the standard gives a mean deviation of 0.27 K.
@@ -94,20 +96,49 @@ def test_runs_are_found_and_compared_by_keyboard_alone(console_for, runs):
     expect(page.get_by_role("navigation", name="Parts of the system").get_by_role("link")).to_have_count(2)
 
 
+def test_runs_are_found_by_the_day_of_the_test_and_a_comparison_leads_with_the_figures(console, api, runs):
+    word, _, other = runs
+    changes = [(TITLE, f'title = "Later {word[:6]}"'), ("influence = { wet_bulb = 0.8", "influence = { wet_bulb = 0.9")]
+    later = submitted(api, ANNEX_C, [*changes, *A_WEEK_LATER], A_WEEK_LATER)
+    console.go(f"runs?text={word[:6]}")
+    expect(console.page.get_by_role("checkbox")).to_have_count(3)
+    console.fill({"Tested from": "2026-03-09", "Tested until": "2026-03-09"})
+    expect(console.page.get_by_role("checkbox")).to_have_count(1)
+    expect(console.row("Later")).to_contain_text("2026-03-09")
+    console.expect_accessible()
+
+    console.go(f"compare/{other}/{later}")
+    rows = console.page.get_by_role("row")
+    expect(rows.nth(1)).to_contain_text("Verdict")
+    expect(rows.nth(2)).to_contain_text("Test tolerance")
+    expect(console.row("Influence of the wet bulb").first).to_contain_text("+0.1 K/K")
+    expect(console.row("Later")).to_be_hidden()
+    console.page.get_by_text("Wording and notes").click()
+    expect(console.row("Later")).to_be_visible()
+    console.expect_accessible()
+
+
 def test_a_report_is_issued_and_amended_and_the_history_says_by_whom(console_for, api, runs):
     _, first, corrected = runs
     console = console_for("approver")
     console.go(f"runs/{first}")
     console.button("Issue the report").click()
-    console.fill({"Authorised by": "Quality manager"})
     console.button("Issue").click()
     pdf = console.downloaded(console.link("Download the report"))
     [number] = api.get(f"/runs/{first}").json()["issued"]
     assert pdf == api.get(f"/reports/{number}/files/report.pdf").content
 
+    unrelated = submitted(api, ANNEX_C, A_WEEK_LATER, A_WEEK_LATER)
+    amendment = {"run_id": unrelated, "reason": "A slip", "authoriser": "Manager", "same_test_only": True}
+    assert "does not seem" in problem(api.post(f"/reports/{number}/amend", json=amendment), 409)["detail"]
     console.button("Amend").click()
-    console.field("Result to report").select_option(corrected)
+    console.field("Result to report").select_option(unrelated)
     console.fill({"Reason": "The contract allows no tolerance"})
+    expect(console.dialog).to_contain_text("It was tested from 2026-03-09 12:00")
+    console.button("Issue the amendment").click()
+    expect(console.field("Replace the report with this other test")).to_be_focused()
+    console.expect_accessible()
+    console.field("Result to report").select_option(corrected)
     console.button("Issue the amendment").click()
     expect(console.main).to_contain_text(f"Replaces {number}: The contract allows no tolerance")
     console.button(number).click()

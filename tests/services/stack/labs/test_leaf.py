@@ -3,8 +3,10 @@
 import asyncio
 import io
 from contextlib import suppress
+from functools import partial
 from urllib.parse import urlsplit
 
+import httpx
 import pytest
 from msgspec.structs import replace
 from nats.errors import NoRespondersError
@@ -14,7 +16,8 @@ from tests.support.leaf import caught_up, linked_leaf
 from tests.support.processes import ANNEX_C, ROOT
 from tests.support.readings import FLOW, T0, batch, pairs
 from tests.support.server import NatsServer
-from tests.support.services import ended
+from tests.support.services import ended, serving
+from tests.support.several_labs import filled
 from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus import layout
 from thermrig.bus.credentials import read_credentials
@@ -22,8 +25,12 @@ from thermrig.bus.hub_copy import leaf_api
 from thermrig.bus.stream import Stream
 from thermrig.errors import InputError
 from thermrig.messages.codec import to_json
+from thermrig_gateway import service as gateway
+from thermrig_gateway.access.tokens import Tokens
+from thermrig_gateway.settings import GatewaySettings
 from thermrig_monitor.survey import Surveyor
 from thermrig_stack.data_folder import DataFolder
+from thermrig_stack.labs.readers import grant_of
 from thermrig_stack.network import Network
 from thermrig_stack.server import server_command
 
@@ -121,6 +128,23 @@ async def test_a_leaf_works_with_its_link_down_and_the_hubs_copy_catches_up(hub,
     assert "thermrig_standard_workers" not in surveyed
 
 
+async def test_the_hubs_gateway_lists_the_copy_for_a_user_with_the_right(hub, leaf, copy):
+    await filled(leaf)
+    await caught_up(copy, leaf)
+    settings = GatewaySettings(lab="local", grant_of=partial(grant_of, hub.folder, hub.address.server))
+    async with provided(hub.folder.credentials_file) as own, serving(own, partial(gateway.serve, settings)) as running:
+        token = await Tokens(own.client).add("local", "Head office", "viewer", None, by="test")
+        where = ("--data", hub.folder.path, "--server", hub.address.server)
+        assert (await command("overview", "allow", "Head office", "north", "--token", *where)).status == 0
+        url, headers = f"{running.instance.http_url}/api/v1/overview", {"authorization": f"Bearer {token.secret}"}
+        async with httpx.AsyncClient(base_url=url, headers=headers, timeout=PATIENCE, trust_env=False) as client:
+            for name in ("runs", "reports", "calibrations"):
+                listed = (await client.get(name)).json()
+                assert [each["lab"] for each in listed["items"]] == ["north"]
+                assert {"name": "north", "is_copy": True, "warning": None} in listed["labs"]
+            assert (await client.get("labs/north/reports/N%2F1/files/report.pdf")).content == b"The issued report"
+
+
 async def test_nothing_at_the_hub_reaches_into_the_leaf_or_another_lab(hub, leaf, copy):
     await Stream(leaf.client, "KV_tokens").append("$KV.tokens.one", b"stays at the lab")
     await submit(leaf)
@@ -143,6 +167,8 @@ async def test_a_command_that_writes_refuses_a_copy_before_all_else(hub, tmp_pat
         "plugins activate x 1", "plugins rollback x", "plugins retire x 1", "plugins compare x 1",
         "users add x --role admin", "users link", "users role x admin", "users password x", "users sign-out x",
         "users remove x", "tokens add x --role admin", "tokens revoke x",
+        "review send x", "review return x --comment C", "review withdraw x", "review second-person on",
+        "numbering set {n}",
     ]  # fmt: skip
     with_files = [
         ("submit", ANNEX_C),
@@ -165,6 +191,8 @@ async def test_a_links_credentials_are_not_taken_for_revoked_ones(hub):
 async def test_status_says_that_a_copy_has_no_link(hub):
     status = await command("status", "--credentials", hub.folder.credentials_of("north"))
     assert (status.status, "waiting for the link to the remote lab" in status.out) == (1, True)
+    listed = await command("overview", "runs", "--credentials", hub.folder.credentials_of("north"))
+    assert (listed.status, "The link to the lab north is down" in listed.err) == (1, True)
 
 
 async def test_revoking_the_link_cuts_it_and_the_copy_stays(hub, link, leaf, copy):
