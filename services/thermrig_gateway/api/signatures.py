@@ -81,7 +81,7 @@ async def verify_file(request: AnyRequest, gateway: TheGateway, lab: TheLab) -> 
     entries = [
         await with_standing(lab, each)
         for each in await lab.register.entries()
-        if each.files.get("report.pdf") == found.sha256 or each.run_id == found.run_id
+        if each.files.get("report.pdf") == found.sha256 or (found.verified and each.run_id == found.run_id)
     ]
     return Verified(verification=found, registered=await report_views(lab, entries))
 
