@@ -12,13 +12,14 @@ from typing import Any
 
 from thermrig.bus.connection import Address
 from thermrig.runtime.orphans import end_with_parent
+from thermrig_stack import windows
+from thermrig_stack.logs import RotatingLog
 
 # A worker exits with this when its version is retired, and is then not started again.
 RETIRED = 4
 _DRAIN_TIME = 20.0
 _LONGEST_PAUSE = 10.0
 _STEADY_AFTER = 5.0
-_LARGEST_LOG = 20 << 20
 
 
 @dataclass
@@ -31,6 +32,10 @@ class Child:
     deaths: int = field(default=0, init=False)
     _process: asyncio.subprocess.Process = field(init=False)
     _watcher: asyncio.Task[None] = field(init=False)
+    output: RotatingLog = field(init=False)
+
+    def __post_init__(self) -> None:
+        self.output = RotatingLog(self.log)
 
     @property
     def pid(self) -> int:
@@ -53,12 +58,20 @@ class Child:
         self._watcher.cancel()
         await asyncio.wait([self._watcher])
         with suppress(ProcessLookupError):
-            self._process.terminate()
+            self._ask_to_stop()
             try:
                 await asyncio.wait_for(self._process.wait(), _DRAIN_TIME)
             except TimeoutError:
                 self._process.kill()
         await self._process.wait()
+        await asyncio.to_thread(self.output.finish)
+
+    def _ask_to_stop(self) -> None:
+        if sys.platform == "win32":
+            # There `terminate` is a hard kill. It remains for a process that has no console.
+            with suppress(OSError):
+                return self._process.send_signal(windows.CTRL_BREAK)
+        return self._process.terminate()
 
     async def _keep_alive(self) -> None:
         pause = 0.0
@@ -76,9 +89,7 @@ class Child:
                 self.on_restart(self, status)
 
     async def _spawn(self) -> None:
-        if self.log.exists() and self.log.stat().st_size > _LARGEST_LOG:
-            self.log.replace(self.log.with_suffix(".log.old"))
-        with self.log.open("ab") as log:
+        with self.output.pipe() as log:
             self._process = await asyncio.create_subprocess_exec(
                 *self.command,
                 stdin=asyncio.subprocess.DEVNULL,
@@ -95,7 +106,10 @@ def _on_a_free_port(environment: Mapping[str, str] | None) -> dict[str, str]:
 
 
 def _tied_to_us() -> dict[str, Any]:
-    """Ctrl-C reaches only us, so that we stop the children in order. On Linux they also end if we are killed."""
+    """Ctrl-C reaches only us, so that we stop the children in order. Except on macOS, they end if we are killed."""
+    if sys.platform == "win32":
+        windows.end_children_with_us()
+        return {"creationflags": windows.NEW_PROCESS_GROUP}
     return {"start_new_session": True, "preexec_fn": end_with_parent if sys.platform == "linux" else None}
 
 

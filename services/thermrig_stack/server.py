@@ -53,6 +53,8 @@ def _config(
     tls = {"tls": {"cert_file": str(certificate.file), "key_file": str(certificate.key)}} if certificate else {}
     jetstream = {"store_dir": str(folder.store), "sync_interval": "always"}
     config = {"listen": host_and_port(network.listening_host, port), "jetstream": jetstream, **tls}
+    # By default, the server hangs up on a client that needs more than 10 s for what it is sent.
+    config["write_deadline"] = "120s"
     if leaf_port:
         jetstream["domain"] = HUB_DOMAIN
         config["leafnodes"] = {"listen": host_and_port(network.listening_host, leaf_port), "no_advertise": True, **tls}

@@ -16,11 +16,13 @@ from thermrig.bus.outages import ignoring_outages
 from thermrig.disk import write_private
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import to_json
+from thermrig.runtime.tasks import in_background
 from thermrig.store.instances import calculation_service
 from thermrig.store.lab import Lab
 from thermrig_calculation.installed import installed_standards
 from thermrig_stack.child import Child, serve_command
 from thermrig_stack.data_folder import FIRST_LAB, DataFolder, StackRecord
+from thermrig_stack.full_disk import restart_when_there_is_room
 from thermrig_stack.further_labs import serving_further_labs
 from thermrig_stack.gateway import GATEWAY, stack_gateway
 from thermrig_stack.labs.lab_list import LabEntry
@@ -73,7 +75,8 @@ async def local_stack(
     notify: Callable[[str], None] = lambda _: None,
 ) -> AsyncIterator[Stack]:
     def restarted(child: Child, status: int) -> None:
-        write_record()
+        with suppress(OSError):
+            write_record()
         notify(f"{child.name} ended with status {status}, and was started again. Its log is {child.log}")
 
     def write_record() -> None:
@@ -101,6 +104,7 @@ async def local_stack(
         http_url, arguments[GATEWAY] = stack_gateway(folder, http_port, network)
         server.on_restart = restarted
         write_record()
+        await running.enter_async_context(in_background(restart_when_there_is_room(server, folder.store, notify)))
         services = await running.enter_async_context(_services(arguments, address, folder.logs, restarted))
         await running.enter_async_context(ordered_workers(folder, address.server, restarted))
         await running.enter_async_context(serving_further_labs(folder, serve_further))
@@ -162,7 +166,7 @@ def _sole_use_of(folder: DataFolder) -> Iterator[None]:
 
 
 async def _refuse_orphaned_server(folder: DataFolder) -> None:
-    """Two servers on one store would ruin it, and only Linux ends a killed `up`'s children for us."""
+    """Two servers on one store would ruin it, and macOS does not end a killed `up`'s children for us."""
     try:
         record = folder.record()
         async with connected(folder.address(), "up"):

@@ -1,11 +1,14 @@
 """Files on the user's disk, with the system's refusals in words."""
 
 import os
+import time
 from collections.abc import Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
 
 from thermrig.errors import InputError, UnavailableError
+
+_READER_TAKES = 2.0
 
 
 @contextmanager
@@ -37,4 +40,15 @@ def write_private(path: Path, content: bytes) -> None:
         file.write(content)
         file.flush()
         os.fsync(file.fileno())
+    put_in_place(draft, path)
+
+
+def put_in_place(draft: Path, path: Path) -> None:
+    """Windows refuses to replace a file while another process has it open, so this waits for a reader to finish."""
+    deadline = time.monotonic() + _READER_TAKES
+    while time.monotonic() < deadline:
+        with suppress(PermissionError):
+            draft.replace(path)
+            return
+        time.sleep(0.02)
     draft.replace(path)

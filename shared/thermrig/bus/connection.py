@@ -14,6 +14,7 @@ from nats.aio.client import Client
 from nats.aio.subscription import Subscription
 
 from thermrig.bus.credentials import RECONNECT_PAUSE, Credentials, connection_options, read_credentials, refusal_of
+from thermrig.bus.link import Link
 from thermrig.errors import InputError, UnavailableError
 
 _RECONNECTION: dict[str, Any] = {
@@ -40,7 +41,7 @@ async def connected(
     With `on_error`, which hears of every fault, the first connection waits for the server too. Without it, a server
     that is not there is an error at once.
     """
-    client, servers = Client(), [url.strip() for url in address.server.split(",")]
+    client, servers = Link(), [url.strip() for url in address.server.split(",")]
     refusals: list[Exception] = []
     all_refused = asyncio.Event()
 

@@ -1,11 +1,16 @@
 """Telling a passing outage, or a full store, from a fault."""
 
+import re
 from collections.abc import Iterator
 from contextlib import contextmanager
 
 import nats.errors
 import nats.js.errors
 
+from thermrig.errors import InputError
+
+# As Linux, macOS and Windows say it. The server and a child process pass on only the words.
+NO_ROOM = re.compile("no space left on device|dis[kc] quota exceeded|not enough space on the disk", re.IGNORECASE)
 _STORAGE_FULL_CODES = {10002, 10023, 10028, 10047, 10077}
 # Too few of a cluster's nodes are up to place a stream, or to serve one.
 _NODES_AWAY_CODES = {10005, 10118}
@@ -22,7 +27,10 @@ _OUTAGES = (
 
 
 def is_storage_full(error: BaseException) -> bool:
-    return isinstance(error, nats.js.errors.APIError) and error.err_code in _STORAGE_FULL_CODES
+    """Whether the lab has reached its limit, or a disk is full."""
+    if isinstance(error, nats.js.errors.APIError) and error.err_code in _STORAGE_FULL_CODES:
+        return True
+    return not isinstance(error, InputError) and bool(NO_ROOM.search(str(error)))
 
 
 def is_outage(error: BaseException) -> bool:

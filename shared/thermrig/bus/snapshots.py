@@ -9,21 +9,29 @@ from nats.js.api import StreamConfig
 from nats.js.errors import APIError
 
 from thermrig.bus.connection import subscribed
+from thermrig.bus.link import awaiting_answer
 from thermrig.bus.stream import once_heard
 
 # The server may work through a whole stream before it answers.
 _PATIENCE = 600.0
-CHUNK = 256 << 10
+# The server gives up unless a chunk is acknowledged every few seconds. This one takes a second at 256 kbit/s.
+CHUNK = 32 << 10
+_WINDOW = 32 * CHUNK
 
 
 async def take_snapshot(client: Client, stream: str, write: Callable[[bytes], object]) -> dict[str, Any]:
     """Returns the stream's state, which `load_snapshot` needs. Writers are not held up."""
     async with subscribed(client, client.new_inbox()) as chunks:
         request = {"deliver_subject": chunks.subject, "no_consumers": True, "chunk_size": CHUNK, "jsck": True}
-        state: dict[str, Any] = (await _ask(client, f"$JS.API.STREAM.SNAPSHOT.{stream}", msgspec.json.encode(request)))[
-            "state"
-        ]
-        while (chunk := await chunks.next_msg(_PATIENCE)).data:
+        if (client.connected_server_version.major, client.connected_server_version.minor) > (2, 12):
+            request["window_size"] = _WINDOW
+        answer = await _ask(client, f"$JS.API.STREAM.SNAPSHOT.{stream}", msgspec.json.encode(request))
+        state: dict[str, Any] = answer["state"]
+        while True:
+            async with awaiting_answer(client, _PATIENCE):
+                chunk = await chunks.next_msg(None)
+            if not chunk.data:
+                break
             write(chunk.data)
             if chunk.reply:
                 await client.publish(chunk.reply)
@@ -57,4 +65,5 @@ async def _ask(client: Client, subject: str, request: bytes) -> dict[str, Any]:
 
 
 async def _request(client: Client, subject: str, request: bytes) -> bytes:
-    return (await once_heard(lambda: client.request(subject, request, timeout=_PATIENCE))).data
+    async with awaiting_answer(client, _PATIENCE):
+        return (await once_heard(lambda: client.request(subject, request, timeout=_PATIENCE))).data

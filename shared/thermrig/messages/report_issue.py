@@ -1,8 +1,12 @@
 """What turns a draft report into an issued one."""
 
 from datetime import date, datetime
+from typing import TypeAlias
 
 from thermrig.messages.codec import Message, Record
+
+# From Python 3.14, `date: date` would name the field itself, and not the type.
+Day: TypeAlias = date
 
 
 class Amendment(Record, frozen=True, kw_only=True):
@@ -22,7 +26,7 @@ class ReportIssue(Message, frozen=True, kw_only=True):
     number: str
     authoriser: str
     role: str = ""
-    date: date
+    date: Day
     amendment: Amendment | None = None
     asked_by: str = ""
     signer: str = ""
@@ -34,7 +38,7 @@ class IssueRequest(Record, frozen=True, kw_only=True):
 
     id: str
     by: str
-    date: date
+    date: Day
     authoriser: str
     role: str = ""
     replaces: str | None = None

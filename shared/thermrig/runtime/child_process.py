@@ -81,7 +81,7 @@ def _answer_calls(runner: Callable[..., Any], pipe: Connection) -> None:
         # The service's sockets must close when the service closes them.
         os.closerange(3, pipe.fileno())
         os.closerange(pipe.fileno() + 1, os.sysconf("SC_OPEN_MAX"))
-    for stop in (signal.SIGINT, signal.SIGTERM):
+    for stop in (signal.SIGINT, signal.SIGTERM, getattr(signal, "SIGBREAK", signal.SIGTERM)):
         # A draining service still needs its answer.
         signal.signal(stop, signal.SIG_IGN)
     with suppress(EOFError, BrokenPipeError):

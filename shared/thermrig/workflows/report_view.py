@@ -2,10 +2,9 @@
 
 from collections.abc import Sequence
 from contextlib import suppress
-from datetime import date
 
 from thermrig.messages.codec import Record
-from thermrig.messages.report_issue import Amendment, IssuedReport
+from thermrig.messages.report_issue import Amendment, Day, IssuedReport
 from thermrig.messages.result import Verdict
 from thermrig.messages.run import Run
 from thermrig.store.lab import Lab
@@ -20,7 +19,7 @@ class Report(Record, frozen=True, kw_only=True):
     """
 
     number: str
-    date: date
+    date: Day
     authoriser: str
     role: str
     issued_by: str
