@@ -24,6 +24,7 @@ from thermrig_acquisition.recognising import store_instrument_sheet, store_summa
 from thermrig_acquisition.rigs.file import FileFormat
 from thermrig_acquisition.rigs.indexing import keep_indexed
 from thermrig_acquisition.rigs.span import rig_clock, span_of
+from thermrig_acquisition.rigs.upkeep import keep_packed
 from thermrig_acquisition.summarise import log_span
 
 _KEPT_AS: FileFormat = "parquet"
@@ -66,6 +67,7 @@ STAGE = Stage(name="acquisition", takes="submitted", gives="acquired", work=_acq
 async def serve(runtime: Runtime) -> None:
     async with (
         in_background(keep_indexed(runtime)),
+        in_background(keep_packed(runtime.lab)),
         dataclasses.replace(STAGE, work=_tables).answering_dry_runs(runtime, stage_subject(STAGE.name, "tables")),
         answering(runtime, SUMMARY_SUBJECT, SummaryWanted, partial(store_summary, runtime.lab)),
         answering(runtime, INSTRUMENTS_SUBJECT, SummaryWanted, partial(store_instrument_sheet, runtime.lab)),

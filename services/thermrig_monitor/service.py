@@ -12,6 +12,8 @@ from prometheus_client import REGISTRY
 from prometheus_client.core import GaugeMetricFamily
 
 from thermrig.runtime.service import Runtime
+from thermrig.runtime.tasks import cancel_and_wait
+from thermrig_monitor.storage import keep_watch_on_storage
 from thermrig_monitor.survey import Surveyor, disk_space, gauge
 from thermrig_monitor.targets import lab_name, write_targets
 
@@ -50,6 +52,7 @@ class _OnScrape:
 async def serve(runtime: Runtime, *, targets: Path | None = None, disk: Path | None = None) -> None:
     lab, surveyor = runtime.lab, Surveyor(runtime.lab)
     name = await runtime.through_outages(lambda: lab_name(lab.client))
+    upkeep = asyncio.create_task(keep_watch_on_storage(lab, disk))
     REGISTRY.register(collector := _OnScrape(surveyor, runtime, asyncio.get_running_loop(), disk))
     try:
         await runtime.ready()
@@ -64,3 +67,4 @@ async def serve(runtime: Runtime, *, targets: Path | None = None, disk: Path | N
                 await asyncio.wait_for(runtime.stopping.wait(), _LOOK_AGAIN)
     finally:
         REGISTRY.unregister(collector)
+        await cancel_and_wait(upkeep)

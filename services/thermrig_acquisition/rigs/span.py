@@ -15,6 +15,7 @@ from thermrig.messages.clock import Clock
 from thermrig.messages.plan import Plan
 from thermrig.plan.moments import seconds_at
 from thermrig.store.lab import Lab
+from thermrig.store.rigs.retention import DROPPED
 from thermrig_acquisition.rigs.file import FileFormat, rig_file
 from thermrig_acquisition.times.zones import named_clock
 
@@ -42,6 +43,8 @@ class RigSpan:
         log = await lab.readings.read(self.rig, self.start, min(self.end, max(time.time(), rig.last or 0)))
         if self.start > log.end or all(np.isnan(each.values).all() for each in log.tags.values()):
             known = f" It has some from {text(rig.first)} to {text(rig.last)}." if rig.first and rig.last else ""
+            if any(gap.reason == DROPPED for gap in log.gaps):
+                known = f" They were {DROPPED}."
             raise InputError(
                 f'"{self.rig}" has no readings from {text(self.start)} to {text(self.end)} ({self.zone}).{known}'
             )

@@ -5,6 +5,7 @@ from thermrig.errors import UnavailableError
 from thermrig.messages.codec import Message
 from thermrig.store.instances import Instance, calculation_service
 from thermrig.store.lab import Lab
+from thermrig.store.storage import Storage, StorageGauge
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.remote import http_url_of, with_lab
@@ -22,6 +23,7 @@ class Status(Message, frozen=True, kw_only=True):
     http_url: str | None = None
     server: str | None = None
     problem: str | None = None
+    storage: Storage | None = None
 
 
 def status(*, json: bool = False, wait: float = 0, where: Where = DEFAULT_LAB) -> int:
@@ -58,7 +60,12 @@ def _look(where: Where) -> Status:
             missing = ["the link to the remote lab"] if silence > _LINK_DOWN_AFTER else []
         http_url = http_url_of(where, alive) if silence is None else None
         return Status(
-            ready=not missing, services=alive, missing=missing, http_url=http_url, server=where.address().server
+            storage=await StorageGauge(lab.client).read(),
+            ready=not missing,
+            services=alive,
+            missing=missing,
+            http_url=http_url,
+            server=where.address().server,
         )
 
     try:
@@ -68,6 +75,7 @@ def _look(where: Where) -> Status:
 
 
 def _print(found: Status) -> None:
+    from thermrig_cli.output.storage import print_storage
     from thermrig_cli.output.terminal import print_table
 
     if found.problem:
@@ -75,6 +83,8 @@ def _print(found: Status) -> None:
         return
     rows = [(each.name, each.version, str(each.pid), each.metrics_url) for each in found.services]
     print_table(("Service", "Version", "Process", "Metrics"), rows)
+    if found.storage:
+        print_storage(found.storage)
     if any(each.lacks_room for each in found.services):
         print("The lab's storage is full, so runs and readings wait. `thermrig labs limit` gives it more.")
     if found.http_url:

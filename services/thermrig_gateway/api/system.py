@@ -1,4 +1,4 @@
-"""Services, sources and the versions of plugins."""
+"""Services, sources, storage and the versions of plugins."""
 
 from collections.abc import Awaitable
 from contextlib import aclosing
@@ -13,6 +13,7 @@ from thermrig.store.instances import Instance
 from thermrig.store.lab import Lab
 from thermrig.store.plugin_versions import VersionEvent
 from thermrig.store.source_states import SourceState
+from thermrig.store.storage import Storage, StorageGauge
 from thermrig.workflows import swapping
 from thermrig.workflows.swapping import Replay, VersionState
 from thermrig_gateway.plugin_descriptions import description_of
@@ -35,6 +36,12 @@ async def list_services(lab: TheLab, limit: Limit = USUAL, after: After = None) 
 async def list_sources(lab: TheLab, limit: Limit = USUAL, after: After = None) -> Page[SourceState]:
     """How each live source stands. Times are seconds since 1970."""
     return numbered_page_of(await lab.sources.all(), limit, after)
+
+
+@get("/storage", needs="viewer")
+async def show_storage(lab: TheLab) -> Storage:
+    """What takes the lab's room, in bytes, and how many days the room lasts at this rate."""
+    return await StorageGauge(lab.client).read()
 
 
 @get("/plugins", needs="viewer")
@@ -99,6 +106,7 @@ async def _changed(lab: Lab, standard: str, version: str | None, change: Awaitab
 ROUTES = [
     list_services,
     list_sources,
+    show_storage,
     list_versions,
     list_version_changes,
     compare_version,

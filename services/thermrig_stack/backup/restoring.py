@@ -19,7 +19,7 @@ from thermrig.store.reports import as_restored
 from thermrig_stack.backup.file import Backup, SavedStream
 from thermrig_stack.labs.sizes import size_in_words
 
-_IRREPLACEABLE = {layout.RUNS: "runs", layout.READINGS: "readings"}
+_IRREPLACEABLE = {layout.RUNS: "runs", layout.READINGS: "readings", layout.SEGMENTS: "readings"}
 _NAME_IN_USE = (10058, 10130)
 _ATTEMPTS = 5
 
@@ -32,8 +32,9 @@ async def restore(client: Client, backup: Backup) -> None:
     if unknown := saved.keys() - set(layout.referrers_first()):
         raise InputError(f"it holds {', '.join(sorted(unknown))}, from a later release.", file=str(backup.path))
     replicas = (await js.stream_info(layout.RUNS)).config.num_replicas or 1
-    for name in saved.keys() & _IRREPLACEABLE.keys():
-        await _refuse_unless_empty(client, saved[name])
+    for name in _IRREPLACEABLE:
+        # A backup of release 0.1.0 has no segments.
+        await _refuse_unless_empty(client, saved.get(name, SavedStream(name=name, sha256="", state={})))
     await _refuse_unless_it_fits(js, replicas * sum(stream.state["bytes"] for stream in saved.values()))
     try:
         for name in reversed(layout.referrers_first()):
@@ -50,7 +51,7 @@ async def restore(client: Client, backup: Backup) -> None:
 async def _refuse_unless_empty(client: Client, saved: SavedStream) -> None:
     """What an interrupted restore of the same backup has left counts as nothing."""
     state = await state_of(client, saved.name)
-    if state["messages"] and any(state[fact] != saved.state[fact] for fact in ("messages", "bytes", "last_ts")):
+    if state["messages"] and any(state[fact] != saved.state.get(fact) for fact in ("messages", "bytes", "last_ts")):
         raise InputError(f"This lab has {_IRREPLACEABLE[saved.name]} of its own. Restore into an empty lab.")
 
 

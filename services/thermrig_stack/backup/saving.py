@@ -11,7 +11,7 @@ from nats.aio.client import Client
 
 from thermrig.bus import layout
 from thermrig.bus.snapshots import state_of, take_snapshot
-from thermrig.bus.stream import TIMEOUT
+from thermrig.bus.stream import TIMEOUT, Stream
 from thermrig.errors import UnavailableError
 from thermrig.messages.codec import to_json
 from thermrig_stack.backup.file import MANIFEST, BackupManifest, SavedStream, member_of, new_backup
@@ -19,7 +19,7 @@ from thermrig_stack.backup.file import MANIFEST, BackupManifest, SavedStream, me
 _ATTEMPTS = 10
 
 
-class _IssuedMeanwhileError(Exception):
+class _ChangedMeanwhileError(Exception):
     pass
 
 
@@ -30,7 +30,7 @@ async def save(client: Client, path: Path) -> None:
     await layout.provide(js)
     server = client.connected_server_version
     for _ in range(_ATTEMPTS):
-        with suppress(_IssuedMeanwhileError), new_backup(path) as archive:
+        with suppress(_ChangedMeanwhileError), new_backup(path) as archive:
             manifest = BackupManifest(
                 made_at=datetime.now(UTC),
                 thermrig_version=version("thermrig"),
@@ -39,19 +39,25 @@ async def save(client: Client, path: Path) -> None:
             )
             archive.writestr(MANIFEST, to_json(manifest))
             return
-    raise UnavailableError("Reports are being issued without a pause. Back up when that is done.")
+    raise UnavailableError("Reports are being issued, or readings packed, without a pause. Back up when that is done.")
 
 
 async def _save_streams(client: Client, archive: ZipFile) -> tuple[SavedStream, ...]:
     """What is referred to was stored before the reference, and is saved after it, so none is left dangling.
 
-    Runs and issued reports refer to each other, so no report may be issued between their snapshots.
+    Runs and issued reports refer to each other, so no report may be issued between their snapshots. And a round of
+    packing that began after the readings' snapshot would pack positions which that snapshot has yet to give out.
     """
     issued, saved = (await state_of(client, layout.REPORTS))["last_seq"], []
+    segments, packing = Stream(client, layout.SEGMENTS), None
     for name in layout.referrers_first():
+        if name == layout.READINGS:
+            packing = await segments.last(layout.PACKING_BEGUN)
         saved.append(await _save_stream(client, archive, name))
         if name == layout.REPORTS and (await state_of(client, name))["last_seq"] != issued:
-            raise _IssuedMeanwhileError
+            raise _ChangedMeanwhileError
+        if name == layout.SEGMENTS and await segments.last(layout.PACKING_BEGUN) != packing:
+            raise _ChangedMeanwhileError
     return tuple(saved)
 
 

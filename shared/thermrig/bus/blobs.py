@@ -7,7 +7,8 @@ stored object points to (when two race, or an answer is lost), and its `get` has
 import asyncio
 import base64
 import secrets
-from collections.abc import Iterator
+import time
+from collections.abc import Iterator, Set
 from datetime import UTC, datetime
 
 import msgspec
@@ -20,6 +21,7 @@ from thermrig.messages.codec import sha256
 
 # Half of the server's default largest message, which counts headers too.
 CHUNK = 512 << 10
+_ABANDONED_AFTER = 86400.0
 
 
 class DamagedBlobError(Exception):
@@ -81,6 +83,23 @@ class Blobs:
         if await name_of(content) != name:
             raise DamagedBlobError(f"the stored object {name} is damaged")
         return content
+
+    async def reclaim(self, unwanted: Set[str] = frozenset(), abandoned_after: float = _ABANDONED_AFTER) -> None:
+        """Remove these objects, and the chunks of any that a killed writer began and never finished."""
+        info = await self._stream.info()
+        # A hub's copy may have an object's chunks long before the link brings the rest.
+        now = (await self._stream.time_at(info.state.last_seq) or 0) if info.mirror else time.time()
+        chunks = set(await self._stream.subjects(_chunk_subject("*")))
+        for stored in await self._stream.read_all(f"$O.{BLOBS}.M.*"):
+            described = msgspec.json.decode(stored.data, type=_ObjectInfo)
+            chunks.discard(_chunk_subject(described.nuid))
+            if described.name in unwanted:
+                await self._stream.purge(stored.subject)
+                await self._stream.purge(_chunk_subject(described.nuid))
+        for subject in chunks:
+            last = await self._stream.last(subject)
+            if last and now - (await self._stream.time_at(last.sequence) or now) > abandoned_after:
+                await self._stream.purge(subject)
 
     async def _info(self, name: str) -> _ObjectInfo:
         stored = await self._stream.last(_info_subject(name))

@@ -2,6 +2,7 @@
 
 from dataclasses import replace
 
+import msgspec
 from nats.js import JetStreamContext
 from nats.js.api import DiscardPolicy, RePublish, RetentionPolicy, StreamConfig, StreamSource, SubjectTransform
 from nats.js.errors import APIError, NotFoundError
@@ -14,6 +15,7 @@ CALCULATIONS = "CALCULATIONS"
 REPORTS = "REPORTS"
 READINGS = "READINGS"
 READINGS_INDEX = "READINGS_INDEX"
+SEGMENTS = "SEGMENTS"
 VERSIONS = "VERSIONS"
 SCRATCH = "SCRATCH"
 LIVE = "LIVE"
@@ -31,6 +33,10 @@ SUBMISSIONS = "submissions"
 LIVE_STATES = "live"
 RIGS = "rigs"
 SOURCES = "sources"
+STORAGE_SAMPLES = "storage"
+
+PACKING_BEGUN = "packing.begun"
+PACKING_DONE = "packing.done"
 
 REPLICAS = 3
 _NOT_A_CLUSTER = 10074
@@ -40,6 +46,7 @@ SESSION_LIFETIME = 7 * 86400.0
 SUBMISSION_LIFETIME = 30 * 86400.0
 LIVE_STATE_LIFETIME = 30 * 86400.0
 ATTEMPT_LIFETIME = 7 * 86400.0
+STORAGE_SAMPLE_LIFETIME = 7 * 86400.0
 SCRATCH_LIFETIME = 24 * 3600.0
 
 
@@ -70,9 +77,15 @@ STREAMS = (
     StreamConfig(
         name=READINGS,
         subjects=["readings.*"],
+        # Its oldest messages are purged once they are packed.
+        deny_delete=True,
+        republish=RePublish(src="readings.>", dest="stored.readings.>"),
+    ),
+    StreamConfig(
+        name=SEGMENTS,
+        subjects=["segments.*.*", "packed.*", "packing.*", "retention"],
         deny_delete=True,
         deny_purge=True,
-        republish=RePublish(src="readings.>", dest="stored.readings.>"),
     ),
     StreamConfig(name=READINGS_INDEX, subjects=["index.*.*"]),
     StreamConfig(name=REPORTS, subjects=["reports.>"], deny_delete=True, deny_purge=True),
@@ -100,6 +113,7 @@ STREAMS = (
     _bucket(RIGS),
     _bucket(SOURCES, max_age=SOURCE_LIFETIME),
     _bucket(INSTANCES, max_age=INSTANCE_LIFETIME),
+    _bucket(STORAGE_SAMPLES, max_age=STORAGE_SAMPLE_LIFETIME),
     _bucket(USERS),
     _bucket(TOKENS),
     _bucket(SESSIONS, max_age=SESSION_LIFETIME),
@@ -107,8 +121,8 @@ STREAMS = (
 )
 
 
-# A stream that another's messages name or rely on is listed here, after that other.
-_REFERRED_TO = (RUNS, REPORTS, VERSIONS, bucket_stream(PLUGIN_DESCRIPTIONS), READINGS, f"OBJ_{BLOBS}")
+# A stream that another's messages name, rely on or move to is listed here, after that other.
+_REFERRED_TO = (RUNS, REPORTS, VERSIONS, bucket_stream(PLUGIN_DESCRIPTIONS), READINGS, SEGMENTS, f"OBJ_{BLOBS}")
 _REBUILT = (READINGS_INDEX, bucket_stream(RIGS))
 # A mirror does not hear that an entry was deleted, so a revoked token would live on at the hub.
 _NEVER_COPIED = (bucket_stream(USERS), bucket_stream(TOKENS))
@@ -147,6 +161,8 @@ async def provide(js: JetStreamContext, replicas: int = REPLICAS, *, original: s
             await js.stream_info(str(stream.name))
         except NotFoundError:
             wanted = configuration(str(stream.name))
+            if stream.name == READINGS and not original and (packed := await packed_until(js)):
+                wanted.first_seq = packed + 1
             wanted = mirror_of(wanted, original) if original and stream.name in copied_to_the_hub() else wanted
             try:
                 await js.add_stream(wanted, num_replicas=replicas)
@@ -154,6 +170,15 @@ async def provide(js: JetStreamContext, replicas: int = REPLICAS, *, original: s
                 if error.err_code != _NOT_A_CLUSTER:
                     raise
                 await js.add_stream(wanted, num_replicas=(replicas := 1))
+
+
+async def packed_until(js: JetStreamContext) -> int:
+    """Every message of readings up to this position is packed, so its absence from the stream is no loss."""
+    try:
+        done = await js.get_last_msg(SEGMENTS, PACKING_DONE)
+    except NotFoundError:
+        return 0
+    return int(msgspec.msgpack.decode(done.data or b"")["until"])
 
 
 async def original_of(js: JetStreamContext) -> str | None:

@@ -6,12 +6,13 @@ from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
 from functools import partial
+from http import HTTPStatus
 from typing import NamedTuple, TypeVar
 
 import msgspec
 from nats.aio.client import Client
 from nats.errors import NoRespondersError
-from nats.js.api import RawStreamMsg
+from nats.js.api import RawStreamMsg, StreamInfo
 from nats.js.errors import APIError, NotFoundError
 
 from thermrig.bus.connection import subscribed
@@ -107,6 +108,35 @@ class Stream:
 
     async def purge(self, subject: str) -> None:
         await self.client.jetstream(timeout=TIMEOUT).purge_stream(self.name, subject=subject)
+
+    async def purge_until(self, sequence: int) -> None:
+        """Remove the oldest messages, up to and with this one."""
+        await self.client.jetstream(timeout=TIMEOUT).purge_stream(self.name, seq=sequence + 1)
+
+    async def time_at(self, sequence: int) -> float | None:
+        """When the server stored that message, if it is there."""
+        with suppress(NotFoundError):
+            stored = (await self.client.jetstream(timeout=TIMEOUT).get_msg(self.name, sequence)).time
+            return stored.timestamp() if stored else None
+        return None
+
+    async def info(self) -> StreamInfo:
+        return await self.client.jetstream(timeout=TIMEOUT).stream_info(self.name)
+
+    async def subjects(self, matching: str) -> list[str]:
+        """Those that have a message. The server lists them in pages, of which nats-py reads only the first."""
+        found: list[str] = []
+        while True:
+            request = msgspec.json.encode({"subjects_filter": matching, "offset": len(found)})
+            reply = await self.client.request(f"$JS.API.STREAM.INFO.{self.name}", request, timeout=TIMEOUT)
+            answer = msgspec.json.decode(reply.data)
+            if "error" in answer:
+                if answer["error"].get("code") == HTTPStatus.NOT_FOUND:
+                    return []
+                raise APIError.from_error(answer["error"])
+            found += (page := answer["state"].get("subjects") or ())
+            if not page or len(found) >= answer.get("total", 0):
+                return found
 
     async def read(self, subject: str, after: int = 0) -> AsyncIterator[Stored]:
         """What is stored on `subject`, oldest first. In a cluster, the replica that answers may be a moment behind."""

@@ -17,6 +17,8 @@ from thermrig.bus import layout
 from thermrig.bus.snapshots import take_snapshot
 from thermrig.bus.stream import Stream
 from thermrig.messages.letterhead import Letterhead
+from thermrig.store.rigs.packing import Packer
+from thermrig.store.rigs.readings import RigReadings
 from thermrig_validation.live.service import serve as serve_live_tests
 
 
@@ -191,3 +193,25 @@ async def test_a_backup_overwrites_nothing_and_leaves_no_draft(file, nats_server
     assert "exists already" in (await command("backup", file, *nats_server.flags)).err
     assert "cannot be written" in (await command("backup", file.parent / "absent" / "b.zip", *nats_server.flags)).err
     assert [path.name for path in file.parent.glob("*backup*")] == [file.name]
+
+
+async def test_a_backup_is_whole_if_readings_are_packed_meanwhile(
+    nats_server, lab, other_server, empty, tmp_path, monkeypatch
+):
+    async def snapshot_and_pack(client, name, write):
+        state = await take_snapshot(client, name, write)
+        if name == layout.READINGS and not await layout.packed_until(client.jetstream()):
+            await RigReadings(client).append("boiler", batch(FLOW, (1, 81.0)))
+            await Packer(client).pack()
+        return state
+
+    await lab.readings.append("boiler", batch(FLOW, (0, 80.0)))
+    monkeypatch.setattr("thermrig_stack.backup.saving.take_snapshot", snapshot_and_pack)
+    await succeeds("backup", tmp_path / "backup.zip", *nats_server.flags)
+    await succeeds("restore", tmp_path / "backup.zip", *other_server.flags)
+    await empty.readings.append("boiler", batch(FLOW, (2, 82.0)))
+    await Packer(empty.client).pack()
+    expected = [(0, 80), (1, 81), (2, 82)]
+    assert pairs(await empty.readings.read("boiler", T0, T0 + 9), "flow") == expected
+    assert (await empty.readings.rig("boiler")).readings == len(expected)
+    assert "has readings of its own" in (await command("restore", tmp_path / "backup.zip", *other_server.flags)).err

@@ -97,6 +97,16 @@ class RigIndex:
             await self._stretches.append(_subject(rig.name, int(stretch.start // _DAY)), encode(stretch))
         await self._rigs.put(rig, rig.name)
 
+    async def forget(self, position: int) -> None:
+        """Drop the oldest entries, as far as they are only of messages up to this position."""
+        last = 0
+        async for stored in self._stretches.read("index.*.*"):
+            if any(stretch.until > position for stretch in readable([stored], IndexedSpan)):
+                break
+            last = stored.sequence
+        if last:
+            await self._stretches.purge_until(last)
+
     async def ranges(self, rig: KnownRig, start: float, end: float) -> list[tuple[int, int]]:
         """The positions, after and until, that hold whatever the index knows of these times."""
         start, end = max(start, 0), min(end, LATEST_TIME)

@@ -1,4 +1,4 @@
-"""The readings of a lab's rigs, on `readings.<rig>`."""
+"""The readings of a lab's rigs: the packed ones, and those that are still on `readings.<rig>`."""
 
 import asyncio
 import time
@@ -6,26 +6,23 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import suppress
 from typing import NamedTuple
 
-from msgspec.structs import replace
 from nats.aio.client import Client
 from nats.aio.subscription import Subscription
 
 from thermrig.bus.connection import subscribed
-from thermrig.bus.layout import READINGS
 from thermrig.bus.outages import ignoring_outages
-from thermrig.bus.stream import TIMEOUT, Stored, Stream
+from thermrig.bus.stream import Stored
 from thermrig.bus.subjects import text_of, token
 from thermrig.errors import InputError, suggest
 from thermrig.messages.batch import Batch
-from thermrig.messages.codec import UnreadableMessageError, decode, sha256
 from thermrig.store.rigs.index import KnownRig, RigIndex
 from thermrig.store.rigs.log import Ledger, RigLog
+from thermrig.store.rigs.raw import PAGE_BYTES, RawReadings, advanced, sorted_out
+from thermrig.store.rigs.segments import Segments
 from thermrig.store.rigs.writer import deliver, parcels, readings_subject
 
 _LOOK_AGAIN = 1.0
 _LOOK_BACK = 120.0
-_PAGE_MESSAGES = 1000
-_PAGE_BYTES = 8 << 20
 
 
 class UnknownRigError(InputError):
@@ -39,32 +36,46 @@ class Arrival(NamedTuple):
     batches: list[Batch]
 
 
+class _Known(NamedTuple):
+    """A rig as far as it is indexed. Up to the position `packed` it is in segments, as of their `revision`."""
+
+    rig: KnownRig
+    packed: int
+    revision: int
+
+
 class RigReadings:
-    """Any rig may publish anything on its subject, so a message that is no batch is counted and passed over."""
+    """Any rig may publish anything on its subject, so a message that is no batch is counted and passed over.
+
+    Messages can be packed while they are being read. So a reading counts only if the segments' revision has stayed.
+    """
 
     def __init__(self, client: Client) -> None:
         self._client = client
-        self._stream = Stream(client, READINGS)
+        self._raw = RawReadings(client)
         self._index = RigIndex(client)
+        self.segments = Segments(client)
 
     async def append(self, rig: str, batch: Batch) -> int:
         """Returns the position of the batch, once it is stored. Appending it again changes no log."""
         return max([await deliver(self._client, parcel) for parcel in parcels(rig, batch)])
 
     async def names(self) -> list[str]:
-        info = await self._client.jetstream(timeout=TIMEOUT).stream_info(READINGS, subjects_filter="readings.*")
-        tokens = (subject.partition(".")[2] for subject in info.state.subjects or ())
-        return sorted(name for each in tokens if (name := text_of(each)) and token(name) == each and name.isprintable())
+        keys = {*await self._raw.keys(), *await self.segments.keys()}
+        return sorted(name for each in keys if (name := text_of(each)) and token(name) == each and name.isprintable())
 
     async def rigs(self) -> list[KnownRig]:
         return [await self.rig(name) for name in await self.names()]
 
     async def rig(self, name: str) -> KnownRig:
         """Its tags and their times, up to this moment."""
-        rig = await self._indexed(name)
-        async for page in self._pages(name, rig.position):
-            rig = _advanced(rig, page, _batches(page))
-        if not rig.position:
+        while True:
+            rig, _, revision = await self._known(name)
+            async for page in self._raw.pages(_key(name), rig.position):
+                rig = advanced(rig, page, _batches(page))
+            if await self.segments.revision(_key(name)) == revision:
+                break
+        if not (rig.position or revision):
             raise UnknownRigError(f'no rig "{name}" has sent readings. {suggest(name, await self.names())}')
         return rig
 
@@ -74,12 +85,14 @@ class RigReadings:
 
     async def ledger(self, name: str, start: float, end: float) -> Ledger:
         """All that a log of this span needs, to which `follow` from its position adds what comes later."""
-        rig, indexed = await self.rig(name), await self._indexed(name)
+        await self._raw.refuse_a_copy_that_is_behind()
+        rig = await self.rig(name)
+        end = min(end, max(rig.last or 0, time.time()) + _LOOK_BACK)
         held = [known for known in rig.tags.values() if known.tag.on_change and known.first < start]
         look_back = _LOOK_BACK + max((known.tag.expires or 0 for known in held), default=0)
         while True:
-            ledger = await self._ledger(indexed, start - look_back, end)
-            known_then = ledger.names_before(start)
+            ledger = await self._ledger(name, start - look_back, end)
+            known_then = ledger.names_before(start) if held else set()
             lacking = [each for each in held if not each.tag.expires and each.tag.name not in known_then]
             if not lacking or start - look_back < min(each.first for each in lacking):
                 return ledger
@@ -88,85 +101,90 @@ class RigReadings:
     async def follow(self, name: str, after: int = 0) -> AsyncGenerator[Arrival, None]:
         """Whatever is stored after a position, for ever and through outages.
 
-        It yields at least every second while the server answers, with no batches if none came.
+        It yields at least every second while the server answers, with no batches if none came. If messages are packed
+        before they were yielded, their whole segment comes, so a reading may come twice.
         """
         subject = f"stored.{readings_subject(name)}"
-        async with subscribed(self._client, subject, pending_bytes_limit=_PAGE_BYTES) as announcements:
+        async with subscribed(self._client, subject, pending_bytes_limit=PAGE_BYTES) as announcements:
             while True:
                 with ignoring_outages():
-                    async for page in self._pages(name, after):
-                        after = page[-1].sequence
-                        yield Arrival(after, _batches(page))
+                    async for arrival in self._since(name, after):
+                        after = arrival.position
+                        yield arrival
                 yield Arrival(after, [])
                 while page := await _announced(announcements, after):
                     after = page[-1].sequence
                     yield Arrival(after, _batches(page))
 
+    async def objects(self) -> dict[str, tuple[str, float, float]]:
+        """The blob of each segment that is kept, with its rig and the times of its first and last readings."""
+        kept = (each for each in await self.segments.all() if not each.dropped)
+        return {each.blob: (text_of(each.rig), each.start, each.end) for each in kept}
+
     async def index(self, name: str) -> tuple[KnownRig, KnownRig]:
         """Bring the rig's index up to date. Returns the rig as the index knew it before, and as it does now."""
-        before = rig = await self._indexed(name)
-        async for page in self._pages(name, rig.position):
+        before, _, revision = await self._known(name)
+        rig = before
+        async for page in self._raw.pages(_key(name), rig.position):
+            if await self.segments.revision(_key(name)) != revision:
+                break
             batches, after = _batches(page), rig.position
-            rig = _advanced(rig, page, batches)
+            rig = advanced(rig, page, batches)
             await self._index.extend(rig, after, batches)
         return before, rig
 
-    async def _indexed(self, name: str) -> KnownRig:
+    async def _known(self, name: str) -> _Known:
         """An index is believed only if it is of this very stream: a copy of a stream counts its positions anew."""
-        rig = await self._index.rig(name)
-        if rig.position:
-            stored = await self._stream.at(rig.position)
-            if stored is None or (stored.subject, sha256(stored.data)) != (readings_subject(name), rig.digest):
-                return KnownRig(name=name)
-        return rig
+        packed, revision = await self.segments.packed(_key(name))
+        packed, indexed = await self._raw.continued_from(packed), await self._index.rig(name)
+        is_ahead = indexed.position > packed.position and await self._raw.holds(indexed.position, indexed.digest)
+        return _Known(indexed if is_ahead else packed, packed.position, revision)
 
-    async def _ledger(self, rig: KnownRig, start: float, end: float) -> Ledger:
-        ledger = Ledger(since=start)
-        ledger.position = rig.position
-        for after, until in [*await self._index.ranges(rig, start, end), (rig.position, None)]:
-            async for page in self._pages(rig.name, after, until):
-                ledger.position = max(ledger.position, page[-1].sequence)
-                for batch in _batches(page):
-                    if batch.gaps or (len(batch.times) and batch.times.max() >= start and batch.times.min() <= end + 1):
-                        ledger.add(batch)
-        return ledger
+    async def _ledger(self, name: str, start: float, end: float) -> Ledger:
+        while True:
+            rig, packed, revision = await self._known(name)
+            ledger = Ledger(since=start)
+            ledger.position = rig.position
+            for segment in await self.segments.between(_key(name), start, end) if revision else ():
+                for batch in await self.segments.batches(segment, start, end):
+                    ledger.add(batch)
+            indexed = await self._index.ranges(rig, start, end) if rig.position > packed else []
+            for after, until in [*indexed, (rig.position, None)]:
+                async for page in self._raw.pages(_key(name), max(after, packed), until):
+                    ledger.position = max(ledger.position, page[-1].sequence)
+                    for batch in _batches(page):
+                        if batch.gaps or _has_times_between(batch, start, end + 1):
+                            ledger.add(batch)
+            if await self.segments.revision(_key(name)) == revision:
+                return ledger
 
-    async def _pages(self, name: str, after: int, until: int | None = None) -> AsyncIterator[list[Stored]]:
-        """Up to `until`, or else to what the leader holds now, even if the replica that answers is behind."""
-        subject, deadline = readings_subject(name), time.monotonic() + TIMEOUT
-        if until is None:
-            last = await self._stream.last(subject)
-            until = last.sequence if last else 0
-        page, size = list[Stored](), 0
-        while after < until:
-            async for stored in self._stream.read(subject, after):
-                after, size, deadline = stored.sequence, size + len(stored.data), time.monotonic() + TIMEOUT
-                if after <= until:
-                    page.append(stored)
-                if page and (after >= until or len(page) >= _PAGE_MESSAGES or size >= _PAGE_BYTES):
-                    yield page
-                    page, size = [], 0
-                if after >= until:
-                    return
-            if time.monotonic() > deadline:
-                raise TimeoutError(f"no replica has reached position {until}")
-            await asyncio.sleep(0.05)
+    async def _since(self, name: str, after: int) -> AsyncIterator[Arrival]:
+        key = _key(name)
+        while True:
+            packed, revision = await self.segments.packed(key)
+            if packed.position > after and (await self._raw.continued_from(packed)).position:
+                for segment in await self.segments.all(key):
+                    if segment.until > after:
+                        yield Arrival(after, await self.segments.batches(segment))
+                yield Arrival(after := packed.position, [])
+            async for page in self._raw.pages(key, after):
+                if await self.segments.revision(key) != revision:
+                    break
+                yield Arrival(after := page[-1].sequence, _batches(page))
+            else:
+                return
+
+
+def _key(name: str) -> str:
+    return readings_subject(name).partition(".")[2]
 
 
 def _batches(page: list[Stored]) -> list[Batch]:
-    """Even one of a newer format is passed over, or one stray message would close the rig's whole history."""
-    batches = []
-    for stored in page:
-        with suppress(UnreadableMessageError):
-            batches.append(decode(stored.data, Batch))
-    return batches
+    return sorted_out(page)[0]
 
 
-def _advanced(rig: KnownRig, page: list[Stored], batches: list[Batch]) -> KnownRig:
-    malformed = rig.malformed + len(page) - len(batches)
-    return replace(
-        rig.with_batches(batches), position=page[-1].sequence, digest=sha256(page[-1].data), malformed=malformed
-    )
+def _has_times_between(batch: Batch, start: float, end: float) -> bool:
+    return bool(len(batch.times) and batch.times.max() >= start and batch.times.min() <= end)
 
 
 async def _announced(announcements: Subscription, after: int) -> list[Stored]:

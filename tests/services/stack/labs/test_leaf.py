@@ -20,11 +20,14 @@ from tests.support.services import ended, serving
 from tests.support.several_labs import filled
 from tests.support.waiting import PATIENCE, eventually
 from thermrig.bus import layout
+from thermrig.bus.blobs import DamagedBlobError
 from thermrig.bus.credentials import read_credentials
 from thermrig.bus.hub_copy import leaf_api
 from thermrig.bus.stream import Stream
-from thermrig.errors import InputError
+from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import to_json
+from thermrig.store.rigs.packing import Packer
+from thermrig.store.rigs.readings import UnknownRigError
 from thermrig_gateway import service as gateway
 from thermrig_gateway.access.tokens import Tokens
 from thermrig_gateway.settings import GatewaySettings
@@ -208,3 +211,27 @@ async def test_revoking_the_link_cuts_it_and_the_copy_stays(hub, link, leaf, cop
 def test_only_a_links_credentials_make_a_leaf(nats_server, tmp_path):
     with pytest.raises(InputError, match="not a link's credentials"):
         server_command(DataFolder(tmp_path), 4222, Network(hub=nats_server.folder.credentials_file))
+
+
+async def test_the_hubs_copy_stays_whole_when_the_leaf_packs_while_the_link_is_down(link, leaf, copy):
+    async def read(lab):
+        with suppress(UnavailableError, DamagedBlobError, UnknownRigError):
+            return [value for _, value in pairs(await lab.readings.read("boiler", T0, T0 + 9), "flow")]
+
+    async def is_whole():
+        # Until then the copy may be behind, or may refuse. But it never gives readings with a hole in them.
+        values = await read(copy)
+        assert values in (None, [0], [0, 1], [0, 1, 2])
+        return values == [0, 1, 2]
+
+    await leaf.readings.append("boiler", batch(FLOW, (0, 0)))
+    await eventually(lambda: read(copy))
+    link[0].cut()
+    await leaf.readings.append("boiler", batch(FLOW, (1, 1)))
+    await Packer(leaf.client).pack()
+    await leaf.readings.append("boiler", batch(FLOW, (2, 2)))
+    link[0].open = True
+    await eventually(is_whole)
+    await Packer(copy.client).follow_the_original()
+    await caught_up(copy, leaf)
+    assert (await read(copy), (await copy.readings.rig("boiler")).readings) == ([0, 1, 2], 3)
