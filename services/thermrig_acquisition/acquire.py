@@ -11,8 +11,10 @@ from thermrig.messages.clock import Clock
 from thermrig.messages.codec import sha256
 from thermrig.messages.plan import Plan
 from thermrig.messages.readings import Readings, Sheet
-from thermrig_acquisition.logs import Log, assumptions_of, measures, read_logs
+from thermrig_acquisition.columns import measures
+from thermrig_acquisition.logs import Log, assumptions_of, read_logs
 from thermrig_acquisition.placing import common_clock, placed_times, wall_seconds
+from thermrig_acquisition.repeats import with_repeats_settled
 from thermrig_acquisition.tables.reading import read_declared_table
 from thermrig_acquisition.times.stamps import Stamps
 from thermrig_acquisition.times.zones import named_clock
@@ -63,7 +65,8 @@ def _placed_logs(plan: Plan, files: Mapping[str, bytes]) -> tuple[list[Log], Clo
             log.notes.append("its times have no zone, and were taken to be on the same clock as the other logs.")
         with located(log.label):
             times = placed_times(log, its_stamps, plan, clock, one_of_several=parts > 1)
-        sheets.append(Sheet(file=log.label if several_sheets else log.file, times=times, columns=log.columns))
+        columns = with_repeats_settled(log, times, source.repeats, clock.text).columns
+        sheets.append(Sheet(file=log.label if several_sheets else log.file, times=times, columns=columns))
     if several_sheets:
         _refuse_rival_sheets(logs, sheets)
     return logs, clock, tuple(sheets)

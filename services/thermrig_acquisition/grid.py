@@ -1,6 +1,6 @@
 """A table as the file has it, before its cells are taken for times and numbers."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field, replace
 from datetime import datetime
 from typing import TypeAlias
@@ -9,24 +9,32 @@ import numpy as np
 import polars as pl
 from numpy.typing import NDArray
 
+from thermrig.errors import InputError, suggest
 from thermrig.text.letter_case import folded
 
 Rows: TypeAlias = NDArray[np.int64]
 Mask: TypeAlias = NDArray[np.bool_]
 
 _PLACES_LISTED = 5
+_NAMES_LISTED = 30
+# More rows than any sheet has. The rows of each later sheet are numbered from its next multiple.
+SHEET_ROWS = 10**8
 _PER_SECOND = {"ms": 10**3, "us": 10**6, "ns": 10**9}
 _DAYS = (-26_000, 84_000)  # about 1900 to 2200
 
 
 @dataclass(frozen=True)
 class ColumnHeading:
-    """`text` is the header's cell as written. `aliases` are other names that a plan may use for the column."""
+    """`text` is the header's cell as written. `aliases` are other names that a plan may use for the column.
+
+    A logger that writes only whole numbers may give a `divisor` for them.
+    """
 
     name: str
     unit: str | None = None
     aliases: tuple[str, ...] = ()
     text: str = ""
+    divisor: float = 1
 
     def answers_to(self, name: str) -> bool:
         return folded(name) in map(folded, (self.name, *self.aliases))
@@ -65,6 +73,7 @@ class CellGrid:
     """`lines` gives each row's number in the file. `notes` gathers what was inferred, for all grids cut from this one.
 
     `decimal` is the decimal mark, and `started` the moment that elapsed time counts from, where the file shows them.
+    `later_sheets` are those in which the table goes on. A sheet that `lacks_header` has the headings of the one before.
     """
 
     fields: tuple[Field, ...]
@@ -74,6 +83,8 @@ class CellGrid:
     decimal: str | None = None
     started: datetime | None = None
     notes: list[str] = field(default_factory=list)
+    later_sheets: tuple[str, ...] = ()
+    lacks_header: bool = False
 
     def __len__(self) -> int:
         return len(self.lines)
@@ -85,7 +96,27 @@ class CellGrid:
         return replace(self, fields=tuple(each for each in self.fields if each not in unwanted))
 
     def place(self, *rows: int) -> str:
-        return places_in_words("line" if self.separator else "row", self.lines[list(rows)].tolist())
+        return self.places(np.array(rows, dtype=np.int64))
+
+    def places(self, rows: Rows) -> str:
+        sheets, lines = np.divmod(np.sort(self.lines[rows]), SHEET_ROWS)
+        return " and ".join(
+            places_in_words("line" if self.separator else "row", lines[sheets == sheet].tolist())
+            + (f' of the sheet "{self.later_sheets[sheet - 1]}"' if sheet else "")
+            for sheet in np.unique(sheets)
+        )
+
+    def note_unused(self, fields: Iterable[Field], why: str) -> None:
+        if names := [each.heading.name for each in fields]:
+            self.notes.append(f"{names_in_words('column', names)} went unused ({why}).")
+
+    def named(self, name: str, key: str) -> Field:
+        """The column that a key of `[readings]` names."""
+        for each in self.fields:
+            if each.heading.answers_to(name):
+                return each
+        advice = suggest(name, (each.heading.name for each in self.fields))
+        raise InputError(f'there is no column "{name}" for the {key}. {advice}')
 
 
 @dataclass(frozen=True, eq=False)
@@ -107,9 +138,22 @@ def _column_letters(column: int) -> str:
 
 
 def places_in_words(noun: str, numbers: Sequence[int]) -> str:
-    """`line 7`, or `lines 7, 9, 12, 30, 31 and 4 more`."""
-    more = f" and {len(numbers) - _PLACES_LISTED:,} more" if len(numbers) > _PLACES_LISTED else ""
-    return f"{noun}{'s' if len(numbers) > 1 else ''} {', '.join(map(str, numbers[:_PLACES_LISTED]))}{more}"
+    """`line 7`, or `lines 1 to 7, 9, 12, 30, 31 and 4 more`."""
+    listed: list[str] = []
+    done = 0
+    ends = np.r_[np.flatnonzero(np.diff(numbers) != 1), len(numbers) - 1]
+    while done < len(numbers) and len(listed) < _PLACES_LISTED:
+        end = int(ends[np.searchsorted(ends, done)])
+        listed.append(f"{numbers[done]} to {numbers[end]}" if end > done + 1 else str(numbers[done]))
+        done = (end if end > done + 1 else done) + 1
+    more = f" and {len(numbers) - done:,} more" if done < len(numbers) else ""
+    return f"{noun}{'s' if len(numbers) > 1 else ''} {', '.join(listed)}{more}"
+
+
+def names_in_words(noun: str, names: Sequence[str]) -> str:
+    """`the column "a"`, or `the columns "a", "b"`."""
+    more = f" and {len(names) - _NAMES_LISTED:,} more" if len(names) > _NAMES_LISTED else ""
+    return f"the {noun}{'s' if len(names) > 1 else ''} {', '.join(map(quoted, names[:_NAMES_LISTED]))}{more}"
 
 
 def quoted(cell: object) -> str:

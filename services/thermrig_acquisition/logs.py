@@ -2,23 +2,26 @@
 
 from collections.abc import Iterable, Iterator, Sequence
 from dataclasses import dataclass, replace
-from itertools import pairwise
 
 import numpy as np
 import polars as pl
 from msgspec import structs
 
 from thermrig.errors import InputError
-from thermrig.messages.plan import ReadingsSource
+from thermrig.messages.plan import DecimalMark, ReadingsSource
 from thermrig.messages.readings import Column
 from thermrig.text.letter_case import folded
+from thermrig_acquisition.columns import measures
+from thermrig_acquisition.continued_sheets import with_sheets_joined
 from thermrig_acquisition.files.formats import read_grids
-from thermrig_acquisition.grid import CellGrid, quoted
-from thermrig_acquisition.numbers import NumberReader, with_unit_beside
-from thermrig_acquisition.quality import QUALITY_NAME, bad_rows, judged_columns, without_bad
-from thermrig_acquisition.tag_rows import TagRows, as_tag, find_tag_rows, is_on_change, rows_by_tag, tag_names
+from thermrig_acquisition.files.headings import with_aliases
+from thermrig_acquisition.grid import CellGrid, ColumnHeading, Field, names_in_words, quoted
+from thermrig_acquisition.numbers import NumberReader, holds_numbers
+from thermrig_acquisition.quality import bad_rows, judged_columns, without_bad
+from thermrig_acquisition.tag_rows import TagRows, find_tag_rows, is_on_change, series_of, without_system_rows
 from thermrig_acquisition.times.columns import find_time_columns, split_by_time_column
 from thermrig_acquisition.times.stamps import Stamps, read_stamps
+from thermrig_acquisition.unit_cells import in_one_unit, unit_columns
 from thermrig_acquisition.untimed_rows import account_for_untimed
 
 
@@ -27,6 +30,7 @@ class Log:
     """Columns that share their times. One file may hold several, and a table of points has no `stamps`.
 
     Where each tag has rows of its own, `rows` counts the different times of all tags.
+    `notes` say what was inferred or left out in its sheet, and `file_notes` in the rest of its file.
     """
 
     file: str
@@ -36,6 +40,8 @@ class Log:
     columns: tuple[Column, ...]
     rows: int
     notes: list[str]
+    file_notes: Sequence[str] = ()
+    later_sheets: tuple[str, ...] = ()
 
     @property
     def label(self) -> str:
@@ -47,14 +53,22 @@ def label(file: str, sheet: str | None) -> str:
 
 
 def assumptions_of(logs: Iterable[Log]) -> tuple[str, ...]:
-    return tuple(dict.fromkeys(f"{log.label}: {note}" for log in logs for note in log.notes))
+    # The logs of a long table share one list.
+    lists = {(log.label, id(log.notes)): log for log in logs}.values()
+    notes = [f"{log.label}: {note}" for log in lists for note in log.notes]
+    return tuple(dict.fromkeys([*notes, *(f"{log.file}: {note}" for log in lists for note in log.file_notes)]))
 
 
 def read_logs(file: str, content: bytes, options: ReadingsSource, near: Sequence[float] = ()) -> list[Log]:
     """Of a workbook's sheets, those with times and readings are read. `near` are times that the log reaches."""
-    grids = read_grids(file, content, options.sheet_names)
-    if len(grids) > 1:
-        grids = [grid for grid in grids if _has_times(grid, options.time)] or grids
+    notes: list[str] = []
+    found = read_grids(file, content, options.sheet_names, options.names, notes)
+    grids = with_sheets_joined(found, options, near)
+    if len(grids) > 1 and (timed := [grid for grid in grids if _has_times(grid, options.time)]):
+        notes += [
+            f"{_part(grid, timed)} went unused (no times)." for grid in grids if not any(grid is each for each in timed)
+        ]
+        grids = timed
     logs: list[Log] = []
     for grid in grids:
         try:
@@ -63,46 +77,47 @@ def read_logs(file: str, content: bytes, options: ReadingsSource, near: Sequence
         except InputError as error:
             advice = " To leave this sheet out, give sheet in [readings]." if grid.sheet and len(grids) > 1 else ""
             raise InputError(error.cause + advice, error.place, label(file, grid.sheet)) from None
-    if len(grids) == 1:
-        return _joined(logs)
-    measuring = {log.sheet for log in logs if any(map(measures, log.columns))}
-    return _joined([log for log in logs if log.sheet in measuring] or logs)
+    if len(grids) > 1 and (measuring := {log.sheet for log in logs if any(map(measures, log.columns))}):
+        notes += [f'the sheet "{log.sheet}" went unused (no readings).' for log in logs if log.sheet not in measuring]
+        logs = [log for log in logs if log.sheet in measuring]
+    return [replace(log, file_notes=notes) for log in _joined(logs)]
 
 
-def measures(column: Column) -> bool:
-    """False for a column of text, and for one that only numbers the rows."""
-    numbering = column.unit is None and bool((np.diff(column.values) == 1).all()) and column.values[0] in (0, 1)
-    return not numbering and bool(np.isfinite(column.values).any())
+def _part(grid: CellGrid, others: list[CellGrid]) -> str:
+    if all(grid.sheet != each.sheet for each in others):
+        return f'the sheet "{grid.sheet}"'
+    return names_in_words("channel", [each.heading.name for each in grid.fields])
 
 
-def read_table(file: str, content: bytes, key: str, decimal: str | None) -> Log:
+def read_table(file: str, content: bytes, key: str, decimal: DecimalMark | None) -> Log:
     """Of a workbook's sheets, the one without times, or the one named as the plan's table."""
-    grids = read_grids(file, content, ())
+    notes: list[str] = []
+    grids = read_grids(file, content, (), (), notes)
     untimed = [grid for grid in grids if not _has_times(grid, None)] or grids
     table = key.partition(".")[0]
     chosen = [grid for grid in untimed if folded(grid.sheet or "") == folded(table)] or untimed
     if len(chosen) > 1:
         sheets = ", ".join(quoted(grid.sheet) for grid in chosen)
         raise InputError(f'several sheets hold a table ({sheets}). Call the right one "{table}".', file=file)
-    return _untimed(file, chosen[0], decimal)
+    notes += [f'the sheet "{grid.sheet}" was not used as a table.' for grid in grids if grid is not chosen[0]]
+    return replace(_untimed(file, chosen[0], ReadingsSource(decimal=decimal)), file_notes=notes)
 
 
 def _has_times(grid: CellGrid, named: str | None) -> bool:
     return any(field.heading.answers_to(named) for field in grid.fields) if named else bool(find_time_columns(grid))
 
 
-def _untimed(file: str, grid: CellGrid, decimal: str | None) -> Log:
+def _untimed(file: str, grid: CellGrid, options: ReadingsSource) -> Log:
     filled = pl.select(pl.any_horizontal(pl.lit(field.text().is_not_null()) for field in grid.fields)).to_series()
     grid = grid.rows(np.flatnonzero(filled.to_numpy()))
-    return Log(file, grid.sheet, None, (), _columns(grid, decimal), len(grid), grid.notes)
+    return Log(file, grid.sheet, None, (), _columns(grid, options), len(grid), grid.notes)
 
 
 def _logs_of(file: str, grid: CellGrid, options: ReadingsSource, near: Sequence[float]) -> list[Log]:
-    if tags := find_tag_rows(grid):
-        grid = grid.rows(np.flatnonzero(tag_names(tags).is_not_null().to_numpy()))
-    time = find_time_columns(grid, options.time)
+    grid = without_system_rows(grid)
+    time = find_time_columns(grid, options.time, counted=options.time_unit is not None)
     if time is None:
-        return [_untimed(file, grid, options.decimal)]
+        return [_untimed(file, grid, options)]
     stamps = read_stamps(grid, time, options, near)
     timed = np.isfinite(stamps.seconds)
     if not timed.any():
@@ -112,46 +127,82 @@ def _logs_of(file: str, grid: CellGrid, options: ReadingsSource, near: Sequence[
     if not timed.all():
         account_for_untimed(grid, time, timed)
     grid = grid.without(*time.used)
-    moments = stamps.seconds if stamps.offsets is None else stamps.seconds - stamps.offsets
-    steps = np.diff(moments[timed][:10_000])
+    steps = np.diff(stamps.moments[timed][:10_000])
     newest_first = (steps < 0).sum() > 2 * (steps > 0).sum()
     if newest_first or not timed.all():
         rows = np.flatnonzero(timed)[:: -1 if newest_first else 1]
         grid, stamps = grid.rows(rows), stamps.rows(rows)
-    log = Log(file, grid.sheet, stamps, tuple(field.heading.name for field in time.used), (), len(grid), grid.notes)
-    if tags and (tags := tags.within(grid)):
-        return list(_tag_logs(log, stamps, grid, tags, options.decimal))
-    return [replace(log, columns=_columns(grid, options.decimal))]
+    names = tuple(field.heading.name for field in time.used)
+    log = Log(file, grid.sheet, stamps, names, (), len(grid), grid.notes, later_sheets=grid.later_sheets)
+    if (tags := find_tag_rows(grid, stamps.moments, options)) and (logs := _tag_logs(log, stamps, grid, tags, options)):
+        return logs
+    return [replace(log, columns=_columns(grid, options))]
 
 
-def _columns(grid: CellGrid, decimal: str | None) -> tuple[Column, ...]:
-    reader = NumberReader(grid, decimal)
+def _columns(grid: CellGrid, options: ReadingsSource) -> tuple[Column, ...]:
+    reader = NumberReader(grid, options.decimal, options.no_reading)
     columns = {field: reader.column(field) for field in grid.fields if not field.cells.dtype.is_temporal()}
-    for value, beside in pairwise(list(columns)):
-        columns[value] = with_unit_beside(columns[value], beside)
+    grid.note_unused((field for field in grid.fields if field not in columns), "times other than the log's own")
+    for units, value in list(unit_columns(columns)):
+        columns[value] = in_one_unit(columns[value], units.text(), grid.notes)
     for quality, judged in judged_columns(columns):
         columns[judged] = without_bad(columns[judged], bad_rows(quality, grid.notes), quality)
     return tuple(columns.values())
 
 
-def _tag_logs(log: Log, stamps: Stamps, grid: CellGrid, tags: TagRows, decimal: str | None) -> Iterator[Log]:
-    qualities = [field for field in grid.fields if QUALITY_NAME.fullmatch(field.key)]
-    judged = [(quality, bad_rows(quality, grid.notes)) for quality in qualities]
-    values = replace(grid, fields=(tags.value,), decimal=NumberReader(grid, decimal).mark_of_grid)
-    held, all_times = [], np.unique(stamps.seconds)
-    by_tag = dict(rows_by_tag(tags))
-    for tag, rows in by_tag.items():
+def _tag_logs(log: Log, stamps: Stamps, grid: CellGrid, tags: TagRows, options: ReadingsSource) -> list[Log]:
+    judged = [(quality, bad_rows(quality, grid.notes)) for quality in tags.qualities]
+    values = replace(grid, fields=tuple(tags.values))
+    if any(each.is_text for each in tags.values):
+        values = replace(values, decimal=NumberReader(grid, options.decimal).mark_of_grid)
+    logs, all_times = [], np.unique(stamps.seconds)
+    series = list(series_of(tags, grid))
+    for heading, rows in series:
         part = values.rows(rows)
-        column = as_tag(NumberReader(part, decimal).column(part.fields[0]), tag, tags.unit and tags.unit.rows(rows))
+        fields = _series_fields(part.fields, heading, one_value=tags.one_value, alone=len(series) == 1)
+        columns = _columns(replace(part, fields=tuple(fields)), options)
+        if tags.unit:
+            columns = tuple(in_one_unit(each, tags.unit.rows(rows).text(), grid.notes) for each in columns)
         for quality, bad in judged:
-            column = without_bad(column, bad[rows], quality.rows(rows))
-        if is_on_change(stamps.seconds[rows], all_times, alone=len(by_tag) == 1):
-            column = structs.replace(column, on_change=True)
-            held.append(column.name)
-        yield replace(log, stamps=stamps.rows(rows), columns=(column,), rows=len(all_times))
-    if held:
+            columns = tuple(without_bad(each, bad[rows], quality.rows(rows)) for each in columns)
+        if is_on_change(stamps.seconds[rows], all_times, alone=len(series) == 1):
+            columns = tuple(structs.replace(each, on_change=True) for each in columns)
+        if not tags.one_value:
+            columns = tuple(_of_series(each, heading) for each in columns)
+        logs.append(replace(log, stamps=stamps.rows(rows), columns=columns, rows=len(all_times)))
+    if options.tag is None and len(series) > 1 and (len(tags.tags) > 1 or not tags.one_value):
+        columns_named = names_in_words("column", [each.heading.name for each in tags.tags])
+        grid.notes.append(
+            f"its rows were sorted into {len(series)} sensors by {columns_named}; tag in [readings] changes that."
+        )
+    if held := [column.name for each in logs for column in each.columns if column.on_change]:
         names = ", ".join(held[:10]) + (f" and {len(held) - 10} more" if len(held) > 10 else "")
         grid.notes.append(f"each value of {names} was held until the next, as the times are uneven (report on change).")
+    return logs
+
+
+def _series_fields(fields: Sequence[Field], series: ColumnHeading, *, one_value: bool, alone: bool) -> Iterator[Field]:
+    """A historian may keep whole numbers and decimals in different columns, of which each tag fills one."""
+    filled = [each for each in fields if each.cells.count()] or fields[:1]
+    if not one_value:
+        yield from filled
+        return
+    value = max(filled, key=lambda each: (holds_numbers(each), each.cells.count())) if len(filled) > 1 else filled[0]
+    heading = replace(series, unit=series.unit or value.heading.unit, divisor=value.heading.divisor)
+    yield Field(with_aliases(heading, [value.heading.name] * alone), value.cells)
+
+
+def _of_series(column: Column, series: ColumnHeading) -> Column:
+    """As in `Tank 1 Temperature`."""
+    aliases = (
+        column.name,
+        series.name,
+        f"{column.name} {series.name}",
+        *(f"{each} {column.name}" for each in series.aliases),
+    )
+    return structs.replace(
+        column, name=f"{series.name} {column.name}", aliases=aliases, unit=column.unit or series.unit
+    )
 
 
 def _joined(logs: list[Log]) -> list[Log]:

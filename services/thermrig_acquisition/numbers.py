@@ -1,17 +1,18 @@
 """Cells as numbers, with a record of each cell that held something else."""
 
 import re
-from collections.abc import Iterator
+from collections.abc import Iterator, Sequence
 from functools import cached_property
 
 import numpy as np
 import polars as pl
-from msgspec.structs import replace
 
 from thermrig import units
 from thermrig.messages.codec import Floats
 from thermrig.messages.readings import Column, Dropped
+from thermrig_acquisition.error_codes import no_readings, overloads, without_codes
 from thermrig_acquisition.grid import CellGrid, Field, Mask, quoted
+from thermrig_acquisition.unit_cells import converts, in_one_unit
 
 # Python's and polars' engines both read these.
 OVERLOAD = (
@@ -32,13 +33,6 @@ SHOWS = {
 _EITHER = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
 _WITH_UNIT = r"^([-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?) ?([^0-9.,\s].{0,11})$"
 _TYPED_DIGITS = dict(zip("０１２３４５６７８９．，－＋−–\xa0\u202f\u2009’", "0123456789.,-+--   '", strict=True))
-# What loggers write for an open or overloaded input. Positive runs of nines are left alone: 99999 Pa is a fair day.
-_CODES = (
-    *(sign * code for code in (99999999, 999999999, 9999999999, 1e9, 9e9) for sign in (1, -1)),
-    *(-999, -999.9, -999.99, -9999, -9999.9, -9999.99, -99999, -99999.9, -999999, -6999, -7999, -888.88, -32768),
-)
-_NO_CODES = (max(code for code in _CODES if code < 0), min(code for code in _CODES if code > 0))
-_HUGE = 1e30
 
 
 def plain_numbers(cells: pl.Series, decimal: str | None = None) -> Floats:
@@ -48,6 +42,18 @@ def plain_numbers(cells: pl.Series, decimal: str | None = None) -> Floats:
     text = _tidied(cells.cast(pl.String).str.strip_chars())
     commas = decimal != "." and text.str.contains(",", literal=True).any()
     return _parsed(text, decimal or ("," if commas else ".")).to_numpy()
+
+
+def holds_numbers(field: Field) -> bool:
+    """Judged from a sample of its cells."""
+    if not field.is_text:
+        return field.cells.dtype.is_numeric()
+    cells = field.cells.drop_nulls()
+    cells = cells.gather_every(max(len(cells) // 200, 1)).str.strip_chars()
+    cells = cells.filter((cells != "") & ~cells.str.contains(NO_READING) & ~cells.str.contains(OVERLOAD))
+    unit_or_none = (not (match := re.match(_WITH_UNIT, cell)) or units.is_unit(match[2]) for cell in cells)
+    numbers = plain_numbers(cells.str.replace(_WITH_UNIT, "${1}"))
+    return 2 * int((np.isfinite(numbers) & np.fromiter(unit_or_none, dtype=bool)).sum()) > len(cells)
 
 
 def counting_numbers(cells: pl.Series, decimal: str | None) -> Floats:
@@ -68,30 +74,32 @@ def decimal_mark_of(numbers: pl.Series, separator: str | None) -> str | None:
 class NumberReader:
     """Reads a grid's columns. Whether 1,234 is a thousand is settled by its column, else by the rest of the grid."""
 
-    def __init__(self, grid: CellGrid, decimal: str | None) -> None:
+    def __init__(self, grid: CellGrid, decimal: str | None, no_reading: Sequence[float] = ()) -> None:
         self._grid = grid
         self._stated = decimal
+        self._no_reading = no_reading
 
     def column(self, field: Field) -> Column:
         heading = field.heading
-        unit, unreadable, dropped = heading.unit, None, list[Dropped]()
+        cell_units, unreadable, dropped = None, None, list[Dropped]()
         if (numbers := self._if_plain(field)) is None:
-            text, unit = _without_unit(_tidied(field.text()), unit)
+            text, cell_units = _without_units(_tidied(field.text()), heading.unit)
             mark = self._decimal_mark(text, heading.name)
             numbers = _parsed(text, mark or ".")
             dropped = list(self._words(field, (numbers.is_null() & text.is_not_null()).to_numpy()))
             unreadable = self._why_unreadable(text, numbers, dropped, settled=mark is not None)
-        values, codes = _without_codes(numbers)
+        values, codes = without_codes(numbers, heading.unit, self._no_reading)
         if unreadable:
             values, dropped, codes = np.full(len(values), np.nan), [], []
-        return Column(
+        column = Column(
             name=heading.name,
-            unit=unit,
+            unit=heading.unit,
             aliases=heading.aliases,
-            values=values,
+            values=values if heading.divisor == 1 else values / heading.divisor,
             unreadable=unreadable,
             dropped=(*codes, *dropped),
         )
+        return column if cell_units is None else in_one_unit(column, cell_units, self._grid.notes)
 
     def _if_plain(self, field: Field) -> pl.Series | None:
         if field.is_text and (self._stated or self._grid.decimal) != ".":
@@ -130,9 +138,9 @@ class NumberReader:
         absent = words.str.contains(NO_READING).to_numpy() & ~overload
         other = ~overload & ~absent
         if overload.any():
-            yield _overload(rows[overload], quoted(words.filter(overload)[0]))
+            yield overloads(rows[overload], quoted(words.filter(overload)[0]))
         if absent.any():
-            yield _no_reading(rows[absent], quoted(words.filter(absent)[0]))
+            yield no_readings(rows[absent], quoted(words.filter(absent)[0]))
         if other.any():
             reason = f"Not a number, such as {quoted(words.filter(other)[0])} in {self._grid.place(rows[other][0])}"
             yield Dropped(kind="not_a_number", reason=reason, rows=rows[other].astype(np.float64))
@@ -153,22 +161,6 @@ class NumberReader:
         return None
 
 
-def with_unit_beside(column: Column, beside: Field) -> Column:
-    """Some meters give each reading's unit in the next column."""
-    if column.unit or column.unreadable or not beside.is_text:
-        return column
-    first = beside.cells.drop_nulls().head(1)
-    if first.is_empty() or not (units.is_unit(first[0]) and np.isfinite(column.values).any()):
-        return column
-    stated = sorted({units.symbol(each) for each in beside.text().filter(np.isfinite(column.values)).unique() if each})
-    if not stated or not all(map(units.is_unit, stated)):
-        return column
-    if len(stated) == 1:
-        return replace(column, unit=stated[0])
-    unreadable = f"the next column gives it in several units: {', '.join(stated)}"
-    return replace(column, values=np.full(len(column.values), np.nan), unreadable=unreadable, dropped=())
-
-
 def _tidied(text: pl.Series) -> pl.Series:
     """With the sign right before the digits, and no spaces or apostrophes between thousands or typesetter's marks."""
     if not text.str.contains(r"[^0-9.,eE+-]|[0-9]-$").any():
@@ -182,17 +174,20 @@ def _tidied(text: pl.Series) -> pl.Series:
     return (text.str.replace_all("[ ']", "") + "e0").zip_with(grouped, text)
 
 
-def _without_unit(text: pl.Series, unit: str | None) -> tuple[pl.Series, str | None]:
-    """Some meters write the unit in every cell. A cell in another unit stays as it is, and so is no number."""
-    sample = [match[2] for cell in text.drop_nulls().head(50) if (match := re.match(_WITH_UNIT, cell))]
-    written = max(sample, key=sample.count, default="")
-    if not units.is_unit(written):
-        return text, unit
+def _without_units(text: pl.Series, unit: str | None) -> tuple[pl.Series, pl.Series | None]:
+    """The numbers, and the unit that some meters write in each cell. A cell in a unit of another kind is no number."""
+    sample = text.drop_nulls()
+    sample = sample.gather_every(max(len(sample) // 200, 1))
+    found = [match[2] for cell in sample if (match := re.match(_WITH_UNIT, cell))]
+    usual = max(found, key=found.count, default="")
+    if not units.is_unit(usual):
+        return text, None
     parts = text.str.extract_groups(_WITH_UNIT).struct.unnest()
-    carries = (parts["2"] == written).fill_null(False)
-    if 2 * carries.sum() <= text.count() and units.symbol(written) != units.symbol(unit or ""):
-        return text, unit
-    return parts["1"].zip_with(carries, text), units.symbol(written)
+    carries = parts["2"].is_in([each for each in parts["2"].drop_nulls().unique().head(100) if converts(each, usual)])
+    carries = carries.fill_null(False)
+    if 2 * carries.sum() <= text.count() and not (unit and converts(usual, unit)):
+        return text, None
+    return parts["1"].zip_with(carries, text), parts["2"].set(~carries, unit)
 
 
 def _mark_shown(text: pl.Series) -> str | None:
@@ -210,28 +205,3 @@ def _parsed(text: pl.Series, mark: str) -> pl.Series:
             grouped = text.str.contains(rf"^[-+]?[1-9][0-9]{{0,2}}(?:[{between}][0-9]{{3}})+{tail}$").fill_null(False)
             text = text.str.replace_all(between, "", literal=True).zip_with(grouped, text)
     return text.str.replace(",", ".", literal=True).cast(pl.Float64, strict=False)
-
-
-def _without_codes(numbers: pl.Series) -> tuple[Floats, list[Dropped]]:
-    values = numbers.to_numpy()
-    if values.min(initial=0) > _NO_CODES[0] and values.max(initial=0) < _NO_CODES[1]:
-        return values, []
-    suspects = np.flatnonzero(~((values > _NO_CODES[0]) & (values < _NO_CODES[1])))
-    dropped, suspect = [], values[suspects]
-    coded = suspects[np.isin(suspect, _CODES) | (np.abs(suspect) >= _HUGE)]
-    if len(coded):
-        dropped.append(_overload(coded, f"{values[coded[0]]:.9G}"))
-        values = values.copy()
-        values[coded] = np.nan
-    if np.isnan(suspect).sum() > numbers.null_count():
-        dropped.append(_no_reading(numbers.is_nan().arg_true().to_numpy(), "NaN"))
-    return values, dropped
-
-
-def _overload(rows: np.ndarray, example: str) -> Dropped:
-    reason = f"The logger's code for an overload or an open sensor ({example})"
-    return Dropped(kind="overload", reason=reason, rows=rows.astype(np.float64))
-
-
-def _no_reading(rows: np.ndarray, example: str) -> Dropped:
-    return Dropped(kind="no_reading", reason=f"Marked as no reading ({example})", rows=rows.astype(np.float64))

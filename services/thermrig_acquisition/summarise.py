@@ -16,6 +16,7 @@ from thermrig.plan.parse import PlanText
 from thermrig.plan.schema import conform, schema_of
 from thermrig_acquisition.logs import Log, assumptions_of, read_logs
 from thermrig_acquisition.placing import common_clock, on_clock
+from thermrig_acquisition.repeats import with_repeats_settled
 from thermrig_acquisition.times.zones import named_clock
 
 _TREND_POINTS = 24
@@ -26,7 +27,11 @@ def summarise(file: str, content: bytes, options: ReadingsSource) -> LogSummary:
     with located(file):
         named = named_clock(options.timezone)
         logs = read_logs(file, content, options)
-        clock, each = _times(logs, named)
+        clock, placed = _times(logs, named)
+    in_words = clock.text if clock else "{:g} s".format
+    for index, own in placed.items():
+        logs[index] = with_repeats_settled(logs[index], own, options.repeats, in_words)
+    each = list(placed.values())
     times = each[0] if len(each) == 1 else np.unique(np.concatenate([np.empty(0), *each]))
     ends = [float(end(times)) for end in (np.min, np.max)] if len(times) else []
     first, last = [end if clock is None else clock.wall(end) for end in ends] or (None, None)
@@ -39,7 +44,7 @@ def summarise(file: str, content: bytes, options: ReadingsSource) -> LogSummary:
         started=next((log.stamps.started for log in logs if log.stamps and clock is None), None),
         interval=round(float(np.median(np.diff(times))), 6) if len(times) > 1 else None,
         time_columns=tuple(dict.fromkeys(name for log in logs for name in log.time_columns)),
-        sheets=sheets,
+        sheets=tuple(dict.fromkeys(name for log in logs if log.sheet for name in (log.sheet, *log.later_sheets))),
         columns=tuple(
             _summary(column, log.sheet if len(sheets) > 1 else None) for log in logs for column in log.columns
         ),
@@ -47,13 +52,14 @@ def summarise(file: str, content: bytes, options: ReadingsSource) -> LogSummary:
     )
 
 
-def _times(logs: list[Log], named: Clock) -> tuple[Clock | None, list[Floats]]:
-    """Of the logs with dates, and their clock. If none has dates, the bare seconds of the others."""
-    dated = [(log, log.stamps) for log in logs if log.stamps and log.stamps.kind == "dated"]
+def _times(logs: list[Log], named: Clock) -> tuple[Clock | None, dict[int, Floats]]:
+    """Of the logs with dates by their index, and their clock. If none has dates, the bare seconds of the others."""
+    timed = {index: log.stamps for index, log in enumerate(logs) if log.stamps}
+    dated = {index: stamps for index, stamps in timed.items() if stamps.kind == "dated"}
     if not dated:
-        return None, [log.stamps.seconds for log in logs if log.stamps]
-    clock = common_clock(named, [stamps for _, stamps in dated])
-    return clock, [on_clock(stamps, clock, (), log.notes) for log, stamps in dated]
+        return None, {index: stamps.seconds for index, stamps in timed.items()}
+    clock = common_clock(named, list(dated.values()))
+    return clock, {index: on_clock(stamps, clock, (), logs[index].notes) for index, stamps in dated.items()}
 
 
 def log_span(plan: PlanText, files: Mapping[str, bytes]) -> tuple[datetime, datetime] | None:

@@ -29,9 +29,17 @@ def account_for_untimed(grid: CellGrid, time: TimeColumns, timed: Mask) -> None:
         cell = " ".join(str(field.cells[int(rows[index])] or "") for field in time.used)
         raise InputError(f"{quoted(cell)} is not a time like the others.", grid.place(rows[index]))
     if numeric.sum() > timed.sum():
-        raise InputError("most rows have no time, beginning with this one.", grid.place(rows[numeric][0]))
+        raise InputError(
+            "most rows have no time, beginning with this one. Name the right column as time in [readings].",
+            grid.place(rows[numeric][0]),
+        )
     if numeric.any():
-        grid.notes.append(f"{grid.place(*rows[numeric])} had numbers but no time, and went unused.")
+        grid.notes.append(f"{grid.places(rows[numeric])} had numbers but no time, and went unused.")
+    worded = np.zeros(len(rows), dtype=bool)
+    for field in grid.rows(rows).fields:
+        worded |= field.text().is_not_null().to_numpy()
+    if (remarks := rows[worded & ~numeric]).size:
+        grid.notes.append(f"{grid.places(remarks)} went unused (text without a time).")
 
 
 def _refuse_other_header(grid: CellGrid, row: int) -> None:

@@ -2,17 +2,19 @@
 
 import re
 from collections import Counter
+from collections.abc import Sequence
 
 import polars as pl
 
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
+from thermrig_acquisition.files.alignment import aligned, may_have_commas_in_numbers
 from thermrig_acquisition.files.cut_short import is_cut_short
 from thermrig_acquisition.files.header import read_header
 from thermrig_acquisition.files.layout import NUMBER, ROWS_SEARCHED, TIME, find_body, footer_length, kind_of
 from thermrig_acquisition.files.spaced import with_tabs
 from thermrig_acquisition.files.splitting import Shape, on_one_line, split_even, split_line, split_uneven
-from thermrig_acquisition.grid import CellGrid, Field, Page, numbered, places_in_words, quoted
+from thermrig_acquisition.grid import CellGrid, Field, Page, names_in_words, numbered, places_in_words, quoted
 from thermrig_acquisition.numbers import SHOWS
 
 _SEPARATORS = "\t;,|"
@@ -20,28 +22,34 @@ _HEAD_BYTES = 4 * limits.LINE_BYTES
 _LINES_COMPARED = 40
 
 
-def read_delimited(text: bytes) -> CellGrid:
-    """`text` is UTF-8."""
-    text, head, separator, spaced = _prepared(text)
+def read_delimited(text: bytes, names: Sequence[str] = ()) -> CellGrid:
+    """`text` is UTF-8. `names` take the place of its header."""
+    text, head, separator, spaced = _prepared(text, len(names))
     rows = [split_line(line, separator) for line in head]
     body = find_body(rows)
-    header = read_header(rows, body)
-    notes = []
-    if header.skipped:
-        notes.append(
-            f"{places_in_words('line', [row + 1 for row in header.skipped])} had no time or label, and went unused."
-        )
+    notes: list[str] = []
+    if not names:
+        rows = aligned(rows, body, notes, is_quoted=head[max(body.start - 1, 0)].startswith('"'))
+    header = read_header(rows, body, names)
     tail = _tail_lines(text, body.start, complete=len(head) < ROWS_SEARCHED and len(text) <= _HEAD_BYTES)
     last_rows = [split_line(line.decode(errors="replace"), separator) for line in tail]
     unused = min(footer_length(last_rows, body), len(tail) - 1)
+    footer = [line.strip(b" \t\r,;|") for line in tail[len(tail) - unused :]]
+    if any(footer):
+        first = text.count(b"\n") - text.endswith(b"\n") + 2 - unused
+        lines_below = [first + at for at, line in enumerate(footer) if line]
+        notes.append(f"{places_in_words('line', lines_below)} went unused (below the readings).")
     if not unused and not text.endswith(b"\n") and is_cut_short(last_rows):
         notes.append(f"the last line, {quoted(tail[-1].decode(errors='replace'))}, is cut short and went unused.")
         unused = 1
     if unused:
         text = text[: len(text) - text.endswith(b"\n") - sum(len(line) + 1 for line in tail[-unused:]) + 1]
     sample = rows[body.start : body.start + _LINES_COMPARED]
-    shape = Shape(separator, body, len(header.headings), header.width, _only_mark(sample), spaced)
     usual = Counter(map(len, sample)).most_common(1)[0][0]
+    named = header.width
+    if 0 < named < usual and not (separator == "," and may_have_commas_in_numbers(sample)):
+        named = usual
+    shape = Shape(separator, body, len(header.headings), named, _only_mark(sample), spaced)
     if (frame := split_even(text, shape, usual)) is not None:
         lines = numbered(frame.height, body.start + 1)
     else:
@@ -50,6 +58,13 @@ def read_delimited(text: bytes) -> CellGrid:
     columns = [*frame.get_columns(), *[empty] * (shape.width - frame.width)]
     fields = (Field(heading, cells) for heading, cells in zip(header.headings, columns, strict=True))
     used = tuple(field for field in fields if field.is_used)
+    if header.width and (
+        nameless := [each.heading.name for each in used if each.heading in header.headings[header.width :]]
+    ):
+        notes.append(
+            f"the rows have more cells than the header. The last were read as {names_in_words('column', nameless)}."
+        )
+    notes += header.notes("line", 1)
     return CellGrid(used, lines, separator=separator, decimal=shape.decimal, notes=notes)
 
 
@@ -60,11 +75,11 @@ def delimited_page(text: bytes) -> Page:
     return Page(None, [[*split_line(line, separator)] for line in lines], separator)
 
 
-def _prepared(text: bytes) -> tuple[bytes, list[str], str, bool]:
+def _prepared(text: bytes, named: int = 0) -> tuple[bytes, list[str], str, bool]:
     """The text with a row to each line, its first lines, its separator, and whether that stands for spaces."""
     text = _with_plain_lines(text)
     head = _head_lines(text)
-    spaced = with_tabs(text, head)
+    spaced = with_tabs(text, head, named)
     if plain := spaced or _unwrapped(text, head):
         text, head = plain, _head_lines(plain)
     separator = "\t" if spaced else _separator(head)
@@ -117,7 +132,7 @@ def _separator(lines: list[str]) -> str:
     if filled and not any(merits.values()) and not any(each in line for line in lines for each in _SEPARATORS):
         raise InputError(
             "its lines have no commas, semicolons or tabs between their cells, and spaces do not give each column one "
-            "name. Put names that have spaces in quotation marks."
+            "name. Put names that have spaces in quotation marks, or list them as names in [readings]."
         )
     return max(merits, key=merits.__getitem__)
 

@@ -12,11 +12,18 @@ _WORKBOOKS = (b"PK\x03\x04", b"\xd0\xcf\x11\xe0")
 _FORMATS = "delimited text, xlsx, xls, ods, Parquet, TDMS or LVM"
 
 
-def read_grids(file: str, content: bytes, sheets: Sequence[str]) -> list[CellGrid]:
-    """At least one grid, each with at least one row. `sheets` applies only to a file that has sheets."""
+def read_grids(
+    file: str, content: bytes, sheets: Sequence[str], names: Sequence[str] = (), notes: list[str] | None = None
+) -> list[CellGrid]:
+    """At least one grid, each with at least one row. `notes` gathers the sheets that were left out.
+
+    `sheets` applies only to a file that has sheets, and `names` only to one whose header is rows of text.
+    """
     with located(file):
         limits.refuse_above(limits.FILE_BYTES, len(content), "bytes")
-        grids = [grid for grid in _grids(content, sheets) if len(grid) and grid.fields]
+        grids = [
+            grid for grid in _grids(content, sheets, names, [] if notes is None else notes) if len(grid) and grid.fields
+        ]
         if not grids:
             raise InputError("there are no rows of readings in it.")
     return grids
@@ -30,7 +37,7 @@ def read_pages(content: bytes, notes: list[str]) -> list[Page]:
 
         return workbook_pages(content, notes)
     if content.startswith((b"PAR1", b"TDSm")):
-        return [_page_of(grid) for grid in _grids(content, ())]
+        return [_page_of(grid) for grid in _grids(content, (), (), notes)]
     text, guessed = as_utf8(content)
     notes += [_encoding_note(guessed)] if guessed else []
     _start_of_text(text)
@@ -48,12 +55,12 @@ def _encoding_note(guessed: str) -> str:
     return f"the text is not UTF-8, and was read as {guessed}."
 
 
-def _grids(content: bytes, sheets: Sequence[str]) -> list[CellGrid]:
+def _grids(content: bytes, sheets: Sequence[str], names: Sequence[str], notes: list[str]) -> list[CellGrid]:
     # Each format's library is loaded only for a file that needs it.
     if content.startswith(_WORKBOOKS):
         from thermrig_acquisition.files.workbook import read_workbook
 
-        return read_workbook(content, sheets)
+        return read_workbook(content, sheets, names, notes)
     if content.startswith(b"PAR1"):
         from thermrig_acquisition.files.parquet import read_parquet
 
@@ -61,9 +68,9 @@ def _grids(content: bytes, sheets: Sequence[str]) -> list[CellGrid]:
     if content.startswith(b"TDSm"):
         from thermrig_acquisition.files.tdms import read_tdms
 
-        return read_tdms(content, sheets)
+        return read_tdms(content, sheets, notes)
     text, guessed = as_utf8(content)
-    grids = _text_grids(text.rstrip(b"\0\x1a"))
+    grids = _text_grids(text.rstrip(b"\0\x1a"), names)
     for grid in grids:
         grid.notes.extend([_encoding_note(guessed)] if guessed else [])
     return grids
@@ -78,9 +85,9 @@ def _start_of_text(text: bytes) -> bytes:
     return start
 
 
-def _text_grids(text: bytes) -> list[CellGrid]:
+def _text_grids(text: bytes, names: Sequence[str]) -> list[CellGrid]:
     if _start_of_text(text).startswith(b"LabVIEW Measurement"):
         from thermrig_acquisition.files.labview import read_lvm
 
         return read_lvm(text)
-    return [read_delimited(text)]
+    return [read_delimited(text, names)]

@@ -3,16 +3,23 @@
 import re
 from collections import Counter
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from itertools import pairwise
 
 from thermrig import units
 from thermrig.errors import InputError
 from thermrig.text.letter_case import folded
 from thermrig_acquisition import limits
-from thermrig_acquisition.files.headings import parse_heading, told_apart, unbracketed, with_aliases
+from thermrig_acquisition.files.headings import (
+    parse_heading,
+    told_apart,
+    unbracketed,
+    with_aliases,
+    with_lettered_units,
+)
 from thermrig_acquisition.files.layout import NUMBER, TEXT, TIME, Row, TableBody, kind_of, pattern_of
-from thermrig_acquisition.grid import ColumnHeading
+from thermrig_acquisition.files.titles import is_divisors, with_divisors, with_units_from_titles
+from thermrig_acquisition.grid import ColumnHeading, places_in_words
 from thermrig_acquisition.times.columns import FRACTIONS, TIME_WORD
 
 # Recorders label each row of their header at its left. The first of these that a column has is its name.
@@ -22,20 +29,65 @@ _OTHER_LABELS = ("kind", "type", "s/n")
 _LABELS = (*_NAME_LABELS, *_UNIT_LABELS, *_OTHER_LABELS)
 _TIME_FORMAT = re.compile(r"\W?(?:[dmy]{1,4}[-/.][dmy]{1,4}[-/.][dmy]{1,4}|hh?:mm).*", re.IGNORECASE)
 _STATISTIC = re.compile(r"avg|average|smp|min|max|tot|std|inst|meas|wvc", re.IGNORECASE)
-_RULE = re.compile(r" *[-=_]{3}[-=_+ ]*")
+_RULE = re.compile(r"[# ]*[-=_]{3}[-=_+ ]*")
 _TALLEST = 12
 
 
 @dataclass(frozen=True)
 class Header:
-    """`width` counts the cells in the row of names, and is 0 without one. `skipped` are rows of numbers below it."""
+    """`width` counts the cells in the row of names, and is 0 without one. `inferred` says what was concluded.
+
+    Of the other rows above the readings, `skipped` hold numbers and stand below the header, and `titles` are the rest.
+    """
 
     headings: list[ColumnHeading]
     width: int
     skipped: list[int]
+    titles: list[int]
+    inferred: list[str]
+
+    def notes(self, noun: str, first: int) -> list[str]:
+        """`noun` is "line" or "row", and `first` is the number of the first."""
+        unused = (
+            (self.skipped, "had no time or label, and went unused"),
+            (self.titles, "went unused (titles or settings)"),
+        )
+        places = [f"{places_in_words(noun, [first + row for row in rows])} {why}." for rows, why in unused if rows]
+        return [*places, *self.inferred]
 
 
-def read_header(rows: Sequence[Row], body: TableBody) -> Header:
+def read_header(rows: Sequence[Row], body: TableBody, names: Sequence[str] = ()) -> Header:
+    """`names` take the place of whatever the rows say."""
+    above = {index: row for index, row in enumerate(rows[: body.start]) if "".join(row).strip()}
+    if names:
+        if len(names) < len(body.pattern.rstrip()):
+            raise InputError(
+                f"names in [readings] lists {len(names)} columns, but there are {len(body.pattern.rstrip())}."
+            )
+        headings = [parse_heading(name) if name else ColumnHeading(f"column {at + 1}") for at, name in enumerate(names)]
+        return Header(headings, len(names), [], list(above), [])
+    divisors = next((index for index, row in above.items() if is_divisors(row)), None)
+    header, block = _written_header([[] if at == divisors else row for at, row in enumerate(rows[: body.start])], body)
+    headings, inferred = header.headings, list[str]()
+    titles = {index: row for index, row in above.items() if index not in (*block, divisors)}
+    if divisors is not None:
+        headings = with_divisors(headings, rows[divisors], inferred)
+    headings = with_units_from_titles(with_lettered_units(headings), titles.values(), body, inferred)
+    unused = [index for index, row in titles.items() if not is_rule(row)]
+    return replace(header, headings=headings, titles=unused, inferred=inferred)
+
+
+def is_rule(row: Row) -> bool:
+    return _RULE.fullmatch("".join(row)) is not None
+
+
+def is_remark(row: Row) -> bool:
+    """A comment that has no cells."""
+    return bool(row) and row[0].lstrip().startswith("#") and len(row[0].strip()) > 1 and not "".join(row[1:]).strip()
+
+
+def _written_header(rows: Sequence[Row], body: TableBody) -> tuple[Header, list[int]]:
+    """And the rows that it takes up."""
     values = [index for index, kind in enumerate(body.pattern) if kind == NUMBER]
     block = _block(rows, body, values)
     width = max(len(body.pattern), *(len(rows[index]) for index in block), 0)
@@ -51,18 +103,7 @@ def read_header(rows: Sequence[Row], body: TableBody) -> Header:
     details = sorted(others[1:], key=lambda row: _label(row, body) != "kind")
     headings = told_apart(headings, [_spread(row) for row in details])
     named_width = max((len(rows[index]) for index in block if index not in skipped), default=0)
-    _refuse_names_out_of_step(headings, named_width, body)
-    return Header(_with_other_names(headings, details, rows[: body.start]), named_width, skipped)
-
-
-def _refuse_names_out_of_step(headings: list[ColumnHeading], named_width: int, body: TableBody) -> None:
-    """Some programs write no cell over the time, which would give each column its neighbour's name."""
-    one_short = 0 < named_width == len(body.pattern) - 1 and body.pattern[0] == TIME and body.pattern[-1] == NUMBER
-    if one_short and (first := headings[0].text) and not TIME_WORD.search(first):
-        raise InputError(
-            f'the header has one name too few, so "{first}" may be the time or the column after it. '
-            "Give the first column a name of its own, such as time."
-        )
+    return Header(_with_other_names(headings, details, rows), named_width, skipped, [], []), block
 
 
 def _block(rows: Sequence[Row], body: TableBody, values: list[int]) -> list[int]:
@@ -71,7 +112,7 @@ def _block(rows: Sequence[Row], body: TableBody, values: list[int]) -> list[int]
     wide_found = False
     for index in range(body.start - 1, max(body.start - 1 - 2 * _TALLEST, -1), -1):
         row = rows[index]
-        if _RULE.fullmatch("".join(row)):
+        if is_rule(row) or (is_remark(row) and len(body.pattern) > 1):
             continue
         filled = sum(1 for column in values if column < len(row) and row[column].strip())
         wide = 2 * filled >= len(values) and filled > 0 and TIME not in pattern_of(row)
@@ -130,7 +171,7 @@ def _holds_units(row: Row, values: list[int]) -> bool:
 
 
 def _unit_row(rows: Sequence[Row], block: list[list[str]], values: list[int]) -> list[str] | None:
-    if rows[0] and rows[0][0].strip() == "TOA5" and len(block) >= 3:
+    if rows and rows[0] and rows[0][0].strip() == "TOA5" and len(block) >= 3:
         # Campbell's units are free text, always between the names and the kinds of processing.
         return next((below for row, below in pairwise(block) if row[0] == "TIMESTAMP"), None)
     for above, row in reversed(list(pairwise(block))):
@@ -168,7 +209,11 @@ def _heading(column: int, rows: list[list[str]], unit_row: list[str] | None, bod
         return ColumnHeading(f"column {column + 1}")
     unit = unit_row[column] if unit_row and folded(unit_row[column]) not in (*_UNIT_LABELS, "no.") else None
     is_label = column == body.pattern.find(TIME) and folded(cells[0]).rstrip(".") in _LABELS
-    return parse_heading("time" if is_label else cells[0], unit)
+    heading = parse_heading("time" if is_label else cells[0], unit)
+    if column == 0 and re.match(r"#+[^\W\d]", heading.name):
+        # The sign makes the header a comment for other programs, and is no part of the name.
+        return with_aliases(replace(heading, name=heading.name.lstrip("#")), [heading.name])
+    return heading
 
 
 def _spread(row: list[str]) -> list[str]:

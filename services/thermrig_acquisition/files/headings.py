@@ -20,7 +20,13 @@ _TRAILING = re.compile(
     re.IGNORECASE,
 )
 _CHANNEL_AND_NAME = re.compile(r"(\d+) ?(?:<(.+)>|- ?(.+))")
-_TEMPERATURE_WORD = re.compile(r"temp|(?<![a-z])t(?![a-z])|airt", re.IGNORECASE)
+TEMPERATURE_WORD = re.compile(
+    r"temp|(?<![a-z])t[ct]?(?![a-z])|airt|bulb|dew ?p|(?-i:[a-z]T(?![a-z])|^T[A-Z][a-z])"
+    r"|^t(?:in|out|amb|air|gas|flue|flow|ret|sup|room|water|wb|db)",
+    re.IGNORECASE,
+)
+_LETTERED = re.compile(r"(.+)[_ .]([A-Z])")
+_NUMBERED_THING = re.compile(r"(?:sensor|probe|channel|zone|phase|pump|fan|valve)\W*$", re.IGNORECASE)
 _NOT_UNITS = ("min", "in", "mb", "pa", "ph", "hp", "oc", "of", "rh", "us", "ma")
 _LONGEST = 500
 
@@ -28,7 +34,7 @@ _LONGEST = 500
 def parse_heading(text: str, unit: str | None = None) -> ColumnHeading:
     """`unit` comes from a row of units or the file's properties, and wins over one in the text."""
     text = " ".join(text.split())[:_LONGEST]
-    bare = _SERIALS.sub("", text.removeprefix("# "))
+    bare = _SERIALS.sub("", re.sub("^# +", "", text))
     name, written = _bracketed_unit(bare) or _trailing_unit(bare) or _other_unit(bare) or (bare, None)
     aliases = [text, bare]
     if written is None and (suffixed := _suffixed_unit(name)):
@@ -69,6 +75,23 @@ def told_apart(headings: Sequence[ColumnHeading], details: Sequence[Sequence[str
                 renamed = replace(heading, name=f"{heading.name} {cell}")
                 headings[index] = with_aliases(renamed, (heading.name, f"{cell} {heading.name}"))
     return headings
+
+
+def with_lettered_units(headings: Sequence[ColumnHeading]) -> list[ColumnHeading]:
+    """`Supply_F` is in °F beside `Gas_mbar`. `Temp_F` is only the sixth probe beside `Temp_E`."""
+    lettered = [_LETTERED.fullmatch(each.text) for each in headings]
+    written = {match.groups() for match in lettered if match}
+    has_suffixes = any(each.unit and "_" in each.name and each.name == each.text for each in headings)
+    has_suffixes |= sum(letter in "CF" for _, letter in written) == len(written) > 1
+    found = list(headings)
+    for at, match in enumerate(lettered):
+        if not match or match[2] not in "CF":
+            continue
+        if (match[1], chr(ord(match[2]) - 1)) in written:
+            found[at] = ColumnHeading(match[0], text=match[0])
+        elif has_suffixes and not found[at].unit and match[0][-2] == "_" and not _NUMBERED_THING.search(match[1]):
+            found[at] = with_aliases(replace(found[at], unit=f"°{match[2]}"), [match[1]])
+    return found
 
 
 def _bracketed_unit(text: str) -> tuple[str, str | None] | None:
@@ -115,5 +138,5 @@ def _suffixed_unit(name: str) -> tuple[str, str] | None:
 def _is_unmistakable(unit: str, name: str) -> bool:
     """In `Sensor C` and `Flue min` the last word is no unit."""
     if unit in ("C", "F"):
-        return _TEMPERATURE_WORD.search(name) is not None and not re.search(r"(?i)sensor|probe|channel|zone", name)
+        return TEMPERATURE_WORD.search(name) is not None and not _NUMBERED_THING.search(name)
     return unit in ("%", "℃", "℉", "Pa") or (len(unit) > 1 and unit.casefold() not in _NOT_UNITS)

@@ -71,7 +71,7 @@ def read_lvm(content: bytes) -> list[CellGrid]:
     segments, numbers = _segments(lines, separator)
     if not segments:
         return []
-    notes: list[str] = []
+    notes = ["LabVIEW's headers gave only names, units and times, and its comments went unused."]
     if numbers[-1] == len(lines) and is_cut_short([lines[number - 1].split(separator) for number in numbers[-40:]]):
         segments[-1].rows.pop()
         notes.append("the last line is cut short and went unused.")

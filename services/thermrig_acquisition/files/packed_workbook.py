@@ -2,6 +2,7 @@
 
 import io
 import re
+import struct
 import zipfile
 from collections.abc import Callable
 
@@ -15,6 +16,7 @@ _XLSX_CELL = re.compile(
     rb'<c (?P<place>r="\w+" )?s="(?P<style>\d+)"(?: t="n")?>(?:<f[^>]*/>|<f[^>]*>[^<]*</f>)?<v>%s</v></c>' % _NUMBER
 )
 _ODS_PERCENTAGE = re.compile(rb'<table:table-cell [^>]*office:value-type="percentage"[^>]*>')
+_SIZES_FOLLOW = 8
 _BUILT_IN_PERCENTAGES = (b"9", b"10")
 
 
@@ -27,13 +29,28 @@ def prepared(content: bytes) -> bytes:
         for name in names:
             if name.startswith("xl/") and _SHEET.fullmatch(name):
                 _refuse_far_cells(archive, name)
-        rewrite = _percentages_as_text(archive)
+        rewrite = _percentages_as_text(archive) or (None if _headers_agree(archive, content) else bytes)
         if rewrite is None:
             return content
         with zipfile.ZipFile(file := io.BytesIO(), "w") as copy:
             for name in dict.fromkeys(names):
                 copy.writestr(name, rewrite(archive.read(name)) if _SHEET.fullmatch(name) else archive.read(name))
     return file.getvalue()
+
+
+def _headers_agree(archive: zipfile.ZipFile, content: bytes) -> bool:
+    """A ZIP file describes each member twice. Spreadsheets overlook a difference, but calamine refuses the file."""
+    entry = archive.start_dir
+    for member in archive.infolist():
+        # From the version to the sizes. The checksum and the sizes may follow the data instead.
+        length = 10 if member.flag_bits & _SIZES_FOLLOW else 22
+        if (
+            content[member.header_offset + 4 : member.header_offset + 4 + length]
+            != content[entry + 6 : entry + 6 + length]
+        ):
+            return False
+        entry += 46 + sum(struct.unpack_from("<3H", content, entry + 28))
+    return True
 
 
 def _refuse_far_cells(archive: zipfile.ZipFile, name: str) -> None:

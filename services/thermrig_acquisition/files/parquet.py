@@ -7,20 +7,23 @@ import polars as pl
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.headings import parse_heading
-from thermrig_acquisition.grid import CellGrid, Field, numbered, within_calendar
+from thermrig_acquisition.grid import CellGrid, Field, names_in_words, numbered, within_calendar
 
 
 def read_parquet(content: bytes) -> CellGrid:
     try:
         scan = pl.scan_parquet(io.BytesIO(content))
-        names = [name for name, kind in scan.collect_schema().items() if not (kind.is_nested() or kind == pl.Binary)]
+        schema = scan.collect_schema()
+        names = [name for name, kind in schema.items() if not (kind.is_nested() or kind == pl.Binary)]
         limits.refuse_above(limits.COLUMNS, len(names), "columns")
         limits.refuse_above(limits.CELLS, scan.select(pl.len()).collect().item() * len(names), "cells")
         frame = scan.collect()
         fields = tuple(Field(parse_heading(name), _plain(frame.get_column(name))) for name in names)
     except (pl.exceptions.PolarsError, pl.exceptions.PanicException, OSError) as error:
         raise InputError("this Parquet file is damaged or cut short.") from error
-    return CellGrid(fields, numbered(frame.height))
+    nested = [name for name in schema if name not in names]
+    notes = [f"{names_in_words('column', nested)} went unused (lists or bytes)."] if nested else []
+    return CellGrid(fields, numbered(frame.height), notes=notes)
 
 
 def _plain(cells: pl.Series) -> pl.Series:

@@ -10,6 +10,7 @@ import polars as pl
 
 from thermrig.errors import InputError
 from thermrig_acquisition import limits
+from thermrig_acquisition.files.alignment import may_have_commas_in_numbers
 from thermrig_acquisition.files.layout import NUMBER, TableBody
 from thermrig_acquisition.grid import Mask, Rows, numbered, places_in_words
 
@@ -105,12 +106,19 @@ def split_uneven(text: bytes, shape: Shape, notes: list[str]) -> tuple[pl.DataFr
     lengths = lines.str.len_bytes().to_numpy()
     limits.refuse_above(limits.LINE_BYTES, int(lengths.max()), "bytes", f"line {numbers[lengths.argmax()]}")
     limits.refuse_above(limits.CELLS, len(lines) * shape.width, "cells")
-    wanted = ~lines.str.contains(r'^(?:[\s,;|"]*$|\s*#(?:\s|[A-Za-z][a-z]))')
-    lines, numbers = lines.filter(wanted), numbers[wanted.to_numpy()]
-    damaged = _damaged(lines, numbers, shape)
+    comment = lines.str.contains(r"^\s*#(?:\s|[A-Za-z][a-z])").to_numpy()
+    if comment.any():
+        notes.append(f"{places_in_words('line', numbers[comment].tolist())} went unused (comments).")
+    wanted = ~comment & ~lines.str.contains(r'^[\s,;|"]*$').to_numpy()
+    lines, numbers = lines.filter(wanted), numbers[wanted]
+    damaged, overlong = _damaged(lines, numbers, shape)
     if damaged.any():
         notes.append(
             f"{places_in_words('line', numbers[damaged].tolist())} had too many or too few cells, and went unused."
+        )
+    if overlong.any():
+        notes.append(
+            f"the cells after the last column went unused in {places_in_words('line', numbers[overlong].tolist())}."
         )
     parts = [as_columns(rows, shape.width) for rows in _in_parts(lines.filter(~damaged), shape.separator)]
     return pl.concat(parts, rechunk=False), numbers[~damaged]
@@ -147,37 +155,47 @@ def as_columns(rows: pl.Series, width: int) -> pl.DataFrame:
     return rows.to_frame().select(cells)
 
 
-def _damaged(lines: pl.Series, numbers: Rows, shape: Shape) -> Mask:
-    """Lines whose cells may have slipped into other columns. Some programs leave out the last, empty cells."""
+def _damaged(lines: pl.Series, numbers: Rows, shape: Shape) -> tuple[Mask, Mask]:
+    """Lines whose cells may have slipped into other columns, and sound lines with more cells than are read.
+
+    Some programs leave out the last, empty cells. Others add cells to some lines, or from some line on.
+    """
     counts = np.concatenate([rows.list.len().to_numpy() for rows in _in_parts(lines, shape.separator)]).astype(np.int64)
     if not len(counts):
-        return np.zeros(0, dtype=bool)
+        return np.zeros(0, dtype=bool), np.zeros(0, dtype=bool)
     usual = int(np.bincount(counts).argmax())
     # A comma within a number would shift every later cell, so there the header has the last word.
     widest = shape.named if shape.named and shape.separator == "," else max(shape.named, usual)
     odd = np.flatnonzero((counts != usual) | (counts > widest))
-    overflow, remark, numeric = np.zeros((3, len(counts)), dtype=bool)
-    signs = [_signs(rows, widest) for rows in _in_parts(lines.gather(odd), shape.separator)]
-    overflow[odd], remark[odd], numeric[odd] = np.concatenate(signs, axis=1)
+    overflow, remark, numeric, unread = np.zeros((4, len(counts)), dtype=bool)
+    signs = [_signs(rows, widest, shape.width) for rows in _in_parts(lines.gather(odd), shape.separator)]
+    overflow[odd], remark[odd], numeric[odd], unread[odd] = np.concatenate(signs, axis=1)
     rare = (counts != usual).sum() <= max(1, _MOST_DAMAGED * len(counts)) and len(counts) > 2
     long = (overflow | (rare & (counts > max(widest, usual)))) & ~remark
+    if long.sum() > 2 and not shape.spaced:
+        sample = [split_line(line, shape.separator) for line in lines.filter(long).head(200)]
+        if shape.separator != "," or not may_have_commas_in_numbers(sample):
+            runs = pl.Series(counts).rle().struct.field("len").to_numpy().astype(np.int64)
+            long &= np.repeat(runs, runs) < 3 if rare else False
     if long.sum() > max(1, _MOST_DAMAGED * len(counts)) or long.all():
         first = int(np.argmax(long))
         raise InputError(
-            f"this line has {counts[first]} cells, but the header has {widest}. "
-            "If the numbers have decimal commas, save the file with semicolons between the cells.",
+            f"this line has {counts[first]} cells, but the header has {widest}. If the numbers have decimal commas, "
+            "save the file with semicolons between the cells. If not, list all the columns as names in [readings].",
             f"line {numbers[first]}",
         )
     short = counts < (usual if shape.spaced else rare * min(usual, shape.body.pattern.rfind(NUMBER) + 1))
-    return np.asarray((long | short) & numeric)
+    damaged = np.asarray((long | short) & numeric)
+    return damaged, unread & ~damaged
 
 
-def _signs(rows: pl.Series, widest: int) -> Mask:
-    """Which rows have digits beyond the last column, which have words in that column, and which have a number."""
+def _signs(rows: pl.Series, widest: int, width: int) -> Mask:
+    """Which rows have digits after the last named cell, words in or just after it, a number, and unread cells."""
     overflow = rows.list.slice(widest).list.join("").str.contains("[0-9]")
-    remark = rows.list.get(widest - 1, null_on_oob=True).str.contains(r"\p{L}{2}").fill_null(False)
+    remark = rows.list.slice(widest - 1, 2).list.join(" ").str.contains(r"\p{L}{2}")
     numeric = rows.list.eval(pl.element().str.contains(r"^\s*[-+]?[0-9.,]+\s*$")).list.any()
-    return np.array([each.to_numpy() for each in (overflow, remark, numeric)], dtype=bool)
+    unread = rows.list.slice(width).list.join("").str.strip_chars() != ""
+    return np.array([each.to_numpy() for each in (overflow, remark, numeric, unread)], dtype=bool)
 
 
 def split_line(line: str, separator: str) -> list[str]:

@@ -15,7 +15,7 @@ from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.containers import chosen_sheets, damage_refused
 from thermrig_acquisition.files.headings import parse_heading, with_aliases
-from thermrig_acquisition.grid import CellGrid, ColumnHeading, Field, numbered, within_calendar
+from thermrig_acquisition.grid import CellGrid, ColumnHeading, Field, names_in_words, numbered, within_calendar
 
 # Its warnings would go to the terminal. What matters in them is checked here.
 log_manager.set_level(logging.ERROR)
@@ -34,25 +34,36 @@ _SCALINGS = (
 )
 
 
-def read_tdms(content: bytes, wanted: Sequence[str]) -> list[CellGrid]:
+def read_tdms(content: bytes, wanted: Sequence[str], notes: list[str]) -> list[CellGrid]:
     with damage_refused("TDMS"), TdmsFile.open(io.BytesIO(content)) as file:
         groups = {group.name: group for group in file.groups()}
         channels = [channel for group in groups.values() for channel in group.channels()]
         limits.refuse_above(limits.COLUMNS, len(channels), "channels")
         limits.refuse_above(limits.CELLS, sum(map(len, channels)), "values")
-        grids = [grid for name in chosen_sheets(list(groups), wanted) or groups for grid in _grids(groups[name])]
+        chosen = chosen_sheets(list(groups), wanted) or list(groups)
+        notes += [
+            f'the group "{name}" went unused (sheet in [readings] does not name it).'
+            for name in groups
+            if name not in chosen
+        ]
+        channels = [channel for name in chosen for channel in groups[name].channels()]
+        if empty := [channel.name for channel in channels if not len(channel)]:
+            notes.append(f"{names_in_words('channel', empty)} went unused (no values).")
+        starts = (_start(channel.properties) for channel in channels if len(channel))
+        first = min(filter(None, starts), default=None)
+        grids = [grid for name in chosen for grid in _grids(groups[name], first)]
         if grids and file.file_status.incomplete_final_segment:
             grids[0].notes.append("the file is cut short, and was read as far as it goes.")
         return grids
 
 
-def _grids(group: Any) -> list[CellGrid]:
-    """Channels share a grid if they share their length and their timing."""
+def _grids(group: Any, first: datetime | None) -> list[CellGrid]:
+    """Channels share a grid if they share their length and their timing. All count from the `first` one's start."""
     channels = [channel for channel in group.channels() if len(channel)]
     stamped = {len(channel) for channel in channels if channel.dtype.kind == "M"}
     alike: dict[tuple[int, tuple[float, float, datetime | None] | None], list[Field]] = {}
     for channel in channels:
-        timing = None if len(channel) in stamped else _timing(channel.properties)
+        timing = None if len(channel) in stamped else _timing(channel.properties, first)
         alike.setdefault((len(channel), timing), []).append(_field(channel, group.name))
     grids = []
     for (length, timing), fields in alike.items():
@@ -65,14 +76,19 @@ def _grids(group: Any) -> list[CellGrid]:
     return grids
 
 
-def _timing(properties: dict[str, Any]) -> tuple[float, float, datetime | None] | None:
+def _timing(properties: dict[str, Any], first: datetime | None) -> tuple[float, float, datetime | None] | None:
     if "wf_increment" not in properties:
         return None
+    started = _start(properties)
+    late = (started - first).total_seconds() if started and first else 0.0
+    return late + float(properties.get("wf_start_offset", 0)), float(properties["wf_increment"]), started and first
+
+
+def _start(properties: dict[str, Any]) -> datetime | None:
     start = properties.get("wf_start_time")
     started = start.astype("datetime64[us]").item() if isinstance(start, np.datetime64) else None
     # A waveform with relative times starts at LabVIEW's epoch, in 1904.
-    started = started.replace(tzinfo=UTC) if isinstance(started, datetime) and 1970 < started.year < 2200 else None
-    return float(properties.get("wf_start_offset", 0)), float(properties["wf_increment"]), started
+    return started.replace(tzinfo=UTC) if isinstance(started, datetime) and 1970 < started.year < 2200 else None
 
 
 def _field(channel: Any, group: str) -> Field:

@@ -5,6 +5,7 @@ from collections.abc import Iterator, Sequence
 from contextlib import suppress
 from dataclasses import replace
 from datetime import datetime, time, timedelta
+from itertools import zip_longest
 from typing import Any
 
 import polars as pl
@@ -14,22 +15,25 @@ from thermrig.errors import InputError
 from thermrig_acquisition import limits
 from thermrig_acquisition.files.containers import chosen_sheets, damage_refused
 from thermrig_acquisition.files.delimited import delimited_page, read_delimited
-from thermrig_acquisition.files.header import read_header
-from thermrig_acquisition.files.layout import ROWS_SEARCHED, find_body, footer_length
+from thermrig_acquisition.files.header import Header, read_header
+from thermrig_acquisition.files.layout import BLANK, ROWS_SEARCHED, TableBody, find_body, footer_length
 from thermrig_acquisition.files.packed_workbook import prepared
-from thermrig_acquisition.grid import CellGrid, Field, Page, numbered, places_in_words
+from thermrig_acquisition.grid import CellGrid, ColumnHeading, Field, Page, numbered, places_in_words
 
 _DAY_ZERO = datetime(1899, 12, 31)
 
 
-def read_workbook(content: bytes, wanted: Sequence[str]) -> list[CellGrid]:
-    """The wanted sheets, or else each visible one that holds readings."""
-    grids = []
-    for name, rows, (top, _) in _sheets(content, wanted, []):
-        if grid := _grid(rows, name, first_row=top + 1):
+def read_workbook(content: bytes, wanted: Sequence[str], names: Sequence[str], notes: list[str]) -> list[CellGrid]:
+    """The wanted sheets, or else each visible one that holds readings. `notes` gathers the others."""
+    grids: list[CellGrid] = []
+    headed: dict[int, tuple[Header, TableBody]] = {}
+    for name, rows, start in _sheets(content, wanted, notes):
+        if grid := _grid(rows, name, start, names, headed):
             grids.append(grid)
             if not content.startswith(b"PK") or b"xl/workbook.bin" in content:
                 grid.notes.extend(_doubted_percentages(grid))
+        elif rows:
+            notes.append(f'the sheet "{name}" went unused (no readings).')
     return grids
 
 
@@ -55,7 +59,7 @@ def _sheets(
     visible = [sheet.name for sheet in sheets if sheet.visible == SheetVisibleEnum.Visible]
     chosen = chosen_sheets([sheet.name for sheet in sheets], wanted) or visible
     why = "sheet in [readings] does not name it" if wanted else "it is hidden"
-    notes += [f'the sheet "{sheet.name}" was not used, as {why}.' for sheet in sheets if sheet.name not in chosen]
+    notes += [f'the sheet "{sheet.name}" went unused ({why}).' for sheet in sheets if sheet.name not in chosen]
     for name in chosen:
         with damage_refused("a workbook"):
             sheet = book.get_sheet_by_name(name)
@@ -79,28 +83,42 @@ def _doubted_percentages(grid: CellGrid) -> Iterator[str]:
             )
 
 
-def _grid(rows: list[list[Any]], name: str, first_row: int) -> CellGrid | None:
-    head = [list(map(_text, row)) for row in rows[:ROWS_SEARCHED]]
+def _grid(
+    rows: list[list[Any]],
+    name: str,
+    start: tuple[int, int],
+    names: Sequence[str],
+    headed: dict[int, tuple[Header, TableBody]],
+) -> CellGrid | None:
+    """`headed` has the last header that began in each column, for a sheet that has none of its own."""
+    head, first_row = [list(map(_text, row)) for row in rows[:ROWS_SEARCHED]], start[0] + 1
     try:
         if rows and len(rows[0]) == 1:
-            return replace(read_delimited(_one_column_as_text(rows)), sheet=name)
+            return replace(read_delimited(_one_column_as_text(rows), names), sheet=name)
         body = find_body(head)
     except InputError:
         return None
-    header = read_header(head, body)
-    last_rows = [list(map(_text, row)) for row in rows[body.start :][-200:]]
-    readings = rows[body.start : len(rows) - footer_length(last_rows, body)]
-    fields = (
-        Field(heading, _cells(cells))
-        for heading, cells in zip(header.headings, zip(*readings, strict=True), strict=False)
-    )
-    grid = CellGrid(
-        tuple(each for each in fields if each.is_used), numbered(len(readings), first_row + body.start), name
-    )
-    if header.skipped:
-        skipped = places_in_words("row", [first_row + row for row in header.skipped])
-        grid.notes.append(f"{skipped} had no time or label, and went unused.")
-    return grid
+    header = read_header(head, body, names)
+    notes = header.notes("row", first_row)
+    lacks_header = not header.width and start[1] in headed and _fits_under(body, *headed[start[1]])
+    if lacks_header:
+        header = headed[start[1]][0]
+        notes.append("there is no header, so the columns were named as in the sheet before.")
+    elif header.width:
+        headed[start[1]] = header, body
+    end = len(rows) - footer_length([list(map(_text, row)) for row in rows[body.start :][-200:]], body)
+    if footer := [first_row + row for row in range(end, len(rows)) if any(cell != "" for cell in rows[row])]:
+        notes.append(f"{places_in_words('row', footer)} went unused (below the readings).")
+    count = end - body.start
+    columns = zip_longest(header.headings, zip(*rows[body.start : end], strict=True), fillvalue=[""] * count)
+    fields = (Field(heading, _cells(cells)) for heading, cells in columns if isinstance(heading, ColumnHeading))
+    used = tuple(each for each in fields if each.is_used)
+    return CellGrid(used, numbered(count, first_row + body.start), name, notes=notes, lacks_header=lacks_header)
+
+
+def _fits_under(body: TableBody, header: Header, its_body: TableBody) -> bool:
+    kinds = zip(body.pattern, its_body.pattern, strict=False)
+    return len(body.pattern.rstrip()) <= len(header.headings) and all(len(set(pair) - {BLANK}) < 2 for pair in kinds)
 
 
 def _cells(cells: Sequence[Any]) -> pl.Series:

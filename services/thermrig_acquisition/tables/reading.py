@@ -1,6 +1,7 @@
 """Which sheets of a file hold the table, and which reader they need."""
 
 from thermrig.errors import InputError, located
+from thermrig.messages.plan import DecimalMark
 from thermrig.messages.plugin_description import TableFile
 from thermrig.text.letter_case import folded
 from thermrig_acquisition import limits
@@ -13,7 +14,7 @@ from thermrig_acquisition.tables.unfolding import unfolded
 _ROWS_SAMPLED = 100
 
 
-def read_declared_table(file: str, content: bytes, declared: TableFile, decimal: str | None) -> Log:
+def read_declared_table(file: str, content: bytes, declared: TableFile, decimal: DecimalMark | None) -> Log:
     """Of a workbook, the sheet that is named as the plan's table, or else all visible sheets that are no logs."""
     if not declared.tabulated:
         return read_table(file, content, declared.key, decimal)

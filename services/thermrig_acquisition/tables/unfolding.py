@@ -10,7 +10,7 @@ from thermrig.messages.plugin_description import Quantity, TableFile
 from thermrig.messages.readings import Column
 from thermrig_acquisition.grid import Page, quoted
 from thermrig_acquisition.tables.blocks import Block, blocks_of
-from thermrig_acquisition.tables.cells import Cell, CellReader
+from thermrig_acquisition.tables.cells import Cell, CellReader, CellRow
 from thermrig_acquisition.tables.headings import Headings, read_headings
 from thermrig_acquisition.tables.phrases import Term
 from thermrig_acquisition.tables.points import Point, Titled, points_of, titled
@@ -41,7 +41,7 @@ def unfolded(pages: Sequence[Page], declared: TableFile, decimal: str | None, no
 
 
 def _headed(blocks: list[Block], declared: TableFile, name: Cell, notes: list[str]) -> Iterator[tuple[Block, Headings]]:
-    headings, titles = None, []
+    headings, titles = None, list[CellRow]()
     for block in (each for each in blocks if each.body):
         block = Block([*titles, *block.header], block.body)
         if headings := read_headings(block, declared, name) or headings:

@@ -9,7 +9,8 @@ import numpy as np
 from thermrig.errors import InputError
 from thermrig.messages.codec import Floats
 from thermrig_acquisition.grid import CellGrid, quoted
-from thermrig_acquisition.times.written import MONTHS, Written
+from thermrig_acquisition.times.languages import MONTHS
+from thermrig_acquisition.times.written import Written
 
 DAY = 86400.0
 _EPOCH = date(1970, 1, 1)
@@ -18,7 +19,7 @@ _IN_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 def dated_seconds(written: Written, grid: CellGrid, order: str | None, near: Sequence[float]) -> Floats:
     """Wall-clock seconds since 1970. `near` are times that the log is known to reach, such as the plan's periods."""
-    parts = [re.findall(r"[0-9]+|[a-zà-ÿ]+", text.lower()) for text in written.dates]
+    parts = [re.findall(r"[0-9]+|[a-z]+", text.lower()) for text in written.dates]
     days = {each: np.array([_day(part, each) for part in parts]) for each in ([order] if order else _IN_WORDS)}
     possible = {each: found for each, found in days.items() if not np.isnan(found).any()}
     if not possible:
@@ -44,7 +45,7 @@ def _day(parts: list[str], order: str) -> float:
     elif parts[1].isalpha() and (order == "mdy" or len(parts[2]) == 4):
         order = "dmy"
     day, month, year = (parts[order.index(letter)] for letter in "dmy")
-    named = next((number for number, names in enumerate(MONTHS, start=1) if re.match(names, month)), None)
+    named = next((number for number, name in enumerate(MONTHS, start=1) if name[:3] == month[:3]), None)
     try:
         century = {2: 2000 if int(year) < 70 else 1900, 4: 0}[len(year)]
         found = date(century + int(year), named or int(month), int(day))

@@ -17,10 +17,10 @@ from thermrig_acquisition.grid import CellGrid, Field, Rows
 from thermrig_acquisition.numbers import counting_numbers, plain_numbers
 from thermrig_acquisition.times.columns import ELAPSED_WORD, FRACTIONS, TIME_WORD, TimeColumns, words_of
 from thermrig_acquisition.times.dates import DAY, dated_seconds
+from thermrig_acquisition.times.twelve_hours import with_halves_of_the_day
 from thermrig_acquisition.times.written import MINUTES_AND_SECONDS, Written, form_of, take_apart
 from thermrig_acquisition.times.zones import offsets_of, zone_in_heading
 
-_HOUR = 3600
 _SERIAL_OF_1970 = 25569
 _SERIALS = (29221, 73051)  # 1980 to 2100
 _UNIX = (6e8, 2.9e9)  # 1989 to 2061
@@ -42,6 +42,11 @@ class Stamps:
     offsets: Floats | None = None
     zone: str | None = None
     started: datetime | None = None
+
+    @property
+    def moments(self) -> Floats:
+        """The seconds in UTC, if the log gives its offsets."""
+        return self.seconds if self.offsets is None else self.seconds - self.offsets
 
     def rows(self, index: Rows) -> "Stamps":
         return replace(self, seconds=self.seconds[index], offsets=None if self.offsets is None else self.offsets[index])
@@ -85,41 +90,42 @@ def _typed(cells: pl.Series) -> Stamps:
 
 
 def _written(grid: CellGrid, columns: TimeColumns, options: ReadingsSource, near: Sequence[float]) -> Stamps:
-    written = _taken_apart(columns)
+    written = _taken_apart(columns, options.language)
     if not written.dates:
-        stamps = _undated(written, columns.main, options.time_unit, grid.notes)
-        if stamps.kind != "elapsed":
-            _refuse_bare_twelve_hours(written, grid)
-        return stamps
-    _refuse_bare_twelve_hours(written, grid)
+        if (stamps := _undated(written, columns.main, options.time_unit, grid.notes)).kind == "elapsed":
+            return stamps
+        if (clock := with_halves_of_the_day(written, options.half_of_day, grid)) is written.clock:
+            return stamps
+        return Stamps("time of day", clock + DAY * _midnights_passed(clock))
+    written = replace(written, clock=with_halves_of_the_day(written, options.half_of_day, grid))
     seconds = dated_seconds(written, grid, options.date_order, near)
-    if written.zones is None:
-        return Stamps("dated", seconds)
-    return Stamps("dated", seconds, offsets_of(written.zones, seconds, options.timezone, grid))
+    if written.zones is not None:
+        return Stamps("dated", seconds, offsets_of(written.zones, seconds, options.timezone, grid))
+    return Stamps("dated", _with_bare_serials(seconds, written, columns, grid))
 
 
-def _refuse_bare_twelve_hours(written: Written, grid: CellGrid) -> None:
-    """Such times would put the afternoon before the morning, or half a day after it."""
-    if written.twelve_hour or (written.clock < _HOUR).any() or (written.clock >= 13 * _HOUR).any():
-        return
-    rows = np.flatnonzero(np.isfinite(written.clock))
-    hours, days = written.clock[rows] // _HOUR, written.date_index[rows]
-    turns = np.flatnonzero((np.abs(np.diff(hours)) == 11) & (np.diff(days) == 0))
-    if len(turns):
-        raise InputError(
-            "one o'clock stands next to twelve, with no AM or PM. Save the log with those, or with 24-hour times.",
-            grid.place(rows[turns[0] + 1]),
-        )
+def _with_bare_serials(seconds: Floats, written: Written, columns: TimeColumns, grid: CellGrid) -> Floats:
+    """A spreadsheet's cell that has lost its format shows the number of its day. It counts if it fits the others."""
+    rows = np.flatnonzero(np.isnan(seconds))
+    if len(rows) in (0, len(seconds)) or not columns.main.is_text:
+        return seconds
+    days = plain_numbers(columns.main.cells.gather(rows)) - _SERIAL_OF_1970
+    found = np.floor(days) * DAY + written.clock[rows] if columns.time_of_day else _from_days(days)
+    fits = (found >= np.nanmin(seconds) - DAY) & (found <= np.nanmax(seconds) + DAY)
+    if fits.any():
+        seconds[rows[fits]] = found[fits]
+        grid.notes.append(f"the time in {grid.place(*rows[fits])} is a bare number, and was read as a serial date.")
+    return seconds
 
 
-def _taken_apart(columns: TimeColumns) -> Written:
+def _taken_apart(columns: TimeColumns, language: str | None) -> Written:
     if columns.time_of_day is None:
-        written = take_apart(columns.main.cells.cast(pl.String))
+        written = _with_bare_day_fractions(columns.main, language)
         if not written.dates:
             return written
         return replace(written, clock=np.where(written.clock > DAY, np.nan, written.clock))
     dates = columns.main.text()
-    days, time = take_apart(dates.forward_fill()), _time_of_day(columns.time_of_day)
+    days, time = take_apart(dates.forward_fill(), language), _time_of_day(columns.time_of_day, language)
     clock = time.clock
     if dates.null_count():
         # A date that is written only once goes on past midnight.
@@ -128,10 +134,20 @@ def _taken_apart(columns: TimeColumns) -> Written:
     return replace(time, dates=days.dates, date_index=days.date_index, clock=clock)
 
 
-def _time_of_day(field: Field) -> Written:
+def _time_of_day(field: Field, language: str | None = None) -> Written:
     if _is_written(field):
-        return take_apart(field.text().str.replace(r"^(\d\d?)\.(\d\d)\.(\d\d)$", "${1}:${2}:${3}"))
+        return _with_bare_day_fractions(field, language)
     return Written([], np.full(len(field.cells), -1), _from_days(plain_numbers(field.cells)), None, False)
+
+
+def _with_bare_day_fractions(field: Field, language: str | None) -> Written:
+    """Among times of day, a cell that has lost its format shows a part of a day."""
+    cells = field.cells.cast(pl.String)
+    written = take_apart(cells, language)
+    if not written.dates and len(rows := np.flatnonzero(np.isnan(written.clock))):
+        days = plain_numbers(cells.gather(rows))
+        written.clock[rows] = _from_days(np.where((days > 0) & (days < 1), days, np.nan))
+    return written
 
 
 def _undated(written: Written, field: Field, unit: str | None, notes: list[str]) -> Stamps:

@@ -2,11 +2,12 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
+from typing import Annotated
 
 from cyclopts import Parameter
 
 from thermrig.messages.log_summary import LogSummary
-from thermrig.messages.plan import DateOrder, DecimalMark, ReadingsSource, TimeUnit
+from thermrig.messages.plan import DateOrder, DecimalMark, HalfOfDay, ReadingsSource, Repeats, TimeUnit
 from thermrig_acquisition.summarise import summarise
 from thermrig_cli.output.progress import reading_progress
 from thermrig_pipeline.plan_files import read_file
@@ -31,6 +32,20 @@ class LogOptions:
         The unit of an elapsed time that states none.
     timezone
         The zone of the wall clock, such as Europe/London.
+    language
+        The language of the words in its times, such as cs.
+    half_of_day
+        When a log begins whose twelve-hour times have no AM or PM.
+    tag
+        A column that says which sensor a row is from. Repeat it for each. With --empty-tag, no column does.
+    value
+        A column that holds the readings of those sensors. Repeat it for each.
+    repeats
+        What counts where a sensor has several values for one time.
+    names
+        A heading in place of the log's own. Repeat it for each column from the left.
+    no_reading
+        A further number that the logger writes for no reading. Repeat it for each.
     """
 
     date_order: DateOrder | None = None
@@ -39,9 +54,17 @@ class LogOptions:
     time: str | None = None
     time_unit: TimeUnit | None = None
     timezone: str | None = None
+    language: str | None = None
+    half_of_day: HalfOfDay | None = None
+    tag: tuple[str, ...] | None = None
+    value: Annotated[tuple[str, ...] | None, Parameter(negative=())] = None
+    repeats: Repeats | None = None
+    names: Annotated[tuple[str, ...] | None, Parameter(negative=())] = None
+    no_reading: Annotated[tuple[float, ...] | None, Parameter(negative=())] = None
 
     def source(self, log: Path) -> ReadingsSource:
-        return ReadingsSource(file=log.as_posix(), **{key: value for key, value in asdict(self).items() if value})
+        given = {key: value for key, value in asdict(self).items() if value not in (None, "")}
+        return ReadingsSource(file=log.as_posix(), **given)
 
     def summary(self, log: Path) -> LogSummary:
         content = read_file(log)

@@ -9,6 +9,8 @@ from thermrig.messages.plugin_description import TableFile
 
 DateOrder: TypeAlias = Literal["dmy", "mdy", "ymd"]
 DecimalMark: TypeAlias = Literal[".", ","]
+HalfOfDay: TypeAlias = Literal["am", "pm"]
+Repeats: TypeAlias = Literal["first", "last", "mean"]
 TimeUnit: TypeAlias = Literal["ms", "s", "min", "h", "d"]
 
 
@@ -55,6 +57,13 @@ class ReadingsSource(Record, frozen=True, kw_only=True):
     )
     decimal: Annotated[DecimalMark, key("The decimal mark, where 1,234 could be either")] | None = None
     sheet: Annotated[str | tuple[str, ...], key("The workbook's sheet or sheets to read")] = ()
+    language: Annotated[str, key("The language of the words in its times, such as cs")] | None = None
+    half_of_day: Annotated[HalfOfDay, key("When a log begins whose twelve-hour times have no AM or PM")] | None = None
+    tag: Annotated[str | tuple[str, ...], key("The columns that say which sensor a row is from")] | None = None
+    value: Annotated[str | tuple[str, ...], key("The columns that hold the readings of those sensors")] = ()
+    repeats: Annotated[Repeats, key("What counts where a sensor has several values for one time")] | None = None
+    names: Annotated[tuple[str, ...], key("A heading for each column from the left, in place of the log's own")] = ()
+    no_reading: Annotated[tuple[float, ...], key("Further numbers that the logger writes for no reading")] = ()
 
     @property
     def sheet_names(self) -> tuple[str, ...]:

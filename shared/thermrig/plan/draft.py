@@ -50,7 +50,8 @@ def _marked(line: re.Match[str], summary: LogSummary) -> str:
 
 
 def _readings(source: ReadingsSource, summary: LogSummary) -> Iterator[str]:
-    yield from (f"{key} = {_toml(value)}" for key, value in msgspec.to_builtins(source).items() if value)
+    given, unset = msgspec.to_builtins(source), msgspec.to_builtins(ReadingsSource())
+    yield from (f"{key} = {_toml(value)}" for key, value in given.items() if value != unset[key])
     if isinstance(summary.first_time, datetime):
         yield f"# The log runs from {summary.first_time:%Y-%m-%dT%H:%M:%S} to {summary.last_time:%Y-%m-%dT%H:%M:%S}."
     elif summary.first_time is not None and summary.started is None:

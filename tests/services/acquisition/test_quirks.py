@@ -59,7 +59,10 @@ def test_an_uneven_file_is_read_in_parts(monkeypatch):
     monkeypatch.setattr(splitting, "_LINES_AT_ONCE", 3)
     content = log("time,a,b", *(f"@,{row},1" if row != 7 else "# lit\n@,1" for row in range(12)))
     assert values(columns(content)["a"]) == [0, 1, 2, 3, 4, 5, 6, 8, 9, 10, 11]
-    assert "line 10 " in seen(content).assumptions[0]
+    assert seen(content).assumptions == (
+        "log: line 9 went unused (comments).",
+        "log: line 10 had too many or too few cells, and went unused.",
+    )
 
 
 def test_a_tag_may_begin_with_the_sign_of_a_comment():
@@ -89,9 +92,10 @@ def test_a_known_code_of_bad_quality_is_bad_even_in_every_row():
     assert values(columns(log("Tag,Time,Value,Quality", "a,@,0,24", "a,@,0,24"))["a"]) == [None, None]
 
 
-def test_a_unit_may_stand_in_the_next_column_but_may_not_change():
+def test_a_unit_may_stand_in_the_next_column_but_may_not_change_its_kind():
     assert columns(log("time,a,unit", "@,70,DEGREE F", "@,71,°F"))["a"].unit == "°F"
-    assert "several units" in columns(log("time,a,unit", "@,990,mV", "@,1.1,V"))["a"].unreadable
+    assert "several units" in columns(log("time,a,unit", "@,990,mV", "@,1.1,A"))["a"].unreadable
+    assert values(columns(log("time,a,unit", "@,990,mV", "@,1.1,V"))["a"]) == [990, pytest.approx(1100)]
 
 
 def test_a_minus_may_follow_its_number_and_hydras_overload_is_no_number():
