@@ -11,8 +11,11 @@ from thermrig.errors import InputError, located
 from thermrig.messages.dataset import Dataset, Span
 from thermrig.messages.result import PeriodResult, Provenance, Result
 from thermrig.plugin import Evaluation, Note, Period, Plugin, RigTest
+from thermrig_calculation.doubts.evidence import Evidence
+from thermrig_calculation.doubts.search import search
+from thermrig_calculation.doubts.weighing import Outcome, Scales, watched_figures
 from thermrig_calculation.faults import plugin_faults, with_all_that_is_missing
-from thermrig_calculation.judging import judged_checks, verdict_of
+from thermrig_calculation.judging import as_agreed, judged_checks, unasked_declarations, verdict_of
 from thermrig_calculation.well_formed import well_formed
 
 
@@ -25,8 +28,10 @@ def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
                 raise InputError(f"{cause} `thermrig periods PLAN` proposes them from the log.", "[[periods]]")
             rule, periods = find_periods(dataset, plugin)
             dataset = replace(dataset, periods=periods)
-        result = _result(dataset, plugin, plugin.evaluate(rig_test(dataset, plugin)))
-        return well_formed(replace(result, periods_found_by=rule))
+        test = rig_test(dataset, plugin)
+        evaluation = plugin.evaluate(test)
+        result = well_formed(replace(_result(dataset, plugin, evaluation), periods_found_by=rule))
+        return _with_doubts(result, Evidence(test, dataset, plugin.quantities, evaluation.unsteady), plugin, evaluation)
 
 
 def find_periods(dataset: Dataset, plugin: Plugin[Any, Any]) -> tuple[str, tuple[Span, ...]]:
@@ -92,6 +97,25 @@ def _result(dataset: Dataset, plugin: Plugin[Any, Any], evaluation: Evaluation) 
         provenance=Provenance(
             thermrig_version=version("thermrig"), plan=plan.name, plan_sha256=plan.sha256, files=dataset.file_hashes
         ),
+    )
+
+
+def _with_doubts(result: Result, evidence: Evidence, plugin: Plugin[Any, Any], evaluation: Evaluation) -> Result:
+    def calculate_again(test: RigTest[Any, Any]) -> Outcome:
+        again = plugin.evaluate(test)
+        checks = as_agreed([*again.checks, *unasked], test.deviations)
+        return Outcome(checks, watched_figures(again.values, again.margins), again.suspicions)
+
+    plan = evidence.dataset.plan
+    unasked = list(unasked_declarations(plan, plugin.declarables))
+    outcome = Outcome(result.checks, watched_figures(result.values, evaluation.margins), evaluation.suspicions)
+    found = search(evidence, Scales(outcome, calculate_again), evaluation.excusing_clauses)
+    return replace(
+        result,
+        doubts=found.open(plan.answers),
+        answered_doubts=found.answered(plan.answers),
+        unused_answers=found.unused(plan.answers),
+        findings=tuple(sorted((*result.findings, *found.findings), key=lambda finding: finding.outside_periods)),
     )
 
 

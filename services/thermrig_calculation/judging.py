@@ -16,7 +16,7 @@ _CLAUSE = re.compile(r"(\d+|[A-Z])(\.\d+)*")
 
 def judged_checks(checks: Iterable[Check], plan: Plan, declarables: Iterable[Declarable]) -> tuple[Check, ...]:
     """The plugin's checks in the standard's order, with what the plan declares and what the parties agreed."""
-    judged = [*checks, *_unasked_declarations(plan, [each.clause for each in declarables])]
+    judged = [*checks, *unasked_declarations(plan, declarables)]
     for index, deviation in enumerate(plan.deviations):
         if not any(_covers(deviation, check) for check in judged):
             raise InputError(_no_such_condition(deviation, judged), place(("deviations", index)))
@@ -35,11 +35,12 @@ def verdict_of(checks: tuple[Check, ...]) -> Verdict:
         return "invalid"
     if ("requirement", "fail") in seen:
         return "fail"
-    return "pass" if ("requirement", "pass") in seen else "rated"
+    return "pass" if ("requirement", "pass") in seen and ("requirement", "not_checked") not in seen else "rated"
 
 
-def _unasked_declarations(plan: Plan, asked: list[str]) -> Iterator[Check]:
+def unasked_declarations(plan: Plan, declarables: Iterable[Declarable]) -> Iterator[Check]:
     """An engineer may vouch for any clause. That stands beside our own checks of it, and replaces none."""
+    asked = [each.clause for each in declarables]
     for clause, met in plan.declarations.items():
         if clause in asked:
             continue

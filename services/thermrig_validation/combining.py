@@ -1,14 +1,9 @@
-"""Several sensors of one quantity as one series."""
+"""Several sensors of one quantity as one series, and what is to be said of them."""
 
 from collections.abc import Mapping
-from functools import reduce
-
-import numpy as np
-from msgspec.structs import replace
-from numpy.typing import NDArray
 
 from thermrig.errors import InputError
-from thermrig.messages.codec import Floats
+from thermrig.messages.combining import combination
 from thermrig.messages.plugin_description import Quantity
 from thermrig.messages.series import Series
 from thermrig_validation.remarks import Remarks
@@ -16,67 +11,15 @@ from thermrig_validation.screening.agreement import flag_disagreement
 
 
 def combine(quantity: Quantity, by_name: Mapping[str, Series], remarks: Remarks) -> Series:
-    """Flows, powers and totalisers add, and a sum always has all its parts. All else is averaged."""
-    sensors = list(by_name.values())
-    if len(sensors) == 1:
-        return sensors[0]
-    on_change = all(sensor.on_change for sensor in sensors)
-    breaks = np.unique([time for sensor in sensors for time in sensor.breaks])
-    # A mean of held values changes when one of them drops out.
-    more_times = breaks if on_change and not quantity.totaliser else np.empty(0)
-    times = reduce(_union, (sensor.times for sensor in sensors), more_times)
-    rows = {name: _aligned(quantity, sensor, times) for name, sensor in by_name.items()}
-    total, count = _total(list(rows.values()))
-    like = replace(sensors[0], on_change=on_change, breaks=tuple(breaks.tolist()))
-    if quantity.combine == "sum" or quantity.totaliser:
-        if len(times) and not (count == len(sensors)).any():
+    if len(by_name) == 1:
+        return next(iter(by_name.values()))
+    joined = combination(quantity, by_name.values())
+    if quantity.adds_up:
+        if len(joined.times) and not len(joined.series):
             raise InputError("its sensors add up, but one of them has no readings.", f"[channels] {quantity.name}")
-        return replace(like, times=times, values=total).only(count == len(sensors))
-    reason, partial = "A sensor gave no reading, so the mean is of the others", (count > 0) & (count < len(sensors))
-    remarks.found(quantity.label, times[partial], kind="sensor_missing", reason=reason, left_out=False)
-    flag_disagreement(quantity, times, rows, remarks)
-    all_broken = breaks[np.isnan([sensor.held_at(breaks) for sensor in sensors]).all(axis=0)]
-    total /= np.maximum(count, 1)
-    return replace(like, times=times, values=total, breaks=tuple(all_broken.tolist())).only(count > 0)
-
-
-def _union(some: Floats, others: Floats) -> Floats:
-    if not len(some) or some is others or np.array_equal(some, others):
-        return others
-    # A stable sort only merges the two runs, where np.union1d would sort them afresh.
-    times = np.sort(np.concatenate((some, others)), kind="stable")
-    return np.asarray(times[np.r_[True, times[1:] > times[:-1]]])
-
-
-def _total(rows: list[Floats]) -> tuple[Floats, NDArray[np.int32]]:
-    """The sum of the sensors that have a value at each time, and how many do."""
-    total, count = np.zeros(len(rows[0])), np.zeros(len(rows[0]), dtype=np.int32)
-    for row in rows:
-        known = ~np.isnan(row)
-        np.add(total, row, out=total, where=known)
-        count += known
-    return total, count
-
-
-def _aligned(quantity: Quantity, sensor: Series, times: Floats) -> Floats:
-    """The sensor's value at each of `times`, which include all its own; NaN where it has none."""
-    if len(sensor) == len(times):
-        return sensor.values
-    if quantity.totaliser:
-        return sensor.interpolated_at(times)
-    if quantity.combine == "sum" or sensor.on_change:
-        return sensor.held_at(times)
-    values = sensor.interpolated_at(times)
-    if len(sensor) > 1:
-        values[_in_gap(sensor, times)] = np.nan
-    return values
-
-
-def _in_gap(sensor: Series, times: Floats) -> NDArray[np.bool_]:
-    """A slower or offset sensor is interpolated between its readings, but one that dropped out is not."""
-    steps = np.diff(sensor.times)
-    gaps = np.flatnonzero(steps > 1.5 * np.median(steps))
-    edges = np.zeros(len(times) + 1, dtype=np.int8)
-    edges[np.searchsorted(times, sensor.times[gaps], side="right")] += 1
-    edges[np.searchsorted(times, sensor.times[gaps + 1])] -= 1
-    return np.cumsum(edges[:-1], dtype=np.int8) > 0
+        return joined.series
+    partial = joined.times[(joined.count > 0) & (joined.count < len(by_name))]
+    reason = "A sensor gave no reading, so the mean is of the others"
+    remarks.found(quantity.label, partial, kind="sensor_missing", reason=reason, left_out=False)
+    flag_disagreement(quantity, joined.times, dict(zip(by_name, joined.rows, strict=True)), remarks)
+    return joined.series

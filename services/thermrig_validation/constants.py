@@ -11,6 +11,7 @@ from thermrig.messages.dataset import Constant
 from thermrig.messages.plugin_description import PluginDescription, Quantity
 from thermrig.plan.schema import KeyPath, place
 from thermrig.wording.figures import number, with_unit
+from thermrig_validation.gauge_pressures import refuse_absolute
 from thermrig_validation.plausibility import units_that_fit
 
 
@@ -27,6 +28,7 @@ def read_constants(
 
 def _constant(entry: float | str, quantity: Quantity) -> Constant:
     written, given_unit = units.split_amount(entry) if isinstance(entry, str) else (entry, None)
+    refuse_absolute(given_unit, quantity)
     unit = units.fitting_unit(given_unit, quantity.units) if given_unit else quantity.unit
     value = units.convert(written, given_unit or unit, unit)
     low, high = quantity.plausible if quantity.plausible and unit == quantity.unit else (-math.inf, math.inf)

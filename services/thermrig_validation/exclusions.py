@@ -6,6 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from thermrig.errors import InputError
+from thermrig.messages.plugin_description import Quantity
 from thermrig.messages.readings import Readings
 from thermrig.messages.series import TIME_SLACK, Series
 from thermrig.plan.moments import seconds_at
@@ -48,3 +49,17 @@ def without_excluded(series: Series, quantity: str, exclusions: list[ExcludedSpa
     for start, end in spans:
         kept &= (series.times < start - TIME_SLACK) | (series.times > end + TIME_SLACK)
     return replace(series.only(kept), excluded=spans)
+
+
+def excluded_readings(whole: Series, kept: Series, quantity: Quantity) -> Series:
+    """The plausible readings that were left out, so that the test can be calculated with them too."""
+    left_out = np.zeros(len(whole), dtype=bool)
+    for start, end in kept.excluded:
+        left_out |= (whole.times >= start - TIME_SLACK) & (whole.times <= end + TIME_SLACK)
+    low, high = quantity.plausible or (-np.inf, np.inf)
+    readings = whole.only(left_out & (whole.values >= low) & (whole.values <= high))
+    if not (quantity.totaliser and len(kept)):
+        return readings
+    # A count that was unwound may start from another zero without them.
+    before = kept.times[np.maximum(np.searchsorted(kept.times, readings.times) - 1, 0)]
+    return replace(readings, values=readings.values + kept.interpolated_at(before) - whole.interpolated_at(before))

@@ -41,7 +41,7 @@ def units_that_fit(numbers: Floats, quantity: Quantity) -> list[str]:
         return []
     low, high = quantity.plausible
     off_middle = {}
-    for unit in UNITS:
+    for unit in (each for each in UNITS if not each.absolute):
         try:
             values = units.convert(numbers, unit.symbol, quantity.unit)
         except InputError:

@@ -1,5 +1,7 @@
 """What validation has to tell the reader of the report."""
 
+from collections.abc import Iterator
+from contextlib import contextmanager
 from dataclasses import dataclass, field
 
 import numpy as np
@@ -20,7 +22,17 @@ class Remarks:
     flag_suspects: bool = True
     assumptions: list[str] = field(default_factory=list)
     sources: list[ChannelRecord] = field(default_factory=list)
-    _found: list[tuple[Flagged, list[str]]] = field(default_factory=list)
+    _found: list[list[Flagged]] = field(default_factory=list)
+    _about: tuple[tuple[str, str], ...] = ()
+
+    @contextmanager
+    def about(self, quantity: str, sensor: str) -> Iterator[None]:
+        """Whatever is flagged meanwhile is about this sensor."""
+        self._about = ((quantity, sensor),)
+        try:
+            yield
+        finally:
+            self._about = ()
 
     def found(self, subject: str, times: Floats, *, kind: str, reason: str, left_out: bool) -> None:
         """Record the readings at `times`, if there are any."""
@@ -29,15 +41,23 @@ class Remarks:
     def flag(self, flagged: Flagged) -> None:
         if not len(flagged.times):
             return
-        for earlier, subjects in self._found:
-            if _same_rows(earlier, flagged):
-                subjects.append(flagged.subject)
+        flagged = replace(flagged, sensors=self._about)
+        for alike in self._found:
+            if _same_rows(alike[0], flagged):
+                alike.append(flagged)
                 return
-        self._found.append((flagged, [flagged.subject]))
+        self._found.append([flagged])
 
     @property
     def flagged(self) -> list[Flagged]:
-        return [replace(each, subject=_listed(subjects)) for each, subjects in self._found]
+        return [
+            replace(
+                alike[0],
+                subject=_listed([each.subject for each in alike]),
+                sensors=tuple(sensor for each in alike for sensor in each.sensors),
+            )
+            for alike in self._found
+        ]
 
 
 def _same_rows(one: Flagged, other: Flagged) -> bool:

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.messages.batch import FLAGS
+from thermrig.messages.batch import AT_LIMIT, FLAGS, FORCED, WRONG_UNIT
 from thermrig.messages.codec import Floats
 from thermrig.messages.flagged import Flagged
 from thermrig.messages.readings import Column, Readings
@@ -16,6 +16,11 @@ from thermrig_validation.remarks import Remarks
 
 # A flag ends before the next reading, which does not bear it.
 _JUST_BEFORE = 3 * TIME_SLACK
+_REMEDIES = {
+    FORCED: "Release the value at its source. Leave these readings out in [[exclusions]], or move the period",
+    AT_LIMIT: "Widen the instrument's range. Leave these readings out in [[exclusions]], or move the period",
+    WRONG_UNIT: "Find out which unit is right. Give it in [channels] and in the sources file, and say so in an answer",
+}
 
 
 def with_held_columns(readings: Readings) -> Readings:
@@ -45,13 +50,16 @@ def flagged_by_source(series: Series, parts: tuple[LoggedColumn, ...], subject: 
             stops = np.unique(np.r_[series.times, series.breaks, np.inf])
             ends = stops[stops.searchsorted(times, side="right")] - _JUST_BEFORE
             ends = np.clip(ends, times, max(part.times.max(initial=-np.inf) for part in parts))
-        yield Flagged(subject=subject, kind=flag, reason=reason, left_out=False, times=times, ends=ends)
+        remedy = _REMEDIES.get(flag, "")
+        yield Flagged(subject=subject, kind=flag, reason=reason, left_out=False, times=times, ends=ends, remedy=remedy)
 
 
-def with_breaks(series: Series, parts: tuple[LoggedColumn, ...], subject: str, remarks: Remarks) -> Series:
-    """In any log, a cell that is marked as bad ends a held value too."""
+def with_breaks(
+    series: Series, parts: tuple[LoggedColumn, ...], silences: Floats, subject: str, remarks: Remarks
+) -> Series:
+    """In any log, a cell that is marked as bad ends a held value too, and so does each of the `silences`."""
     breaks = [part.times[part.column.held == 0] for part in parts if part.column.held is not None]
-    times = np.unique(np.concatenate([[], *breaks]))
+    times = np.unique(np.concatenate([silences, *breaks]))
     reason = "An outage or bad quality: no value from then until the next reading"
     ends = np.r_[series.times, np.inf][np.searchsorted(series.times, times)] if len(times) else times
     ends = np.clip(ends, times, max(part.times.max(initial=-np.inf) for part in parts))

@@ -1,14 +1,21 @@
 """The validation stage: readings as a dataset."""
 
 from collections.abc import Iterator
+from contextlib import suppress
+from functools import cache, partial
 
+import numpy as np
+from msgspec.structs import replace
+
+from thermrig import units
 from thermrig.errors import InputError, located, together
-from thermrig.messages.dataset import Dataset
+from thermrig.messages.dataset import Channel, Dataset
 from thermrig.messages.plan import Plan
 from thermrig.messages.plugin_description import PluginDescription, Quantity
 from thermrig.messages.readings import Readings
+from thermrig.messages.series import Series
 from thermrig_validation.binding import bind, missing_column
-from thermrig_validation.channels import build_channel
+from thermrig_validation.channels import Surroundings, build_channel
 from thermrig_validation.constants import read_constants
 from thermrig_validation.every_fault import every_fault
 from thermrig_validation.exclusions import read_exclusions
@@ -16,6 +23,7 @@ from thermrig_validation.instruments import with_registered_calibrations
 from thermrig_validation.periods import read_periods
 from thermrig_validation.remarks import Remarks
 from thermrig_validation.rig_columns import remark_on_clocks, with_held_columns
+from thermrig_validation.screening.silences import silences
 from thermrig_validation.tables import bind_table
 
 
@@ -41,8 +49,29 @@ def _validate(readings: Readings, description: PluginDescription, remarks: Remar
         bound[each.name] = with_registered_calibrations(each, bound[each.name], plan, periods, remarks)
     remark_on_clocks(readings, remarks)
     remarks.assumptions += _overridden(plan, [each for each in description.quantities if each.name in bound])
+    quantities = {quantity.name: quantity for quantity in description.quantities}
+
+    def unremarked(name: str) -> Channel:
+        return build_channel(quantities[name], bound[name], around, Remarks(readings.clock))
+
+    def atmosphere(gauge: Quantity) -> Series | None:
+        barometer = quantities[gauge.above or ""]
+        if constant := constants.get(barometer.name):
+            log = Series(times=np.zeros(1), values=np.array([constant.value]))
+        elif barometer.name in bound:
+            log = unremarked(barometer.name).series
+        else:
+            return None
+        return replace(log, values=units.convert(log.values, barometer.unit, gauge.unit))
+
+    around = Surroundings(exclusions, cache(partial(silences, readings)), atmosphere)
+    overridden = {}
+    for name in filter(bound.__contains__, constants if remarks.flag_suspects else ()):
+        # A constant is often given because the column is unusable.
+        with suppress(InputError):
+            overridden[name] = unremarked(name)
     channels = {
-        quantity.name: build_channel(quantity, bound[quantity.name], exclusions, remarks)
+        quantity.name: build_channel(quantity, bound[quantity.name], around, remarks)
         for quantity in description.quantities
         if quantity.name in bound and quantity.name not in constants
     }
@@ -62,6 +91,7 @@ def _validate(readings: Readings, description: PluginDescription, remarks: Remar
         flagged=tuple(remarks.flagged),
         assumptions=tuple(remarks.assumptions),
         file_hashes=readings.file_hashes,
+        overridden=overridden,
     )
 
 

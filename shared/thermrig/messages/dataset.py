@@ -10,17 +10,30 @@ from thermrig.messages.result import ChannelRecord, Finding
 from thermrig.messages.series import Series
 
 
+class SensorFacts(Record, frozen=True, kw_only=True):
+    """`digit` is the size of the last digit logged. `excluded` are the plausible readings that the plan left out."""
+
+    digit: float = 0.0
+    unit_assumed: bool = False
+    excluded: Series | None = None
+
+
 class Channel(Record, frozen=True, kw_only=True):
     """A logged quantity. A totaliser's series only counts up, apart from the unexplained `falls` (their times).
 
     `sensors` holds each sensor's own readings where there are several. `unit` is None where the quantity has units
-    of several kinds and nothing says which this is.
+    of several kinds and nothing says which this is. `facts` are by the name of each sensor, even of a single one.
     """
 
     unit: str | None
     series: Series
     sensors: dict[str, Series] = {}
     falls: tuple[float, ...] = ()
+    facts: dict[str, SensorFacts] = {}
+
+    @property
+    def by_sensor(self) -> dict[str, Series]:
+        return self.sensors or {next(iter(self.facts), ""): self.series}
 
 
 class Constant(Record, frozen=True, kw_only=True):
@@ -51,7 +64,7 @@ class DataTable(Record, frozen=True, kw_only=True):
 
 
 class Dataset(Message, frozen=True, kw_only=True):
-    """Channels and constants are by quantity. A column that a test constant overrides is not among the channels."""
+    """Channels and constants are by quantity. A column that a test constant overrides is among the `overridden`."""
 
     plan: Plan
     clock: Clock
@@ -63,6 +76,7 @@ class Dataset(Message, frozen=True, kw_only=True):
     flagged: tuple[Flagged, ...] = ()
     assumptions: tuple[str, ...] = ()
     file_hashes: dict[str, str] = {}
+    overridden: dict[str, Channel] = {}
 
     @property
     def findings(self) -> tuple[Finding, ...]:

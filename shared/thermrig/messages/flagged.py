@@ -1,4 +1,4 @@
-"""Readings that validation left out or doubts, over the whole log, and which of them matter to a test's periods."""
+"""Readings that validation left out or suspects, over the whole log, and which of them matter to a test's periods."""
 
 from collections.abc import Iterator, Sequence
 
@@ -17,6 +17,8 @@ class Flagged(Record, frozen=True, kw_only=True):
     """A `Finding` with all its `times`. What lasts, such as a gap, also has `ends`.
 
     A gap runs from the first reading that was due to the last, and the nearest real ones lie its `pace` beyond.
+    `sensors` are the quantity and the name of each sensor that it is about. With a `remedy`, it is a doubt in any
+    period that it touches, whatever its effect.
     """
 
     subject: str
@@ -26,6 +28,8 @@ class Flagged(Record, frozen=True, kw_only=True):
     times: Floats
     ends: Floats | None = None
     pace: Floats | None = None
+    sensors: tuple[tuple[str, str], ...] = ()
+    remedy: str = ""
 
     def findings(self, periods: Sequence[tuple[float, float]], clock: Clock) -> Iterator[Finding]:
         """Outside the periods a rig idles and is adjusted, so what is merely suspect there is not reported."""
@@ -36,6 +40,11 @@ class Flagged(Record, frozen=True, kw_only=True):
             yield self._finding(inside, clock, outside_periods=False)
         if self.left_out and not inside.all():
             yield self._finding(~inside, clock, outside_periods=True)
+
+    def spans_in(self, start: float, end: float) -> tuple[Floats, Floats]:
+        """When each one that touches a period begins, and when it ends."""
+        inside = self._touches(start, end)
+        return self.times[inside], self._ends[inside]
 
     def _touches(self, start: float, end: float) -> NDArray[np.bool_]:
         touches = (self._ends >= start - TIME_SLACK) & (self.times <= end + TIME_SLACK)

@@ -16,6 +16,10 @@ class Quantity(Record, frozen=True, kw_only=True):
     One with `alternatives` is needed unless one of those is given; the plugin checks that, and a draft marks it.
     The same goes for one that is `needed`, but only `when` it applies. Validation itself insists on one that is
     `required`.
+
+    These serve the search for doubts. `usual` is where a period's mean lies in any ordinary test. `wander` is how far
+    a sound reading moves in a steady test, from lowest to highest, in % of the reading. A gauge pressure names the
+    barometer that it is measured `above`.
     """
 
     name: str
@@ -29,6 +33,9 @@ class Quantity(Record, frozen=True, kw_only=True):
     fluctuates: bool = False
     required: bool = False
     alternatives: tuple[str, ...] = ()
+    usual: tuple[float, float] | None = None
+    wander: float | None = None
+    above: str | None = None
     help: str = ""
     aliases: tuple[str, ...] = ()
     when: When | None = None
@@ -42,6 +49,17 @@ class Quantity(Record, frozen=True, kw_only=True):
     def headings(self) -> tuple[str, ...]:
         """What a table may call it. Its `aliases` are the trade's other names, such as CWT."""
         return (self.name, self.label, *self.aliases)
+
+    @property
+    def adds_up(self) -> bool:
+        """Whether its sensors are added. Otherwise they are averaged."""
+        return self.combine == "sum" or self.totaliser
+
+    def wander_at(self, level: float) -> float:
+        """In its own unit. By default it is 2 %, and for a temperature 0.3 K."""
+        if self.unit == "°C":
+            return max(0.3, abs(level) * (self.wander or 0.0) / 100)
+        return abs(level) * (2.0 if self.wander is None else self.wander) / 100
 
     @property
     def words(self) -> str:

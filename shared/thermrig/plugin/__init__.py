@@ -41,12 +41,14 @@ from thermrig.plugin.period import Period
 from thermrig.plugin.rating import Rater, Rating
 from thermrig.plugin.rig_test import RigTest
 from thermrig.plugin.search import FoundPeriods, NoPeriodError, first_meeting, spans
+from thermrig.plugin.suspicions import Alternative, Margin, Suspicion, meter_against_flow, temperatures_apart
 from thermrig.units import convert, split_amount
 from thermrig.wording.figures import digits_that_differ, figure_text, number, with_unit
 from thermrig.wording.sentences import in_words, listed, retold
 
 __all__ = [
     "TIME_SLACK",
+    "Alternative",
     "Axis",
     "Band",
     "Cell",
@@ -63,6 +65,7 @@ __all__ = [
     "InputError",
     "Level",
     "LiveRules",
+    "Margin",
     "Moment",
     "NoPeriodError",
     "NoSettings",
@@ -79,6 +82,7 @@ __all__ = [
     "Settings",
     "Standing",
     "Stretch",
+    "Suspicion",
     "Table",
     "TableColumn",
     "TableFile",
@@ -99,6 +103,7 @@ __all__ = [
     "in_words",
     "key",
     "listed",
+    "meter_against_flow",
     "no_more_than",
     "not_checked",
     "number",
@@ -107,5 +112,6 @@ __all__ = [
     "retold",
     "spans",
     "split_amount",
+    "temperatures_apart",
     "with_unit",
 ]

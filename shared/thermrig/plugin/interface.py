@@ -1,6 +1,6 @@
 """What a plugin is, and what it gives back."""
 
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any, Generic
@@ -15,6 +15,7 @@ from thermrig.plugin.period import PeriodSettingsT
 from thermrig.plugin.rating import Rater
 from thermrig.plugin.rig_test import RigTest, SettingsT
 from thermrig.plugin.search import FoundPeriods
+from thermrig.plugin.suspicions import Margin, Suspicion
 
 
 class Settings(msgspec.Struct, frozen=True, kw_only=True):
@@ -31,6 +32,11 @@ class Evaluation:
 
     `conclusion` is a sentence on what the figures show. `period_values` are by the period's name. `departures` say
     where the calculation leaves the printed standard. `rating_basis` is what the plugin's `rater` will need.
+
+    The rest serves the search for doubts. `suspicions` are what the standard's physics shows; give a generator, as
+    they are not wanted when the test is calculated again. `margins` name the figures to be watched. A headline
+    without one is watched within its uncertainty, or else within 1 %. `unsteady` quantities do not hold steady in
+    this test by design. Readings that miss one of the `excusing_clauses` may be excluded for that.
     """
 
     values: Mapping[str, Value]
@@ -44,6 +50,10 @@ class Evaluation:
     assumptions: Iterable[Note] = ()
     departures: Iterable[Note] = ()
     rating_basis: msgspec.Struct | None = None
+    suspicions: Iterable[Suspicion] = ()
+    margins: Iterable[Margin] = ()
+    unsteady: Collection[Quantity] = ()
+    excusing_clauses: Collection[str] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

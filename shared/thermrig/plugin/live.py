@@ -1,13 +1,15 @@
 """What a plugin says so that a test can be followed while it runs."""
 
 import math
-from collections.abc import Callable, Iterable, Mapping
+from collections.abc import Callable, Collection, Iterable, Mapping
 from dataclasses import dataclass
 from typing import Generic
 
+from thermrig.messages.plugin_description import Quantity
 from thermrig.messages.result import Check, Value
 from thermrig.plugin.period import Period, PeriodSettingsT
 from thermrig.plugin.rig_test import RigTest, SettingsT
+from thermrig.plugin.suspicions import Margin, Suspicion
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -32,10 +34,13 @@ class Stretch(Generic[PeriodSettingsT]):
 
 @dataclass(frozen=True, kw_only=True)
 class Standing:
-    """A span's figures, and the conditions that more time alone would not satisfy."""
+    """A span's figures, and the conditions that more time alone would not satisfy. The rest is as in `Evaluation`."""
 
     values: Mapping[str, Value]
     checks: Iterable[Check]
+    suspicions: Iterable[Suspicion] = ()
+    margins: Iterable[Margin] = ()
+    unsteady: Collection[Quantity] = ()
 
 
 @dataclass(frozen=True, kw_only=True)

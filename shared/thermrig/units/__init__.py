@@ -30,8 +30,14 @@ _OTHER = (
 )
 _COMPOUND = re.compile(rf"(?!1$|t$|in$){_OTHER}(?:[/·*.]\(?{_OTHER}\)?){{0,3}}(?: ?[AD]C)?")
 _MEGA = re.compile(r"^M(?=[JjWw]|[Pp][Aa])")
-# Pint would choose one of their meanings: MBtu is a thousand Btu or a million, and there are three tons.
-_AMBIGUOUS = re.compile(r"\b(?:[mM](?i:btu)|tons?)\b")
+# Pint would choose one of their meanings: MBtu is a thousand Btu or a million, mt is a thousandth of a tonne to it,
+# and there are three tons and two calories.
+_AMBIGUOUS = {
+    re.compile(r"\b(?:[mM](?i:btu)|(?i:mt)|tons?)\b"): "Write kBtu or MMBtu for heat, and t or lb for mass.",
+    re.compile(r"\b(?:[kMG]|kilo)?(?i:cal(?:ories?)?)\b"): (
+        "Write kcal_it for the international calorie of 4.1868 J, or kcal_th for the thermochemical one of 4.184 J."
+    ),
+}
 _AMOUNT = re.compile(r"\s*([-+]?(?:\d+\.?\d*|\.\d+)(?:[eE][-+]?\d+)?)\s*([^\d.,\s].*?)?\s*")
 
 
@@ -61,6 +67,12 @@ def same_kind(unit: str, other: str) -> bool:
     """For units of the table."""
     one, another = _BY_SPELLING.get(_key(unit)), _BY_SPELLING.get(_key(other))
     return one is not None and another is not None and one.kind == another.kind
+
+
+def is_absolute(unit: str) -> bool:
+    """Whether it is written as an absolute pressure, such as psia."""
+    known = _BY_SPELLING.get(_key(unit))
+    return known is not None and known.absolute
 
 
 def seconds_in(unit: str) -> float | None:
@@ -136,8 +148,9 @@ def _pint_unit(spelling: str) -> Any:
     name = known.pint_name if known else spelling.strip().translate(str.maketrans("²³·.", "23**"))
     name = re.sub(r"(?<=[a-z])(?:\^|\*\*)?(-?[1-4])\b", r"**\1", name)
     unknown = InputError(f'"{spelling}" is not a unit that thermrig knows.')
-    if not known and _AMBIGUOUS.search(name):
-        raise InputError(f'"{spelling}" has more than one meaning. Write kBtu or MMBtu for heat, and t or lb for mass.')
+    for pattern, advice in _AMBIGUOUS.items():
+        if not known and pattern.search(name):
+            raise InputError(f'"{spelling}" has more than one meaning. {advice}')
     # Pint evaluates its argument as an expression, so it is given no number but a small power.
     if len(name) > 40 or re.search(r"\^|\*\*(?!-?[1-4](?!\w|\s*\*\*))|(?<!\w)(?<!\*\*)(?<!\*\*-)\d", name):
         raise unknown

@@ -9,6 +9,7 @@ class Unit(NamedTuple):
     scale: float
     pint_name: str
     spellings: tuple[str, ...] = ()
+    absolute: bool = False
 
 
 _GALLON = 3.785411784e-3
@@ -22,6 +23,11 @@ def _degrees(letter: str) -> tuple[str, ...]:
     return tuple(
         sign + letter for sign in ("", "deg", "deg.", "deg_", "degree", "degrees", "grad", "Â°", "ï¿½", *"*o'?\ufffdø")
     )
+
+
+def _absolute(symbol: str, scale: float) -> Unit:
+    spellings = tuple(symbol + ending for ending in ("a", "abs", "abs.", "(abs)", "_abs", "absolute"))
+    return Unit(f"{symbol}(a)", "pressure", scale, symbol, spellings, absolute=True)
 
 
 UNITS = (
@@ -61,11 +67,18 @@ UNITS = (
     Unit("ppm", "fraction", 1e-6, "ppm", ("ppmv", "ppmvd", "ppm dry", "ppm vol")),
     Unit("Pa", "pressure", 1, "Pa", ("N/m²",)),
     Unit("hPa", "pressure", 100, "hPa"),
-    Unit("kPa", "pressure", 1e3, "kPa"),
+    Unit("kPa", "pressure", 1e3, "kPa", ("kPag", "kPa(g)")),
     Unit("MPa", "pressure", 1e6, "MPa"),
-    Unit("mbar", "pressure", 100, "mbar", ("mb", "millibar", "mbarg", "mbara", "mbar(g)", "mbar(a)")),
-    Unit("bar", "pressure", 1e5, "bar", ("barg", "bara", "bar(g)", "bar(a)")),
-    Unit("psi", "pressure", 6894.757293168361, "psi", ("psig", "psia", "psid")),
+    Unit("mbar", "pressure", 100, "mbar", ("mb", "millibar", "mbarg", "mbar(g)")),
+    Unit("bar", "pressure", 1e5, "bar", ("barg", "bar(g)")),
+    Unit("psi", "pressure", 6894.757293168361, "psi", ("psig", "psid", "psi(g)")),
+    _absolute("Pa", 1),
+    _absolute("hPa", 100),
+    _absolute("kPa", 1e3),
+    _absolute("MPa", 1e6),
+    _absolute("mbar", 100),
+    _absolute("bar", 1e5),
+    _absolute("psi", 6894.757293168361),
     Unit("inHg", "pressure", 3386.388640341, "inHg"),
     Unit("mmHg", "pressure", 133.322387415, "mmHg"),
     Unit(
