@@ -12,7 +12,7 @@ from thermrig_bs4954.rating import rate
 
 PLUGIN = Plugin(
     standard="bs4954",
-    version="1.0.0",
+    version="1.1.0",
     reference="BS 4954-1:1973",
     title="Testing and rating induction units for air distribution systems: thermal and aerodynamic performance",
     settings=UnitPlan,

@@ -2,6 +2,7 @@
 
 from dataclasses import dataclass
 from functools import cached_property
+from itertools import pairwise
 from operator import attrgetter
 from statistics import fmean
 
@@ -14,6 +15,7 @@ from thermrig_bs4954.thermal import CrossPlots, Inlet, ThermalSeries
 # Wider than the 1 % of 10.6.1, so that a run that misses that still counts with its fellows.
 _SAME_FLOW = 5.0
 _ZERO_PRESSURE = 0.5
+_SAME_PRESSURE = 1.0
 
 
 @dataclass(frozen=True)
@@ -53,8 +55,10 @@ class ChamberTest:
     @cached_property
     def is_settled(self) -> bool:
         """Whether the runs give VTr (9.9 or 9.10)."""
-        ratios = self.ratios(self.series.as_read).values()
-        straddle = len(ratios) >= 3 and no_more_than(min(ratios), 1) and no_more_than(1, max(ratios))
+        by_run = self.ratios(self.series.as_read)
+        ratios, pressures = by_run.values(), sorted(self.series.as_read[name].chamber_pressure for name in by_run)
+        levels = 1 + sum(high - low > _SAME_PRESSURE for low, high in pairwise(pressures))
+        straddle = levels >= 3 and no_more_than(min(ratios), 1) and no_more_than(1, max(ratios))
         return bool(self.matching) or (straddle and min(ratios) < max(ratios))
 
     def primary_flow(self, runs: Runs) -> float:

@@ -2,7 +2,6 @@
 
 from collections import Counter
 from collections.abc import Iterator
-from contextlib import suppress
 from dataclasses import dataclass
 
 import numpy as np
@@ -17,12 +16,14 @@ from thermrig.plugin import (
     Quantity,
     Series,
     first_meeting,
+    in_words,
     spans,
 )
 from thermrig_bs4954 import quantities as q
+from thermrig_bs4954.conditions import steadiness
 from thermrig_bs4954.plan import Kind, RigSettings, RunSettings, UnitPeriod, UnitTest
-from thermrig_bs4954.readings import meter_flow, spaced, water_flows
-from thermrig_bs4954.steadiness import MINUTES, READING_MINUTES, STEADY_FLOW, STEADY_TEMPERATURE, steadiness
+from thermrig_bs4954.readings import METER_STATE, REFERENCE_AIR, meter_flow, spaced, water_flows
+from thermrig_bs4954.steadiness import MINUTES, READING_MINUTES, STEADY_FLOW, STEADY_TEMPERATURE
 
 _RULE = (
     "A plateau is a stretch in which the flows, the inlet temperatures and the pressures stay level. Of each, this is "
@@ -39,7 +40,7 @@ _LEAST_WATER_CHANGE = 0.2
 _CHAMBER_BAND = 1.0
 _PRESSURE_BAND = 5.0
 _MOST_TRIED = 30
-_REFERENCE_AIR = {q.BAROMETRIC_PRESSURE.name: 101_325.0, q.METER_PRESSURE.name: 0.0, q.METER_TEMPERATURE.name: 20.0}
+_MOST_NAMED = 10
 
 
 @dataclass(frozen=True)
@@ -53,14 +54,27 @@ class _Log:
 
 def find_periods(test: UnitTest) -> FoundPeriods[RunSettings]:
     log = _log(test)
-    found = [period for first, last in _plateaus(log) if (period := _proposal(test, log, first, last))]
+    found, misses = [], []
+    for first, last in _plateaus(log):
+        try:
+            found += _proposal(test, log, first, last)
+        except NoPeriodError as error:
+            misses.append(error.cause.partition("The closest is ")[2])
     kept = _as_a_series(test, found or [_any_run(test, log)])
     counts: Counter[Kind] = Counter()
     named = []
     for period in kept:
         counts[kind := period.settings.test] += 1
         named.append(_period(test, kind, period.start, period.end, f"{kind}-{counts[kind]}"))
-    return FoundPeriods(rule=_RULE, periods=tuple(named))
+    return FoundPeriods(rule=" ".join((_RULE, *_remarks(named, misses))), periods=tuple(named))
+
+
+def _remarks(periods: list[UnitPeriod], misses: list[str]) -> Iterator[str]:
+    if misses:
+        yield f"Plateaus that are long enough but give no run: {len(misses)}. Their closest spans are:"
+        yield from (in_words(miss, {each.name: each.words for each in q.QUANTITIES}) for miss in misses[:_MOST_NAMED])
+    if absent := [each.name for each in METER_STATE if not any(period.has(each) for period in periods)]:
+        yield f"To be evaluated, the test also needs {' and '.join(absent)}, as a column or in [constants]."
 
 
 def _period(test: UnitTest, kind: Kind, start: float, end: float, name: str = "proposed") -> UnitPeriod:
@@ -109,7 +123,7 @@ def _air_flows(flows: Floats, drops: Floats, rig: RigSettings) -> Floats:
     """Near enough to find the plateaus: from a pressure drop, as if the air were of reference density."""
     filled = flows.copy()
     for row in np.flatnonzero(np.isnan(flows) & np.isfinite(drops)):
-        filled[row] = meter_flow({**_REFERENCE_AIR, q.METER_PRESSURE_DROP.name: drops[row]}, rig)
+        filled[row] = meter_flow({**REFERENCE_AIR, q.METER_PRESSURE_DROP.name: drops[row]}, rig)
     return filled
 
 
@@ -144,10 +158,11 @@ def _plateaus(log: _Log) -> list[tuple[int, int]]:
     return [(0, last), *reversed(found)]
 
 
-def _proposal(test: UnitTest, log: _Log, first: int, last: int) -> UnitPeriod | None:
+def _proposal(test: UnitTest, log: _Log, first: int, last: int) -> list[UnitPeriod]:
+    """Empty for a plateau that is too short to be a run."""
     kind, times, signals = log.kinds[last], log.times[first : last + 1], log.signals[first : last + 1]
     if kind is None:
-        return None
+        return []
 
     def swing(span: tuple[float, float]) -> float:
         inside = signals[(times >= span[0]) & (times <= span[1])]
@@ -155,9 +170,7 @@ def _proposal(test: UnitTest, log: _Log, first: int, last: int) -> UnitPeriod | 
 
     latest_first = list(spans(times, duration=60 * MINUTES[kind], step=_STEP))[::-1]
     ranked = latest_first if kind == "leakage" else sorted(latest_first, key=swing)
-    with suppress(NoPeriodError):
-        return _first_steady(test, kind, ranked[:_MOST_TRIED])
-    return None
+    return [_first_steady(test, kind, ranked[:_MOST_TRIED])] if ranked else []
 
 
 def _first_steady(test: UnitTest, kind: Kind, candidates: list[tuple[float, float]]) -> UnitPeriod:

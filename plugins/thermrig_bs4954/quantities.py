@@ -6,12 +6,14 @@ from thermrig.plugin import Quantity
 from thermrig_bs4954.plan import WITH_WATER, Kind, in_tests
 
 
-def _pressure(name: str, label: str, symbol: str, highest: float = 20_000) -> Quantity:
-    return Quantity(name=name, label=label, unit="Pa", symbol=symbol, plausible=(-5000, highest))
+def _pressure(
+    name: str, label: str, symbol: str, highest: float = 20_000, above: str | None = "barometric_pressure"
+) -> Quantity:
+    return Quantity(name=name, label=label, unit="Pa", symbol=symbol, plausible=(-5000, highest), wander=5, above=above)
 
 
-def _air(name: str, label: str, symbol: str) -> Quantity:
-    return Quantity(name=name, label=label, unit="°C", symbol=symbol, plausible=(-40, 120))
+def _air(name: str, label: str, symbol: str, usual: tuple[float, float] | None = None) -> Quantity:
+    return Quantity(name=name, label=label, unit="°C", symbol=symbol, plausible=(-40, 120), usual=usual, wander=5)
 
 
 def _water(name: str, label: str, symbol: str) -> Quantity:
@@ -27,19 +29,25 @@ def _needed_in(quantity: Quantity, *kinds: Kind) -> Quantity:
 
 
 BAROMETRIC_PRESSURE = Quantity(
-    name="barometric_pressure", label="Barometric pressure", unit="Pa", symbol="pb", plausible=(50_000, 115_000)
+    name="barometric_pressure",
+    label="Barometric pressure",
+    unit="Pa",
+    symbol="pb",
+    plausible=(50_000, 115_000),
+    usual=(75_000, 108_500),
+    wander=0.2,
 )
 METER_PRESSURE = _pressure("meter_pressure", "Static pressure at the air meter", "pF")
-METER_PRESSURE_DROP = _pressure("meter_pressure_drop", "Pressure drop across the air meter", "ΔpF")
+METER_PRESSURE_DROP = _pressure("meter_pressure_drop", "Pressure drop across the air meter", "ΔpF", above=None)
 METER_FLOW = replace(_flow("meter_flow", "Flow at the air meter", "VF", "m³/s"), alternatives=("meter_pressure_drop",))
-METER_TEMPERATURE = _air("meter_temperature", "Temperature at the air meter", "tF")
+METER_TEMPERATURE = _air("meter_temperature", "Temperature at the air meter", "tF", (0, 45))
 
 INLET_PRESSURE = _needed_in(_pressure("inlet_pressure", "Inlet static pressure", "pi"), "pressure-loss", "leakage")
 NOZZLE_PRESSURE = _needed_in(_pressure("nozzle_pressure", "Nozzle pressure", "pR"), "nozzle-pressure")
 PRIMARY_TEMPERATURE = _air("primary_temperature", "Primary air temperature", "ti")
 # Around a free-standing unit its stations differ by design (8.2.2), so the plugin compares them itself.
 AIR_TEMPERATURE = _needed_in(
-    replace(_air("air_temperature", "Secondary air temperature", "ta"), fluctuates=True), *WITH_WATER
+    replace(_air("air_temperature", "Secondary air temperature", "ta", (5, 45)), fluctuates=True), *WITH_WATER
 )
 DEW_POINT = _air("dew_point", "Dew point", "")
 
@@ -47,11 +55,13 @@ WATER_IN = _needed_in(_water("water_in", "Inlet water temperature", "twi"), *WIT
 WATER_OUT = _needed_in(_water("water_out", "Outlet water temperature", "two"), *WITH_WATER)
 WATER_FLOW = _flow("water_flow", "Water flow", "m", "kg/s")
 WATER_MASS = Quantity(name="water_mass", label="Weighed water", unit="kg", combine="sum", totaliser=True)
-COIL_PRESSURE_DROP = _pressure("coil_pressure_drop", "Coil pressure drop", "Δp", highest=1e6)
+COIL_PRESSURE_DROP = _pressure("coil_pressure_drop", "Coil pressure drop", "Δp", highest=1e6, above=None)
 
 CHAMBER_PRESSURE = _needed_in(_pressure("chamber_pressure", "Chamber static pressure", ""), "secondary-air")
 CHAMBER_FLOW = _needed_in(_flow("chamber_flow", "Flow at the chamber's meter", "VT", "m³/s"), "secondary-air")
-CHAMBER_TEMPERATURE = _needed_in(_air("chamber_temperature", "Temperature at the chamber's meter", ""), "secondary-air")
+CHAMBER_TEMPERATURE = _needed_in(
+    _air("chamber_temperature", "Temperature at the chamber's meter", "", (5, 70)), "secondary-air"
+)
 
 QUANTITIES = (
     BAROMETRIC_PRESSURE,

@@ -12,6 +12,7 @@ from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.plan import InductionUnit, RigSettings, UnitPeriod
 
 METER_STATE = (q.BAROMETRIC_PRESSURE, q.METER_PRESSURE, q.METER_TEMPERATURE)
+REFERENCE_AIR = {q.BAROMETRIC_PRESSURE.name: 101_325.0, q.METER_PRESSURE.name: 0.0, q.METER_TEMPERATURE.name: 20.0}
 # Over less time than this, the steps of a weighing machine would pass for an unsteady flow.
 _WEIGHING_SECONDS = 300
 
@@ -47,13 +48,17 @@ def primary_flow(read: Mapping[str, float], rig: RigSettings) -> float:
 
 
 def primary_flows(period: UnitPeriod, rig: RigSettings) -> Series | None:
-    """Vpr at each reading of the air meter. None if that is a constant."""
+    """Vpr at each reading of the air meter. None if that is a constant.
+
+    It serves to judge steadiness, so reference air stands in for what is not given of the meter's state.
+    """
     meter = air_meter(period)
     readings = period.readings(meter)
     if readings is None:
         return None
-    columns = {each.name: values_at(period, each, readings.times).tolist() for each in (meter, *METER_STATE)}
-    rows = (dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
+    given = (meter, *filter(period.has, METER_STATE))
+    columns = {each.name: values_at(period, each, readings.times).tolist() for each in given}
+    rows = (REFERENCE_AIR | dict(zip(columns, row, strict=True)) for row in zip(*columns.values(), strict=True))
     return replace(readings, values=np.array([primary_flow(row, rig) for row in rows]))
 
 

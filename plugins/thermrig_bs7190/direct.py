@@ -92,7 +92,12 @@ def _fuel_rate(measured: Measured, means: dict[str, float], error: Errors) -> fl
             vapour=means.get(q.VAPOUR_PRESSURE.name, 0.0),
             temperature=means[q.GAS_TEMPERATURE.name],
         )
-    return metered * measured.fuel.density * _factor(error["density"]) if measured.by_volume else metered
+    if not measured.by_volume:
+        return metered
+    density, stated_at = measured.fuel.density, measured.fuel.data.density_temperature
+    if stated_at is not None and q.FUEL_TEMPERATURE.name in means:
+        density = equations.oil_density_at(means[q.FUEL_TEMPERATURE.name], density=density, stated_at=stated_at)
+    return metered * density * _factor(error["density"])
 
 
 def _heat_input(fuel: Fuel, fuel_rate: float, calorific_value: float, means: dict[str, float], error: Errors) -> float:

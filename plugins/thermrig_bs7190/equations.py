@@ -36,6 +36,12 @@ def oil_sensible_heat(*, specific_heat: float, oil: float, air: float) -> float:
     return specific_heat * (oil - air)
 
 
+def oil_density_at(temperature: float, *, density: float, stated_at: float) -> float:
+    """kg/m³. The standard has no such equation, so this is the thermal expansion of fuel oils in ASTM D1250."""
+    expansion = (186.9696 / density**2 + 0.4862 / density) * (temperature - stated_at)
+    return density * math.exp(-expansion * (1 + 0.8 * expansion))
+
+
 def corrected_gas_flow(
     *, metered: float, atmospheric: float, at_meter: float, vapour: float, temperature: float
 ) -> float:

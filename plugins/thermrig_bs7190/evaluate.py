@@ -4,8 +4,9 @@ from thermrig.plugin import Evaluation
 from thermrig_bs7190 import descriptions, notes, presentation
 from thermrig_bs7190.assessment import assess
 from thermrig_bs7190.charts import charts
+from thermrig_bs7190.conditions import conditions
 from thermrig_bs7190.plan import BoilerTest
-from thermrig_bs7190.programme import conditions
+from thermrig_bs7190.suspicions import margins, suspicions, unsteady
 
 _DECISION_RULE = (
     "The standard sets no requirement on the boiler, so a valid test rates it. Each condition is judged on the "
@@ -18,11 +19,7 @@ def evaluate(test: BoilerTest) -> Evaluation:
     return Evaluation(
         values=presentation.values(assessment),
         period_values={run.period.name: presentation.period_values(plan, run) for run in assessment.runs},
-        checks=(
-            *conditions(test, assessment),
-            *descriptions.completeness(test),
-            *presentation.completeness(plan, assessment),
-        ),
+        checks=tuple(conditions(test, assessment)),
         conclusion=presentation.conclusion(assessment),
         decision_rule=_DECISION_RULE,
         tables={"outputs": presentation.outputs_table(assessment)},
@@ -30,4 +27,7 @@ def evaluate(test: BoilerTest) -> Evaluation:
         details=tuple(descriptions.details(test)),
         assumptions=tuple(notes.assumptions(test, assessment)),
         departures=tuple(notes.departures(plan)),
+        suspicions=suspicions(test, assessment.runs),
+        margins=margins(assessment),
+        unsteady=unsteady(test, test.periods),
     )

@@ -1,13 +1,12 @@
 """Table 1, and the tolerance of each input to the uncertainty (3.1 and 4.1)."""
 
-from collections.abc import Iterator, Sequence
 from typing import NamedTuple
 
 from thermrig.engineering.uncertainty import Tolerance
-from thermrig.plugin import Check, at_most, listed, no_more_than, not_checked
+from thermrig.plugin import no_more_than
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.direct import Measured
-from thermrig_bs7190.plan import BoilerPlan, Instruments
+from thermrig_bs7190.plan import BoilerPlan
 
 _HOUR = 3600.0
 
@@ -66,20 +65,3 @@ def tolerances(plan: BoilerPlan, measured: Measured) -> dict[str, Tolerance]:
         **{key: of(key) for key in (*own_key, "water_pressure_drop")},
         **{name: Tolerance(label=label, half_width=None) for name, label in unknown.items()},
     }
-
-
-def instrument_checks(plan: BoilerPlan, periods: Sequence[Measured]) -> Iterator[Check]:
-    """4.1. Where the limit differs between periods, the tightest holds."""
-    tables, unstated = [table_1(plan, measured) for measured in periods], []
-    for_gas_only = () if periods[0].fuel.state == "gas" else ("atmospheric_pressure", "gas_pressure")
-    for key in tables[0]:
-        label, unit, limit = min((table[key] for table in tables), key=lambda each: each.limit or 0.0)
-        if limit is None:
-            continue
-        if (stated := getattr(plan.instruments, key)) is not None:
-            yield at_most("4.1", f"Tolerance of {label.lower()}", stated, limit=limit, unit=unit)
-        elif key not in for_gas_only:
-            unstated.append(label.partition(",")[0])
-    if unstated:
-        which = "" if plan.instruments == Instruments() else f" for {listed(unstated)}"
-        yield not_checked("4.1", "Instruments within Table 1", f"no tolerance is stated{which}")

@@ -4,13 +4,15 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from thermrig.plugin import Check, LiveRules, Standing, Stretch, at_most, not_checked
+from thermrig.plugin import Check, LiveRules, Standing, Stretch, Suspicion, not_checked
 from thermrig_bs7190 import steadiness
-from thermrig_bs7190.conditions import firing_conditions
+from thermrig_bs7190.assessment import assess_period
+from thermrig_bs7190.conditions import STEADY_STATE, firing_conditions, steady_output
 from thermrig_bs7190.direct import measure, performance
 from thermrig_bs7190.fuels import Fuel
 from thermrig_bs7190.labels import figure
 from thermrig_bs7190.plan import BoilerPeriod, BoilerTest, Firing
+from thermrig_bs7190.suspicions import margins_of, suspicions, unsteady
 from thermrig_bs7190.targets import HALF_HOUR, cyclic_period, least_duration, listed_targets
 from thermrig_bs7190.trend import Trend
 
@@ -40,7 +42,17 @@ def _standing(test: BoilerTest, period: BoilerPeriod) -> Standing:
     checks = list(firing_conditions(test.settings, period, figures["heat_output"]))
     if cyclic_period(test.settings) is None:
         checks.append(_steady(test, period, figures["heat_output"]))
-    return Standing(values={name: figure(name, figures[name]) for name in _SHOWN}, checks=checks)
+    return Standing(
+        values={name: figure(name, figures[name]) for name in _SHOWN},
+        checks=checks,
+        suspicions=_suspicions(test, period),
+        margins=margins_of(figures),
+        unsteady=unsteady(test, (period,)),
+    )
+
+
+def _suspicions(test: BoilerTest, period: BoilerPeriod) -> Iterator[Suspicion]:
+    yield from suspicions(test, (assess_period(test.settings, period),))
 
 
 def _steady(test: BoilerTest, period: BoilerPeriod, output: float) -> Check:
@@ -50,10 +62,8 @@ def _steady(test: BoilerTest, period: BoilerPeriod, output: float) -> Check:
     ]
     outputs = Trend(test.settings, period).window_outputs(ends)
     if not np.isfinite(outputs).any():
-        return not_checked("7", steadiness.NAME, "the output is not logged")
-    return at_most(
-        "7", steadiness.NAME, 100 * np.nanmax(np.abs(outputs / output - 1)), limit=steadiness.LIMIT, unit="%"
-    )
+        return not_checked("7", STEADY_STATE, "the output is not logged")
+    return steady_output(100 * np.nanmax(np.abs(outputs / output - 1)))
 
 
 LIVE = LiveRules(stretches=_stretches, standing=_standing)

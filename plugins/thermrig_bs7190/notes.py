@@ -7,9 +7,9 @@ from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.assessment import AssessedPeriod, Assessment
 from thermrig_bs7190.equations import BASES
 from thermrig_bs7190.fuels import Fuel
-from thermrig_bs7190.intervals import sampled_quantities
 from thermrig_bs7190.losses import analyser_of
 from thermrig_bs7190.plan import BoilerPlan, BoilerTest, Firing
+from thermrig_bs7190.sampling import sampled_quantities
 from thermrig_bs7190.targets import cyclic_period, listed_targets
 
 
@@ -92,7 +92,10 @@ def _oil(run: AssessedPeriod) -> Iterator[Note]:
     else:
         yield Note(clause="11.2.2", text="No oil temperature is given, so the oil was assumed to be unheated.")
     if run.measured.by_volume:
-        text = f"The oil's mass is its volume times {fuel.data.density:g} kg/l, with no correction for temperature."
+        stated = fuel.data.density_temperature
+        corrected = stated is not None and run.period.has(q.FUEL_TEMPERATURE)
+        how = f"corrected from {stated:g} °C to the meter's" if corrected else "with no correction for"
+        text = f"The oil's mass is its volume times {fuel.data.density:g} kg/l, {how} temperature."
         yield Note(clause="5.2.2", text=text)
 
 

@@ -1,4 +1,4 @@
-"""Finding the periods in a log. The rule looks at the output and at what was read, never at the efficiency."""
+"""Finding the periods in a log. The rule never looks at whether the efficiency is high or low."""
 
 from collections.abc import Iterator
 from dataclasses import dataclass
@@ -14,21 +14,22 @@ from thermrig.plugin import (
     InputError,
     NoPeriodError,
     first_meeting,
-    holds,
     in_words,
     number,
     spans,
 )
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190 import steadiness, supplies
-from thermrig_bs7190.conditions import output_check, period_conditions
+from thermrig_bs7190.conditions import agreement, output_check, period_conditions, steady_output
+from thermrig_bs7190.direct import measure, performance
 from thermrig_bs7190.plan import BoilerPeriod, BoilerTest, Firing
 from thermrig_bs7190.targets import FOUR_HOURS, HALF_HOUR, Target, cyclic_period, least_duration, listed_targets
 from thermrig_bs7190.trend import Trend
 
 RULE = (
-    "At each output, the earliest two spans of the least length allowed that meet a period's own conditions (1.2, "
-    "5.2.2, 7, 8 and 10.1.3), preferring those whose steady state the log shows in full. Efficiency plays no part."
+    "At each output, the earliest spans of the least length allowed that meet a period's own conditions (1.2, 5.2.2, "
+    "7, 8 and 10.1.3), preferring those whose steady state the log shows in full. They go on, as the test would, to "
+    "the first two in a row that agree (9). Whether the efficiency is high or low plays no part."
 )
 # In % of the output. The trend only estimates, so a span this close to its limits is still tried.
 _MARGIN = 0.25
@@ -36,6 +37,7 @@ _WAIVED_BAND = (80.0, 120.0)
 # A plateau that fails for another reason, such as a slow analyser, fails alike from minute to minute.
 _EVERY_START, _THEN_EVERY = 60, 10
 _CLOSEST = 30
+_MOST_PERIODS = 24
 
 
 @dataclass(frozen=True)
@@ -99,9 +101,9 @@ def _periods_at(
     for duration in _durations(test, target):
         candidates = _candidates(test, target, trend, times, duration, taken)
         likely = candidates.excess <= _MARGIN
-        chosen = _earliest_two(test, candidates, likely & candidates.shown_steady)
+        chosen = _until_two_agree(test, candidates, likely & candidates.shown_steady)
         if len(chosen) < 2 and (likely & ~candidates.shown_steady).any():
-            chosen = max(chosen, _earliest_two(test, candidates, likely), key=len)
+            chosen = max(chosen, _until_two_agree(test, candidates, likely), key=len)
         if chosen:
             return [candidates.period(test, index, _name(target, count)) for count, index in enumerate(chosen, 1)]
     nearest = np.argsort(candidates.excess, kind="stable")[:_CLOSEST]
@@ -132,7 +134,7 @@ def _candidates(
     percent = 100 * outputs / target.output
     excess = np.maximum(np.maximum(lower - percent, percent - upper), 0.0)
     shown = np.ones(len(starts), dtype=bool)
-    if cyclic_period(test.settings) is None and test.is_unmet(holds("7", steadiness.NAME, False, "")):
+    if cyclic_period(test.settings) is None and test.is_unmet(steady_output(2 * steadiness.LIMIT)):
         windows = np.array([trend.window_outputs(starts + offset) for offset in steadiness.window_ends(duration)])
         changes = 100 * np.abs(windows - outputs) / np.maximum(outputs, target.output / 2)
         shown = np.asarray(np.isfinite(changes).all(axis=0))
@@ -140,16 +142,26 @@ def _candidates(
     return _Candidates(target, starts, ends, np.nan_to_num(excess, nan=np.inf), shown)
 
 
-def _earliest_two(test: BoilerTest, candidates: _Candidates, likely: NDArray[np.bool_]) -> list[int]:
+def _until_two_agree(test: BoilerTest, candidates: _Candidates, likely: NDArray[np.bool_]) -> list[int]:
+    """Where no two in a row agree, the earliest two show by how much they differ."""
     chosen: list[int] = []
-    for _ in range(2):
+    while len(chosen) < _MOST_PERIODS:
         after = candidates.ends[chosen[-1]] - TIME_SLACK if chosen else -np.inf
         indices = _worth_trying(np.flatnonzero(likely & (candidates.starts >= after)))
         index = next((each for each in indices if _meets(test, candidates.period(test, each))), None)
         if index is None:
             break
         chosen.append(index)
-    return chosen
+        if len(chosen) > 1 and _agree(test, candidates, chosen[-2:]):
+            return chosen
+    return chosen[:2]
+
+
+def _agree(test: BoilerTest, candidates: _Candidates, pair: list[int]) -> bool:
+    figures = [performance(measure(test.settings, candidates.period(test, index))) for index in pair]
+    return not any(
+        map(test.is_unmet, agreement(test.settings, f"the last two periods at {candidates.target}", figures))
+    )
 
 
 def _worth_trying(indices: NDArray[np.intp]) -> Iterator[int]:

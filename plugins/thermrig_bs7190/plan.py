@@ -95,6 +95,9 @@ class FuelData(SolidGrade, frozen=True, kw_only=True):
         Annotated[float, key("Specific heat of the oil", unit="kJ/(kg·K)", gt=0, lt=5, when=FOR_OIL)] | None
     ) = None
     density: Annotated[float, key("Density of the oil", unit="kg/l", gt=0.5, lt=1.5, when=FOR_OIL)] | None = None
+    density_temperature: (
+        Annotated[float, key("Temperature at which that density holds", unit="°C", gt=-40, lt=200, when=FOR_OIL)] | None
+    ) = None
     gross_cv_constant_volume: (
         Annotated[float, key("Gross value at constant volume", unit="kJ/kg", gt=0, when=NOT_GAS)] | None
     ) = None

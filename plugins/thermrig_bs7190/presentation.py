@@ -1,10 +1,8 @@
 """The figures of the report: Appendix A c) to f) for each period, and the means for the test."""
 
-from collections.abc import Iterator
-
 from msgspec.structs import replace
 
-from thermrig.plugin import Cell, Check, Heading, Table, Value, figure_text, listed, not_checked, number
+from thermrig.plugin import Cell, Heading, Table, Value, figure_text, number
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.assessment import AssessedPeriod, Assessment, OutputRating
 from thermrig_bs7190.equations import BASES
@@ -43,17 +41,6 @@ def period_values(plan: BoilerPlan, run: AssessedPeriod) -> dict[str, Value]:
     }
     rows = GAS_ROWS if measured.fuel.state == "gas" else ROWS
     return {name: Value(value=numbers[name], **row._asdict()) for name, row in rows.items() if name in numbers}
-
-
-def completeness(plan: BoilerPlan, assessment: Assessment) -> Iterator[Check]:
-    """The rows of Appendix A that no other check asks for."""
-    state = assessment.runs[0].measured.fuel.state
-    wanted = [q.AMBIENT_TEMPERATURE, q.RETURN_TEMPERATURE, q.ANCILLARY_POWER, *[q.FUEL_TEMPERATURE] * (state == "oil")]
-    given = {each.label: all(run.period.has(each) for run in assessment.runs) for each in wanted}
-    given["Volume of the combustion space"] = plan.boiler.combustion_volume is not None
-    given["Grate area"] = state != "solid" or plan.boiler.grate_area is not None
-    if absent := [label for label in given if not given[label]]:
-        yield not_checked("12", "Appendix A c) to e), the test data", f"it lacks the {listed(absent)}")
 
 
 def outputs_table(assessment: Assessment) -> Table:

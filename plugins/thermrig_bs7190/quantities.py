@@ -1,6 +1,7 @@
 """What a boiler test measures, with the symbols of Table 3."""
 
 from dataclasses import dataclass
+from typing import Any
 
 from msgspec.structs import replace
 
@@ -24,10 +25,9 @@ def _measured(
     symbol: str,
     plausible: tuple[float, float],
     when: When | None = None,
-    *,
-    needed: bool = False,
+    **more: Any,
 ) -> Quantity:
-    return Quantity(name=name, label=label, unit=unit, symbol=symbol, plausible=plausible, when=when, needed=needed)
+    return Quantity(name=name, label=label, unit=unit, symbol=symbol, plausible=plausible, when=when, **more)
 
 
 def _peaky(quantity: Quantity) -> Quantity:
@@ -39,7 +39,13 @@ def _flow(name: str, label: str) -> Quantity:
 
 
 FLOW_TEMPERATURE = Quantity(
-    name="flow_temperature", label="Flow temperature", unit="°C", symbol="t2", plausible=_WATER, required=True
+    name="flow_temperature",
+    label="Flow temperature",
+    unit="°C",
+    symbol="t2",
+    plausible=_WATER,
+    wander=0.6,
+    required=True,
 )
 BLEED_TEMPERATURE = Quantity(
     name="bleed_temperature",
@@ -50,7 +56,7 @@ BLEED_TEMPERATURE = Quantity(
     required=True,
     help="The cold make-up water, as it enters the circuit",
 )
-RETURN_TEMPERATURE = _measured("return_temperature", "Return temperature", "°C", "t1", _WATER)
+RETURN_TEMPERATURE = _measured("return_temperature", "Return temperature", "°C", "t1", _WATER, wander=1)
 WATER_MASS = Quantity(
     name="water_mass", label="Bleed water", unit="kg", symbol="M1", totaliser=True, alternatives=("water_flow",)
 )
@@ -79,19 +85,33 @@ FUEL_FLOW = Quantity(
     combine="sum",
     help="Without a unit, m³/s for gas and kg/s for other fuels",
 )
-FUEL_TEMPERATURE = _measured("fuel_temperature", "Oil temperature", "°C", "tf", (-40, 200), FOR_OIL)
-GAS_TEMPERATURE = _measured("gas_temperature", "Gas temperature at the meter", "°C", "tg", _AIR, FOR_GAS, needed=True)
-GAS_PRESSURE = _measured("gas_pressure", "Gas pressure at the meter", "mbar", "pm", (-50, 10_000), FOR_GAS, needed=True)
+FUEL_TEMPERATURE = _measured("fuel_temperature", "Oil temperature", "°C", "tf", (-40, 200), FOR_OIL, wander=5)
+GAS_TEMPERATURE = _measured(
+    "gas_temperature", "Gas temperature at the meter", "°C", "tg", _AIR, FOR_GAS, needed=True, wander=5
+)
+GAS_PRESSURE = _measured(
+    "gas_pressure",
+    "Gas pressure at the meter",
+    "mbar",
+    "pm",
+    (-50, 10_000),
+    FOR_GAS,
+    needed=True,
+    wander=5,
+    above="atmospheric_pressure",
+)
 ATMOSPHERIC_PRESSURE = _measured(
-    "atmospheric_pressure", "Atmospheric pressure", "mbar", "pa", (500, 1150), FOR_GAS, needed=True
+    "atmospheric_pressure", "Atmospheric pressure", "mbar", "pa", (500, 1150), FOR_GAS, needed=True, wander=0.2
 )
 VAPOUR_PRESSURE = _measured("vapour_pressure", "Water vapour pressure in the gas", "mbar", "pv", (0, 200), FOR_GAS)
 
-FLUE_TEMPERATURE = _measured("flue_temperature", "Flue gas temperature", "°C", "t7", (-40, 1200), needed=True)
-AIR_TEMPERATURE = _measured("air_temperature", "Combustion air temperature", "°C", "t8", _AIR, needed=True)
-AMBIENT_TEMPERATURE = _measured("ambient_temperature", "Boiler house temperature", "°C", "ta", _AIR)
-CO2 = replace(_measured("co2", "CO₂ in dry flue gas", "%", "VCO2", _FLUE_GAS), alternatives=("o2",))
-O2 = _measured("o2", "O₂ in dry flue gas", "%", "VO2", _FLUE_GAS)
+FLUE_TEMPERATURE = _measured(
+    "flue_temperature", "Flue gas temperature", "°C", "t7", (-40, 1200), needed=True, wander=4.5
+)
+AIR_TEMPERATURE = _measured("air_temperature", "Combustion air temperature", "°C", "t8", _AIR, needed=True, wander=5)
+AMBIENT_TEMPERATURE = _measured("ambient_temperature", "Boiler house temperature", "°C", "ta", _AIR, wander=5)
+CO2 = _measured("co2", "CO₂ in dry flue gas", "%", "VCO2", _FLUE_GAS, alternatives=("o2",), wander=4.5)
+O2 = _measured("o2", "O₂ in dry flue gas", "%", "VO2", _FLUE_GAS, wander=15)
 CO = _peaky(_measured("co", "CO in dry flue gas", "%", "VCO", (-0.05, 10)))
 SMOKE_NUMBER = _measured("smoke_number", "Smoke number", "", "", (0, 10), FOR_OIL)
 
@@ -101,8 +121,12 @@ ASH_COMBUSTIBLE = _measured("ash_combustible", "Combustible content of the ash",
 GRIT_MASS = _measured("grit_mass", "Grit and dust collected", "kg", "M4", _RESIDUE, FOR_SOLID)
 GRIT_COMBUSTIBLE = _measured("grit_combustible", "Combustible content of the grit", "%", "a2", _PART, FOR_SOLID)
 
-CHAMBER_PRESSURE = _measured("chamber_pressure", "Pressure in the flame space", "mbar", "pc", _DRAUGHT)
-FLUE_PRESSURE = _measured("flue_pressure", "Pressure at the flue outlet", "mbar", "pf", _DRAUGHT)
+CHAMBER_PRESSURE = _measured(
+    "chamber_pressure", "Pressure in the flame space", "mbar", "pc", _DRAUGHT, wander=30, above="atmospheric_pressure"
+)
+FLUE_PRESSURE = _measured(
+    "flue_pressure", "Pressure at the flue outlet", "mbar", "pf", _DRAUGHT, wander=30, above="atmospheric_pressure"
+)
 WATER_PRESSURE_DROP = _measured("water_pressure_drop", "Water pressure drop, with pipes", "mbar", "", (-50, 10_000))
 BOILER_WATER_FLOW = _flow("boiler_water_flow", "Water flow through the boiler")
 ANCILLARY_POWER = Quantity(

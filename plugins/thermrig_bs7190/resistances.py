@@ -1,10 +1,9 @@
 """The gas-side and water-side resistance (11.7), which count at rated output only."""
 
 from collections import defaultdict
-from collections.abc import Iterator
 
 from thermrig.engineering.uncertainty import Errors
-from thermrig.plugin import Check, InputError, advisory, listed, not_checked, number
+from thermrig.plugin import InputError, listed, number
 from thermrig_bs7190 import equations
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.plan import BoilerPeriod, RigSettings
@@ -38,17 +37,7 @@ def resistances(found: dict[str, float], errors: Errors | None = None) -> dict[s
     return figures
 
 
-def resistance_checks(rig: RigSettings, found: dict[str, float]) -> Iterator[Check]:
-    figures = resistances(found)
-    if "gas_side_resistance" not in figures:
-        yield not_checked("4.3.3", "Gas-side resistance", "it needs the pressures in the flame space and at the outlet")
-    if "water_side_resistance" not in figures:
-        yield not_checked("4.3.4", "Water-side resistance", _why_no_water_side(rig, found))
-    elif figures["water_side_resistance"] < 0:
-        yield advisory("4.3.4", "Water-side resistance", "negative, as the bare pipes lose more than was measured")
-
-
-def _why_no_water_side(rig: RigSettings, found: dict[str, float]) -> str:
+def why_no_water_side(rig: RigSettings, found: dict[str, float]) -> str:
     needed = {
         "the water's pressure drop": q.WATER_PRESSURE_DROP.name in found,
         "the water flow through the boiler": q.BOILER_WATER_FLOW.name in found,

@@ -1,19 +1,16 @@
 """Steady state (clause 7): the output over 5 minutes, taken every 15 from 45 before the start."""
 
-from collections.abc import Iterator
-
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.plugin import TIME_SLACK, Check, Floats, InputError, Quantity, Series, at_most, listed, not_checked
+from thermrig.plugin import TIME_SLACK, Floats, InputError, Quantity, Series
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190 import supplies
-from thermrig_bs7190.plan import BoilerPeriod, BoilerTest
+from thermrig_bs7190.plan import BoilerPeriod, BoilerPlan
 
 WINDOW = 300.0
 INTERVAL = 900.0
 LIMIT = 1.0
-NAME = "Steady state: largest change of output"
 
 
 def window_ends(duration: float) -> Floats:
@@ -37,46 +34,25 @@ def is_read(log: Series, quantity: Quantity, starts: Floats, ends: Floats) -> ND
     return np.asarray(read)
 
 
-def steadiness(test: BoilerTest, period: BoilerPeriod) -> Iterator[Check]:
-    meters = {circuit: supplies.logged_meter_of(period, circuit) for circuit in supplies.circuits(period)}
-    inputs = [each for circuit, meter in meters.items() for each in (meter, circuit.hot, circuit.cold)]
-    by_hand = [each for each in inputs if period.constant(each) is not None]
-    if any(each.totaliser for each in by_hand):
-        yield _unlogged(by_hand)
-        return
-    offsets = window_ends(period.duration)
-    outputs = _window_outputs(test, period, meters, inputs, period.start + offsets)
-    read = np.isfinite(outputs)
-    if read.any():
-        mean = supplies.heat_output(test.settings, period, meters)
-        if mean <= 0:
-            raise period.error(f"{meters[q.BLEED].name} shows no flow, so the output's steadiness has no meaning.")
-        check = at_most("7", NAME, float(100 * np.abs(outputs[read] / mean - 1).max()), limit=LIMIT, unit="%")
-        # What was logged can show that the output moved, but with a constant among it, not that it stood still.
-        yield _unlogged(by_hand) if by_hand and check.status == "pass" else check
-    if not read.all():
-        minutes = ", ".join(f"{offset / 60:g}" for offset in offsets[~read]).replace("-", "−")
-        yield not_checked("7", "Steady state", f"no readings of the output up to {minutes} min from the start")
+def logged_meters(period: BoilerPeriod) -> dict[q.Circuit, Quantity]:
+    return {circuit: supplies.logged_meter_of(period, circuit) for circuit in supplies.circuits(period)}
 
 
-def _unlogged(by_hand: list[Quantity]) -> Check:
-    return not_checked("7", "Steady state", f"{listed(each.label for each in by_hand)} entered by hand")
+def inputs_of(meters: dict[q.Circuit, Quantity]) -> list[Quantity]:
+    """The quantities that the output is calculated from."""
+    return [each for circuit, meter in meters.items() for each in (meter, circuit.hot, circuit.cold)]
 
 
-def _window_outputs(
-    test: BoilerTest, period: BoilerPeriod, meters: dict[q.Circuit, Quantity], inputs: list[Quantity], ends: Floats
-) -> Floats:
+def window_outputs(plan: BoilerPlan, period: BoilerPeriod, meters: dict[q.Circuit, Quantity], ends: Floats) -> Floats:
     """NaN where the log cannot give it."""
     read = np.ones(len(ends), dtype=bool)
-    for quantity in inputs:
+    for quantity in inputs_of(meters):
         if (log := period.log(quantity)) is not None:
             read &= is_read(log, quantity, ends - WINDOW, ends)
     outputs = np.full(len(ends), np.nan)
     for index in np.flatnonzero(read):
         try:
-            outputs[index] = supplies.heat_output(
-                test.settings, period.window(ends[index] - WINDOW, ends[index]), meters
-            )
+            outputs[index] = supplies.heat_output(plan, period.window(ends[index] - WINDOW, ends[index]), meters)
         except InputError:
             # The totaliser starts within this window, or was reset before the period: that is no fault of the test.
             continue

@@ -8,6 +8,9 @@ from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.fuels import Fuel
 from thermrig_bs7190.plan import BoilerPeriod, BoilerPlan
 
+# With more steps than this in a period, one step cannot decide 9.2 alone.
+_MOST_BATCHES = 80
+
 
 def is_given(period: BoilerPeriod, quantity: Quantity) -> bool:
     """As a constant, or as a column with a reading anywhere in the log."""
@@ -53,6 +56,16 @@ def is_by_volume(period: BoilerPeriod, fuel: Fuel) -> bool:
     if fuel.state == "solid" and by_volume:
         raise period.error(f"{meter.name} is by volume, but solid fuel is weighed (5.2.1).")
     return by_volume
+
+
+def is_fed_in_batches(period: BoilerPeriod) -> bool:
+    """Whether the fuel's count stands still and then leaps, again and again, as when a hopper is filled from bags."""
+    readings = period.readings(q.FUEL_METER)
+    if readings is None or not (rises := np.diff(readings.values)).any():
+        return False
+    fed = rises > 0
+    stands_still = readings.on_change or np.count_nonzero(fed[1:] != fed[:-1]) >= 4
+    return bool(stands_still and np.count_nonzero(fed) <= _MOST_BATCHES)
 
 
 def circuits(period: BoilerPeriod) -> tuple[q.Circuit, ...]:

@@ -1,4 +1,4 @@
-"""The heat output over many stretches of a long log at once, for the chart and to narrow the search for periods.
+"""The heat output over many stretches of a log at once, for the chart, the search for periods and hunting.
 
 It takes plain means, so on an unevenly spaced log it is a close estimate. No result or check rests on it.
 """
@@ -15,10 +15,11 @@ from thermrig_bs7190.steadiness import WINDOW, is_read
 
 @dataclass(frozen=True)
 class Trend:
-    """`period` lends its constants and its choice of meters; the stretches may lie anywhere in the log."""
+    """`period` lends its constants and its choice of meters; the stretches may lie anywhere `within` those times."""
 
     plan: BoilerPlan
     period: BoilerPeriod
+    within: tuple[float, float] | None = None
     _sums: dict[str, Floats] = field(default_factory=dict)
 
     def outputs(self, starts: Floats, ends: Floats) -> Floats:
@@ -48,6 +49,8 @@ class Trend:
         if quantity.totaliser:
             rates = (log.interpolated_at(ends) - log.interpolated_at(starts)) / (ends - starts)
             return np.where(rates < 0, np.nan, rates)
+        if self.within and not len(log := log.between(*self.within)):
+            return np.full(len(ends), np.nan)
         if quantity.name not in self._sums:
             parts = log.values[:-1] * np.diff(log.times) if log.on_change else log.values
             self._sums[quantity.name] = np.r_[0.0, np.cumsum(parts)]

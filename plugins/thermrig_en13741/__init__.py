@@ -12,7 +12,7 @@ from thermrig_en13741.quantities import CURVES_FILE, QUANTITIES
 
 PLUGIN = Plugin(
     standard="en13741",
-    version="1.0.0",
+    version="1.1.0",
     reference="EN 13741:2003",
     title="Thermal performance acceptance testing of mechanical draught series wet cooling towers",
     settings=TowerPlan,

@@ -5,21 +5,18 @@ from thermrig_en13741 import notes, presentation
 from thermrig_en13741.assessment import assess
 from thermrig_en13741.charts import charts
 from thermrig_en13741.conditions import conditions
-from thermrig_en13741.guarantee import conclusion, decision_rule, requirements
+from thermrig_en13741.guarantee import conclusion, decision_rule
 from thermrig_en13741.plan import TowerTest
-from thermrig_en13741.recommendations import recommendations
+from thermrig_en13741.suspicions import margins, suspicions
 
 
 def evaluate(test: TowerTest) -> Evaluation:
     guarantee, assessment = test.settings.guarantee, assess(test)
+    values = presentation.values(assessment)
     return Evaluation(
-        values=presentation.values(assessment),
+        values=values,
         period_values={each.readings.period.name: presentation.period_values(each) for each in assessment.comparisons},
-        checks=(
-            *requirements(guarantee, assessment),
-            *conditions(test, assessment),
-            *recommendations(test, assessment),
-        ),
+        checks=tuple(conditions(test, assessment)),
         conclusion=conclusion(guarantee, assessment),
         decision_rule=decision_rule(guarantee),
         tables=presentation.tables(test, assessment),
@@ -27,4 +24,7 @@ def evaluate(test: TowerTest) -> Evaluation:
         details=tuple(presentation.details(test, assessment)),
         assumptions=tuple(notes.assumptions(test, assessment)),
         departures=tuple(notes.departures(test, assessment)),
+        suspicions=suspicions(test, assessment.curves, assessment.comparisons),
+        margins=margins(values),
+        excusing_clauses=("6.3.3", "6.3.4"),
     )

@@ -1,23 +1,18 @@
-"""Whether the tower meets its guarantee (4.1, 7.3), as checks and in words."""
+"""Whether the tower meets its guarantee (4.1, 7.3), in words."""
 
-from collections.abc import Iterator
-
-from thermrig.plugin import Check, at_most, no_more_than, not_checked, number, requirement
+from thermrig.plugin import no_more_than, number
 from thermrig_en13741.assessment import Assessment
 from thermrig_en13741.plan import Guarantee
 
 
-def requirements(guarantee: Guarantee, assessment: Assessment) -> Iterator[Check]:
-    allowed = assessment.tolerance.total if guarantee.apply_tolerance else 0.0
-    yield requirement(at_most("7.3", "Mean deviation", assessment.mean_deviation, limit=allowed, unit="K"))
-    if head := _pump_head(guarantee, assessment):
-        yield requirement(head)
-
-
 def conclusion(guarantee: Guarantee, assessment: Assessment) -> str:
-    words = {"pass": "meets its guarantee", "fail": "is above its guarantee", "not_checked": "was not measured"}
-    head = _pump_head(guarantee, assessment)
-    return _thermal_conclusion(guarantee, assessment) + (f" The pumping head {words[head.status]}." if head else "")
+    thermal, head = _thermal_conclusion(guarantee, assessment), assessment.pump_head
+    if guarantee.pump_head is None:
+        return thermal
+    if head is None:
+        return f"{thermal} The pumping head was not measured."
+    met = no_more_than(head, guarantee.pump_head)
+    return f"{thermal} The pumping head {'meets' if met else 'is above'} its guarantee."
 
 
 def decision_rule(guarantee: Guarantee) -> str:
@@ -27,14 +22,6 @@ def decision_rule(guarantee: Guarantee) -> str:
         rule = "The guarantee is met if the mean deviation is at most 0 K: the contract allows no test tolerance"
     head = "" if guarantee.pump_head is None else " The pumping head is judged with no tolerance (4.1)."
     return f"{rule} (7.3).{head}"
-
-
-def _pump_head(guarantee: Guarantee, assessment: Assessment) -> Check | None:
-    if guarantee.pump_head is None:
-        return None
-    if assessment.pump_head is None:
-        return not_checked("4.1", "Pumping head", "it is guaranteed, but the inlet static pressure was not read")
-    return at_most("4.1", "Pumping head", assessment.pump_head, limit=guarantee.pump_head, unit="kPa")
 
 
 def _thermal_conclusion(guarantee: Guarantee, assessment: Assessment) -> str:

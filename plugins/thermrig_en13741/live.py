@@ -6,6 +6,7 @@ from thermrig_en13741.conditions import FEWEST_HOURS, steady_conditions
 from thermrig_en13741.plan import TowerPeriod, TowerTest
 from thermrig_en13741.presentation import period_values
 from thermrig_en13741.sampling import BLOCK
+from thermrig_en13741.suspicions import margins, suspicions
 
 _SHOWN = ("mean_deviation", "cold_water", "face_value", "wet_bulb", "range")
 
@@ -21,6 +22,8 @@ def _standing(test: TowerTest, period: TowerPeriod) -> Standing:
     return Standing(
         values={name: figures[name] for name in _SHOWN if name in figures},
         checks=steady_conditions(test, comparison, curves),
+        suspicions=suspicions(test, curves, [comparison]),
+        margins=margins(figures),
     )
 
 

@@ -22,6 +22,9 @@ def assumptions(test: TowerTest, assessment: Assessment) -> Iterator[Note]:
             yield Note(clause="7.2", text="The face values come from the curves, so those given were not used.")
     for comparison in assessment.comparisons:
         readings = comparison.readings
+        if curves and "water_flow" in curves.outside(comparison.duty) and "fan_power" not in curves.variables:
+            text = "The water flow, corrected for the fan power, lies beyond the curves. They were extended to it."
+            yield Note(clause="4.2", text=text)
         yield from _sampling(readings)
         yield from _air(readings)
         yield from _cold_water(readings, plan.tower)

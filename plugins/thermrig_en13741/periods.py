@@ -5,40 +5,69 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from thermrig.plugin import TIME_SLACK, Check, Floats, FoundPeriods, InputError, NoSettings, first_meeting
+from thermrig.plugin import (
+    TIME_SLACK,
+    Check,
+    Floats,
+    FoundPeriods,
+    InputError,
+    NoPeriodError,
+    NoSettings,
+    first_meeting,
+    holds,
+)
 from thermrig_en13741 import quantities as q
 from thermrig_en13741.assessment import compare, curves_of
-from thermrig_en13741.conditions import FEWEST_HOURS, FEWEST_READINGS, MOST_HOURS, period_conditions, reading_conditions
+from thermrig_en13741.conditions import (
+    FEWEST_HOURS,
+    FEWEST_READINGS,
+    MOST_HOURS,
+    period_conditions,
+    reading_conditions,
+    wind_conditions,
+)
 from thermrig_en13741.curves.surface import Curves
 from thermrig_en13741.plan import TowerPeriod, TowerTest
 from thermrig_en13741.readings import air_quantities
 from thermrig_en13741.sampling import BLOCK, rows_of
-from thermrig_en13741.wind import wind_conditions
+from thermrig_en13741.steadiness import HOUR, windy_times
 
-_HOUR = 3600.0
 _LONGEST_GAP = 1800.0
 # So many starts, spread over the log, are tried in full even when hopeless, so that the closest can be named.
 _TRIED_IN_FULL = 150
 _RULE = (
-    "The earliest hour of the log (longer where 10 readings need it) that meets the conditions of 4.2, 6.3.3, 6.3.4 "
-    "and 6.3.6, lengthened by hours and then by 5 minutes for as long as it still meets them, and never across a "
-    "break in the log. The deviation from the curves plays no part."
+    "The earliest hour of the log (longer where 10 readings need it) that meets the conditions of 4.2, 6.3.3, 6.3.4, "
+    "6.3.6 and 6.3.7, if possible with no spell of wind in it. It is lengthened by hours and then by 5 minutes for as "
+    "long as it still meets them, and never into a spell of wind or across a break in the log. The deviation from the "
+    "curves plays no part."
 )
 
 
 def find_periods(test: TowerTest) -> FoundPeriods[NoSettings]:
-    search = _Search(test, curves_of(test), _unbroken_runs(test))
-    shortest = first_meeting(test, search.candidates(), search.conditions, wanted="hour with 10 readings")
+    wind = test.log(q.WIND_SPEED)
+    judged = wind and test.is_unmet(holds("6.3.3", "Mean wind speed", False, ""))
+    search = _Search(test, curves_of(test), _unbroken_runs(test), windy_times(wind) if wind and judged else np.empty(0))
+    wanted = "hour with 10 readings"
+    try:
+        shortest = first_meeting(test, filter(search.is_calm, search.candidates()), search.conditions, wanted=wanted)
+    except NoPeriodError:
+        if not len(search.windy):
+            raise
+        shortest = first_meeting(test, search.candidates(), search.conditions, wanted=wanted)
     return FoundPeriods(rule=_RULE, periods=(search.lengthened(shortest),))
 
 
 @dataclass(frozen=True)
 class _Search:
-    """`runs` are the times of the log's rows, split at its breaks."""
+    """`runs` are the times of the log's rows, split at its breaks. `windy` are the times in spells of wind."""
 
     test: TowerTest
     curves: Curves | None
     runs: list[Floats]
+    windy: Floats
+
+    def is_calm(self, period: TowerPeriod) -> bool:
+        return not np.diff(np.searchsorted(self.windy, (period.start, period.end + TIME_SLACK))).any()
 
     def conditions(self, period: TowerPeriod) -> Iterator[Check]:
         return period_conditions(self.test, compare(self.test, period, self.curves), self.curves)
@@ -61,8 +90,9 @@ class _Search:
 
     def lengthened(self, period: TowerPeriod) -> TowerPeriod:
         rows = next(rows for rows in self.runs if rows[-1] >= period.end)
-        rows = rows[: np.searchsorted(rows, period.start + MOST_HOURS * _HOUR + TIME_SLACK)]
-        for step in (_HOUR, BLOCK):
+        rows = rows[: np.searchsorted(rows, period.start + MOST_HOURS * HOUR + TIME_SLACK)]
+        rows = rows[rows < self.windy[self.windy > period.end].min(initial=np.inf)]
+        for step in (HOUR, BLOCK):
             while period.end < rows[-1]:
                 longer = period.window(period.start, float(_row_from(rows, np.array([period.end + step]))[0]))
                 if self._fails(longer):
@@ -106,7 +136,7 @@ def _shortest_spans(rows: Floats) -> Floats:
         return np.empty((0, 3))
     starts = np.unique(_row_from(rows, np.arange(rows[0], rows[-1], BLOCK)))
     first = np.searchsorted(rows, starts)
-    last = np.maximum(np.searchsorted(rows, starts + FEWEST_HOURS * _HOUR - TIME_SLACK), first + FEWEST_READINGS - 1)
+    last = np.maximum(np.searchsorted(rows, starts + FEWEST_HOURS * HOUR - TIME_SLACK), first + FEWEST_READINGS - 1)
     starts, last = starts[last < len(rows)], last[last < len(rows)]
     before_gaps = np.minimum(rows[last - 1] - BLOCK, rows[last] - 2 * BLOCK)
     tails = rows[np.maximum(np.searchsorted(rows, before_gaps + TIME_SLACK) - 1, 0)]

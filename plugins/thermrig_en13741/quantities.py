@@ -23,12 +23,22 @@ FACE_VALUE = Quantity(
 )
 
 WET_BULB = Quantity(
-    name="wet_bulb", label="Wet bulb", unit="°C", symbol="tw", plausible=_AIR, alternatives=("dry_bulb",)
+    name="wet_bulb",
+    label="Wet bulb",
+    unit="°C",
+    symbol="tw",
+    plausible=_AIR,
+    usual=(-2, 36),
+    alternatives=("dry_bulb",),
 )
 DRY_BULB = Quantity(name="dry_bulb", label="Dry bulb", unit="°C", plausible=_AIR)
-RELATIVE_HUMIDITY = Quantity(name="relative_humidity", label="Relative humidity", unit="%", plausible=(0, 100))
+RELATIVE_HUMIDITY = Quantity(
+    name="relative_humidity", label="Relative humidity", unit="%", plausible=(0, 100), wander=5
+)
 DEW_POINT = Quantity(name="dew_point", label="Dew point", unit="°C", plausible=_AIR)
-BAROMETRIC_PRESSURE = Quantity(name="barometric_pressure", label="Barometric pressure", unit="kPa", plausible=(50, 115))
+BAROMETRIC_PRESSURE = Quantity(
+    name="barometric_pressure", label="Barometric pressure", unit="kPa", plausible=(50, 115), wander=0.3
+)
 WIND_SPEED = Quantity(
     name="wind_speed", label="Wind speed", unit="m/s", symbol="vw", plausible=(0, 75), fluctuates=True
 )
@@ -72,13 +82,13 @@ BLOWDOWN_TEMPERATURE = Quantity(
 )
 
 
-def _pressure(name: str, label: str, symbol: str) -> Quantity:
-    return Quantity(name=name, label=label, unit="kPa", symbol=symbol, plausible=_PRESSURE)
+def _pressure(name: str, label: str, symbol: str, above: str | None = None) -> Quantity:
+    return Quantity(name=name, label=label, unit="kPa", symbol=symbol, plausible=_PRESSURE, above=above)
 
 
-INLET_STATIC_PRESSURE = _pressure("inlet_static_pressure", "Inlet static pressure", "psi")
+INLET_STATIC_PRESSURE = _pressure("inlet_static_pressure", "Inlet static pressure", "psi", "barometric_pressure")
 INLET_DYNAMIC_PRESSURE = _pressure("inlet_dynamic_pressure", "Inlet dynamic pressure", "pdi")
-OUTLET_STATIC_PRESSURE = _pressure("outlet_static_pressure", "Outlet static pressure", "pso")
+OUTLET_STATIC_PRESSURE = _pressure("outlet_static_pressure", "Outlet static pressure", "pso", "barometric_pressure")
 OUTLET_DYNAMIC_PRESSURE = _pressure("outlet_dynamic_pressure", "Outlet dynamic pressure", "pdo")
 HEIGHT_PRESSURE = _pressure("height_pressure", "Height of the inlet above the outlet, as a pressure", "H")
 

@@ -11,6 +11,8 @@ from thermrig.plugin import TIME_SLACK, Floats, Quantity, Series
 from thermrig_en13741.plan import TowerPeriod
 
 BLOCK = 300.0
+# A flow that was read longer than this before a period says nothing of it.
+SHORTLY_BEFORE = 1800.0
 # Readings meant to be 5 minutes apart may be stamped a few seconds early.
 _DENSE_STEP = 0.98 * BLOCK
 _ON_CHANGE_STEP = 10.0
@@ -46,6 +48,8 @@ class Sampling:
             return np.full(len(self.times), self.period.mean(quantity))
         if not self.gives(quantity):
             raise self.period.missing(quantity)
+        if not log.on_change and len(recent := log.between(self.period.start - SHORTLY_BEFORE, self.period.end)):
+            log = log.between(recent.times[0], np.inf)
         if not self.in_blocks:
             return _held(log, self.times)
         if log.on_change:

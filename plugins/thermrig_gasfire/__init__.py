@@ -12,7 +12,7 @@ from thermrig_gasfire.quantities import QUANTITIES
 
 PLUGIN = Plugin(
     standard="gasfire",
-    version="1.0.0",
+    version="1.1.0",
     reference="BSI Product Assessment Specification of 8 May 2002 (ISBN 0 580 33330 2)",
     title="Efficiency of decorative fuel effect gas fires",
     settings=FirePlan,

@@ -8,10 +8,10 @@ from thermrig.plugin import Check, Evaluation, InputError, advisory, in_period, 
 from thermrig_gasfire import notes, presentation
 from thermrig_gasfire.assessment import Assessment, assess
 from thermrig_gasfire.charts import charts
-from thermrig_gasfire.conditions import period_conditions, plan_conditions
+from thermrig_gasfire.conditions import period_conditions, plan_conditions, spillage_checks
 from thermrig_gasfire.plan import FireTest
 from thermrig_gasfire.quantities import WORDS
-from thermrig_gasfire.spillage import DECISION_RULE, conclusion, spillage_checks
+from thermrig_gasfire.suspicions import margins, suspicions
 
 
 def evaluate(test: FireTest) -> Evaluation:
@@ -26,16 +26,19 @@ def evaluate(test: FireTest) -> Evaluation:
         except InputError as error:
             why = retold(error.cause, WORDS)
             checks += in_period(period.name, [advisory("5.6", "An earlier period has no figures", why)])
+    values = presentation.values(test, last)
     return Evaluation(
-        values=presentation.values(test, last),
+        values=values,
         period_values={each.period.name: presentation.period_values(test, each) for each in (*assessments, last)},
         checks=checks,
-        conclusion=conclusion(last),
-        decision_rule=DECISION_RULE,
+        conclusion=presentation.conclusion(last),
+        decision_rule=presentation.DECISION_RULE,
         charts=charts(test, last),
         details=tuple(presentation.details(test, last)),
         assumptions=tuple(notes.assumptions(test, last)),
         departures=tuple(notes.departures(last)),
+        suspicions=suspicions(test, last),
+        margins=margins(values),
     )
 
 

@@ -6,6 +6,7 @@ from thermrig_gasfire.conditions import WARM_UP, lit_at, period_conditions
 from thermrig_gasfire.periods import LENGTH, SETTLED_WITHIN, SHORTEST, flue_drift
 from thermrig_gasfire.plan import FirePeriod, FireTest
 from thermrig_gasfire.presentation import results
+from thermrig_gasfire.suspicions import margins, suspicions
 
 _SHOWN = ("efficiency_net", "heat_input", "spillage")
 
@@ -16,11 +17,14 @@ def _stretches(test: FireTest) -> list[Stretch[NoSettings]]:
 
 
 def _standing(test: FireTest, period: FirePeriod) -> Standing:
-    figures = results(test, assess(test, period))
+    assessment = assess(test, period)
+    figures = results(test, assessment)
     settled = at_most("3", "Drift of the flue temperature", flue_drift(period), limit=SETTLED_WITHIN, unit="K")
     return Standing(
         values={name: figures[name] for name in _SHOWN if name in figures},
         checks=(settled, *period_conditions(test, period)),
+        suspicions=suspicions(test, assessment),
+        margins=margins(figures),
     )
 
 

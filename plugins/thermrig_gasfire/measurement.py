@@ -8,6 +8,9 @@ from thermrig_gasfire.dry_products import stoichiometric_co2
 from thermrig_gasfire.gases import TABLE_1, THIRD_FAMILY, Gas, gas_burnt
 from thermrig_gasfire.plan import FirePeriod, GasSupply
 
+# Ours: spillage counts for an hour after the period, while the flue keeps this part of its rise above the air.
+_SAMPLED_WITHIN, _STILL_BURNING = 3600.0, 0.8
+
 
 @dataclass(frozen=True, kw_only=True)
 class Measurement:
@@ -53,8 +56,8 @@ def measure(supply: GasSupply, period: FirePeriod) -> Measurement:
         flue_temperature=period.mean(q.FLUE_TEMPERATURE),
         air_temperature=period.mean(q.AIR_TEMPERATURE),
         co2=period.mean(q.CO2),
-        spillage_co2=mean_if_read(period, q.SPILLAGE_CO2),
-        ambient_co2=mean_if_read(period, q.AMBIENT_CO2),
+        spillage_co2=_in_or_after(period, q.SPILLAGE_CO2),
+        ambient_co2=_in_or_after(period, q.AMBIENT_CO2),
     )
     if cause := _meaningless(measurement):
         raise period.error(cause)
@@ -63,6 +66,17 @@ def measure(supply: GasSupply, period: FirePeriod) -> Measurement:
 
 def mean_if_read(period: FirePeriod, quantity: Quantity) -> float | None:
     return period.mean(quantity) if period.has(quantity) else None
+
+
+def _in_or_after(period: FirePeriod, quantity: Quantity) -> float | None:
+    """One analyser often samples the flue first and the opening afterwards. Before the period, 5.4 makes it spill."""
+    if period.has(quantity) or period.log(quantity) is None:
+        return mean_if_read(period, quantity)
+    end, flue = period.end + _SAMPLED_WITHIN, period.log(q.FLUE_TEMPERATURE)
+    if flue is not None:
+        hot, air, later = period.mean(q.FLUE_TEMPERATURE), period.mean(q.AIR_TEMPERATURE), flue.between(period.end, end)
+        end = float(later.times[later.values - air < _STILL_BURNING * (hot - air)].min(initial=end + 1)) - 1
+    return mean_if_read(period.window(period.end, end), quantity)
 
 
 def meter_of(supply: GasSupply, period: FirePeriod) -> Quantity:

@@ -20,6 +20,8 @@ def assumptions(test: FireTest, assessment: Assessment) -> Iterator[Note]:
     if period.has(q.GAS_METER) and period.has(q.GAS_MASS):
         text = f"The gas was both metered and weighed; the heat input is from the {measured.meter.words}."
         yield Note(clause="3", text=text)
+    if assessment.spillage is not None and not (period.has(q.SPILLAGE_CO2) and period.has(q.AMBIENT_CO2)):
+        yield Note(clause="4.2.2", text="The spillage rests on readings taken after the period, while the fire burnt.")
     yield from _gas(test.settings.gas)
     if by_hand := [each.label for each in _USUALLY_LOGGED if period.constant(each) is not None]:
         yield Note(text=f"These were entered by hand, not logged: {listed(by_hand)}.")

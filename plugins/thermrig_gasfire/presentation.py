@@ -7,12 +7,17 @@ from msgspec.structs import replace
 from thermrig.plugin import Detail, Value, number
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.assessment import Assessment
-from thermrig_gasfire.conditions import clearance_co2, lit_at
+from thermrig_gasfire.conditions import SPILLAGE_LIMIT, clearance_co2, lit_at, spillage
 from thermrig_gasfire.gases import Gas
 from thermrig_gasfire.measurement import mean_if_read
 from thermrig_gasfire.plan import FireTest
 from thermrig_gasfire.uncertainty import uncertainties
 
+DECISION_RULE = (
+    f"The fire passes if the mean CO2 at its opening exceeds the ambient by at most {SPILLAGE_LIMIT} % by volume "
+    "(4.1). The measured value is compared with that limit, with no allowance for its uncertainty. "
+    "The specification sets no limit for the efficiency."
+)
 _MEANS = (
     (q.GAS_PRESSURE, "3", 2),
     (q.ATMOSPHERIC_PRESSURE, "3", 1),
@@ -35,6 +40,19 @@ def values(test: FireTest, assessment: Assessment) -> dict[str, Value]:
 
 def period_values(test: FireTest, assessment: Assessment) -> dict[str, Value]:
     return _means(assessment) | _gas_rates(assessment) | results(test, assessment)
+
+
+def conclusion(assessment: Assessment) -> str:
+    figures = (
+        f"The net efficiency is {number(assessment.losses.efficiency, 1)} % "
+        f"at a heat input of {number(assessment.heat_input.kilowatts, 2)} kW."
+    )
+    match spillage(assessment).status:
+        case "pass":
+            return f"{figures} The spillage of combustion products is within the limit of 4.1."
+        case "fail":
+            return f"{figures} The fire spills more of its combustion products than 4.1 allows."
+    return f"{figures} The spillage of combustion products (4.1) was not measured."
 
 
 def details(test: FireTest, assessment: Assessment) -> Iterator[Detail]:
@@ -78,8 +96,13 @@ def results(test: FireTest, assessment: Assessment) -> dict[str, Value]:
 
 def _means(assessment: Assessment) -> dict[str, Value]:
     period, rows = assessment.period, {}
+    read_at_other_times = {
+        q.CLEARANCE_CO2: clearance_co2(period),
+        q.SPILLAGE_CO2: assessment.measured.spillage_co2,
+        q.AMBIENT_CO2: assessment.measured.ambient_co2,
+    }
     for quantity, clause, decimals in _MEANS:
-        mean = clearance_co2(period) if quantity is q.CLEARANCE_CO2 else mean_if_read(period, quantity)
+        mean = read_at_other_times[quantity] if quantity in read_at_other_times else mean_if_read(period, quantity)
         rows[quantity.name] = (mean, quantity.unit, quantity.label, clause, quantity.symbol, decimals)
     return _figures(rows)
 

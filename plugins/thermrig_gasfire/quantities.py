@@ -16,6 +16,8 @@ GAS_PRESSURE = Quantity(
     symbol="p",
     plausible=(-5, 200),
     required=True,
+    wander=5,
+    above="atmospheric_pressure",
     help="Above atmospheric",
 )
 ATMOSPHERIC_PRESSURE = Quantity(
@@ -24,19 +26,43 @@ ATMOSPHERIC_PRESSURE = Quantity(
     unit="mbar",
     symbol="pa",
     plausible=(500, 1150),
+    usual=(750, 1085),
+    wander=0.2,
     required=True,
 )
 GAS_TEMPERATURE = Quantity(
-    name="gas_temperature", label="Gas temperature", unit="°C", symbol="tg", plausible=_AIR, required=True
+    name="gas_temperature",
+    label="Gas temperature",
+    unit="°C",
+    symbol="tg",
+    plausible=_AIR,
+    usual=(-5, 40),
+    wander=5,
+    required=True,
 )
 FLUE_TEMPERATURE = Quantity(
-    name="flue_temperature", label="Flue temperature", unit="°C", symbol="t2", plausible=(-30, 700), required=True
+    name="flue_temperature",
+    label="Flue temperature",
+    unit="°C",
+    symbol="t2",
+    plausible=(-30, 700),
+    wander=4.5,
+    required=True,
 )
 AIR_TEMPERATURE = Quantity(
-    name="air_temperature", label="Combustion air temperature", unit="°C", symbol="t1", plausible=_AIR, required=True
+    name="air_temperature",
+    label="Combustion air temperature",
+    unit="°C",
+    symbol="t1",
+    plausible=_AIR,
+    usual=(0, 40),
+    wander=5,
+    required=True,
 )
-ROOM_TEMPERATURE = Quantity(name="room_temperature", label="Room temperature", unit="°C", plausible=_AIR)
-CO2 = Quantity(name="co2", label="CO2 in the flue", unit="%", symbol="VCO2,M", plausible=_CO2, required=True)
+ROOM_TEMPERATURE = Quantity(name="room_temperature", label="Room temperature", unit="°C", plausible=_AIR, wander=5)
+CO2 = Quantity(
+    name="co2", label="CO2 in the flue", unit="%", symbol="VCO2,M", plausible=_CO2, wander=4.5, required=True
+)
 CLEARANCE_CO2 = Quantity(
     name="clearance_co2",
     label="CO2 in the flue at clearance",
@@ -44,9 +70,11 @@ CLEARANCE_CO2 = Quantity(
     plausible=_CO2,
     help="When the fire has just ceased to spill, before the valve's last opening (5.4)",
 )
-SPILLAGE_CO2 = Quantity(name="spillage_co2", label="CO2 at the opening", unit="%", plausible=(-0.01, 15))
-AMBIENT_CO2 = Quantity(name="ambient_co2", label="Ambient CO2", unit="%", plausible=(-0.01, 5))
-SAMPLE_FLOW = Quantity(name="sample_flow", label="Sampling rate", unit="l/min", plausible=(-1, 200))
+SPILLAGE_CO2 = Quantity(name="spillage_co2", label="CO2 at the opening", unit="%", plausible=(-0.01, 15), wander=10)
+AMBIENT_CO2 = Quantity(
+    name="ambient_co2", label="Ambient CO2", unit="%", plausible=(-0.01, 5), usual=(-0.01, 0.15), wander=10
+)
+SAMPLE_FLOW = Quantity(name="sample_flow", label="Sampling rate", unit="l/min", plausible=(-1, 200), wander=5)
 
 QUANTITIES = (
     GAS_METER,

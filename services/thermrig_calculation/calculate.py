@@ -31,7 +31,8 @@ def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
         test = rig_test(dataset, plugin)
         evaluation = plugin.evaluate(test)
         result = well_formed(replace(_result(dataset, plugin, evaluation), periods_found_by=rule))
-        return _with_doubts(result, Evidence(test, dataset, plugin.quantities, evaluation.unsteady), plugin, evaluation)
+        evidence = Evidence(test, dataset, plugin.quantities, evaluation.unsteady, evaluation.relies_on)
+        return _with_doubts(result, evidence, plugin, evaluation)
 
 
 def find_periods(dataset: Dataset, plugin: Plugin[Any, Any]) -> tuple[str, tuple[Span, ...]]:

@@ -53,9 +53,9 @@ class Curves:
     def cold_water(self, duty: OperatingPoint) -> Floats:
         return self._at(self._point(duty))
 
-    def outside(self, duty: OperatingPoint) -> dict[str, NDArray[np.bool_]]:
-        """For each axis that a duty lies beyond, which duties do."""
-        point = self._point(duty)
+    def outside(self, duty: OperatingPoint, *, as_measured: bool = False) -> dict[str, NDArray[np.bool_]]:
+        """For each axis that a duty lies beyond, which duties do. `as_measured`, the flow is not the corrected one."""
+        point = dict(self._point(duty)) | ({"water_flow": duty.water_flow} if as_measured else {})
         beyond = {
             name: (point[name] < low - _ROUNDING) | (point[name] > high + _ROUNDING)
             for name, (low, high) in self.limits.items()

@@ -29,9 +29,8 @@ Place: TypeAlias = tuple[int, ...]
 
 
 def curves_from_table(table: DataTable, plan: TowerPlan) -> Curves:
-    table = _with_range(_with_cold_water(table))
-    names = ["wet_bulb", _load_axis(table), *(name for name in _ABSOLUTE_UNITS if name in table.columns)]
-    axes = {name: np.unique(table.columns[name].values) for name in names}
+    table = with_all_columns(table)
+    axes = {name: np.unique(table.columns[name].values) for name in axis_names(table)}
     grid, errors, estimated = _completed(_grid(table, axes), axes, table.file)
     listed = "; ".join(f"{point} ({grid[place]:.2f} °C)" for place, point in estimated.items())
     note = f"{table.file} has no value for these points, which were estimated from the others: {listed}."
@@ -60,6 +59,14 @@ def curves_from_table(table: DataTable, plan: TowerPlan) -> Curves:
         assumptions=tuple(assumptions),
         check_estimates=partial(_check_estimates, axes, errors, estimated, table.file) if estimated else None,
     )
+
+
+def with_all_columns(table: DataTable) -> DataTable:
+    return _with_range(_with_cold_water(table))
+
+
+def axis_names(table: DataTable) -> list[str]:
+    return ["wet_bulb", _load_axis(table), *(name for name in _ABSOLUTE_UNITS if name in table.columns)]
 
 
 def _with_cold_water(table: DataTable) -> DataTable:
@@ -117,7 +124,7 @@ def _grid(table: DataTable, axes: Mapping[str, Floats]) -> Floats:
     rows: dict[tuple[float, ...], int] = {}
     for row, point in enumerate(zip(*(table.columns[name].values for name in axes), strict=True)):
         if point in rows:
-            cause = f"rows {rows[point] + 1} and {row + 1} of the table are both for {_point_words(axes, point)}."
+            cause = f"rows {rows[point] + 1} and {row + 1} of the table are both for {point_words(axes, point)}."
             raise InputError(f"{cause} Keep one.", file=table.file)
         rows[point] = row
     shape = [len(axis) for axis in axes.values()]
@@ -136,7 +143,7 @@ def _refuse_sparse(table: DataTable, axes: Mapping[str, Floats]) -> None:
     name = min(axes, key=lambda name: counts[name].min() / counts[name].max())
     fewest, missing = counts[name].min(), size - given
     if 2 * fewest < counts[name].max() or missing > min(_SHARE_MISSING * size, _MOST_MISSING, _MOST_UNKNOWNS / size):
-        rarest = _point_words([name], [axes[name][counts[name].argmin()]])
+        rarest = point_words([name], [axes[name][counts[name].argmin()]])
         raise InputError(
             f"{missing:,} of the {size:,} combinations have no value, which is too many to estimate. {rarest} has only "
             f"{fewest:,} of {size // len(axes[name]):,}: check it for a typing error, or leave it out.",
@@ -149,7 +156,7 @@ def _completed(grid: Floats, axes: Mapping[str, Floats], file: str) -> tuple[Flo
     places = [tuple(place) for place in np.argwhere(np.isnan(grid))]
     if not places:
         return grid, np.zeros_like(grid), {}
-    points = [_point_words(axes, (axis[at] for axis, at in zip(axes.values(), each, strict=True))) for each in places]
+    points = [point_words(axes, (axis[at] for axis, at in zip(axes.values(), each, strict=True))) for each in places]
     if (filled := filled_in(grid, list(axes.values()))) is None:
         raise InputError(f"there is no value for {points[0]}, and too few around it to estimate one.", file=file)
     return *filled, dict(zip(places, points, strict=True))
@@ -204,5 +211,5 @@ def _spline_words(axes: Mapping[str, Floats]) -> Iterable[str]:
     return (f"{kinds[_degree(axis)]} in {WORDS[name]}" for name, axis in axes.items())
 
 
-def _point_words(names: Iterable[str], point: Iterable[float]) -> str:
+def point_words(names: Iterable[str], point: Iterable[float]) -> str:
     return ", ".join(f"{name} {value:g}" for name, value in zip(names, point, strict=True))

@@ -62,7 +62,13 @@ class _Unread:
 
     def _times(self) -> list[Floats]:
         pace = max(self.pace, self.period.duration / _MOST_FILLED)
-        return [np.arange(start + pace / 2, end, pace) for start, end in zip(self.starts, self.ends, strict=True)]
+        # An end of the period is not read either, but any other end of a stretch is a sound reading.
+        return [
+            np.linspace(start, end, max(round((end - start) / pace), 2) + 1)[
+                int(start > self.period.start) : None if end >= self.period.end else -1
+            ]
+            for start, end in zip(self.starts, self.ends, strict=True)
+        ]
 
     def _holding(self, words: str, levels: Floats) -> Alternative:
         return self._alternative(words, np.repeat(levels, [len(each) for each in self._times()]))
@@ -143,16 +149,17 @@ def _gaps(sensor: Sensor, sound: Series, period: Period[Any]) -> _Unread | None:
         starts, ends = starts[ends > starts], ends[ends > starts]
     else:
         edges = np.concatenate(([period.start], sound.between(period.start, period.end).times, [period.end]))
-        steps, pace = edges[1:] - edges[:-1], _pace(sensor.series, period)
+        steps, pace = edges[1:] - edges[:-1], _pace(sensor, period)
         starts, ends = edges[:-1][steps > _GAP * pace], edges[1:][steps > _GAP * pace]
     if not len(starts):
         return None
     return _Unread(sensor, period, replace(sound, breaks=()), starts, ends, pace)
 
 
-def _pace(series: Series, period: Period[Any]) -> float:
+def _pace(sensor: Sensor, period: Period[Any]) -> float:
     """The usual time between its readings in the period, or around it if there are few."""
+    series = sensor.series if len(sensor.series) > 1 else max((sensor.series, *sensor.fellows.values()), key=len)
     first, last = series.times.searchsorted((period.start, period.end + TIME_SLACK)).tolist()
     reach = 0 if last - first > _NEIGHBOURS else _NEIGHBOURS
     times = series.times[max(first - reach, 0) : min(last + reach, first + 1000)]
-    return float(np.sort(times[1:] - times[:-1])[(len(times) - 1) // 2]) if len(times) > 2 else np.inf
+    return float(np.sort(times[1:] - times[:-1])[(len(times) - 2) // 2]) if len(times) > 1 else np.inf

@@ -1,7 +1,7 @@
 """A test's sensors one by one, and the same test with one of them changed."""
 
-from collections.abc import Collection, Iterator
-from dataclasses import dataclass
+from collections.abc import Collection, Iterator, Mapping
+from dataclasses import dataclass, field
 from functools import cached_property
 from typing import Any
 
@@ -12,12 +12,13 @@ from thermrig.plugin.alterations import with_sensors
 
 @dataclass(frozen=True)
 class Evidence:
-    """`unsteady` quantities move by design in this test, so their changes are no sign of a fault."""
+    """`unsteady` and `relies_on` are as the plugin's `Evaluation` gives them."""
 
     test: RigTest[Any, Any]
     dataset: Dataset
     quantities: tuple[Quantity, ...]
     unsteady: Collection[Quantity] = ()
+    relies_on: Mapping[str, Collection[Quantity]] = field(default_factory=dict)
 
     @cached_property
     def sensors(self) -> tuple["Sensor", ...]:
@@ -29,8 +30,14 @@ class Evidence:
         )
 
     def sensors_in(self, period: Period[Any]) -> Iterator["Sensor"]:
-        """Those that no constant overrides there, and whose quantity was read in the period or on both sides of it."""
-        return (each for each in self.sensors if period.log(each.quantity) is not None and period.has(each.quantity))
+        """Those that the period relies on, that no constant overrides, and whose quantity was read in it."""
+        wanted = {each.name for each in self.relies_on.get(period.name, self.quantities)}
+        relied_on = (each for each in self.sensors if each.quantity.name in wanted)
+        return (each for each in relied_on if period.log(each.quantity) is not None and period.has(each.quantity))
+
+    def periods_with(self, quantity: Quantity) -> Iterator[Period[Any]]:
+        relying = (each for each in self.test.periods if quantity in self.relies_on.get(each.name, (quantity,)))
+        return (period for period in relying if period.has(quantity))
 
     def changed(self, changes: dict["Sensor", Series]) -> RigTest[Any, Any]:
         dataset = self.dataset

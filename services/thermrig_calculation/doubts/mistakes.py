@@ -40,7 +40,7 @@ def unusual_values(evidence: Evidence) -> Iterator[Suspicion]:
         if quantity.usual is None:
             continue
         low, high = quantity.usual
-        means = [(period, period.mean(quantity)) for period in evidence.test.periods if period.has(quantity)]
+        means = [(period, period.mean(quantity)) for period in evidence.periods_with(quantity)]
         if odd := [(period, mean) for period, mean in means if not low <= mean <= high]:
             yield Suspicion(
                 kind="unusual",

@@ -79,8 +79,8 @@ def _of_sensor(sensor: Sensor, period: Period[Any]) -> Iterator[Suspicion]:
     yield from unread(sensor, period)
     if not sensor.quantity.fluctuates:
         yield from disagreement(sensor, period)
-        if sensor.quantity not in sensor.evidence.unsteady:
-            yield from changes_of_level(sensor, period)
+        steady = sensor.quantity not in sensor.evidence.unsteady
+        yield from (each for each in changes_of_level(sensor, period) if steady or each.kind in ("dropout", "spike"))
 
 
 def _looks_faulty(sensor: Sensor, period: Period[Any]) -> bool:
@@ -117,7 +117,9 @@ def _judge(
         if not suspicion.routine:
             found.findings.append(_finding(suspicion, evidence))
         return
-    slip = _explanation(suspicion, evidence, scales, among) if among and len(found.doubts) < _MOST_EXPLAINED else None
+    kinds = {each.partition(":")[0] for each in found.doubts}
+    first_of_its_kind = suspicion.kind not in kinds and len(kinds) < _MOST_EXPLAINED
+    slip = _explanation(suspicion, evidence, scales, among - {*found.doubts}) if among and first_of_its_kind else None
     shown, period = slip or weight, suspicion.period
     times = suspicion.times or (period and (period.start, period.end))
     found.doubts[suspicion.id] = Doubt(
@@ -141,7 +143,7 @@ def _seen(suspicion: Suspicion, evidence: Evidence) -> str:
 
 
 def _explanation(suspicion: Suspicion, evidence: Evidence, scales: Scales, among: set[str]) -> Weight | None:
-    """The first common slip that would remove this suspicion, raise no other, and spoil no condition."""
+    """The first common slip that would remove this suspicion and leave only those that it is `among`."""
     for alternative in mended(evidence, suspicion.quantities):
         if (other := scales.outcome_of(alternative.test)) is None:
             continue
@@ -151,7 +153,7 @@ def _explanation(suspicion: Suspicion, evidence: Evidence, scales: Scales, among
             continue
         if left <= among - {suspicion.id}:
             weight = scales.difference(alternative, other)
-            return with_fields(weight, words=f"{weight.words}, that explains it. In that case")
+            return with_fields(weight, words=f"{weight.words}, that could explain it. In that case")
     return None
 
 

@@ -90,7 +90,8 @@ class Scales:
 
     def heaviest(self, alternatives: Iterable[Alternative]) -> Weight | None:
         """The one that matters most, if any does."""
-        return max(filter(None, map(self._weight, alternatives)), key=lambda weight: weight.size, default=None)
+        weights = (self._weight(each, other) for each in alternatives if (other := self.outcome_of(each.test)))
+        return max(filter(None, weights), key=lambda weight: weight.size, default=None)
 
     def difference(self, alternative: Alternative, other: Outcome) -> Weight:
         effects = [
@@ -113,9 +114,8 @@ class Scales:
         reason = next((f"{check.clause}: {check.message}" for check in new), "")
         return Weight(alternative.words, tuple(beyond), other.verdict, reason)
 
-    def _weight(self, alternative: Alternative) -> Weight | None:
-        other = self.outcome_of(alternative.test)
-        if other is None or not (weight := self.difference(alternative, other)).matters:
+    def _weight(self, alternative: Alternative, other: Outcome) -> Weight | None:
+        if not (weight := self.difference(alternative, other)).matters:
             return None
         control = self.outcome_of(alternative.control()) if alternative.control else None
         return weight if control is None or self.difference(alternative, control).matters else None

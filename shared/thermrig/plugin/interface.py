@@ -37,6 +37,7 @@ class Evaluation:
     they are not wanted when the test is calculated again. `margins` name the figures to be watched. A headline
     without one is watched within its uncertainty, or else within 1 %. `unsteady` quantities do not hold steady in
     this test by design. Readings that miss one of the `excusing_clauses` may be excluded for that.
+    Where `relies_on` names a period, only those quantities are searched in it.
     """
 
     values: Mapping[str, Value]
@@ -54,6 +55,7 @@ class Evaluation:
     margins: Iterable[Margin] = ()
     unsteady: Collection[Quantity] = ()
     excusing_clauses: Collection[str] = ()
+    relies_on: Mapping[str, Collection[Quantity]] = field(default_factory=dict)
 
 
 @dataclass(frozen=True, kw_only=True)

@@ -240,17 +240,17 @@ def with_gap(trial, quantity, first, last):
         ("return_temperature", 200, 15),
     ],
 )
-def test_the_longest_gap(coal, quantity, first, longest):
+def test_the_longest_gap_has_five_seconds_of_grace(coal, quantity, first, longest):
     judge(
-        with_gap(coal, quantity, first, first + longest),
-        with_gap(coal, quantity, first - 0.02, first + longest),
+        with_gap(coal, quantity, first - 5 / 60, first + longest),
+        with_gap(coal, quantity, first - 6 / 60, first + longest),
         "10.1.3",
     )
 
 
 def test_gaps_to_the_ends_count(gas):
-    judge(with_gap(gas, "flow_temperature", -3, 5), with_gap(gas, "flow_temperature", -3, 5.02), "10.1.3")
-    judge(with_gap(gas, "co2", 15, 33), with_gap(gas, "co2", 14.98, 33), "10.1.3")
+    judge(with_gap(gas, "flow_temperature", -3, 5.08), with_gap(gas, "flow_temperature", -3, 5.1), "10.1.3")
+    judge(with_gap(gas, "co2", 14.92, 33), with_gap(gas, "co2", 14.9, 33), "10.1.3")
 
 
 def test_other_quantities_are_read_three_times(gas):

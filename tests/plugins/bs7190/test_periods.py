@@ -43,11 +43,18 @@ def test_a_days_log_gives_two_periods_on_each_plateau(gas):
     result = day(gas).evaluate()
     assert (result.verdict, found(result)) == ("rated", DAY)
     assert value(result, "efficiency_gross") == pytest.approx(75)
-    assert "earliest two spans" in result.periods_found_by
+    assert "first two in a row that agree" in result.periods_found_by
 
 
-def test_the_efficiency_plays_no_part(gas):
-    result = day(gas, efficiency=lambda minute: 70 if minute < 200 else 75).evaluate()
+@pytest.mark.parametrize("first", [70, 78])
+def test_the_periods_go_on_until_two_agree_whether_the_first_was_better_or_worse(gas, first):
+    result = day(gas, efficiency=lambda minute: first if minute < 200 else 75).evaluate()
+    assert (found(result), failed(result)) == ([*DAY[:2], ("full-3", 230, 260), *DAY[2:]], set())
+    assert value(result, "efficiency_gross") == pytest.approx(75)
+
+
+def test_where_no_two_periods_agree_the_earliest_two_show_it(gas):
+    result = day(gas, efficiency=lambda minute: 70 + min(minute, 300) / 20).evaluate()
     assert (found(result), failed(result)) == (DAY, {"9.1"})
 
 

@@ -160,7 +160,8 @@ def test_duration(tower, on, past):
 
 def test_ten_readings_remain_after_exclusions(tower):
     inside, outside = (
-        tower.with_plan(exclusions=[{"start": at(5), "end": at(end), "reason": "Dry wick"}]) for end in (15, 20)
+        tower.with_plan(exclusions=[{"time": at(minute), "reason": "Dry wick"} for minute in range(5, end, 10)])
+        for end in (30, 40)
     )
     judge(inside, outside, "6.3.6", "Number of readings")
 

@@ -80,9 +80,10 @@ def test_pressures_left_out_of_the_head_are_named(tower):
     assert "0 kPa was assumed for the inlet dynamic pressure" in notes(result)
 
 
-def test_a_guaranteed_head_that_was_not_measured_is_not_checked(tower):
+def test_a_guaranteed_head_that_was_not_measured_makes_the_test_invalid(tower):
     result = tower.with_plan(guarantee={"pump_head": 60}).evaluate()
-    assert check(result, "Pumping head").status == "not_checked"
+    statuses = {each.clause: each.status for each in result.checks if each.name.startswith("Pumping head")}
+    assert (result.verdict, statuses) == ("invalid", {"4.1": "not_checked", "5.1.1": "fail"})
     assert result.conclusion.endswith("The pumping head was not measured.")
 
 

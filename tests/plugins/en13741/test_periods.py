@@ -47,7 +47,7 @@ def test_a_sparse_log_takes_as_long_as_10_readings_need(tower):
 
 def test_a_dense_log_is_judged_on_its_blocks(tower):
     tower = tower.with_rows(every(0.25, until=150)).with_log(
-        water_flow=lambda minute: 0 if minute < 20 else 70 + (10 if minute % 0.5 else -10)
+        water_flow=lambda minute: 0 if minute < 20 else 70, hot_water=lambda minute: 31.5 if minute % 0.5 else 28.5
     )
     assert found(tower) == (at(20), at(150))
     assert value(tower.evaluate(), "reading_count") == 26

@@ -58,7 +58,7 @@ async def test_a_boiler_is_followed_through_both_outputs_and_a_restart_to_its_ru
             assert progress.values["heat_output"].value == pytest.approx(204, abs=1)
             assert progress.values["efficiency_gross"].value == pytest.approx(81.2, abs=0.3)
             assert (await state_after(lab, test, replay, 120)).progress.to_do == ("80 kW",)
-        assert ("bs7190", "1.0.0") in await lab.versions_in_use()
+        assert ("bs7190", "1.1.0") in await lab.versions_in_use()
         await replay.send_until(lab, 200)
         read_ledger = lab.readings.ledger
 
