@@ -3,52 +3,58 @@
 import asyncio
 import secrets
 import sqlite3
-import time
 from contextlib import suppress
 from pathlib import Path
-from typing import Self
+from typing import Any, Self
 
 import msgspec
 import structlog
 
-from thermrig.errors import InputError
 from thermrig.runtime.tasks import unless_stopped
 from thermrig.store.rigs.writer import Parcel, parcels, readings_subject
 from thermrig.store.source_states import SourceState
 from thermrig_acquisition.sources.config import Config
+from thermrig_acquisition.sources.config_files import ConfigFiles
 from thermrig_acquisition.sources.feed import Feed
-from thermrig_acquisition.sources.interface import in_words
+from thermrig_acquisition.sources.interface import Source
+from thermrig_acquisition.sources.reader import SourceReader
 from thermrig_acquisition.sources.spool import Spool
 
 log = structlog.get_logger()
 _TICK = 0.2
-_FIRST_PAUSE, _LONGEST_PAUSE = 0.1, 2.0
+_LOOK_EVERY = 0.5
 # A full spool takes readings again once it is down to this part.
 _ROOM_AGAIN = 0.8
 _OWN_MEMORY = ""
 
 
 class Collector:
-    """A full spool keeps what it has, and stops the sources: each then has a gap, or a backlog of its own."""
+    """A full spool keeps what it has, and stops the sources: each then has a gap, or a backlog of its own.
 
-    def __init__(self, config: Config, spool_folder: Path) -> None:
-        for source in config.sources:
-            if not source.tags:
-                raise InputError("this source has no tags.", f"[sources.{source.name}.tags]")
-        self.spool, self._limit = Spool(spool_folder), config.spool_bytes
+    A `standby` reads a source only while it has taken that source over from another collector.
+    """
+
+    def __init__(self, config: Config, spool_folder: Path, *, standby: bool = False) -> None:
+        self.files, self.standby = ConfigFiles(config, spool_folder / "console" / "sources.toml"), standby
+        self.spool = Spool(spool_folder)
         self.id: str = self.spool.memories.get(_OWN_MEMORY) or secrets.token_hex(8)
-        self._hurry, self._halt, self._stopping = asyncio.Event(), asyncio.Event(), asyncio.Event()
-        self.feeds = [Feed(each, self.spool.memories.get(each.name, {}), self._hurry) for each in config.sources]
-        subjects = self.spool.subjects | {readings_subject(each.settings.rig) for each in config.sources}
-        self.news = {subject: asyncio.Event() for subject in subjects}
-        self.full = False
+        self.news = {subject: asyncio.Event() for subject in self.spool.subjects}
+        self.full = self._read_all = False
+        self._hurry, self._stopping = asyncio.Event(), asyncio.Event()
         self._parcels: list[Parcel] = []
         self._memories = {_OWN_MEMORY: msgspec.json.encode(self.id)}
         self._waiters: list[asyncio.Future[None]] = []
         self._flagged: set[str] = set()
+        self.readers = {each.name: self._reader(each, "the collector was not running") for each in self.files.sources}
+
+    @property
+    def feeds(self) -> list[Feed]:
+        return [reader.feed for reader in self.readers.values()]
 
     async def __aenter__(self) -> Self:
-        self._reading = asyncio.gather(*map(self._keep_reading, self.feeds))
+        for reader in self.readers.values():
+            reader.start()
+        self._watching = asyncio.create_task(self._keep_watching_files())
         self.writing = asyncio.create_task(self._keep_writing())
         return self
 
@@ -62,45 +68,66 @@ class Collector:
     async def stop(self) -> None:
         """End the sources, and spool their last readings and gaps."""
         self._stopping.set()
-        self._halt.set()
-        await self._reading
+        await self._watching
+        await asyncio.gather(*(reader.end("the collector was stopped") for reader in self.readers.values()))
+        self._read_all = True
         self._hurry.set()
         await self.writing
 
+    @property
+    def can_read(self) -> bool:
+        return not (self.full or self._read_all)
+
     def states(self) -> tuple[SourceState, ...]:
-        return tuple(
-            SourceState(
-                name=feed.source.name,
-                rig=feed.source.settings.rig,
-                kind=feed.source.settings.kind,
-                up=feed.is_up,
-                why=feed.why,
-                since=feed.since,
-                last_reading=feed.last_reading,
-                clock_offset=feed.clock.offset,
-                tag_faults={name: each.why for name, each in feed.tags.items() if each.why and feed.is_up},
-                spool_readings=self.spool.readings,
-                spool_full=self.full,
-            )
-            for feed in self.feeds
+        return tuple(map(self._state, list(self.readers.values())))
+
+    def _state(self, reader: SourceReader) -> SourceState:
+        feed, problem = reader.feed, reader.feed.problem()
+        remarks = {name: feed.remark_on(name) for name in feed.tags} if feed.is_up else {}
+        return SourceState(
+            name=feed.source.name,
+            rig=feed.source.settings.rig,
+            kind=feed.source.settings.kind,
+            up=not problem,
+            why=problem,
+            since=feed.since,
+            last_reading=feed.last_reading,
+            clock_offset=feed.clock.offset,
+            tag_faults={name: remark for name, remark in remarks.items() if remark},
+            spool_readings=self.spool.readings,
+            spool_full=self.full,
+            standing_by=reader.standing_by,
+            remarks=(f"its changed file is not used: {self.files.problem}",) if self.files.problem else (),
         )
 
-    async def _keep_reading(self, feed: Feed) -> None:
-        source, pause = feed.source, _FIRST_PAUSE
+    def _reader(self, source: Source[Any, Any], absence: str) -> SourceReader:
+        self.news.setdefault(readings_subject(source.settings.rig), asyncio.Event())
+        memory = self.spool.memories.setdefault(source.name, {})
+        feed = Feed(source, memory, self._hurry, standby=self.standby, absence=absence)
+        return SourceReader(feed, standing_by=self.standby, spool_full=self.full)
+
+    async def _keep_watching_files(self) -> None:
         while not self._stopping.is_set():
-            started, why = time.monotonic(), "the spool is full"
-            try:
-                if not self.full:
-                    await unless_stopped(source.kind.read(source, feed), self._halt)
-                    why = why if self.full else "it ended"
-            except Exception as error:
-                why = in_words(error, source)
-            why = "the collector was stopped" if self._stopping.is_set() else why
-            if why != feed.why:
-                log.warning("source down", source=source.name, rig=source.settings.rig, why=why)
-            feed.down(why)
-            pause = min(2 * pause, _LONGEST_PAUSE) if time.monotonic() - started < _LONGEST_PAUSE else _FIRST_PAUSE
-            await unless_stopped(asyncio.sleep(pause), self._stopping)
+            # In a thread, since a new kind of source has a large library to load.
+            if await asyncio.to_thread(self.files.look):
+                if self.files.problem:
+                    log.error("a changed sources file is not used", why=self.files.problem)
+                await self._take_up({each.name: each for each in self.files.sources})
+            await unless_stopped(asyncio.sleep(_LOOK_EVERY), self._stopping)
+
+    async def _take_up(self, wanted: dict[str, Source[Any, Any]]) -> None:
+        """A source whose settings and tags are as they were goes on undisturbed."""
+        why = {name: "its settings were changed" if name in wanted else "it was removed" for name in self.readers}
+        outdated = [name for name, reader in self.readers.items() if reader.feed.source != wanted.get(name)]
+        await asyncio.gather(*(self.readers[name].end(why[name]) for name in outdated))
+        for name in outdated:
+            self._gather(feed := self.readers.pop(name).feed)
+            if name not in wanted or _identity(wanted[name]) != _identity(feed.source):
+                self.spool.memories[name], self._memories[name] = {}, b"{}"
+        for name in wanted.keys() - self.readers.keys():
+            log.info("taking up a new or changed source", source=name)
+            self.readers[name] = self._reader(wanted[name], f"{name}: its settings were changed")
+            self.readers[name].start()
 
     async def _keep_writing(self) -> None:
         last = False
@@ -109,40 +136,47 @@ class Collector:
                 async with asyncio.timeout(_TICK):
                     await self._hurry.wait()
             self._hurry.clear()
-            last = self._reading.done()
+            last = self._read_all
             fault = await self._write()
             self._judge_room(fault)
+
+    def _gather(self, feed: Feed) -> None:
+        batch, waiters = feed.take()
+        self._waiters += waiters
+        self._parcels += parcels(feed.source.settings.rig, batch) if batch else ()
+        if batch or waiters:
+            self._memories[feed.source.name] = msgspec.json.encode(feed.memory)
+        self._watch_clock(feed)
 
     async def _write(self) -> str | None:
         """What the disk refuses stays in memory for the next try."""
         for feed in self.feeds:
-            batch, waiters = feed.take()
-            self._waiters += waiters
-            self._parcels += parcels(feed.source.settings.rig, batch) if batch else ()
-            if batch or waiters:
-                self._memories[feed.source.name] = msgspec.json.encode(feed.memory)
-            self._watch_clock(feed)
+            self._gather(feed)
+        written, memories, waiters = list(self._parcels), dict(self._memories), list(self._waiters)
         try:
-            await self.spool.write(self._parcels, self._memories)
+            await self.spool.write(written, memories)
         except sqlite3.Error as error:
             return str(error)
-        for parcel in self._parcels:
+        for parcel in written:
             self.news[parcel.subject].set()
-        for waiter in self._waiters:
+        for waiter in waiters:
             if not waiter.done():
                 waiter.set_result(None)
-        self._parcels, self._memories, self._waiters = [], {}, []
+        del self._parcels[: len(written)], self._waiters[: len(waiters)]
+        self._memories = {name: json for name, json in self._memories.items() if json != memories.get(name)}
         return None
 
     def _judge_room(self, fault: str | None) -> None:
-        full = bool(fault) or self.spool.size >= self._limit * (_ROOM_AGAIN if self.full else 1)
-        if full and not self.full:
+        full = bool(fault) or self.spool.size >= self.files.own.spool_bytes * (_ROOM_AGAIN if self.full else 1)
+        if full == self.full:
+            return
+        if full:
             log.error("the spool is full, so the sources are stopped", bytes=self.spool.size, fault=fault)
-            self._halt.set()
-        elif self.full and not full and not self._stopping.is_set():
+        else:
             log.info("the spool has room again")
-            self._halt = asyncio.Event()
         self.full = full
+        for reader in self.readers.values():
+            reader.spool_is(full=full)
 
     def _watch_clock(self, feed: Feed) -> None:
         if feed.clock.offset is None:
@@ -150,3 +184,8 @@ class Collector:
         elif feed.source.name not in self._flagged:
             self._flagged.add(feed.source.name)
             log.warning("a source's clock is off", source=feed.source.name, seconds_ahead=round(feed.clock.offset, 1))
+
+
+def _identity(source: Source[Any, Any]) -> tuple[str, str]:
+    """What a source's memory is about."""
+    return source.settings.kind, source.settings.rig

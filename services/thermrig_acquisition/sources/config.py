@@ -26,27 +26,43 @@ class _Top(Record, frozen=True, kw_only=True):
 
 @dataclass(frozen=True)
 class Config:
-    sources: tuple[Source[Any, Any], ...]
-    spool_bytes: int
+    path: Path
+    sources: tuple[Source[Any, Any], ...] = ()
+    spool_bytes: int = int(_Top().spool_megabytes * 1e6)
 
 
-def read_config(path: Path) -> Config:
+def read_config(path: Path, *, optional: bool = False) -> Config:
+    """An `optional` file may be missing, or have no source."""
+    if optional and not path.exists():
+        return Config(path)
     with reading(path):
         document = toml_document(path.read_bytes(), path.name)
     with located(path.name):
         tables = _table(document.pop("sources", {}), ("sources",))
         top = _checked(document, _Top, (), also="sources")
-        if not tables:
+        if not (tables or optional):
             raise InputError("there is no source. Begin one with a line like [sources.plc].")
-        sources = tuple(_source(name, table, path.absolute().parent) for name, table in tables.items())
+        sources = tuple(source_of(name, table, path.absolute().parent) for name, table in tables.items())
         _refuse_shared_tags(sources)
-    return Config(sources, int(top.spool_megabytes * 1e6))
+    return Config(path, sources, int(top.spool_megabytes * 1e6))
 
 
-def _source(name: str, table: Any, folder: Path) -> Source[Any, Any]:
+def require_collectable(sources: tuple[Source[Any, Any], ...], file: str = "") -> None:
+    """All the sources of one collector, which may come from two files."""
+    with located(file):
+        for at, source in enumerate(sources):
+            if any(each.name == source.name for each in sources[:at]):
+                cause = "the sources file and the console both have a source of this name."
+                raise InputError(cause, f"[sources.{source.name}]")
+            if not (source.tags or source.settings.publishes_state):
+                raise InputError("this source has no tags.", f"[sources.{source.name}.tags]")
+        _refuse_shared_tags(sources)
+
+
+def source_of(name: str, table: Any, folder: Path) -> Source[Any, Any]:
     heading = f"sources.{name}"
-    table = _table(table, (heading,))
-    kind, tags = _kind(table.get("kind"), heading), _table(table.pop("tags", {}), (heading, "tags"))
+    table = dict(_table(table, (heading,)))
+    kind, tags = kind_called(table.get("kind"), heading), _table(table.pop("tags", {}), (heading, "tags"))
     settings = _checked(table, kind.settings, (heading,), also="tags")
     checked = {tag: _checked(own, kind.tag, (f"{heading}.tags", tag)) for tag, own in tags.items()}
     with located(place=f"[{heading}]"):
@@ -56,7 +72,7 @@ def _source(name: str, table: Any, folder: Path) -> Source[Any, Any]:
     return Source(name, kind, settings, checked, folder)
 
 
-def _kind(name: Any, heading: str) -> SourceKind[Any, Any]:
+def kind_called(name: Any, heading: str) -> SourceKind[Any, Any]:
     installed, where = entry_points(group="thermrig.sources"), place((heading, "kind"))
     if not isinstance(name, str) or name not in installed.names:
         cause = "this key is missing" if name is None else f'there is no kind of source called "{name}"'

@@ -29,35 +29,47 @@ class Feed:
     """`memory` is the source's own JSON, which is saved together with its readings and outlasts a restart.
 
     With `once`, this is only a check: nothing is kept, and the source must leave no session behind.
-    A reading's `flags` are among `thermrig.messages.batch.FLAGS`.
+    `absence` is the reason for the gap since the time that `memory` knows of. A `standby` has no such gap, since
+    another collector may have been reading. A reading's `flags` are among `thermrig.messages.batch.FLAGS`.
     """
 
     def __init__(
-        self, source: Source[Any, Any], memory: dict[str, Any], hurry: asyncio.Event, *, once: bool = False
+        self,
+        source: Source[Any, Any],
+        memory: dict[str, Any],
+        hurry: asyncio.Event,
+        *,
+        once: bool = False,
+        standby: bool = False,
+        absence: str = "the collector was not running",
     ) -> None:
-        self.source, self.memory, self.once = source, memory, once
+        self.source, self.memory, self.once, self._standby = source, memory, once, standby
         # A replay's clock runs at its own pace, so ours can neither time, confirm nor judge its readings.
         self._replay = source.settings.timestamps == "replay"
         self._own_times = source.settings.timestamps != "arrival"
         self._builder, self._hurry = BatchBuilder(), hurry
-        self.clock = SourceClock(source.settings.clock_tolerance, source.tags)
-        self.tags = {
-            name: TagState(self._tag(name, own), own, self.clock, self._builder) for name, own in source.tags.items()
-        }
-        self.is_up, self.why, self.since = False, "not yet connected", clock.time()
         self.last_reading: float | None = None
         # The state of the rig's live test as JSON, for a source that is asked to publish it.
         self.test_state: bytes | None = None
         self._waiters: list[asyncio.Future[None]] = []
+        self._begin("not yet connected")
+        if "alive" in memory and not standby:
+            own = memory.get("tags_alive", {})
+            self._open({name: own.get(name, memory["alive"]) for name in self.tags}, absence)
+
+    def _begin(self, why: str) -> None:
+        source = self.source
+        self.clock = SourceClock(source.settings.clock_tolerance, source.tags)
+        self.tags = {
+            name: TagState(self._tag(name, own), own, self.clock, self._builder) for name, own in source.tags.items()
+        }
+        self.is_up, self.why, self.since = False, why, clock.time()
         self._open_gaps: set[Gap] = set()
         self._handover: Gap | None = None
         self._alive = self._last_value = 0.0
         # For each tag, the time of its last change as the source gave it, and whether ours had to replace that.
         self._changed: dict[str, float] = {}
         self._restamped: set[str] = set()
-        if "alive" in memory:
-            own = memory.get("tags_alive", {})
-            self._open({name: own.get(name, memory["alive"]) for name in self.tags}, "the collector was not running")
 
     def up(self) -> None:
         self.is_up, self.why, self.since = True, "", clock.time()
@@ -209,6 +221,10 @@ class Feed:
         self.is_up, self.why = False, why
         self.lost(self.tags, why)
 
+    def stand_by(self) -> None:
+        """Another collector reads this source now. No gap is recorded, since it would break that one's values."""
+        self._begin("it stands by for another collector")
+
     def take_over(self, since: float) -> None:
         """Another collector read this source until `since`.
 
@@ -216,6 +232,7 @@ class Feed:
         """
         self._handover = Gap(start=since, tags=tuple(self.tags), reason="another collector took over")
         self._open_gaps.add(self._handover)
+        self.why = "not yet connected"
         for state in self.tags.values():
             state.break_off(self._handover)
 
@@ -252,7 +269,9 @@ class Feed:
     def _resume(self, state: TagState, sample: Sample, why: str, known_after: float) -> None:
         """A value that changed before `known_after` is known to hold only from now."""
         now, self._changed[state.tag.name] = clock.time(), sample.time
-        if sample.time <= known_after or state.is_wild(sample.time, now):
+        # When the other collector returns, it will record a gap from a time that we do not know.
+        taking_over = state.gap is not None and state.gap is self._handover
+        if sample.time <= known_after or state.is_wild(sample.time, now) or taking_over:
             sample = sample._replace(time=state.stamp(now))
         self._accept(state, sample, why, now, in_order=True)
 
@@ -325,7 +344,8 @@ class Feed:
 
     def _tag(self, name: str, settings: TagSettings) -> Tag:
         expires = EXPIRES if settings.holds and not self._replay else None
-        return Tag(name=name, unit=settings.unit, on_change=settings.holds, expires=expires)
+        spare = self._standby and not settings.holds
+        return Tag(name=name, unit=settings.unit, on_change=settings.holds, expires=expires, from_standby=spare)
 
 
 def _is_a_time(time: float) -> bool:

@@ -1,6 +1,7 @@
 """The collector on the bus: it empties the spool, and says how the sources stand."""
 
 import asyncio
+import socket
 import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, suppress
@@ -14,15 +15,19 @@ from thermrig.runtime.service import Runtime
 from thermrig.runtime.tasks import cancel_and_wait, unless_stopped
 from thermrig.store.lab import Lab
 from thermrig.store.rigs.writer import deliver
-from thermrig.store.source_states import REPORT_EVERY
+from thermrig.store.source_states import REPORT_EVERY, CollectorReport
 from thermrig_acquisition.readings_metrics import STORED
 from thermrig_acquisition.sources.collector import Collector
+from thermrig_acquisition.sources.feed import Feed
+from thermrig_acquisition.sources.publishing import keep_publishing
+from thermrig_acquisition.sources.standby import keep_standing_by
 
 NAME = "sources"
 
 log = structlog.get_logger()
 _RETRY_PAUSE = 0.25
 _DRAIN_TIME = 5.0
+_IDLE_REPORT_EVERY = 10.0
 
 
 class _Gauges:
@@ -33,14 +38,14 @@ class _Gauges:
 
     def collect(self) -> Iterator[GaugeMetricFamily]:
         labels, collector = ["rig", "source"], self._collector
-        up = GaugeMetricFamily("thermrig_source_up", "Whether the source is connected", labels=labels)
+        up = GaugeMetricFamily("thermrig_source_up", "Whether the source is connected and has values", labels=labels)
         age = GaugeMetricFamily(
             "thermrig_source_last_reading_age_seconds", "Since its last reading, or else since the start", labels=labels
         )
         offset = GaugeMetricFamily(
             "thermrig_source_clock_offset_seconds", "How far its clock is ahead; 0 within its tolerance", labels=labels
         )
-        for state in collector.states():
+        for state in (each for each in collector.states() if not each.standing_by):
             up.add_metric([state.rig, state.name], state.up)
             age.add_metric([state.rig, state.name], time.time() - (state.last_reading or self._started))
             offset.add_metric([state.rig, state.name], state.clock_offset or 0)
@@ -63,8 +68,8 @@ async def collecting(collector: Collector) -> AsyncIterator[None]:
 async def serve(collector: Collector, runtime: Runtime) -> None:
     lab = runtime.lab
     async with asyncio.TaskGroup() as group:
-        tasks = [group.create_task(_keep_sending(collector, lab, subject)) for subject in collector.news]
-        tasks.append(group.create_task(_keep_reporting(collector, lab)))
+        jobs = [_keep_serving_rigs, _keep_reporting, *([keep_standing_by] if collector.standby else [])]
+        tasks = [group.create_task(job(collector, lab)) for job in jobs]
         await unless_stopped(runtime.ready(), runtime.stopping)
         await unless_stopped(asyncio.shield(collector.writing), runtime.stopping)
         await collector.stop()
@@ -74,6 +79,22 @@ async def serve(collector: Collector, runtime: Runtime) -> None:
                     await asyncio.sleep(0.02)
                 await _report(collector, lab)
         await asyncio.gather(*map(cancel_and_wait, tasks))
+
+
+async def _keep_serving_rigs(collector: Collector, lab: Lab) -> None:
+    """Sources come and go while the collector runs."""
+    sending, publishing = set[str](), dict[Feed, asyncio.Task[None]]()
+    async with asyncio.TaskGroup() as group:
+        while True:
+            for subject in collector.news.keys() - sending:
+                sending.add(subject)
+                group.create_task(_keep_sending(collector, lab, subject))
+            feeds = {feed for feed in collector.feeds if feed.source.settings.publishes_state}
+            for feed in feeds - publishing.keys():
+                publishing[feed] = group.create_task(keep_publishing(feed, lab))
+            for feed in publishing.keys() - feeds:
+                await cancel_and_wait(publishing.pop(feed))
+            await asyncio.sleep(_RETRY_PAUSE)
 
 
 async def _keep_sending(collector: Collector, lab: Lab, subject: str) -> None:
@@ -97,12 +118,13 @@ async def _keep_sending(collector: Collector, lab: Lab, subject: str) -> None:
 
 
 async def _keep_reporting(collector: Collector, lab: Lab) -> None:
-    """At once when a source comes or goes, and otherwise every few seconds."""
+    """At once when a source comes or goes, and otherwise every second, which a standby listens for."""
     reported, due = None, 0.0
     while True:
         standing = [(feed.is_up, feed.why) for feed in collector.feeds]
         if standing != reported or time.monotonic() > due:
-            reported, due = standing, time.monotonic() + REPORT_EVERY
+            # Without sources, a report only says that the collector is there.
+            reported, due = standing, time.monotonic() + (REPORT_EVERY if standing else _IDLE_REPORT_EVERY)
             await _report(collector, lab)
         await asyncio.sleep(_RETRY_PAUSE)
 
@@ -110,4 +132,12 @@ async def _keep_reporting(collector: Collector, lab: Lab) -> None:
 async def _report(collector: Collector, lab: Lab) -> None:
     if lab.client.is_connected:
         with suppress(nats.errors.Error, OSError):
-            await lab.sources.report(collector.id, collector.states())
+            report = CollectorReport(
+                at=time.time(),
+                sources=collector.states(),
+                collector=collector.id,
+                host=socket.gethostname(),
+                standby=collector.standby,
+                can_read=collector.can_read,
+            )
+            await lab.sources.report(report)

@@ -57,7 +57,15 @@ def acquisition(*, serving: Serving = _DEFAULTS) -> None:
 
 
 @app.command
-def sources(file: Path, /, *, spool: Path | None = None, serving: Serving = _DEFAULTS) -> None:
+def sources(
+    file: Path,
+    /,
+    *,
+    spool: Path | None = None,
+    standby: bool = False,
+    optional: bool = False,
+    serving: Serving = _DEFAULTS,
+) -> None:
     """Collect live readings from the sources that a file names.
 
     Parameters
@@ -66,13 +74,17 @@ def sources(file: Path, /, *, spool: Path | None = None, serving: Serving = _DEF
         The sources, a TOML file.
     spool
         The folder where readings wait for the bus. By default it is beside the file.
+    standby
+        Read a source only while the other collector that has it does not.
+    optional
+        Start even if the file is not there yet. Sources can then be added in the console.
     """
     from thermrig_acquisition.sources.collector import Collector
     from thermrig_acquisition.sources.config import read_config
     from thermrig_acquisition.sources.service import NAME, collecting, serve
 
     options = serving.options()
-    collector = Collector(read_config(file), spool or file.with_suffix(".spool"))
+    collector = Collector(read_config(file, optional=optional), spool or file.with_suffix(".spool"), standby=standby)
     run_service(NAME, partial(serve, collector), options, meanwhile=collecting(collector))
 
 

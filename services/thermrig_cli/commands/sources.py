@@ -18,7 +18,7 @@ from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import plain, print_table
 from thermrig_cli.remote import with_lab
 
-app = App(name="sources", help="Check and browse live sources, and see how they stand.")
+app = App(name="sources", help="Check and browse live sources, fetch their history, and see how they stand.")
 _NOT_SOUND = 1
 
 
@@ -52,7 +52,7 @@ def check_sources(file: Path, source: str | None = None, /, *, wait: float = 10,
 
 @app.command
 def browse(file: Path, source: str | None = None, /, *, under: str | None = None) -> None:
-    """List what an OPC UA server offers, as tags to paste into the file.
+    """List what an OPC UA server, an MQTT broker or a Sparkplug node offers, as tags to paste into the file.
 
     Parameters
     ----------
@@ -61,11 +61,11 @@ def browse(file: Path, source: str | None = None, /, *, under: str | None = None
     source
         Only this one.
     under
-        Only the branch below this node.
+        Only the branch below this OPC UA node or MQTT topic, or only this Sparkplug device.
     """
     sources = [each for each in _chosen(file, source) if each.kind.browse]
     if not sources:
-        raise InputError("only an OPC UA source can be browsed.", file=file.name)
+        raise InputError("only an OPC UA, MQTT or Sparkplug source can be browsed.", file=file.name)
     for each in sources:
         try:
             asyncio.run(_print_offer(each, under))
@@ -131,6 +131,7 @@ def _row(state: SourceState) -> tuple[str, ...]:
     remarks = [
         state.why,
         _clock_remark(state.clock_offset),
+        *state.remarks,
         *(f"{tag}: {why}" for tag, why in state.tag_faults.items()),
     ]
     return state.name, state.rig, "up" if state.up else "down", age, "; ".join(filter(None, remarks))

@@ -44,6 +44,7 @@ class Tag(Record, frozen=True, kw_only=True, omit_defaults=True, cache_hash=True
 
     One name may come in several forms. `flags` say why the readings of this form are suspect; see `FLAGS`. Readings
     `from_history` came from the source's own store, which has every change, so a gap between two of them is void.
+    Readings `from_standby` are a second collector's, and count only where the first one has none.
     """
 
     name: str
@@ -52,6 +53,7 @@ class Tag(Record, frozen=True, kw_only=True, omit_defaults=True, cache_hash=True
     expires: float | None = None
     flags: tuple[str, ...] = ()
     from_history: bool = False
+    from_standby: bool = False
 
     def __post_init__(self) -> None:
         for text in (self.name, self.unit or "1"):

@@ -9,14 +9,15 @@ from thermrig.bus.bucket import Bucket
 from thermrig.bus.layout import SOURCES
 from thermrig.messages.codec import Message, Record
 
-REPORT_EVERY = 3.0
-_STALE_AFTER = 10 * REPORT_EVERY
+REPORT_EVERY = 1.0
+_STALE_AFTER = 30.0
 
 
 class SourceState(Record, frozen=True, kw_only=True):
-    """Times are UTC seconds. `why` says why it is down, and `tag_faults` why a tag has no value while it is up.
+    """Times are UTC seconds. `why` says why it is down, and `tag_faults` what is wrong with a tag while it is connected.
 
-    `clock_offset` is how far its clock is ahead, if that is too far. The spool is its collector's.
+    `clock_offset` is how far its clock is ahead, if that is too far. The spool is its collector's. `standing_by` means
+    that this collector leaves the source to another. `remarks` are about its collectors and their files.
     """
 
     name: str
@@ -30,26 +31,59 @@ class SourceState(Record, frozen=True, kw_only=True):
     tag_faults: dict[str, str] = {}
     spool_readings: int = 0
     spool_full: bool = False
+    standing_by: bool = False
+    remarks: tuple[str, ...] = ()
 
 
-class _Report(Message, frozen=True, kw_only=True):
+class CollectorReport(Message, frozen=True, kw_only=True):
+    """A collector that is stopped, or whose spool is full, has no `can_read`."""
+
     at: float
     sources: tuple[SourceState, ...]
+    collector: str = ""
+    host: str = ""
+    standby: bool = False
+    can_read: bool = True
+
+    @property
+    def is_recent(self) -> bool:
+        return time.time() - self.at <= _STALE_AFTER
 
 
 class SourceStates:
     def __init__(self, client: Client) -> None:
-        self._reports = Bucket(client, SOURCES, _Report)
+        self._reports = Bucket(client, SOURCES, CollectorReport)
 
-    async def report(self, collector: str, sources: tuple[SourceState, ...]) -> None:
-        await self._reports.put(_Report(at=time.time(), sources=sources), collector)
+    async def report(self, report: CollectorReport) -> None:
+        await self._reports.put(report, report.collector)
+
+    async def reports(self) -> list[CollectorReport]:
+        """Each collector's last, the newest at the end."""
+        return await self._reports.values()
 
     async def all(self) -> list[SourceState]:
-        """By rig and name. A source whose collector has fallen silent is down."""
-        states = {}
-        for report in await self._reports.values():
-            silent = time.time() - report.at > _STALE_AFTER
+        """By rig and name, as the collector that reads it says. A source whose collector has fallen silent is down."""
+        told: dict[tuple[str, str], list[tuple[CollectorReport, SourceState]]] = {}
+        for report in await self.reports():
             for state in report.sources:
-                unheard = replace(state, up=False, why="its collector does not report", since=report.at)
-                states[state.rig, state.name] = unheard if silent and state.up else state
-        return [states[key] for key in sorted(states)]
+                told.setdefault((state.rig, state.name), []).append((report, state))
+        return [_one_state(told[key]) for key in sorted(told)]
+
+
+def _one_state(told: list[tuple[CollectorReport, SourceState]]) -> SourceState:
+    report, state = max(reversed(told), key=lambda each: (each[0].is_recent, not each[1].standing_by, _turn(each[0])))
+    if not report.is_recent and (state.up or state.standing_by):
+        return replace(state, up=False, why="its collector does not report", since=report.at)
+    remarks = [f"the standby on {report.host} has taken over"] if report.standby and not state.standing_by else []
+    for other, own in told:
+        if other is not report and other.can_read and abs(report.at - other.at) < 3 * REPORT_EVERY:
+            if own.standing_by:
+                remarks.append(f"a collector on {other.host} stands by")
+            elif not (other.standby or report.standby):
+                remarks.append(f"a collector on {other.host} reads it too. Start one of the two with --standby")
+    return replace(state, remarks=(*state.remarks, *remarks))
+
+
+def _turn(report: CollectorReport) -> int:
+    """A standby that reads does so because the other collector, whatever it last said, no longer does."""
+    return report.standby + 2 * report.can_read

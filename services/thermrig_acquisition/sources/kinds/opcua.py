@@ -28,6 +28,7 @@ _NODE_GONE = (ua.StatusCodes.BadNodeIdUnknown, ua.StatusCodes.BadNodeIdInvalid, 
 _LAST_NUMBER = 0xFFFFFFFF
 _MOST_REPUBLISHED = 100
 _LONGEST_FILL = 7 * 86400.0
+_FILL_TRIES = 3
 # A fill begins this long before its gap, since each tag's gap may have been recorded a moment earlier.
 _FILL_OVERLAP = 1.0
 
@@ -81,9 +82,14 @@ class _Subscription:
         unfilled, now = self._feed.memory.get("unfilled", {}), time.time() + (self._feed.clock.server.offset or 0)
         starts = {name: max(start, now - _LONGEST_FILL) for name, start in unfilled.items() if name in self._nodes}
         if starts:
-            await fill(self._server, self._feed, {name: self._nodes[name] for name in starts}, starts, now)
+            memory = self._feed.memory
+            memory["fill_tries"] = memory.get("fill_tries", 0) + 1
+            # A history that cannot be read must not keep interrupting the live readings.
+            if memory["fill_tries"] <= _FILL_TRIES:
+                await fill(self._server, self._feed, {name: self._nodes[name] for name in starts}, starts, now)
             for name in starts:
-                del unfilled[name]
+                unfilled.pop(name, None)
+            del memory["fill_tries"]
 
     def require_sound(self) -> None:
         if self._fault or time.monotonic() - self._heard > self._patience:

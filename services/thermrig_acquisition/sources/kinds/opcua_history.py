@@ -13,6 +13,7 @@ from thermrig_acquisition.sources.kinds.opcua_server import Server
 from thermrig_acquisition.sources.kinds.opcua_session import session
 
 _HISTORY_READ = 0x04
+_PAGE = 2000
 _NOT_A_VALUE = (ua.StatusCodes.BadBoundNotFound, ua.StatusCodes.BadBoundNotSupported, ua.StatusCodes.GoodNoData)
 _LONG_AGO, _FAR_AHEAD = 946_684_800.0, 4_102_444_800.0
 
@@ -48,6 +49,7 @@ async def fill(
                 for stretch, until in _unbroken(*samples, restart, starts[name], end):
                     feed.history(name, stretch, until)
                 why = "its history has nothing from that time"
+                feed.hurry()
                 await feed.kept()
         if explain:
             feed.note(name, why)
@@ -64,7 +66,7 @@ class _History:
         """
         before = [each.time for each in await self._read(start, _LONG_AGO, most=1) if each.time <= start]
         # A millisecond more, since a server's own times are finer than ours.
-        samples = sorted(await self._read(max(before, default=start) - 1e-3, end), key=lambda each: each.time)
+        samples = await self._all(max(before, default=start) - 1e-3, end)
         first = max((at for at, each in enumerate(samples) if each.time <= start), default=0)
         samples = [each for each in samples[first:] if each.time <= end]
         (now,) = await self._server.read([self._node])
@@ -75,7 +77,16 @@ class _History:
         unchanged = samples and samples[-1].value == present.value
         return samples, Sample(max(time.time(), end), present.value) if unchanged else None
 
-    async def _read(self, start: float, end: float, most: int = 0) -> list[Sample]:
+    async def _all(self, start: float, end: float) -> list[Sample]:
+        """Page by page. Some servers take a page's size for the whole, and offer no continuation."""
+        samples: dict[float, Sample] = {}
+        while True:
+            known, page = len(samples), await self._read(start, end, most=_PAGE)
+            samples |= {each.time: each for each in page}
+            if len(samples) == known or (start := max(samples)) >= end:
+                return sorted(samples.values(), key=lambda each: each.time)
+
+    async def _read(self, start: float, end: float, most: int) -> list[Sample]:
         """Backwards in time if `end` is the earlier."""
         details = ua.ReadRawModifiedDetails(False, _moment(start), _moment(end), most, False)
         samples, point = list[Sample](), None
@@ -86,7 +97,7 @@ class _History:
             samples += self._samples(getattr(result.HistoryData, "DataValues", None) or [])
             if not (point := result.ContinuationPoint):
                 return samples
-            if most:
+            if len(samples) >= most:
                 await self._call(details, point, release=True)
                 return samples
 

@@ -142,6 +142,8 @@ class Ledger:
         breaks = _whole(np.array(starts)) if starts else _NO_ENTRIES.times
         if len(forms) > 1:
             entries = entries._replace(values=_in_unit_of(tag, forms, entries))
+        if spare := [place for place, form in forms.items() if form.from_standby]:
+            entries = _without_doubles(entries, np.isin(entries.forms, spare), breaks)
         if tag.on_change and tag.expires:
             breaks = np.r_[breaks, _expiries(entries.times, tag.expires + step, end)]
             if recalled := [place for place, form in forms.items() if form.from_history]:
@@ -154,7 +156,7 @@ class Ledger:
         readings = readings.only(slice(readings.times.searchsorted(end, side="right")))
         if not len(readings.times):
             return None
-        plain = replace(tag, flags=(), from_history=False)
+        plain = replace(tag, flags=(), from_history=False, from_standby=False)
         return TagLog(plain, readings.times, readings.values, _flags(forms, readings))
 
     def _place(self, tag: Tag) -> int:
@@ -231,6 +233,16 @@ def _within(history: Floats, longest_step: float, times: Floats) -> NDArray[np.b
     """Whether each of `times` lies between two entries of one unbroken stretch of history."""
     edges, after = np.r_[-np.inf, history, np.inf], history.searchsorted(times, side="right")
     return edges[after + 1] - edges[after] <= longest_step
+
+
+def _without_doubles(entries: Entries, spare: NDArray[np.bool_], breaks: Floats) -> Entries:
+    """A collector that was only cut off from the bus went on reading, at its usual pace and with no gap."""
+    own = np.unique(entries.times[~spare])
+    if len(own) < 2:
+        return entries
+    doubled = _within(own, 2.5 * float(np.median(np.diff(own))), entries.times)
+    unbroken = ~np.isin(own.searchsorted(entries.times, side="right"), own.searchsorted(breaks, side="right"))
+    return entries.only(~(spare & doubled & unbroken))
 
 
 def _broken(readings: Entries, breaks: Floats) -> Entries:
