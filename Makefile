@@ -1,6 +1,7 @@
 PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
+OTHER_SERVERS := tests/support/other_servers
 BENCHMARKS := reading reports ingest live stack run_list
 
 .PHONY: bench demo docs faults image-demo test lint lint-js format
@@ -8,7 +9,7 @@ BENCHMARKS := reading reports ingest live stack run_list
 demo: .venv/installed
 	$(BIN)/thermrig demo
 
-test: .venv/installed-dev node_modules/installed
+test: .venv/installed-dev node_modules/installed $(OTHER_SERVERS)/node_modules/installed
 	tests/system-packages
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
 
@@ -32,7 +33,7 @@ lint: .venv/installed-dev lint-js
 	$(BIN)/mypy
 	$(BIN)/lint-imports
 
-lint-js: node_modules/installed
+lint-js: node_modules/installed $(OTHER_SERVERS)/node_modules/installed
 	$(PYTHON) .ci/check_javascript.py $(if $(FIX),--fix)
 
 format: .venv/installed-dev
@@ -41,6 +42,10 @@ format: .venv/installed-dev
 
 node_modules/installed: package.json package-lock.json
 	npm ci --no-audit --no-fund
+	touch $@
+
+$(OTHER_SERVERS)/node_modules/installed: $(OTHER_SERVERS)/package.json $(OTHER_SERVERS)/package-lock.json
+	cd $(OTHER_SERVERS) && npm ci
 	touch $@
 
 $(BIN)/python:

@@ -1,10 +1,12 @@
 """A collector as a task of the test, and what it has stored."""
 
+import asyncio
 import math
 import time
 from contextlib import asynccontextmanager
 from functools import partial
 
+from tests.support.readings import T0
 from tests.support.services import serving
 from tests.support.waiting import eventually
 from thermrig.store.rigs.readings import UnknownRigError
@@ -59,3 +61,26 @@ async def until_stored(lab, name, *last):
 def changes(values):
     """Without the repeats that polling makes."""
     return [value for at, value in enumerate(values) if not at or value != values[at - 1]]
+
+
+class SteppedClock:
+    """`time.time` for this process. It stands still at `now` seconds after `start`, until the test moves it."""
+
+    def __init__(self, monkeypatch, start=T0):
+        self.now = 0
+        monkeypatch.setattr(time, "time", lambda: start + self.now)
+
+    def move(self, seconds):
+        self.now += seconds
+
+    async def run_until(self, end, collector):
+        """Meanwhile each connection that is up stays alive. Returns once the bus has all that this gave."""
+        while self.now < end:
+            self.now = min(self.now + 20, end)
+            for feed in collector.feeds:
+                if feed.is_up:
+                    feed.alive()
+            feed.hurry()
+            await feed.kept()
+        while collector.spool.size:  # noqa: ASYNC110
+            await asyncio.sleep(0.002)

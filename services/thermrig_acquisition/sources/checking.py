@@ -1,33 +1,17 @@
 """Connecting to each source once, to see what it gives."""
 
 import asyncio
-from contextlib import suppress
+from collections.abc import AsyncGenerator
+from contextlib import aclosing, suppress
 from typing import Any
 
-from thermrig.messages.codec import Record
+from thermrig.messages.batch import LONGEST_NAME
+from thermrig.messages.source_setup import CheckedSource, CheckedTag
 from thermrig.runtime.tasks import cancel_and_wait
 from thermrig_acquisition.sources.feed import Feed, TagState
 from thermrig_acquisition.sources.interface import Source, in_words
 
-
-class CheckedTag(Record, frozen=True, kw_only=True):
-    name: str
-    value: float | None
-    unit: str | None
-    quality: str
-    why: str
-
-
-class CheckedSource(Record, frozen=True, kw_only=True):
-    name: str
-    rig: str
-    problem: str | None
-    clock_offset: float | None
-    tags: tuple[CheckedTag, ...]
-
-    @property
-    def sound(self) -> bool:
-        return not (self.problem or self.clock_offset) and all(tag.quality == "good" for tag in self.tags)
+_OfferedTag = tuple[str, dict[str, Any]]
 
 
 async def check(source: Source[Any, Any], wait: float) -> CheckedSource:
@@ -47,6 +31,26 @@ async def check(source: Source[Any, Any], wait: float) -> CheckedSource:
     return CheckedSource(
         name=source.name, rig=source.settings.rig, problem=problem, clock_offset=feed.clock.offset, tags=tags
     )
+
+
+def offered_tags(source: Source[Any, Any], under: str | None) -> aclosing[AsyncGenerator[_OfferedTag, None]]:
+    """What the source's `browse` yields, each under a name that a tag can have and no other has."""
+
+    async def named() -> AsyncGenerator[_OfferedTag, None]:
+        assert source.kind.browse
+        names, offer = set[str](), source.kind.browse(source, under)
+        try:
+            async for offered, keys in offer:
+                printable = "".join(each if each.isprintable() else " " for each in offered)
+                name = printable[10 - LONGEST_NAME :].strip() or "tag"
+                name = f"{name} {len(names)}" if name in names else name
+                names.add(name)
+                yield name, keys
+        finally:
+            if isinstance(offer, AsyncGenerator):
+                await offer.aclose()
+
+    return aclosing(named())
 
 
 def _settled(state: TagState) -> bool:

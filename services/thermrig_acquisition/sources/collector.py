@@ -39,7 +39,7 @@ class Collector:
         self.spool = Spool(spool_folder)
         self.id: str = self.spool.memories.get(_OWN_MEMORY) or secrets.token_hex(8)
         self.news = {subject: asyncio.Event() for subject in self.spool.subjects}
-        self.full = self._read_all = False
+        self.full = self.stopped = False
         self._hurry, self._stopping = asyncio.Event(), asyncio.Event()
         self._parcels: list[Parcel] = []
         self._memories = {_OWN_MEMORY: msgspec.json.encode(self.id)}
@@ -70,13 +70,9 @@ class Collector:
         self._stopping.set()
         await self._watching
         await asyncio.gather(*(reader.end("the collector was stopped") for reader in self.readers.values()))
-        self._read_all = True
+        self.stopped = True
         self._hurry.set()
         await self.writing
-
-    @property
-    def can_read(self) -> bool:
-        return not (self.full or self._read_all)
 
     def states(self) -> tuple[SourceState, ...]:
         return tuple(map(self._state, list(self.readers.values())))
@@ -136,7 +132,7 @@ class Collector:
                 async with asyncio.timeout(_TICK):
                     await self._hurry.wait()
             self._hurry.clear()
-            last = self._read_all
+            last = self.stopped
             fault = await self._write()
             self._judge_room(fault)
 

@@ -26,8 +26,8 @@ class FetchedTag(Record, frozen=True, kw_only=True):
 
 async def fetch(source: Source[Any, Any], lab: Lab, start: float, end: float) -> list[FetchedTag]:
     """Fetching a span twice, or one that was also collected, doubles nothing: the readings have the same times."""
-    if source.kind.fetch is None or source.settings.timestamps != "source":
-        raise InputError('only an OPC UA source with timestamps = "source" has a history.', f"[sources.{source.name}]")
+    if source.settings.timestamps == "arrival":
+        raise InputError("a history has only the server's own times.", f"[sources.{source.name}] timestamps")
     waiting, counts = asyncio.Event(), dict.fromkeys(source.tags, 0)
     feed, done = Feed(source, {}, waiting), False
     async with in_background(_fetch_or_explain(source, feed, start, end)) as fetching:

@@ -5,12 +5,15 @@ import socket
 import time
 from collections.abc import AsyncIterator, Iterator
 from contextlib import asynccontextmanager, suppress
+from functools import partial
 
 import nats.errors
 import structlog
 from prometheus_client import REGISTRY
 from prometheus_client.core import GaugeMetricFamily
 
+from thermrig.messages.source_setup import SetupQuestion, setup_subject
+from thermrig.runtime.answering import answering
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.tasks import cancel_and_wait, unless_stopped
 from thermrig.store.lab import Lab
@@ -20,6 +23,7 @@ from thermrig_acquisition.readings_metrics import STORED
 from thermrig_acquisition.sources.collector import Collector
 from thermrig_acquisition.sources.feed import Feed
 from thermrig_acquisition.sources.publishing import keep_publishing
+from thermrig_acquisition.sources.setup import answer
 from thermrig_acquisition.sources.standby import keep_standing_by
 
 NAME = "sources"
@@ -67,7 +71,8 @@ async def collecting(collector: Collector) -> AsyncIterator[None]:
 
 async def serve(collector: Collector, runtime: Runtime) -> None:
     lab = runtime.lab
-    async with asyncio.TaskGroup() as group:
+    setting_up = answering(runtime, setup_subject(collector.id), SetupQuestion, partial(answer, collector.files))
+    async with setting_up, asyncio.TaskGroup() as group:
         jobs = [_keep_serving_rigs, _keep_reporting, *([keep_standing_by] if collector.standby else [])]
         tasks = [group.create_task(job(collector, lab)) for job in jobs]
         await unless_stopped(runtime.ready(), runtime.stopping)
@@ -138,6 +143,6 @@ async def _report(collector: Collector, lab: Lab) -> None:
                 collector=collector.id,
                 host=socket.gethostname(),
                 standby=collector.standby,
-                can_read=collector.can_read,
+                stopped=collector.stopped,
             )
             await lab.sources.report(report)

@@ -2,7 +2,6 @@
 
 import math
 import statistics
-import time
 from collections import deque
 from collections.abc import Iterable
 
@@ -26,11 +25,12 @@ class Clock:
         return bool(self._leads)
 
     def expect_backlog(self) -> None:
-        self._backlog_until, self._backlog_lead = time.time() + _BACKLOG_TIME, -math.inf
+        """Its time begins with the next reading, however long the outage lasts."""
+        self._backlog_until, self._backlog_lead = math.inf, -math.inf
 
     def timed(self, its_time: float, our_time: float) -> None:
         """A reading. What was queued for us comes at once and catches up, and says nothing of the clock."""
-        lead = its_time - our_time
+        lead, self._backlog_until = its_time - our_time, min(self._backlog_until, our_time + _BACKLOG_TIME)
         if lead > -self.tolerance or our_time > self._backlog_until:
             self.showed(its_time, our_time)
         elif lead > self._backlog_lead + self.tolerance:

@@ -31,7 +31,7 @@ async def keep_standing_by(collector: Collector, lab: Lab) -> None:
                 if heard.get(report.collector, (None,))[0] != report.at:
                     heard[report.collector] = report.at, now
             reading = [each for each in others if each.can_read and now - heard[each.collector][1] < _SILENT_AFTER]
-            for reader in collector.readers.values() if collector.can_read else ():
+            for reader in collector.readers.values() if not collector.stopped else ():
                 _decide(reader, collector.id, others, reading)
         await asyncio.sleep(_LOOK_EVERY)
         if reconnects != lab.client.stats["reconnects"]:
@@ -45,7 +45,8 @@ def _decide(reader: SourceReader, own_id: str, others: list[CollectorReport], re
         reader.stand_by()
     elif reader.standing_by and not before_us:
         last_words = [
-            each.at + (state.clock_offset or 0)
+            # One that fell silent may have read on until its next report was due.
+            each.at + 1.5 * REPORT_EVERY * each.can_read + (state.clock_offset or 0)
             for each in others
             if (state := _state_in(each, reader)) and not state.standing_by
         ]

@@ -1,4 +1,3 @@
-from datetime import datetime
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -10,6 +9,7 @@ from thermrig.plan.parse import parse_plan
 from thermrig.store.lab import Lab
 from thermrig.store.rigs.index import KnownRig
 from thermrig.workflows.equipment.rigs import completed
+from thermrig_cli.options.times import clock_of, seconds_of
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json, write_files
 from thermrig_cli.remote import with_lab
@@ -104,22 +104,8 @@ def export(
 
 def _span(rig: KnownRig, start: str | None, end: str | None, timezone: str | None) -> "RigSpan":
     from thermrig_acquisition.rigs.span import RigSpan
-    from thermrig_acquisition.times.zones import named_clock
 
-    try:
-        clock = named_clock(timezone)
-    except InputError as error:
-        raise InputError(error.cause, "--timezone") from None
-    first = _seconds(start, clock, "--start") if start else rig.first or 0
-    last = _seconds(end, clock, "--end") if end else rig.last or 0
+    clock = clock_of(timezone)
+    first = seconds_of(start, clock, "--start") if start else rig.first or 0
+    last = seconds_of(end, clock, "--end") if end else rig.last or 0
     return RigSpan(rig.name, first, last, clock.zone or "UTC")
-
-
-def _seconds(text: str, clock: Clock, flag: str) -> float:
-    try:
-        moment = datetime.fromisoformat(text)
-    except ValueError:
-        raise InputError(f'"{text}" is not a time like 2026-03-02T09:00:00.', flag) from None
-    if moment.tzinfo is None and not clock.knows_utc:
-        raise InputError(f"which clock showed {text}? Give --timezone, or end it with Z or an offset.", flag)
-    return moment.timestamp() if moment.tzinfo else clock.seconds(moment)

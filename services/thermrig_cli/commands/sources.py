@@ -8,11 +8,15 @@ import msgspec
 from cyclopts import App
 
 from thermrig.errors import InputError, UnavailableError, suggest
+from thermrig.messages.source_setup import CheckedSource
+from thermrig.store.lab import Lab
 from thermrig.store.source_states import SourceState
 from thermrig.wording.figures import with_unit
-from thermrig_acquisition.sources.checking import CheckedSource, check
+from thermrig_acquisition.sources.checking import check, offered_tags
 from thermrig_acquisition.sources.config import read_config
+from thermrig_acquisition.sources.fetching import FetchedTag, fetch
 from thermrig_acquisition.sources.interface import Source, in_words
+from thermrig_cli.options.times import clock_of, seconds_of
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.output.terminal import plain, print_table
@@ -73,6 +77,54 @@ def browse(file: Path, source: str | None = None, /, *, under: str | None = None
             raise UnavailableError(f"{each.name}: {in_words(error, each)}") from None
 
 
+@app.command(name="fetch")
+def fetch_history(
+    file: Path,
+    source: str | None = None,
+    /,
+    *,
+    start: str,
+    end: str,
+    timezone: str | None = None,
+    json: bool = False,
+    where: Where = DEFAULT_LAB,
+) -> int:
+    """Store a past span from an OPC UA server's own history as the rig's readings. Exits 1 if a tag has none.
+
+    Parameters
+    ----------
+    file
+        The sources, a TOML file.
+    source
+        Only this one.
+    start
+        Such as 2026-03-02T09:00:00Z.
+    end
+        The end of the span.
+    timezone
+        The zone of a start or end that has none, such as Europe/London.
+    json
+        Print JSON.
+    """
+    clock, sources = clock_of(timezone), [each for each in _chosen(file, source) if each.kind.fetch]
+    first, last = seconds_of(start, clock, "--start"), seconds_of(end, clock, "--end")
+    if not first < min(last, time.time()):
+        raise InputError("give a time that is before --end, and in the past.", "--start")
+    if not sources:
+        raise InputError("only an OPC UA source has a history.", file=file.name)
+
+    async def fetch_all(lab: Lab) -> list[FetchedTag]:
+        return [tag for each in sources for tag in await fetch(each, lab, first, last)]
+
+    tags = with_lab(where, fetch_all)
+    if json:
+        print_json(tags)
+    else:
+        rows = [(tag.source, tag.name, str(tag.readings), tag.why) for tag in tags]
+        print_table(("Source", "Tag", "Readings", "Remarks"), rows)
+    return 0 if all(tag.readings for tag in tags) else _NOT_SOUND
+
+
 @app.command
 def status(*, json: bool = False, where: Where = DEFAULT_LAB) -> int:
     """Say how the collected sources stand. Exits 1 if any is down.
@@ -114,15 +166,12 @@ async def _print_offer(source: Source[Any, Any], under: str | None) -> None:
     def toml(value: object) -> str:
         return msgspec.json.encode(value).decode()
 
-    assert source.kind.browse
     print(f"[sources.{toml(source.name)}.tags]")
-    names: set[str] = set()
-    async for offered, keys in source.kind.browse(source, under):
-        name = str(plain(offered))[-190:].strip()
-        name = f"{name} {len(names)}" if name in names else name
-        names.add(name)
-        print(f"{toml(name)} = {{ {', '.join(f'{key} = {toml(value)}' for key, value in keys.items())} }}")
-    if not names:
+    name = None
+    async with offered_tags(source, under) as offered:
+        async for name, keys in offered:
+            print(f"{toml(name)} = {{ {', '.join(f'{key} = {toml(value)}' for key, value in keys.items())} }}")
+    if name is None:
         print(f"{source.name} offers no numbers there.", file=sys.stderr)
 
 

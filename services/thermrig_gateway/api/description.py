@@ -15,6 +15,7 @@ from litestar.plugins import OpenAPISchemaPlugin
 
 from thermrig_gateway.api import (
     accounts,
+    collectors,
     examples,
     instruments,
     letterhead,
@@ -54,6 +55,7 @@ _TOPICS = (
     live,
     overview,
     system,
+    collectors,
     letterhead,
     accounts,
 )

@@ -14,7 +14,7 @@ _STALE_AFTER = 30.0
 
 
 class SourceState(Record, frozen=True, kw_only=True):
-    """Times are UTC seconds. `why` says why it is down, and `tag_faults` what is wrong with a tag while it is connected.
+    """Times are UTC seconds. `why` says why it is down, and `tag_faults` what is wrong with each tag.
 
     `clock_offset` is how far its clock is ahead, if that is too far. The spool is its collector's. `standing_by` means
     that this collector leaves the source to another. `remarks` are about its collectors and their files.
@@ -36,14 +36,16 @@ class SourceState(Record, frozen=True, kw_only=True):
 
 
 class CollectorReport(Message, frozen=True, kw_only=True):
-    """A collector that is stopped, or whose spool is full, has no `can_read`."""
-
     at: float
     sources: tuple[SourceState, ...]
     collector: str = ""
     host: str = ""
     standby: bool = False
-    can_read: bool = True
+    stopped: bool = False
+
+    @property
+    def can_read(self) -> bool:
+        return not (self.stopped or any(state.spool_full for state in self.sources))
 
     @property
     def is_recent(self) -> bool:

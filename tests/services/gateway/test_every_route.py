@@ -35,7 +35,8 @@ ABOVE_VIEWER = {
     "render_again answer_doubts push_readings start_test end_test compare_version",
     "approver": "issue_report amend_report return_run",
     "admin": "activate_version retire_version roll_back set_letterhead list_users add_user change_user remove_user "
-    "make_link list_tokens add_token revoke_token set_review_rule set_numbering options_handler",
+    "make_link list_tokens add_token revoke_token set_review_rule set_numbering options_handler "
+    "list_collectors get_collector browse_source check_source save_source remove_source",
 }
 VIEWERS_MAY_SEND = {"sign_out", "change_own_password", "read_plan", "convert_plan", "verify_file"}
 EXAMPLES = int(os.environ.get("THERMRIG_FUZZ_EXAMPLES", "6"))
@@ -47,7 +48,8 @@ BODIES = {
     "answer_doubts": {"answers": [{"doubt": "gap", "reason": "Read by hand"}]},
     "return_run": {"comment": "Look again"},
     "change_user": {"role": "admin"},
-}
+    "remove_source": {"name": "plc"},
+} | {f"{action}_source": {"name": "plc", "settings": {}} for action in ("browse", "check", "save")}
 
 
 def real(ids, pattern, parameter):
@@ -112,6 +114,8 @@ def ids(site):
         "lab_name": "local",
         "version": "1.0.0",
         "secret": "none",
+        # None runs here, so that no made-up address is ever connected to. test_collectors.py has a real one.
+        "collector": "none",
         "reports": "report.json",
         "files": "log.csv",
         "users": f"{OURS} user",
@@ -181,7 +185,7 @@ def test_every_route_refuses_another_labs_ids_and_lists_none_of_them(site, ids):
             assert "no plugin" in problem(answer, 422)["detail"]
         else:
             problem(answer, 404)
-        if route.method == "GET" and "{" in route.pattern:
+        if route.name != "get_collector" and route.method == "GET" and "{" in route.pattern:
             assert route.call(site, ours, ids).status_code == 200, route
     # This makes a rig of that name in the caller's own lab.
     assert theirs.post(f"/rigs/{OURS}/readings", json=READING).json() == {"stored": 1}

@@ -213,4 +213,4 @@ def _answer(frame: ModbusPDU, block: RegisterBlock, asked: float) -> Answer:
         return Answer(asked, [], frame.exception_code)
     whole_bytes = len(frame.bits) == 8 * ((block.count + 7) // 8)
     bits: list[int] = [int(bit) for bit in frame.bits[: block.count]] if whole_bytes else []
-    return Answer(asked, bits if block.of_bits else frame.registers)
+    return Answer(asked, bits if block.of_bits else list(frame.registers))

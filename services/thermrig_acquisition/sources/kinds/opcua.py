@@ -30,7 +30,7 @@ _MOST_REPUBLISHED = 100
 _LONGEST_FILL = 7 * 86400.0
 _FILL_TRIES = 3
 # A fill begins this long before its gap, since each tag's gap may have been recorded a moment earlier.
-_FILL_OVERLAP = 1.0
+_FILL_OVERLAP = 3.0
 
 
 class _Subscription:

@@ -6,6 +6,7 @@ import { issuingTab } from "./issuing.js";
 import { letterheadTab } from "./letterhead.js";
 import { servicesTab } from "./services.js";
 import { storageTab } from "./storage.js";
+import { sourcesTab } from "./sources.js";
 import { tokensTab } from "./tokens.js";
 import { usersTab } from "./users.js";
 import { versionsTab } from "./versions.js";
@@ -13,6 +14,7 @@ import { versionsTab } from "./versions.js";
 const TABS = [
   { name: "services", label: "Services and sources", needs: "viewer", content: servicesTab },
   { name: "storage", label: "Storage", needs: "viewer", content: storageTab },
+  { name: "sources", label: "Set up sources", needs: "admin", content: sourcesTab },
   { name: "versions", label: "Plugin versions", needs: "viewer", content: versionsTab },
   { name: "letterhead", label: "Letterhead", needs: "admin", content: letterheadTab },
   { name: "issuing", label: "Issuing", needs: "admin", content: issuingTab },

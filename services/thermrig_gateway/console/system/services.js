@@ -73,9 +73,10 @@ function sourcesCard(sources) {
   );
 }
 
-function troubles({ why, clock_offset: offset, tag_faults: faults, spool_readings: spooled, spool_full: isFull }) {
+function troubles({ why, clock_offset: offset, tag_faults: faults, spool_readings: spooled, spool_full: isFull, remarks }) {
   return [
     capitalised(why),
+    ...remarks.map(capitalised),
     offset && `Its clock is ${duration(Math.abs(offset))} ${offset > 0 ? "ahead" : "behind"}`,
     ...Object.entries(faults).map(([tag, cause]) => `${tag}: ${cause}`),
     spooled && `${counted(spooled, "reading waits", "readings wait")} to be sent`,

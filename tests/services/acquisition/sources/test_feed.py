@@ -11,6 +11,8 @@ from thermrig.messages.batch import Quality
 from thermrig.store.rigs.log import Ledger
 from thermrig_acquisition.sources.config import read_config
 from thermrig_acquisition.sources.feed import Feed
+from thermrig_acquisition.sources.interface import TagSettings
+from thermrig_acquisition.sources.stated_units import unit_conflict
 
 TAGS = 'a = { topic = "a", on_change = true }\nb = { topic = "b", on_change = true }'
 
@@ -114,3 +116,45 @@ def test_silence_is_a_gap_from_the_last_reading(bench):
     bench.start("silence = 20").reading("a", 50)
     bench.run_until(100)
     assert bench.log() == [(0, 50), (1e-6, None)]
+
+
+def test_one_tags_fast_clock_moves_no_other_tag(bench):
+    feed = bench.start()
+    feed.reading("b", 1, T0)
+    for second in range(100):
+        feed.reading("a", second, T0 + second + 3600)
+        bench.run_until(second + 1)
+    feed.reading("b", 2, T0 + 100)
+    bench.run_until(200)
+    assert (bench.log("b"), bench.log("b", start=150)) == ([(0, 1), (100, 2)], [(150, 2)])
+    assert (feed.remark_on("a"), feed.remark_on("b")) == ("its clock is 3600 s ahead", "")
+
+
+def test_changes_that_arrive_after_a_gap_hold_at_their_own_times(bench):
+    feed = bench.start()
+    feed.change("a", 50, T0, Quality.GOOD)
+    bench.run_until(20)
+    feed.lost(["a"], "a message was lost")
+    bench.run_until(200)
+    for second, value in [(50, 60), (120, 70)]:
+        feed.change("a", value, T0 + second, Quality.GOOD)
+    bench.run_until(300)
+    assert (bench.log(), feed.clock.offset) == ([(0, 50), (20, None), (50, 60), (120, 70)], None)
+
+
+@pytest.mark.parametrize(
+    ("stated", "keys", "agrees"),
+    [
+        ("°F", {"unit": "°C"}, False),
+        ("degC", {"unit": "°C"}, True),
+        ("°F", {"unit": "°C", "scale": 5 / 9, "offset": -160 / 9}, True),
+        ("°F", {"unit": "°C", "scale": 0.1}, False),
+        ("°F", {"unit": "°C", "check_unit": False}, True),
+        ("kPa", {"unit": "mbar"}, False),
+        ("kPa", {"unit": "mbar", "scale": 10}, True),
+        ("bar", {"unit": "°C"}, False),
+        ("counts", {"unit": "°C"}, True),
+    ],
+)
+def test_a_stated_unit_must_agree_with_the_tags_after_scale_and_offset(stated, keys, agrees):
+    assert (not unit_conflict(stated, TagSettings(**keys))) == agrees

@@ -1,4 +1,3 @@
-import asyncio
 import json
 import time
 
@@ -8,7 +7,7 @@ from tests.support.certificates import identity
 from tests.support.collecting import collector_of, sources_file, stored, stored_log, until_stored
 from tests.support.mosquitto import Mosquitto
 from tests.support.processes import thermrig
-from tests.support.readings import T0
+from tests.support.readings import T0, pairs
 from tests.support.waiting import eventually
 from thermrig_acquisition.sources.spool import Spool
 
@@ -85,7 +84,7 @@ async def test_a_message_is_acknowledged_only_once_it_is_on_disk(lab, tmp_path, 
         lost.extend(parcel for parcel in parcels if parcel.readings)
         await write(spool, [], memories)
         if lost:
-            await asyncio.wait([collector._reading])
+            await eventually(lambda: collector.stopped)
 
     lost = []
     with monkeypatch.context() as patch:
@@ -121,3 +120,29 @@ def test_tls_and_a_password(tmp_path):
         assert check("secret", "plant.pem") == "plant (rig rig-1): connected\n"
         assert "the broker refuses us: Not authorized" in check("guess", "plant.pem")
         assert "certificate verify failed" in check("secret", "other.pem")
+
+
+async def test_a_last_will_leaves_what_was_confirmed(lab, tmp_path, broker, clock):
+    settings = f'host = "127.0.0.1"\nport = {broker.port}\nstatus_topic = "status"'
+    path = sources_file(tmp_path, "mqtt", settings, 'valve = { topic = "valve", on_change = true }')
+    async with collector_of(lab, path) as collector:
+        await connected(collector)
+        broker.publish(("valve", "50"))
+        await until_stored(lab, "valve", 50)
+        await clock.run_until(300, collector)
+        broker.publish(("status", "offline"))
+        await until_stored(lab, "valve", None)
+        assert pairs(await stored_log(lab), "valve") == [(0, 50), (300, None)]
+
+
+async def test_a_refused_password_is_not_tried_again_until_it_changes(lab, tmp_path):
+    password = tmp_path / "password"
+    password.write_text("guess")
+    with Mosquitto(tmp_path / "mosquitto", login=("rig", "secret"), identity=identity(tmp_path, "plant")) as broker:
+        login = 'user = "rig"\npassword_file = "password"\nca_file = "plant.pem"'
+        path = sources_file(tmp_path, "mqtt", f'host = "127.0.0.1"\nport = {broker.secure_port}\n{login}', TIMED)
+        async with collector_of(lab, path) as collector:
+            await eventually(lambda: "tries are now 2 minutes apart" in collector.states()[0].why, timeout=10)
+            password.write_text("secret")
+            await connected(collector)
+    assert broker.log.read_text().count("not authorised") == 1

@@ -1,54 +1,21 @@
-"""Payloads are encoded here by hand, from the field numbers of the Sparkplug B specification."""
-
-import struct
-import time
+import asyncio
 
 from paho.mqtt import client as paho
 
-from tests.support.collecting import collector_of, sources_file, stored, until_stored
+from tests.support.collecting import collector_of, sources_file, stored, stored_log, until_stored
+from tests.support.readings import T0, pairs
+from tests.support.sparkplug import DOUBLE, births, message, metric
 from tests.support.waiting import eventually
 
-INT16, INT32, DOUBLE = 2, 3, 10
 TAGS = """
     flow = { metric = "Flow", device = "boiler", scale = 0.1 }
     gas = { metric = "Gas" }
 """
 
 
-def varint(number):
-    return bytes([number & 127 | 128]) + varint(number >> 7) if number > 127 else bytes([number])
-
-
-def field(number, value):
-    if isinstance(value, float):
-        return varint(number << 3 | 1) + struct.pack("<d", value)
-    if isinstance(value, int):
-        return varint(number << 3) + varint(value)
-    return varint(number << 3 | 2) + varint(len(value)) + value
-
-
-def metric(value, *, name=None, alias=None, datatype=None, quality=None, seconds_ago=None):
-    fields = {1: name and name.encode(), 2: alias, 4: datatype, 13 if isinstance(value, float) else 10: value}
-    if quality is not None:
-        fields[9] = field(1, b"Quality") + field(2, field(1, INT32) + field(3, quality))
-    if seconds_ago:
-        fields |= {3: int((time.time() - seconds_ago) * 1000), 5: 1}
-    return field(2, b"".join(field(number, each) for number, each in fields.items() if each is not None))
-
-
-def message(kind, seq, *metrics):
-    topic = f"spBv1.0/lab/{kind}/edge" + ("/boiler" if kind[0] == "D" else "")
-    return topic, field(1, int(time.time() * 1000)) + b"".join(metrics) + (b"" if seq is None else field(3, seq))
-
-
-def births(gas, flow, life=0):
-    own = metric(life, name="bdSeq"), metric(gas, name="Gas", alias=1, datatype=DOUBLE)
-    return message("NBIRTH", 0, *own), message("DBIRTH", 1, metric(flow, name="Flow", alias=2, datatype=INT16))
-
-
-def config(folder, broker, tags=TAGS):
+def config(folder, broker, tags=TAGS, more=""):
     return sources_file(
-        folder, "sparkplug", f'host = "127.0.0.1"\nport = {broker.port}\ngroup = "lab"\nnode = "edge"', tags
+        folder, "sparkplug", f'host = "127.0.0.1"\nport = {broker.port}\ngroup = "lab"\nnode = "edge"\n{more}', tags
     )
 
 
@@ -102,3 +69,78 @@ async def test_without_a_live_birth_a_kept_one_or_the_settings_give_the_aliases(
         await eventually(lambda: collector.states()[0].up)
         broker.publish(message("NDATA", 7, metric(1.5, alias=1)), message("DDATA", 8, metric(0xFFFE, alias=2)))
         assert (await until_stored(lab, "flow", -2), await stored(lab, "gas")) == ([-2], [1.5])
+
+
+async def born(lab, collector, broker, gas=1.5):
+    await eventually(lambda: collector.states()[0].up)
+    broker.publish(*births(gas, 10))
+    await until_stored(lab, "flow", 1)
+
+
+async def test_of_two_messages_that_arrive_swapped_the_later_holds(lab, tmp_path, broker, clock):
+    async with collector_of(lab, config(tmp_path, broker)) as collector:
+        await born(lab, collector, broker)
+        await clock.run_until(5, collector)
+        older = message("NDATA", 2, metric(2.5, alias=1))
+        await clock.run_until(6, collector)
+        broker.publish(message("NDATA", 3, metric(3.5, alias=1)), older, message("DDATA", 4, metric(20, alias=2)))
+        await until_stored(lab, "flow", 2)
+        log = await stored_log(lab)
+        assert (pairs(log, "gas"), pairs(log, "flow")) == ([(0, 1.5), (5, 2.5), (6, 3.5)], [(0, 1), (6, 2)])
+
+        # Beyond the window it still lands at its own time, and is not the value that holds.
+        await clock.run_until(7, collector)
+        late = message("NDATA", 5, metric(4.5, alias=1))
+        await clock.run_until(8, collector)
+        broker.publish(message("NDATA", 6, metric(5.5, alias=1)))
+        await eventually(lambda: clock.move(0.1) or collector.feeds[0].tags["gas"].value == 5.5)
+        broker.publish(late)
+        await until_stored(lab, "gas", 4.5, 5.5)
+        await clock.run_until(100, collector)
+        assert pairs(await stored_log(lab), "gas")[-2:] == [(7, 4.5), (8, 5.5)]
+
+
+async def test_historical_values_hold_at_their_own_times_across_a_will(lab, tmp_path, broker, clock):
+    async with collector_of(lab, config(tmp_path, broker)) as collector:
+        await born(lab, collector, broker)
+        await clock.run_until(30, collector)
+        broker.publish(message("NDEATH", None, metric(0, name="bdSeq")))
+        await until_stored(lab, "gas", None)
+        await clock.run_until(180, collector)
+        kept = [metric(value, alias=1, seconds_ago=180 - at) for at, value in [(20, 2.5), (64, 3.5), (150, 4.5)]]
+        broker.publish(*births(4.5, 10, life=1), message("NDATA", 2, *kept), message("DDATA", 3, metric(20, alias=2)))
+        await until_stored(lab, "flow", 2)
+        await clock.run_until(200, collector)
+        await until_stored(lab, "gas", 4.5, 4.5)
+        assert pairs(await stored_log(lab), "gas") == [(0, 1.5), (20, 2.5), (64, 3.5), (150, 4.5), (180, 4.5)]
+
+
+async def test_a_rebirth_with_times_of_last_change_keeps_the_past_and_flags_no_clock(lab, tmp_path, broker, clock):
+    async with collector_of(lab, config(tmp_path, broker)) as collector:
+        await born(lab, collector, broker)
+        await clock.run_until(300, collector)
+        old = metric(1.5, name="Gas", alias=1, datatype=DOUBLE, changed=T0)
+        broker.publish(message("NBIRTH", 0, metric(0, name="bdSeq"), old), births(0, 20)[1])
+        await until_stored(lab, "flow", 2)
+        await clock.run_until(400, collector)
+        await until_stored(lab, "gas", 1.5)
+        assert (pairs(await stored_log(lab), "gas"), collector.states()[0].clock_offset) == (
+            [(0, 1.5), (300, 1.5)],
+            None,
+        )
+
+
+async def test_a_node_that_never_answers_is_asked_for_a_rebirth_only_every_30_s(lab, tmp_path, broker, clock):
+    asked, spy = [], paho.Client(paho.CallbackAPIVersion.VERSION2)
+    spy.on_message = lambda *_: asked.append(clock.now)
+    spy.connect("127.0.0.1", broker.port)
+    spy.subscribe("spBv1.0/lab/NCMD/edge")
+    async with collector_of(lab, config(tmp_path, broker, more="rebirth = true")) as collector:
+        await eventually(lambda: collector.feeds[0].is_up)
+        while len(asked) < 2:
+            clock.move(2)
+            broker.publish(message("NDATA", int(clock.now) % 256, metric(1.5, alias=1)))
+            await asyncio.sleep(0.02)
+            spy.loop(0.01)
+    spy.disconnect()
+    assert 26 <= asked[1] - asked[0] <= 60
