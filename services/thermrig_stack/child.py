@@ -4,15 +4,17 @@ import asyncio
 import os
 import sys
 import time
-from collections.abc import Callable, Mapping
-from contextlib import suppress
+from collections.abc import AsyncIterator, Callable, Mapping
+from contextlib import asynccontextmanager, suppress
 from dataclasses import dataclass, field
 from pathlib import Path
 from typing import Any
 
 from thermrig.bus.connection import Address
+from thermrig.runtime.child_process import FORKS
 from thermrig.runtime.orphans import end_with_parent
 from thermrig_stack import windows
+from thermrig_stack.forks import Fork, Forker
 from thermrig_stack.logs import RotatingLog
 
 # A worker exits with this when its version is retired, and is then not started again.
@@ -29,8 +31,9 @@ class Child:
     logs: Path
     environment: Mapping[str, str] | None = None
     on_restart: Callable[["Child", int], None] = lambda child, status: None
+    forker: Forker | None = None
     deaths: int = field(default=0, init=False)
-    _process: asyncio.subprocess.Process = field(init=False)
+    _process: asyncio.subprocess.Process | Fork = field(init=False)
     _watcher: asyncio.Task[None] = field(init=False)
     output: RotatingLog = field(init=False)
 
@@ -90,6 +93,11 @@ class Child:
 
     async def _spawn(self) -> None:
         with self.output.pipe() as log:
+            if self.forker:
+                # A service can start without the shared parent, and its log then says what is wrong.
+                with suppress(OSError):
+                    self._process = await self.forker.start(self.command, log)
+                    return
             self._process = await asyncio.create_subprocess_exec(
                 *self.command,
                 stdin=asyncio.subprocess.DEVNULL,
@@ -98,6 +106,16 @@ class Child:
                 env=_on_a_free_port(self.environment),
                 **_tied_to_us(),
             )
+
+
+@asynccontextmanager
+async def service_forker(environment: Mapping[str, str]) -> AsyncIterator[Forker | None]:
+    """None where a process cannot be forked safely."""
+    forker = Forker([sys.executable, "-P", "-m", "thermrig_cli.service_parent"], _on_a_free_port(environment))
+    try:
+        yield forker if FORKS else None
+    finally:
+        await forker.stop()
 
 
 def _on_a_free_port(environment: Mapping[str, str] | None) -> dict[str, str]:

@@ -20,8 +20,9 @@ from thermrig.runtime.tasks import in_background
 from thermrig.store.instances import calculation_service
 from thermrig.store.lab import Lab
 from thermrig_calculation.installed import installed_standards
-from thermrig_stack.child import Child, serve_command
+from thermrig_stack.child import Child, serve_command, service_forker
 from thermrig_stack.data_folder import FIRST_LAB, DataFolder, StackRecord
+from thermrig_stack.forks import Forker
 from thermrig_stack.full_disk import restart_when_there_is_room
 from thermrig_stack.further_labs import serving_further_labs
 from thermrig_stack.gateway import GATEWAY, stack_gateway
@@ -89,7 +90,7 @@ async def local_stack(
         login, logs = Address(address.server, folder.credentials_of(lab.name)), folder.home_of(lab.name) / "logs"
         logs.mkdir(exist_ok=True)
         own = ({} if lab.remote else service_arguments(folder.signing_keys_of(lab.name))) | _monitor_arguments(folder)
-        async with _services(own, login, logs, restarted) as services:
+        async with _services(own, login, logs, restarted, forker) as services:
             with suppress(UnavailableError, nats.errors.Error, TimeoutError):
                 for child in await Stack(folder, login, server, services).until_ready():
                     notify(f"{child.name} of the lab {lab.name} does not start. See {child.log}")
@@ -105,7 +106,8 @@ async def local_stack(
         server.on_restart = restarted
         write_record()
         await running.enter_async_context(in_background(restart_when_there_is_room(server, folder.store, notify)))
-        services = await running.enter_async_context(_services(arguments, address, folder.logs, restarted))
+        forker = await running.enter_async_context(service_forker(_service_environment()))
+        services = await running.enter_async_context(_services(arguments, address, folder.logs, restarted, forker))
         await running.enter_async_context(ordered_workers(folder, address.server, restarted))
         await running.enter_async_context(serving_further_labs(folder, serve_further))
         yield Stack(folder, address, server, services, http_url)
@@ -131,12 +133,16 @@ async def local_server(
 
 @asynccontextmanager
 async def _services(
-    arguments: dict[str, list[str]], address: Address, logs: Path, on_restart: Callable[[Child, int], None]
+    arguments: dict[str, list[str]],
+    address: Address,
+    logs: Path,
+    on_restart: Callable[[Child, int], None],
+    forker: Forker | None,
 ) -> AsyncIterator[list[Child]]:
     services: list[Child] = []
     try:
         for name, own in arguments.items():
-            child = Child(name, serve_command(own, address), logs, _service_environment(), on_restart)
+            child = Child(name, serve_command(own, address), logs, _service_environment(), on_restart, forker)
             await child.start()
             services.append(child)
         yield services

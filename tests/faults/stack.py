@@ -1,5 +1,6 @@
 """`thermrig up`, with a hold on its processes and an eye on what it leaves behind."""
 
+import os
 from contextlib import suppress
 
 import psutil
@@ -28,10 +29,11 @@ class WatchedStack(RunningStack):
         return self
 
     def process_of(self, name):
-        """Only ever a child of this `up`. None while it waits to be started again."""
-        for child in psutil.Process(self.process.pid).children():
-            with suppress(psutil.NoSuchProcess):
-                if _name_in(child.cmdline()) == name:
+        """Only ever a descendant of this `up`. None while it waits to be started again."""
+        for child in psutil.Process(self.process.pid).children(recursive=True):
+            with suppress(psutil.NoSuchProcess, ProcessLookupError):
+                # A service's own forks have its command, but only the service leads a session.
+                if _name_in(child.cmdline()) == name and os.getsid(child.pid) == child.pid:
                     return child
         return None
 
