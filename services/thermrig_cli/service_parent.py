@@ -6,12 +6,14 @@ from contextlib import suppress
 
 from setproctitle import setproctitle
 
+from thermrig.runtime.service import own_version
 from thermrig_cli.main import main
 from thermrig_stack.forks import fork_on_order
 
 # Nothing here may start a thread, as polars does. Plugins are left out, so that a worker loads what is installed now.
 _SHARED = (
     "thermrig_cli.commands.serve",
+    "thermrig_acquisition.service",
     "thermrig_calculation.service",
     "thermrig_gateway.service",
     "thermrig_monitor.service",
@@ -35,4 +37,5 @@ if __name__ == "__main__":
         # The service that needs it fails with the same error, in its own log.
         with suppress(Exception):
             importlib.import_module(module)
+    own_version()
     fork_on_order(_serve)

@@ -1,8 +1,6 @@
 """A stored run's reports, and the stage that gives each run its draft."""
 
 import asyncio
-from collections.abc import Awaitable, Callable
-from typing import Any
 
 from thermrig.messages.codec import decode
 from thermrig.messages.dataset import Dataset
@@ -10,12 +8,11 @@ from thermrig.messages.letterhead import Letterhead
 from thermrig.messages.report_issue import ReportIssue
 from thermrig.messages.result import Result
 from thermrig.messages.run import Run, days_of
+from thermrig.runtime.child_process import OffLoop
 from thermrig.runtime.stage import Stage
 from thermrig.store.lab import Lab
-from thermrig_reporting.render import render
 
-# Calls a function away from the event loop.
-OffLoop = Callable[..., Awaitable[Any]]
+__all__ = ["OffLoop", "drafting", "render_run"]
 
 
 async def render_run(lab: Lab, run: Run, issue: ReportIssue | None, off_loop: OffLoop) -> dict[str, bytes]:
@@ -35,6 +32,9 @@ def _rendered(
     letterhead: Letterhead | None,
     issue: ReportIssue | None,
 ) -> dict[str, bytes]:
+    # Only the renderer's process loads the libraries that draw and typeset.
+    from thermrig_reporting.render import render
+
     return render(result, dataset=decode(dataset, Dataset), attachments=attachments, letterhead=letterhead, issue=issue)
 
 

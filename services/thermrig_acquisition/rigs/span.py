@@ -5,7 +5,7 @@ import re
 import time
 from collections.abc import Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import TYPE_CHECKING, Any
 
 import msgspec
 import numpy as np
@@ -14,10 +14,14 @@ from thermrig.errors import InputError, located
 from thermrig.messages.clock import Clock
 from thermrig.messages.plan import Plan
 from thermrig.plan.moments import seconds_at
+from thermrig.runtime.child_process import OffLoop
 from thermrig.store.lab import Lab
+from thermrig.store.rigs.log import RigLog
 from thermrig.store.rigs.retention import DROPPED
-from thermrig_acquisition.rigs.file import FileFormat, rig_file
 from thermrig_acquisition.times.zones import named_clock
+
+if TYPE_CHECKING:
+    from thermrig_acquisition.rigs.file import FileFormat
 
 # Conditions look back up to an hour before a period, and a thermal lag or a totaliser reaches beyond its end.
 LEAD = 75 * 60.0
@@ -34,10 +38,10 @@ class RigSpan:
     end: float
     zone: str
 
-    def file_name(self, file_format: FileFormat) -> str:
+    def file_name(self, file_format: "FileFormat") -> str:
         return f"{re.sub(r'[^A-Za-z0-9_-]+', '-', self.rig)}.{file_format}"
 
-    async def file(self, lab: Lab, file_format: FileFormat) -> bytes:
+    async def file(self, lab: Lab, file_format: "FileFormat", off_loop: OffLoop = asyncio.to_thread) -> bytes:
         """Nothing is known of the future, so a held value is carried only up to now or to the rig's last reading."""
         rig, text = await lab.readings.rig(self.rig), Clock(zone=self.zone).text
         log = await lab.readings.read(self.rig, self.start, min(self.end, max(time.time(), rig.last or 0)))
@@ -48,7 +52,14 @@ class RigSpan:
             raise InputError(
                 f'"{self.rig}" has no readings from {text(self.start)} to {text(self.end)} ({self.zone}).{known}'
             )
-        return await asyncio.to_thread(rig_file, log, self.zone, file_format)
+        content: bytes = await off_loop(_written, log, self.zone, file_format)
+        return content
+
+
+def _written(log: RigLog, zone: str, file_format: "FileFormat") -> bytes:
+    from thermrig_acquisition.rigs.file import rig_file
+
+    return rig_file(log, zone, file_format)
 
 
 def span_of(plan: Plan) -> RigSpan:

@@ -3,16 +3,20 @@
 import re
 from collections.abc import Iterable
 from datetime import datetime, timedelta
+from typing import TYPE_CHECKING
 from zoneinfo import ZoneInfo
 
 import numpy as np
-import polars as pl
 
 from thermrig.errors import InputError
 from thermrig.messages.clock import Clock, ClockChange
 from thermrig.messages.codec import Floats
-from thermrig_acquisition.grid import CellGrid, Field, quoted
-from thermrig_acquisition.times.written import distinct
+
+# The acquisition service names clocks, and must not load polars.
+if TYPE_CHECKING:
+    import polars as pl
+
+    from thermrig_acquisition.grid import CellGrid, Field
 
 # Hours ahead of UTC. IST, CST and AST are left out: each names several zones.
 _ABBREVIATIONS = {
@@ -74,14 +78,17 @@ def is_zone(name: str) -> bool:
     return name[:1].isalpha() and _offset(name) is not None
 
 
-def zone_in_heading(fields: Iterable[Field]) -> float | None:
+def zone_in_heading(fields: Iterable["Field"]) -> float | None:
     """The offset in a heading such as `Date Time, GMT-08:00`. A pair such as EST/EDT gives none."""
     found = [name for field in fields for name in _IN_HEADING.findall(field.heading.text)]
     return next((offset for offset in map(_offset, found) if offset is not None), None)
 
 
-def offsets_of(zones: pl.Series, wall: Floats, timezone: str | None, grid: CellGrid) -> Floats | None:
+def offsets_of(zones: "pl.Series", wall: Floats, timezone: str | None, grid: "CellGrid") -> Floats | None:
     """Each row's offset; None where all rows name one unknown zone, which a wall clock can do without."""
+    from thermrig_acquisition.grid import quoted
+    from thermrig_acquisition.times.written import distinct
+
     names, index = distinct(zones.str.to_uppercase())
     unzoned = (index < 0) & np.isfinite(wall)
     if unzoned.any():

@@ -6,7 +6,7 @@ import operator
 import os
 import signal
 import sys
-from collections.abc import Callable
+from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from multiprocessing.connection import Connection
 from multiprocessing.process import BaseProcess
@@ -18,6 +18,9 @@ from thermrig.runtime.orphans import end_with_parent
 
 # A fork starts at once, and has the code that its parent loaded, even after a newer version was installed over it.
 FORKS = sys.platform == "linux"
+
+# Calls a function away from the event loop, as `asyncio.to_thread` and `ChildProcess.call` do.
+OffLoop = Callable[..., Awaitable[Any]]
 
 _IDLE_LIFE = 20.0
 _PARTS_OF_THE_LIMIT = 20

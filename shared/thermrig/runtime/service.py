@@ -7,6 +7,7 @@ import socket
 from collections.abc import Awaitable, Callable
 from contextlib import AbstractAsyncContextManager, AsyncExitStack, nullcontext, suppress
 from dataclasses import dataclass, field
+from functools import cache
 from importlib.metadata import version as installed_version
 from typing import TypeVar
 
@@ -114,6 +115,12 @@ class Runtime:
                 log.warning("cannot announce this instance", error=repr(error))
 
 
+@cache
+def own_version() -> str:
+    """Of the code that is loaded, even if a newer release is installed over it later."""
+    return installed_version("thermrig")
+
+
 def run_service(
     name: str,
     work: Callable[[Runtime], Awaitable[None]],
@@ -128,7 +135,7 @@ def run_service(
     """
     log_as_json()
     structlog.contextvars.bind_contextvars(service=name)
-    asyncio.run(_serve(name, version or installed_version("thermrig"), work, options, meanwhile or nullcontext()))
+    asyncio.run(_serve(name, version or own_version(), work, options, meanwhile or nullcontext()))
 
 
 async def _serve(
