@@ -5,10 +5,15 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import Any
 
+from msgspec.structs import replace
+
 from thermrig.errors import InputError
+from thermrig.messages.dataset import Span
 from thermrig.messages.live import PlannedPeriod, Progress, SteadySpan, Track, Watching
+from thermrig.messages.result import Doubt
 from thermrig.plugin import Check, LiveRules, Plugin, RigTest, Stretch, Value
 from thermrig_calculation.calculate import given_keys, rig_test
+from thermrig_calculation.doubts.live import live_doubts
 from thermrig_calculation.faults import plugin_faults
 from thermrig_calculation.judging import as_agreed
 from thermrig_calculation.well_formed import well_formed
@@ -33,13 +38,14 @@ def progress(watching: Watching, plugin: Plugin[Any, Any]) -> Progress:
     if plugin.live is None:
         raise InputError(f"{plugin.standard} has no live test.")
     with plugin_faults(plugin):
-        return well_formed(_Update(watching, rig_test(watching.dataset, plugin), plugin.live).progress())
+        return well_formed(_Update(watching, rig_test(watching.dataset, plugin), plugin, plugin.live).progress())
 
 
 @dataclass(frozen=True)
 class _Update:
     watching: Watching
     test: RigTest[Any, Any]
+    plugin: Plugin[Any, Any]
     rules: LiveRules[Any, Any]
 
     def progress(self) -> Progress:
@@ -56,6 +62,7 @@ class _Update:
             track=Track(done=done, aim=aim.name, since=judged.since),
             values=judged.values,
             checks=judged.checks,
+            doubts=self._doubts(judged),
             problem=judged.problem,
             steady_for=steady_for,
             still_needed=waiting + sum(each.length - (steady_for if each is aim else 0) for each in wanted),
@@ -63,6 +70,23 @@ class _Update:
             look_back=max(each.length for each in stretches.values()),
             periods=tuple(self._periods(stretches, done, judged if aim in wanted else None)),
         )
+
+    def _doubts(self, judged: _Judged) -> tuple[Doubt, ...]:
+        """Of the steady time in hand, once it is half a period long. Those of a stretch that is done remain."""
+        watching, stretch = self.watching, judged.stretch
+        kept = tuple(each for each in watching.doubts if any(each.period == span.name for span in watching.track.done))
+        if judged.since is None or watching.now - judged.since < stretch.duration / 2:
+            return kept
+        if not watching.with_doubts:
+            return watching.doubts
+        start = max(judged.since, watching.now - stretch.duration * stretch.periods)
+        span = Span(name=stretch.name, start=start, end=watching.now, settings=given_keys(stretch.settings))
+        dataset = replace(watching.dataset, periods=(span,))
+        found = live_doubts(dataset, rig_test(dataset, self.plugin), self.plugin.quantities, self.rules)
+        # A coarse meter needs a whole period to count enough steps.
+        whole = watching.now - start >= stretch.duration
+        fresh = (each for each in found if whole or not each.id.startswith("resolution:"))
+        return (*(each for each in kept if each.period != stretch.name), *fresh)
 
     def _closest(self, stretches: list[Stretch[Any]]) -> _Judged:
         """The stretch in hand while the rig stays steady for it; otherwise the one that misses least."""

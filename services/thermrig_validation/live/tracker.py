@@ -25,6 +25,7 @@ _MARGIN = 600.0
 _LONGEST_STRIDE = 120.0
 _TOTALISER_WAIT = 300.0
 _STALE_AFTER = 60.0
+_DOUBTS_EVERY = 60.0
 
 
 class Tracker:
@@ -39,6 +40,7 @@ class Tracker:
         self.span = state.progress.look_back + _MARGIN
         self.window = Window(self.span)
         self._heard = time.monotonic()
+        self._doubted_at = -np.inf
         self._rig_units: dict[str, str] = {}
         self._used_tags: tuple[int, set[str]] | None = None
 
@@ -73,25 +75,35 @@ class Tracker:
         if now is None:
             return
         readings: tuple[LatestReading, ...] = ()
+        last = self.state.progress
+        if with_doubts := bool(last.steady_for and now - self._doubted_at >= _DOUBTS_EVERY):
+            self._doubted_at = now
         try:
-            dataset = self._dataset(now)
+            dataset = self._dataset(now, with_doubts)
             readings = tuple(self._latest(dataset, now))
             now = min([now, *(each.time for each in readings if self._is_awaited(each, now))])
-            track = self.state.progress.track
-            progress = await self._ask(Watching(dataset=dataset, track=track, start=self._test.start, now=now))
+            question = Watching(
+                dataset=dataset,
+                track=last.track,
+                start=self._test.start,
+                now=now,
+                doubts=last.doubts,
+                with_doubts=with_doubts,
+            )
+            progress = await self._ask(question)
         except (InputError, UnavailableError) as error:
             progress = replace(self.state.progress, problem=str(error), values={}, checks=(), steady_for=0.0)
         self.state = replace(self.state, now=now, progress=progress, readings=readings)
 
-    def _dataset(self, now: float) -> Dataset:
+    def _dataset(self, now: float, with_doubts: bool) -> Dataset:
         """Once the plan's tags are known the others are left out, until a new one appears."""
         known = len(self.window.tags)
         only = self._used_tags[1] if self._used_tags and self._used_tags[0] == known else None
         logs = self.window.sheets(f'rig "{self._test.rig}"', now, only)
-        dataset = validate(replace(self._base, logs=logs), self._description, flag_suspects=False)
+        dataset = validate(replace(self._base, logs=logs), self._description, flag_suspects=with_doubts)
         self._used_tags = known, {source.column for source in dataset.sources}
         self._rig_units = {source.quantity: source.unit for source in reversed(dataset.sources)}
-        return replace(dataset, sources=(), flagged=(), assumptions=())
+        return replace(dataset, sources=(), flagged=dataset.flagged if with_doubts else (), assumptions=())
 
     def _is_awaited(self, reading: LatestReading, now: float) -> bool:
         """A span can end only where its totalisers have been read."""

@@ -50,12 +50,17 @@ class PlannedPeriod(Record, frozen=True, kw_only=True):
 
 
 class Watching(Message, frozen=True, kw_only=True):
-    """A question to a plugin's worker. The dataset holds only the readings that the last answer asked for."""
+    """A question to a plugin's worker. The dataset holds only the readings that the last answer asked for.
+
+    `doubts` are those of the last answer. They are costly to weigh, so they are sought afresh only `with_doubts`.
+    """
 
     dataset: Dataset
     track: Track
     start: float
     now: float
+    doubts: tuple[Doubt, ...] = ()
+    with_doubts: bool = False
 
 
 class Progress(Message, frozen=True, kw_only=True):

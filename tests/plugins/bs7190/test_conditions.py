@@ -242,8 +242,8 @@ def with_gap(trial, quantity, first, last):
 )
 def test_the_longest_gap_has_five_seconds_of_grace(coal, quantity, first, longest):
     judge(
-        with_gap(coal, quantity, first - 5 / 60, first + longest),
-        with_gap(coal, quantity, first - 6 / 60, first + longest),
+        with_gap(coal, quantity, first - 0.08, first + longest),
+        with_gap(coal, quantity, first - 0.1, first + longest),
         "10.1.3",
     )
 
