@@ -9,7 +9,7 @@ from thermrig_bs4954.plan import WITH_WATER, Kind, in_tests
 def _pressure(
     name: str, label: str, symbol: str, highest: float = 20_000, above: str | None = "barometric_pressure"
 ) -> Quantity:
-    return Quantity(name=name, label=label, unit="Pa", symbol=symbol, plausible=(-5000, highest), wander=5, above=above)
+    return Quantity(name=name, label=label, unit="Pa", symbol=symbol, plausible=(-5000, highest), wander=3, above=above)
 
 
 def _air(name: str, label: str, symbol: str, usual: tuple[float, float] | None = None) -> Quantity:
@@ -17,7 +17,7 @@ def _air(name: str, label: str, symbol: str, usual: tuple[float, float] | None =
 
 
 def _water(name: str, label: str, symbol: str) -> Quantity:
-    return Quantity(name=name, label=label, unit="°C", symbol=symbol, plausible=(0, 200))
+    return Quantity(name=name, label=label, unit="°C", symbol=symbol, plausible=(0, 200), usual=(1, 100))
 
 
 def _flow(name: str, label: str, symbol: str, unit: str) -> Quantity:
@@ -53,9 +53,11 @@ DEW_POINT = _air("dew_point", "Dew point", "")
 
 WATER_IN = _needed_in(_water("water_in", "Inlet water temperature", "twi"), *WITH_WATER)
 WATER_OUT = _needed_in(_water("water_out", "Outlet water temperature", "two"), *WITH_WATER)
-WATER_FLOW = _flow("water_flow", "Water flow", "m", "kg/s")
+WATER_FLOW = replace(_flow("water_flow", "Water flow", "m", "kg/s"), usual=(0.008, 0.3))
 WATER_MASS = Quantity(name="water_mass", label="Weighed water", unit="kg", combine="sum", totaliser=True)
-COIL_PRESSURE_DROP = _pressure("coil_pressure_drop", "Coil pressure drop", "Δp", highest=1e6, above=None)
+COIL_PRESSURE_DROP = replace(
+    _pressure("coil_pressure_drop", "Coil pressure drop", "Δp", highest=1e6, above=None), usual=(100, 200_000)
+)
 
 CHAMBER_PRESSURE = _needed_in(_pressure("chamber_pressure", "Chamber static pressure", ""), "secondary-air")
 CHAMBER_FLOW = _needed_in(_flow("chamber_flow", "Flow at the chamber's meter", "VT", "m³/s"), "secondary-air")

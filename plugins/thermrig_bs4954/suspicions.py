@@ -20,7 +20,7 @@ from thermrig.plugin import (
 )
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.conditions import STATIONS_APART, pair_words
-from thermrig_bs4954.levels import percent_off
+from thermrig_bs4954.levels import midpoint, percent_off
 from thermrig_bs4954.performance import Performance, PressureLine
 from thermrig_bs4954.plan import WITH_WATER, UnitPeriod, UnitTest
 from thermrig_bs4954.rating import Rated
@@ -40,6 +40,9 @@ _MARGINS = {
 }
 # In %: how far a run may lie off what the others give, and the least span of a series' flows.
 _OFF_THE_OTHERS, _INDUCTION_OFF, _LEAST_SPAN = 5.0, 10.0, 15.0
+# The nozzle pressure as a part of the total pressure loss.
+_NOZZLE_SHARE = (0.25, 1.1)
+_MOST_INDUCTION = 10.0
 # In K.
 _THERMOMETERS_AGREE, _PRIMARY_AIR_SPREAD = 0.1, 15.0
 _CHECK_THE_RUN = "Check that run's readings and their instruments. Correct them, or repeat the run"
@@ -92,7 +95,8 @@ def suspicions(test: UnitTest, performance: Performance) -> Iterator[Suspicion]:
         yield from _narrow_span(name, flows)
     yield from _falling_heat(series)
     yield from _off_the_grid(test, periods, series)
-    yield from _uneven_induction(performance)
+    yield from _nozzles_against_inlet(performance)
+    yield from _induction_ratios(performance)
 
 
 def _water_beyond_air(test: UnitTest, performance: Performance) -> Iterator[Suspicion]:
@@ -241,10 +245,38 @@ def _least_fitting(levels: Floats, heats: Floats) -> tuple[int, float]:
     return min(found)[1:]
 
 
-def _uneven_induction(performance: Performance) -> Iterator[Suspicion]:
+def _nozzles_against_inlet(performance: Performance) -> Iterator[Suspicion]:
+    """The nozzles take most of the pressure at the inlet, and cannot have more."""
+    inlet, nozzles = performance.pressure_loss, performance.nozzle_pressure
+    if not (inlet.is_drawn and nozzles.is_drawn):
+        return
+    flow = midpoint(nozzles.flows)
+    total, at_nozzles = (line.fitted(performance.runs)(flow) for line in (inlet, nozzles))
+    if not _NOZZLE_SHARE[0] <= at_nozzles / total <= _NOZZLE_SHARE[1]:
+        yield Suspicion(
+            kind="nozzle-pressure",
+            subject="",
+            seen=f"At {number(flow, digits=3)} m³/s the nozzle pressure is {number(at_nozzles, 0)} Pa and the total "
+            f"pressure loss {number(total, 0)} Pa. The nozzles should take most of that loss, and cannot take more",
+            remedy="Check both manometers, their columns and their units",
+            clause="10.2",
+            quantities=(q.NOZZLE_PRESSURE, q.INLET_PRESSURE),
+        )
+
+
+def _induction_ratios(performance: Performance) -> Iterator[Suspicion]:
     points = [
         (each.primary_flow(performance.runs), each.induction_ratio(performance.runs)) for each in performance.settled
     ]
+    if beyond := [ratio for _, ratio in points if ratio > _MOST_INDUCTION]:
+        yield Suspicion(
+            kind="induction-ratio",
+            subject="",
+            seen=f"An induction ratio is {number(beyond[0], 1)}, which is more than nozzles can induce",
+            remedy="Check the chamber's and the primary air meters, and their units",
+            clause="10.6",
+            quantities=(q.CHAMBER_FLOW, q.METER_FLOW),
+        )
     for (low, middle), (_, high) in pairwise(pairwise(points)):
         if (off := percent_off(middle[1], best_line([low, high])(middle[0]))) > _INDUCTION_OFF:
             yield Suspicion(

@@ -87,7 +87,7 @@ FUEL_FLOW = Quantity(
 )
 FUEL_TEMPERATURE = _measured("fuel_temperature", "Oil temperature", "°C", "tf", (-40, 200), FOR_OIL, wander=5)
 GAS_TEMPERATURE = _measured(
-    "gas_temperature", "Gas temperature at the meter", "°C", "tg", _AIR, FOR_GAS, needed=True, wander=5
+    "gas_temperature", "Gas temperature at the meter", "°C", "tg", _AIR, FOR_GAS, needed=True, usual=(3, 50), wander=5
 )
 GAS_PRESSURE = _measured(
     "gas_pressure",
@@ -97,6 +97,7 @@ GAS_PRESSURE = _measured(
     (-50, 10_000),
     FOR_GAS,
     needed=True,
+    usual=(8, 5000),
     wander=5,
     above="atmospheric_pressure",
 )

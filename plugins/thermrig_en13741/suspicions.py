@@ -6,7 +6,7 @@ import numpy as np
 from msgspec.structs import replace
 
 from thermrig.engineering.moist_air import wet_bulb_from_humidity
-from thermrig.plugin import Alternative, Margin, Suspicion, Value, listed, no_more_than, number
+from thermrig.plugin import Alternative, Margin, Series, Suspicion, Value, listed, no_more_than, number
 from thermrig_en13741 import quantities as q
 from thermrig_en13741.assessment import CurveComparison
 from thermrig_en13741.curves.surface import Curves, miss_at_guarantee
@@ -23,6 +23,8 @@ _MOST_MISS_AT_GUARANTEE = 0.15
 _LEAST_APPROACH = 0.6
 # In K: the wet bulb lies at least this far below the dry bulb, and at most this far from what the humidity gives.
 _LEAST_DEPRESSION, _HYGROMETER_AGREES = 0.2, 0.8
+# A trend needs so many readings, and a slope of so many standard errors.
+_FEWEST_FOR_A_TREND, _CLEAR = 8, 5.0
 # In kPa, at about 1,000 m.
 _HIGH_SITE = 90.0
 
@@ -38,6 +40,7 @@ def suspicions(test: TowerTest, curves: Curves | None, comparisons: Iterable[Cur
     for comparison in comparisons:
         readings = comparison.readings
         yield from _approach(comparison)
+        yield from _deviation_drifts(test, comparison)
         yield from _wet_bulb_against_air(test, readings.period)
         yield from _sea_level(test, readings)
         yield from _stale_readings(test, readings.period)
@@ -131,6 +134,32 @@ def _approach(comparison: CurveComparison) -> Iterator[Suspicion]:
         quantities=(*readings.air, q.COLD_WATER),
         period=readings.period,
     )
+
+
+def _deviation_drifts(test: TowerTest, comparison: CurveComparison) -> Iterator[Suspicion]:
+    """The weather moves every temperature, and may hide one sensor's drift. But a tower's deviation holds still."""
+    period, times, deviations = comparison.readings.period, comparison.readings.times, comparison.deviation
+    if len(times) < _FEWEST_FOR_A_TREND:
+        return
+    slope = Series(times=times, values=deviations).slope()
+    move, scatter = slope * np.ptp(times), (deviations - slope * (times - times[0])).std(ddof=2)
+    if abs(move) > 2 * _MARGINS["mean_deviation"] and abs(slope) * times.std() * len(times) ** 0.5 > _CLEAR * scatter:
+        cold_water = period.mean(q.COLD_WATER)
+        yield Suspicion(
+            kind="drift",
+            subject="deviation",
+            seen=f"The deviation from the curves moves by {number(abs(move), 2)} K in the course of the period. "
+            "A tower does not change so, but a sensor that drifts or a wick that dries would show this",
+            remedy="Check the wet bulb and water sensors. If the tower was still settling, use a later period",
+            clause="7.3",
+            period=period,
+            alternatives=(
+                Alternative(
+                    f"As it was at the {when}", test.with_value(period, q.COLD_WATER, cold_water + part * move), "none"
+                )
+                for when, part in (("start", -0.5), ("end", 0.5))
+            ),
+        )
 
 
 def _wet_bulb_against_air(test: TowerTest, period: TowerPeriod) -> Iterator[Suspicion]:

@@ -28,3 +28,17 @@ def column(result, table, name):
 def notes(result):
     """All assumptions and departures, as one text."""
     return "\n".join(note.text for note in (*result.assumptions, *result.departures))
+
+
+def doubted(result):
+    """The ids of the open doubts."""
+    return {each.id for each in result.doubts}
+
+
+def doubt(result, wanted):
+    return {each.id: each for each in result.doubts}[wanted]
+
+
+def either_side(sound, spoilt, found):
+    """The first result has no doubt, and the second has just this one."""
+    assert (doubted(sound), doubted(spoilt)) == (set(), {found})

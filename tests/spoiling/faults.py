@@ -36,7 +36,7 @@ class Target:
         return self.between(first, first + self.random.uniform(0.2, 0.7))
 
     def off_by(self, shape):
-        """`shape` times 0.5 to 5 K, or 3 to 30 % of the reading. A flue counts as the latter, and a meter by its rate."""
+        """`shape` times 0.5 to 5 K, or 3 to 30 % of the reading. A flue has the latter, and a meter in its rate."""
         size = self.random.choice([-1, 1]) * 10 ** self.random.uniform(0, 1)
         if is_meter(self.heading):
             return self.counting(1 + 0.03 * size * shape)

@@ -53,9 +53,9 @@ def change_in(values: Floats, *, wander: float, digit: float) -> Change | None:
 
 
 def ends_of(count: int) -> tuple[Mask, Mask]:
-    """The first and the last fifth of so many values."""
-    index, fifth = np.arange(count), max(2, count // 5)
-    return index < fifth, index >= count - fifth
+    """The first and the last fifth of so many values. Of few values it is up to a third, so that no one decides."""
+    index, part = np.arange(count), max(2, min(count // 3, 4), count // 5)
+    return index < part, index >= count - part
 
 
 def _split(values: Floats) -> tuple[Mask, float, float]:

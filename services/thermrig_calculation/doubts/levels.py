@@ -5,8 +5,9 @@ from functools import partial
 from typing import Any
 
 import numpy as np
+from msgspec.structs import replace
 
-from thermrig.plugin import Alternative, Period, Suspicion
+from thermrig.plugin import TIME_SLACK, Alternative, Period, Suspicion
 from thermrig.plugin.alterations import with_sensors
 from thermrig_calculation.doubts.cells import Cells
 from thermrig_calculation.doubts.changes import Change, Mask, change_in, ends_of
@@ -17,13 +18,17 @@ _REMEDY = "Find out what happened. Leave faulty readings out in [[exclusions]], 
 
 def changes_of_level(sensor: Sensor, period: Period[Any]) -> Iterator[Suspicion]:
     cells = Cells.of_readings(sensor.series, period.start, period.end)
-    if not len(cells.values):
-        return
-    wander = sensor.quantity.wander_at(float(cells.values.mean()))
-    if change := change_in(cells.values, wander=wander, digit=sensor.facts.digit):
+    if change := _change_of(sensor, cells):
         yield _drift(sensor, period, cells) if change.kind == "drift" else _leap(sensor, period, cells, change)
-    else:
+    elif len(cells.values):
         yield from _displaced(sensor, period, float(cells.values.mean()))
+
+
+def _change_of(sensor: Sensor, cells: Cells) -> Change | None:
+    if not len(cells.values):
+        return None
+    wander = sensor.quantity.wander_at(float(cells.values.mean()))
+    return change_in(cells.values, wander=wander, digit=sensor.facts.digit)
 
 
 def disagreement(sensor: Sensor, period: Period[Any]) -> Iterator[Suspicion]:
@@ -82,6 +87,10 @@ def _leap(sensor: Sensor, period: Period[Any], cells: Cells, change: Change) -> 
         yield trusting("Without those readings", sensor, period, cells, ~change.odd, plain=change.plain)
         if change.odd.mean() > 0.25 or _was_there_before(sensor, period, change, odd, abs(odd - rest) / 3):
             yield trusting("If only those readings are true", sensor, period, cells, change.odd, plain=change.plain)
+        if change.kind == "step":
+            yield from _wrong_ever_since(
+                sensor, period, cells, change.odd == change.odd[0], change.odd != change.odd[0]
+            )
 
     return Suspicion(
         kind="dropout" if dropped else change.kind,
@@ -108,6 +117,12 @@ def _was_there_before(sensor: Sensor, period: Period[Any], change: Change, level
 
 def _drift(sensor: Sensor, period: Period[Any], cells: Cells) -> Suspicion:
     first, last = ends_of(len(cells.values))
+
+    def alternatives() -> Iterator[Alternative]:
+        yield trusting("At its first readings", sensor, period, cells, first, plain=False)
+        yield trusting("At its last readings", sensor, period, cells, last, plain=False)
+        yield from _wrong_ever_since(sensor, period, cells, first, last)
+
     return Suspicion(
         kind="drift",
         seen=f"{sensor.opening_words} drifts from {sensor.amount(cells.level_of(first))} to "
@@ -116,12 +131,29 @@ def _drift(sensor: Sensor, period: Period[Any], cells: Cells) -> Suspicion:
         quantities=(sensor.quantity,),
         subject=sensor.subject,
         period=period,
-        alternatives=(
-            trusting(f"At its {which} readings", sensor, period, cells, trusted, plain=False)
-            for which, trusted in (("first", first), ("last", last))
-        ),
+        alternatives=alternatives(),
         routine=True,
     )
+
+
+def _wrong_ever_since(
+    sensor: Sensor, period: Period[Any], cells: Cells, early: Mask, late: Mask
+) -> Iterator[Alternative]:
+    """A sensor that moves while all the others hold still may carry its error into every later period."""
+    before, after = cells.level_of(early), cells.level_of(late)
+    if (
+        period is sensor.evidence.test.periods[-1]
+        or abs(after - before) <= 1.5 * sensor.quantity.wander_at(before)
+        or not after
+    ):
+        return
+    others = (each for each in sensor.evidence.sensors_in(period) if each is not sensor and not each.quantity.totaliser)
+    if any(_change_of(each, Cells.of_readings(each.series, period.start, period.end)) for each in others):
+        return
+    series = cells.levelled(sensor, early)
+    mended = series.values - (after - before) if sensor.quantity.unit == "°C" else series.values * before / after
+    series = replace(series, values=np.where(series.times > period.end + TIME_SLACK, mended, series.values))
+    yield Alternative("If it has been wrong by that much ever since", sensor.reading(series), verdict="none")
 
 
 def _displaced(sensor: Sensor, period: Period[Any], level: float) -> Iterator[Suspicion]:

@@ -64,14 +64,14 @@ def _slips(evidence: Evidence, period: Period[Any], quantity: Quantity) -> Itera
     if unit == "°C":
         yield _Slip("is really in °F", lambda values: units.convert(values, "°F", "°C"))
         return
+    if quantity.above:
+        atmosphere = units.convert(101_325.0, "Pa", unit)
+        yield _Slip("is really an absolute pressure", lambda values: values - atmosphere)
     channel = evidence.dataset.channels.get(quantity.name)
     if channel and any(facts.unit_assumed for facts in channel.facts.values()):
         for other in (each.symbol for each in UNITS if each.symbol != unit and not each.absolute):
             if units.same_kind(other, unit):
                 yield _scaled(f"is really in {other}", units.convert(1.0, other, unit))
-    if quantity.above:
-        atmosphere = units.convert(101_325.0, "Pa", unit)
-        yield _Slip("is really an absolute pressure", lambda values: values - atmosphere)
     yield _scaled("is ten times too large", 0.1)
     yield _scaled("is ten times too small", 10.0)
 

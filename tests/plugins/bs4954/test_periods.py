@@ -84,3 +84,17 @@ def test_without_a_plateau_the_closest_span_is_named(tmp_path):
     assert status == 2
     assert "12:00:00" in error
     assert "Inlet water temperature off its mean by 1.5 K, at most 1 K (8.4.4)" in error
+
+
+def test_a_log_without_a_barometer_gives_every_run_and_says_what_is_missing(tmp_path):
+    runs = [*simplified(), *five("pressure-loss")]
+    _, proposed, _ = propose(trial(tmp_path, runs, constants={"barometric_pressure": None}))
+    assert [test for test, _, _ in spans(proposed)] == [each["test"] for each in runs]
+    assert "also needs barometric_pressure" in proposed.replace("\n#", "")
+
+
+def test_a_plateau_that_gives_no_run_is_named_with_its_reason(tmp_path):
+    restless = thermal(flow=0.04, water_in=[35, 35.9, 34.1, 35.9, 34.1, 35.9, 35])
+    _, proposed, _ = propose(trial(tmp_path, [thermal(), restless]))
+    assert len(spans(proposed)) == 1
+    assert "step between readings 1.8 K, at most 1 K (8.4.5)" in proposed.replace("\n#", "")

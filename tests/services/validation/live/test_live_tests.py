@@ -182,3 +182,19 @@ async def test_a_rig_whose_readings_are_all_before_the_start_is_named_as_the_cau
         await replay.send_until(lab, 10)
         state = await state_when(lab, test, lambda state: "08:10" in (state.progress.problem or ""))
     assert "but the rig's newest is of 2026-03-02 08:10:00" in state.progress.problem
+
+
+async def test_a_doubt_shows_while_the_test_still_runs(lab):
+    """The fuel meter stalls for 3 minutes. The output stays steady, so no condition shows it."""
+    replay = Replay("bs7190", "natural-gas")
+    fuel = replay.columns["fuel_meter"]
+    fuel[33:] -= fuel[33] - fuel[30]
+    fuel[30:33] = fuel[30]
+    async with stages_of(lab, "bs7190"), serving(lab, serve):
+        await replay.send_until(lab, 1)
+        test = await replay.watch(lab)
+        assert (await state_after(lab, test, replay, 28)).progress.doubts == ()
+        progress = (await state_after(lab, test, replay, 40)).progress
+        assert {doubt.id for doubt in progress.doubts} == {"stall:fuel_meter:200 kW", "heat-balance"}
+        assert progress.still_needed > 0
+        assert (await state_after(lab, test, replay, 100)).progress.doubts == ()
