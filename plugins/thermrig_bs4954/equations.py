@@ -1,10 +1,10 @@
 """The standard's equations. Pressures in Pa, temperatures in °C, air flows in m³/s, water flows in kg/s."""
 
-import math
 from collections.abc import Sequence
-from statistics import linear_regression
 
 from thermrig.engineering import water
+from thermrig.engineering.fits import straight_line
+from thermrig.engineering.traced import sqrt
 
 REFERENCE_DENSITY = 1.2
 _GRAVITY = 9.80665
@@ -17,7 +17,7 @@ def air_density(*, barometric: float, static: float, temperature: float) -> floa
 
 def metered_flow(*, coefficient: float, pressure_drop: float, density: float) -> float:
     """VF through an orifice, nozzle or venturi (4.3.1). A manometer's zero may wander below nothing."""
-    return coefficient * math.sqrt(max(pressure_drop, 0.0) / density)
+    return coefficient * sqrt(max(pressure_drop, 0.0) / density)
 
 
 def reference_flow(*, flow: float, density: float) -> float:
@@ -35,9 +35,9 @@ def total_pressure_loss(*, static: float, flow: float, area: float) -> float:
     return static + flow**2 * REFERENCE_DENSITY / (2 * area**2)
 
 
-def heat(*, water_flow: float, water_in: float, water_out: float) -> float:
+def heat(*, specific_heat: float, water_flow: float, water_in: float, water_out: float) -> float:
     """Qa or Qc in kW, positive for both duties (8.5.1)."""
-    return water.specific_heat((water_in + water_out) / 2) * water_flow * abs(water_in - water_out)
+    return specific_heat * water_flow * abs(water_in - water_out)
 
 
 def without_head(*, pressure_drop: float, height: float, temperature: float) -> float:
@@ -48,10 +48,11 @@ def without_head(*, pressure_drop: float, height: float, temperature: float) -> 
 def turbulent_kw(*, temperature: float, reference: float) -> float:
     """Stands in for figure 13: at one mass flow, Blasius's friction goes with μ^0.25/ρ."""
     viscosity_ratio = water.viscosity(temperature) / water.viscosity(reference)
-    return math.pow(viscosity_ratio, 0.25) * water.density(reference) / water.density(temperature)
+    kw: float = viscosity_ratio**0.25 * water.density(reference) / water.density(temperature)
+    return kw
 
 
 def flow_at(ratio: float, *, ratios: Sequence[float], flows: Sequence[float]) -> float:
     """On the straight line of total flow and Qa/Qc. At a ratio of 1 it is VTr (9.11)."""
-    slope, intercept = linear_regression(ratios, flows)
+    slope, intercept = straight_line(zip(ratios, flows, strict=True))
     return intercept + slope * ratio

@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from itertools import pairwise
 from operator import attrgetter
-from statistics import fmean
 
-from thermrig.plugin import InputError, no_more_than
+from thermrig.engineering.traced import mean
+from thermrig.plugin import InputError, named, no_more_than
 from thermrig_bs4954 import equations
 from thermrig_bs4954.levels import Group, by_flow
 from thermrig_bs4954.runs import Runs
@@ -37,10 +37,16 @@ class ChamberTest:
     def free_heats(self, runs: Runs) -> dict[str, float]:
         """Qa: the rating at each run's conditions (9.9)."""
         rated = ((name, plots) for name, plots in self.plots.items() if not isinstance(plots, str))
-        return {name: self.series.heat(runs, Inlet.of(runs[name]), plots) for name, plots in rated}
+        if self.names not in runs.free_heats:
+            heats = {name: self.series.heat(runs, Inlet.of(runs[name]), plots, name) for name, plots in rated}
+            runs.free_heats[self.names] = heats
+        return runs.free_heats[self.names]
 
     def ratios(self, runs: Runs) -> dict[str, float]:
-        return {name: heat / runs[name].heat for name, heat in self.free_heats(runs).items()}
+        return {
+            name: named(heat / runs[name].heat, "R", "Thermal rating ratio", clause="9.9", scope=name)
+            for name, heat in self.free_heats(runs).items()
+        }
 
     @cached_property
     def matching(self) -> Group:
@@ -62,13 +68,16 @@ class ChamberTest:
         return bool(self.matching) or (straddle and min(ratios) < max(ratios))
 
     def primary_flow(self, runs: Runs) -> float:
-        return fmean([runs[name].primary_flow for name in self.matching or self.names])
+        flow = mean(runs[name].primary_flow for name in self.matching or self.names)
+        return self._step(flow, "Vpr", "Primary air", "m³/s", "10.6.1")
 
     def total_flow(self, runs: Runs) -> float:
         if self.matching:
-            return fmean([runs[name].total_flow for name in self.matching])
+            return self._step(mean(runs[name].total_flow for name in self.matching), "VTr", "Total air", "m³/s", "9.9")
         ratios = self.ratios(runs)
-        return equations.flow_at(1, ratios=list(ratios.values()), flows=[runs[name].total_flow for name in ratios])
+        flow = equations.flow_at(1, ratios=list(ratios.values()), flows=[runs[name].total_flow for name in ratios])
+        method = "The best straight line of total flow against Qa/Qc, read at a ratio of 1"
+        return self._step(flow, "VTr", "Total air", "m³/s", "9.11", method)
 
     def secondary_flow(self, runs: Runs) -> float:
         """Vsr (9.12)."""
@@ -76,10 +85,15 @@ class ChamberTest:
         if flow <= 0:
             cause = "the line of total flow and Qa/Qc leaves no secondary air at a ratio of 1. Check chamber_flow."
             raise InputError(cause, f'period "{self.names[0]}"')
-        return flow
+        return self._step(flow, "Vsr", "Secondary air", "m³/s", "9.12")
 
     def induction_ratio(self, runs: Runs) -> float:
-        return self.secondary_flow(runs) / self.primary_flow(runs)
+        return self._step(self.secondary_flow(runs) / self.primary_flow(runs), "I", "Induction ratio", "", "10.6.2")
+
+    def _step(self, value: float, symbol: str, label: str, unit: str, clause: str, method: str = "") -> float:
+        return named(
+            value, symbol, label, unit, clause=clause, method=method, scope=f"Chamber test with {self.names[0]}"
+        )
 
 
 def chamber_tests(series: ThermalSeries) -> tuple[ChamberTest, ...]:

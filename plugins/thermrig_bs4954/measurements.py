@@ -2,7 +2,9 @@
 
 from itertools import pairwise
 
-from thermrig.plugin import TIME_SLACK, Quantity, Record
+from msgspec.structs import replace
+
+from thermrig.plugin import TIME_SLACK, Quantity, Record, Result, TracedPeriod, given, recalled, traced
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.plan import WITH_WATER, InductionUnit, Instruments, Kind, RigSettings, UnitPeriod, UnitTest
 from thermrig_bs4954.readings import METER_STATE, air_meter, inlet_air, water_meter
@@ -38,6 +40,33 @@ def measurements(test: UnitTest) -> Measurements:
     return Measurements(unit=plan.unit, rig=plan.rig, instruments=plan.instruments, periods=periods)
 
 
+def with_working(test: UnitTest) -> Measurements:
+    """The same, in numbers that remember where they come from."""
+    unit, rig = test.settings.unit, test.settings.rig
+    if unit.inlet_area is not None:
+        unit = replace(unit, inlet_area=given(unit.inlet_area, "A", "Inlet area", "m²", source="[unit] inlet_area"))
+    if rig.tapping_height:
+        height = given(rig.tapping_height, "h", "Height of the outlet tapping", "m", source="[rig] tapping_height")
+        rig = replace(rig, tapping_height=height)
+    if rig.flowmeter_coefficient is not None:
+        source = "[rig] flowmeter_coefficient"
+        coefficient = given(rig.flowmeter_coefficient, "KF", "Coefficient of the air meter", source=source)
+        rig = replace(rig, flowmeter_coefficient=coefficient)
+    periods = tuple(_measured(traced(period), unit) for period in test.periods)
+    return Measurements(unit=unit, rig=rig, instruments=test.settings.instruments, periods=periods)
+
+
+def as_in_the_test(stored: Measurements, result: Result) -> Measurements:
+    """Each mean with the scatter, resolution and certificates that the result's working gives it."""
+    quantities = {each.name: each for each in q.QUANTITIES}
+
+    def read(period: Measured) -> dict[str, float]:
+        behind = quantities | ({q.WATER_FLOW.name: q.WATER_MASS} if period.weighed else {})
+        return {name: recalled(result, period.name, behind[name], value) for name, value in period.read.items()}
+
+    return replace(stored, periods=tuple(replace(period, read=read(period)) for period in stored.periods))
+
+
 def _refuse_overlaps(test: UnitTest) -> None:
     """Two kinds of test can share their readings, but one run cannot count twice."""
     for earlier, later in pairwise(sorted(test.periods, key=lambda period: period.settings.test)):
@@ -63,4 +92,11 @@ def _measured(period: UnitPeriod, unit: InductionUnit) -> Measured:
 
 def _last(period: UnitPeriod, quantity: Quantity) -> float:
     readings = period.readings(quantity)
-    return float(readings.values[-1]) if readings else period.mean(quantity)
+    if not readings:
+        return period.mean(quantity)
+    last = float(readings.values[-1])
+    return (
+        period.taken(quantity, last, "held", span=(period.end, period.end))
+        if isinstance(period, TracedPeriod)
+        else last
+    )

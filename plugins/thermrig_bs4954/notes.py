@@ -85,13 +85,13 @@ def assumptions(test: UnitTest, performance: Performance) -> Iterator[Note]:
 
 def departures(performance: Performance) -> Iterator[Note]:
     if any(run.test in WITH_WATER for run in performance.runs.values()):
-        text = "Our copy prints the sum of the water temperatures in the heat transferred. We use their difference."
+        text = "The heat transferred is calculated from the difference of the two water temperatures."
         yield Note(clause="8.5.1", text=text)
     if _has_pressure_drop(performance) and not performance.measurements.rig.kw:
         yield Note(
             clause="8.5.3",
-            text="Our copy lacks figure 13, so Kw is calculated for turbulent pipe flow at the mean water temperature: "
-            "(μ/μref)^0.25·ρref/ρ. Compare it with an intact copy.",
+            text="Kw was calculated, not read from figure 13. It is that of turbulent pipe flow at the mean water "
+            "temperature: (μ/μref)^0.25·ρref/ρ.",
         )
 
 
@@ -101,9 +101,7 @@ def _has_pressure_drop(performance: Performance) -> bool:
 
 def _tolerances(performance: Performance) -> Iterator[Note]:
     used = tolerances(performance.measurements).values()
-    text = (
-        "The uncertainties are from the instruments' tolerances, and leave out the scatter of runs about their lines."
-    )
+    text = "The uncertainties are from instruments and readings, and leave out the scatter of runs about their lines."
     if clauses := sorted({each.source for each in used} - {"Plan", ""}):
         text += f" Where none is stated, the tolerances are those of {', '.join(clauses)}."
     if left_out := [each.label.lower() for each in used if each.half_width is None]:

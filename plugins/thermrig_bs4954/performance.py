@@ -4,7 +4,8 @@ from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
 
-from thermrig.engineering.fits import PowerLaw, along_segments, best_line
+from thermrig.engineering.fits import PowerLaw, along_segments
+from thermrig.plugin import named
 from thermrig_bs4954.induction import ChamberTest, chamber_tests
 from thermrig_bs4954.levels import Group, by_flow, reaches
 from thermrig_bs4954.measurements import Measurements
@@ -20,6 +21,7 @@ class PressureLine:
     tested: list[SeriesRun]
     flow: str
     pressure: str
+    label: str
 
     @cached_property
     def levels(self) -> tuple[Group, ...]:
@@ -37,7 +39,7 @@ class PressureLine:
         return [attrgetter(self.flow, self.pressure)(runs[run.name]) for run in self.tested]
 
     def fitted(self, runs: Runs) -> PowerLaw:
-        return best_line(self.points(runs))
+        return runs.line(tuple(run.name for run in self.tested), self.flow, self.pressure, self.label)
 
     def reaches(self, flow: float) -> bool:
         return self.is_drawn and reaches(self.flows, flow)
@@ -45,8 +47,11 @@ class PressureLine:
 
 @dataclass(frozen=True)
 class Performance:
+    """`shown` are the `runs` again, in numbers that remember their working where that is wanted."""
+
     measurements: Measurements
     runs: Runs
+    shown: Runs
     pressure_loss: PressureLine
     nozzle_pressure: PressureLine
     hydraulic: PressureLine
@@ -61,12 +66,14 @@ class Performance:
     def has_induction_at(self, primary_flow: float) -> bool:
         return reaches([chamber.primary_flow(self.runs) for chamber in self.settled], primary_flow)
 
-    def induction_ratio(self, runs: Runs, primary_flow: float) -> float:
+    def induction_ratio(self, runs: Runs, primary_flow: float, scope: str = "") -> float:
         """Between the tested flows (10.6.3)."""
-        return along_segments([(c.primary_flow(runs), c.induction_ratio(runs)) for c in self.settled], primary_flow)
+        ratio = along_segments([(c.primary_flow(runs), c.induction_ratio(runs)) for c in self.settled], primary_flow)
+        method = "Interpolated on log-log axes between the two nearest tested flows"
+        return named(ratio, "I", "Induction ratio", clause="10.6.3", method=method, scope=scope)
 
 
-def performance_of(measurements: Measurements) -> Performance:
+def performance_of(measurements: Measurements, with_working: Measurements | None = None) -> Performance:
     runs = runs_of(measurements)
     refuse_meaningless(runs, measurements.unit, measurements.rig)
 
@@ -78,9 +85,12 @@ def performance_of(measurements: Measurements) -> Performance:
     return Performance(
         measurements=measurements,
         runs=runs,
-        pressure_loss=PressureLine(of_kind("pressure-loss"), "primary_flow", "total_pressure_loss"),
-        nozzle_pressure=PressureLine(of_kind("nozzle-pressure"), "primary_flow", "nozzle_pressure"),
-        hydraulic=PressureLine(with_drop, "water_flow", "corrected_pressure_drop"),
+        shown=runs_of(with_working) if with_working else runs,
+        pressure_loss=PressureLine(
+            of_kind("pressure-loss"), "primary_flow", "total_pressure_loss", "Total pressure loss"
+        ),
+        nozzle_pressure=PressureLine(of_kind("nozzle-pressure"), "primary_flow", "nozzle_pressure", "Nozzle pressure"),
+        hydraulic=PressureLine(with_drop, "water_flow", "corrected_pressure_drop", "Coil pressure drop"),
         leakage=next(reversed(of_kind("leakage")), None),
         series=series,
         chambers=chamber_tests(series),

@@ -6,13 +6,12 @@ from typing import TypeAlias
 
 from msgspec.structs import replace
 
-from thermrig.plugin import Value, number
+from thermrig.plugin import Budgets, Value, given, number
 from thermrig_bs4954.levels import midpoint
 from thermrig_bs4954.performance import Performance
-from thermrig_bs4954.rating import formulas_at, rating_labels
+from thermrig_bs4954.rating import Rated, figures_at, rating_labels
 from thermrig_bs4954.runs import SeriesRun
-from thermrig_bs4954.thermal import Inlet
-from thermrig_bs4954.uncertainty import Formula, uncertainties
+from thermrig_bs4954.thermal import INLET_WORDS, Inlet
 
 Values: TypeAlias = dict[str, Value]
 
@@ -35,27 +34,42 @@ _OF_A_RUN: dict[str, tuple[str, str, str, str, int | None]] = {
     "chamber_pressure": ("Chamber pressure", "Pa", "", "9.7", 1),
     "total_flow": ("Total air flow", "m³/s", "VTr", "9.8", 4),
 }
+# What the working calls each headline.
+_MIDDLES = {
+    "heat": "Basic rating",
+    "pressure_drop": "Middle water flow",
+    "induction_ratio": "Middle air flow of the chamber tests",
+    "total_pressure_loss": "Middle air flow of the pressure loss",
+    "nozzle_pressure": "Middle air flow of the nozzle pressure",
+}
 
 
-def all_values(performance: Performance) -> tuple[Values, dict[str, Values]]:
+def all_values(performance: Performance, budgets: Budgets | None) -> tuple[Values, dict[str, Values]]:
     """Of the test, and by period."""
-    headlines = {name: (value, formula) for name, value, formula in _headlines(performance)}
-    heats = {f"heat of {run.name}": run.name for run in performance.runs.values() if not math.isnan(run.heat)}
-    formulas = {name: formula for name, (_, formula) in headlines.items()}
-    formulas |= {key: _field(name, "heat") for key, name in heats.items()}
-    spreads = uncertainties(performance.measurements, formulas)
-    periods = {run.name: _of_run(run) for run in performance.runs.values()}
-    for key, name in heats.items():
-        periods[name]["heat"] = replace(periods[name]["heat"], uncertainty=spreads[key])
+
+    def uncertain(value: Value) -> Value:
+        return replace(value, uncertainty=budgets.of(value.value)) if budgets else value
+
+    runs = performance.shown
+    periods = {run.name: _of_run(run) for run in runs.values()}
+    for values in periods.values():
+        if "heat" in values:
+            values["heat"] = uncertain(values["heat"])
     for chamber in performance.chambers:
-        for name, heat in chamber.free_heats(performance.runs).items():
-            periods[name] |= _of_free_delivery(heat, performance.runs[name])
-    values = {name: replace(value, uncertainty=spreads[name], headline=True) for name, (value, _) in headlines.items()}
-    return values | dict(_others(performance)), periods
+        ratios = chamber.ratios(runs)
+        for name, heat in chamber.free_heats(runs).items():
+            periods[name] |= _of_free_delivery(heat, ratios[name])
+    headlines = {name: replace(uncertain(value), headline=True) for name, value in _headlines(performance)}
+    return headlines | dict(_others(performance)), periods
 
 
-def _field(run: str, name: str) -> Formula:
-    return lambda runs: float(getattr(runs[run], name))
+def rating_values(ratings: list[Rated]) -> Values:
+    """The heat of each rating is a figure of the test too, so that it has a budget."""
+    return {
+        f"rating_{place}": replace(heat, label=f"Rating {place}: {heat.label.lower()}", clause="11")
+        for place, rated in enumerate(ratings, start=1)
+        if (heat := rated.values.get("heat"))
+    }
 
 
 def _of_run(run: SeriesRun) -> Values:
@@ -66,31 +80,45 @@ def _of_run(run: SeriesRun) -> Values:
     }
 
 
-def _of_free_delivery(heat: float, run: SeriesRun) -> Values:
+def _of_free_delivery(heat: float, ratio: float) -> Values:
     return {
         "free_heat": Value(value=heat, label="Heat in free delivery", unit="kW", symbol="Qa", clause="9.9", decimals=3),
         "rating_ratio": Value(
-            value=heat / run.heat, label="Thermal rating ratio", unit="", symbol="Qa/Qc", clause="9.9", decimals=3
+            value=ratio, label="Thermal rating ratio", unit="", symbol="Qa/Qc", clause="9.9", decimals=3
         ),
     }
 
 
-def _headlines(performance: Performance) -> Iterator[tuple[str, Value, Formula]]:
+def _headlines(performance: Performance) -> Iterator[tuple[str, Value]]:
     """Each characteristic at the middle of its tested range, to three digits so that the label says it exactly."""
-    labels, runs = rating_labels(performance.measurements.unit), performance.runs
-    for name, figure, inlet in _middles(performance):
-        rounded = Inlet(*(float(f"{each:.3g}") for each in inlet))
-        if formula := formulas_at(performance, rounded).get(figure):
+    labels, runs = rating_labels(performance.measurements.unit), performance.shown
+    for name, figure, middle in _middles(performance):
+        rounded = Inlet(*(float(f"{each:.3g}") for each in middle))
+        inlet = rounded if runs is performance.runs else _as_inputs(rounded, _MIDDLES[figure])
+        if (found := figures_at(performance, inlet, _MIDDLES[figure], only=figure).get(figure)) is not None:
             where = [
                 f"{number(each)} {unit}" for each, unit in zip(rounded, ("m³/s", "kg/s", "K"), strict=True) if each
             ]
             label, unit, clause, decimals = labels[figure]
             label = f"{label}{' and' if figure == 'pressure_drop' else ' at'} {', '.join(where)}"
-            yield name, Value(value=formula(runs), unit=unit, label=label, clause=clause, decimals=decimals), formula
+            yield name, Value(value=found, unit=unit, label=label, clause=clause, decimals=decimals)
     if leakage := performance.leakage:
-        value = _of_run(leakage)["leakage_flow"]
+        value = _of_run(runs[leakage.name])["leakage_flow"]
         label = f"{value.label} at {number(leakage.leakage_pressure, 0)} Pa"
-        yield "leakage_flow", replace(value, label=label, clause="10.3"), _field(leakage.name, "leakage_flow")
+        yield "leakage_flow", replace(value, label=label, clause="10.3")
+
+
+def _as_inputs(inlet: Inlet, scope: str) -> Inlet:
+    source, parts = (
+        "The middle of the tested range, to three digits",
+        zip(inlet, ("Vpr", "m", "Δt"), INLET_WORDS, strict=True),
+    )
+    return Inlet(
+        *(
+            given(each, symbol, name.capitalize(), unit, source=source, scope=scope)
+            for each, symbol, (name, unit) in parts
+        )
+    )
 
 
 def _middles(performance: Performance) -> Iterator[tuple[str, str, Inlet]]:
@@ -110,9 +138,12 @@ def _middles(performance: Performance) -> Iterator[tuple[str, str, Inlet]]:
 
 def _others(performance: Performance) -> Iterator[tuple[str, Value]]:
     if performance.leakage:
-        yield "leakage_pressure", replace(_of_run(performance.leakage)["leakage_pressure"], clause="10.3")
+        yield (
+            "leakage_pressure",
+            replace(_of_run(performance.shown[performance.leakage.name])["leakage_pressure"], clause="10.3"),
+        )
     if line_1 := performance.series.line_1:
-        slope = line_1.line(performance.runs).exponent
+        slope = line_1.line(performance.shown).exponent
         yield "temperature_exponent", _exponent(slope, "Exponent of heat with temperature difference", "10.4.1.2")
     for name, label, line, flow, clause in (
         ("pressure_loss", "Total pressure loss", performance.pressure_loss, "1 m³/s", "10.1"),
@@ -120,7 +151,7 @@ def _others(performance: Performance) -> Iterator[tuple[str, Value]]:
         ("hydraulic", "Coil pressure drop", performance.hydraulic, "1 kg/s", "10.5"),
     ):
         if line.is_drawn:
-            fit, about = line.fitted(performance.runs), f"{label}: coefficient (the line's value at {flow})"
+            fit, about = line.fitted(performance.shown), f"{label}: coefficient (the line's value at {flow})"
             yield f"{name}_coefficient", Value(value=fit.coefficient, unit="Pa", label=about, clause=clause)
             yield f"{name}_exponent", _exponent(fit.exponent, f"{label}: exponent of the flow", clause)
 

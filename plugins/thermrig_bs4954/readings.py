@@ -6,7 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from msgspec.structs import replace
 
-from thermrig.plugin import TIME_SLACK, Floats, InputError, Quantity, Series, no_more_than
+from thermrig.engineering.traced import mean as mean_of
+from thermrig.engineering.traced import tagged
+from thermrig.plugin import TIME_SLACK, Floats, InputError, Quantity, Series, TracedPeriod, named, no_more_than
 from thermrig_bs4954 import equations
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.plan import InductionUnit, RigSettings, UnitPeriod
@@ -30,7 +32,8 @@ def water_meter(period: UnitPeriod) -> Quantity:
 
 def meter_density(read: Mapping[str, float]) -> float:
     barometric, static, temperature = (read[quantity.name] for quantity in METER_STATE)
-    return equations.air_density(barometric=barometric, static=static, temperature=temperature)
+    density = equations.air_density(barometric=barometric, static=static, temperature=temperature)
+    return named(density, "ρF", "Air density at the meter", "kg/m³", clause="5.3")
 
 
 def meter_flow(read: Mapping[str, float], rig: RigSettings) -> float:
@@ -40,11 +43,12 @@ def meter_flow(read: Mapping[str, float], rig: RigSettings) -> float:
     if rig.flowmeter_coefficient is None:
         raise InputError("this is needed to find the air flow from meter_pressure_drop.", "[rig] flowmeter_coefficient")
     drop, density = read[q.METER_PRESSURE_DROP.name], meter_density(read)
-    return equations.metered_flow(coefficient=rig.flowmeter_coefficient, pressure_drop=drop, density=density)
+    flow = equations.metered_flow(coefficient=rig.flowmeter_coefficient, pressure_drop=drop, density=density)
+    return named(flow, "VF", "Metered air flow", "m³/s", clause="4.3.1")
 
 
 def primary_flow(read: Mapping[str, float], rig: RigSettings) -> float:
-    return equations.reference_flow(flow=meter_flow(read, rig), density=meter_density(read))
+    return equations.reference_flow(flow=tagged(meter_flow(read, rig), "primary_meter"), density=meter_density(read))
 
 
 def primary_flows(period: UnitPeriod, rig: RigSettings) -> Series | None:
@@ -118,4 +122,6 @@ def inlet_air(period: UnitPeriod, unit: InductionUnit) -> InletAir:
     times = np.unique(np.concatenate([stations[index].times for index in used]))
     values = np.mean([_following(stations[index], times) for index in used], axis=0)
     readings = replace(stations[used[0]], times=times, values=values)
-    return InletAir(float(np.mean([means[index] for index in used])), readings, len(used), len(stations), spread)
+    if isinstance(period, TracedPeriod):
+        means = period.sensor_means(q.AIR_TEMPERATURE)
+    return InletAir(mean_of(means[index] for index in used), readings, len(used), len(stations), spread)

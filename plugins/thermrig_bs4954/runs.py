@@ -1,19 +1,25 @@
 """The figures of each run, from its means."""
 
+from bisect import bisect
 from collections.abc import Iterator, Mapping
 from math import nan
-from typing import TypeAlias
+from operator import attrgetter
 
 import numpy as np
 from msgspec import Struct
 from msgspec.structs import replace
 
-from thermrig.plugin import InputError, no_more_than, number
+from thermrig.engineering import water
+from thermrig.engineering.fits import PowerLaw, best_line
+from thermrig.engineering.traced import tagged
+from thermrig.plugin import InputError, named, no_more_than, number
 from thermrig_bs4954 import equations
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.measurements import Measured, Measurements
 from thermrig_bs4954.plan import WITH_WATER, InductionUnit, Kind, RigSettings
 from thermrig_bs4954.readings import meter_flow, primary_flow
+
+_FIT = "The best straight line on log-log axes, by least squares"
 
 
 class SeriesRun(Struct, frozen=True, kw_only=True):
@@ -39,11 +45,27 @@ class SeriesRun(Struct, frozen=True, kw_only=True):
     total_flow: float = nan
 
 
-Runs: TypeAlias = Mapping[str, SeriesRun]
+class Runs(dict[str, SeriesRun]):
+    """By name. Each line through them is fitted once, and each chamber test rated once."""
+
+    def __init__(self, runs: Mapping[str, SeriesRun]) -> None:
+        super().__init__(runs)
+        self.free_heats: dict[tuple[str, ...], dict[str, float]] = {}
+        self._lines: dict[tuple[tuple[str, ...], str], PowerLaw] = {}
+
+    def line(self, names: tuple[str, ...], x: str, y: str, label: str, scope: str = "") -> PowerLaw:
+        """`x` and `y` name fields of a run."""
+        if (names, y) not in self._lines:
+            fit = best_line(attrgetter(x, y)(self[name]) for name in names)
+            self._lines[names, y] = PowerLaw(
+                named(fit.coefficient, "K", f"{label}: coefficient", method=_FIT, scope=scope),
+                named(fit.exponent, "n", f"{label}: exponent", method=_FIT, scope=scope),
+            )
+        return self._lines[names, y]
 
 
 def runs_of(measurements: Measurements) -> Runs:
-    return {each.name: _run(each, measurements.unit, measurements.rig) for each in measurements.periods}
+    return Runs({each.name: _run(each, measurements.unit, measurements.rig) for each in measurements.periods})
 
 
 def refuse_meaningless(runs: Runs, unit: InductionUnit, rig: RigSettings) -> None:
@@ -60,7 +82,8 @@ def refuse_meaningless(runs: Runs, unit: InductionUnit, rig: RigSettings) -> Non
 def _run(measured: Measured, unit: InductionUnit, rig: RigSettings) -> SeriesRun:
     read, run = measured.read, SeriesRun(name=measured.name, test=measured.test)
     if run.test == "leakage":
-        return replace(run, leakage_flow=meter_flow(read, rig), leakage_pressure=read[q.INLET_PRESSURE.name])
+        flow = tagged(meter_flow(read, rig), "leakage_meter")
+        return replace(run, leakage_flow=flow, leakage_pressure=read[q.INLET_PRESSURE.name])
     run = replace(run, primary_flow=primary_flow(read, rig))
     if run.test == "nozzle-pressure":
         return replace(run, nozzle_pressure=read[q.NOZZLE_PRESSURE.name])
@@ -77,6 +100,7 @@ def _with_pressure_loss(run: SeriesRun, read: Mapping[str, float], unit: Inducti
         raise InputError("this is needed for the total pressure loss (the duct's area, m²).", "[unit] inlet_area")
     inlet, temperature = read[q.INLET_PRESSURE.name], read[q.PRIMARY_TEMPERATURE.name]
     density = equations.air_density(barometric=read[q.BAROMETRIC_PRESSURE.name], static=inlet, temperature=temperature)
+    density = named(density, "ρi", "Air density at the inlet", "kg/m³", clause="5.3")
     static = equations.reference_pressure(pressure=inlet, density=density)
     loss = equations.total_pressure_loss(static=static, flow=run.primary_flow, area=unit.inlet_area)
     return replace(run, corrected_inlet_pressure=static, total_pressure_loss=loss)
@@ -84,6 +108,7 @@ def _with_pressure_loss(run: SeriesRun, read: Mapping[str, float], unit: Inducti
 
 def _with_heat(run: SeriesRun, read: Mapping[str, float], unit: InductionUnit) -> SeriesRun:
     flow, inlet, outlet, air = (read[each.name] for each in (q.WATER_FLOW, q.WATER_IN, q.WATER_OUT, q.AIR_TEMPERATURE))
+    specific_heat = water.specific_heat(_mean_water(inlet, outlet))
     return replace(
         run,
         water_flow=flow,
@@ -91,16 +116,27 @@ def _with_heat(run: SeriesRun, read: Mapping[str, float], unit: InductionUnit) -
         water_out=outlet,
         air_temperature=air,
         temperature_difference=unit.excess(inlet, air),
-        heat=equations.heat(water_flow=flow, water_in=inlet, water_out=outlet),
+        heat=equations.heat(specific_heat=specific_heat, water_flow=flow, water_in=inlet, water_out=outlet),
     )
 
 
+def _mean_water(water_in: float, water_out: float) -> float:
+    return named((water_in + water_out) / 2, "tw", "Mean water temperature", "°C", clause="8.5.1")
+
+
+def _kw_between(pairs: list[tuple[float, float]], temperature: float) -> float:
+    """On the straight line between the plan's two nearest pairs. What is wrong with those is refused later."""
+    first = max(min(bisect([each for each, _ in pairs], temperature), len(pairs) - 1) - 1, 0)
+    (low, at_low), (high, at_high) = pairs[first], pairs[min(first + 1, len(pairs) - 1)]
+    return at_low if low == high else at_low + (at_high - at_low) * (temperature - low) / (high - low)
+
+
 def _with_pressure_drop(run: SeriesRun, as_read: float, unit: InductionUnit, rig: RigSettings) -> SeriesRun:
-    temperature = (run.water_in + run.water_out) / 2
-    drop = equations.without_head(pressure_drop=as_read, height=rig.tapping_height, temperature=temperature)
+    temperature, drop = _mean_water(run.water_in, run.water_out), as_read
+    if rig.tapping_height:
+        drop = equations.without_head(pressure_drop=as_read, height=rig.tapping_height, temperature=temperature)
     if rig.kw:
-        temperatures, factors = zip(*sorted(rig.kw), strict=True)
-        kw = float(np.interp(temperature, temperatures, factors))
+        kw = _kw_between(sorted(rig.kw), temperature)
     else:
         kw = equations.turbulent_kw(temperature=temperature, reference=unit.reference_temperature)
     return replace(run, kw=kw, corrected_pressure_drop=drop / kw)
@@ -109,6 +145,7 @@ def _with_pressure_drop(run: SeriesRun, as_read: float, unit: InductionUnit, rig
 def _with_chamber(run: SeriesRun, read: Mapping[str, float]) -> SeriesRun:
     static, temperature = read[q.CHAMBER_PRESSURE.name], read[q.CHAMBER_TEMPERATURE.name]
     density = equations.air_density(barometric=read[q.BAROMETRIC_PRESSURE.name], static=static, temperature=temperature)
+    density = named(density, "ρT", "Air density in the chamber", "kg/m³", clause="9.8")
     total = equations.reference_flow(flow=read[q.CHAMBER_FLOW.name], density=density)
     return replace(run, chamber_pressure=static, total_flow=total)
 

@@ -2,12 +2,13 @@
 
 from msgspec.structs import asdict
 
-from thermrig.plugin import Cell, Heading, Table
+from thermrig.plugin import Cell, Heading, Table, given, named
 from thermrig_bs4954.induction import ChamberTest
 from thermrig_bs4954.performance import Performance
 from thermrig_bs4954.plan import InductionUnit
 from thermrig_bs4954.rating import Rated, rating_labels
 from thermrig_bs4954.runs import Runs
+from thermrig_bs4954.thermal import FlowPair
 
 _PRIMARY_FLOW = Heading(name="primary_flow", label="Primary air", unit="m³/s")
 _WATER_FLOW = Heading(name="water_flow", label="Water flow", unit="kg/s")
@@ -55,7 +56,7 @@ def _uncertainty_note(ratings: list[Rated]) -> str:
     spreads = [value.uncertainty for rated in ratings for value in rated.values.values() if value.uncertainty]
     left_out = ", ".join(dict.fromkeys(name.lower() for spread in spreads for name in spread.left_out))
     partial = f", leaving out for want of a tolerance: {left_out}" if left_out else ""
-    return f"± is the instruments' expanded uncertainty (k = 2){partial}. The whole method may err by up to 5 % (10.4)."
+    return f"± is the expanded uncertainty (about 95 %){partial}. The whole method may err by up to 5 % (10.4)."
 
 
 def _rating_row(rated: Rated) -> dict[str, Cell]:
@@ -63,12 +64,22 @@ def _rating_row(rated: Rated) -> dict[str, Cell]:
     for name in ("heat", "pressure_drop", "secondary_flow", "induction_ratio"):
         row[name] = rated.values[name].value if name in rated.values else None
     spread = rated.values["heat"].uncertainty if "heat" in rated.values else None
-    expanded = spread.expanded if spread else None
+    expanded = spread.expanded if spread and spread.is_known else None
     return row | {"heat_uncertainty": expanded, "suitable": rated.suitable, "reason": rated.why_no_heat}
 
 
 def _basic_ratings(performance: Performance) -> Table:
-    series, runs = performance.series, performance.runs
+    series, runs = performance.series, performance.shown
+    centre, source = series.centre.temperature_difference if series.tested else 0.0, "The middle of the tested range"
+    difference = given(centre, "Δtc", "Centre of the temperature range", "K", source=source)
+
+    def heat(pair: FlowPair) -> float:
+        label, scope = (
+            "Heat at the centre of the temperature range",
+            f"Air flow {pair.air + 1}, water flow {pair.water + 1}",
+        )
+        return named(series.heat_of(runs, pair, difference), "Q", label, "kW", clause="10.4", scope=scope)
+
     return Table(
         title="Basic ratings, at the centre of the temperature range",
         clause="10.4",
@@ -83,8 +94,8 @@ def _basic_ratings(performance: Performance) -> Table:
             {
                 "primary_flow": series.air_flow(runs, pair.air),
                 "water_flow": series.water_flow(runs, pair.water),
-                "temperature_difference": series.centre.temperature_difference,
-                "heat": series.heat_of(runs, pair, series.centre.temperature_difference),
+                "temperature_difference": difference,
+                "heat": heat(pair),
                 "runs": ", ".join(pair.names),
             }
             for pair in series.lined
@@ -103,7 +114,7 @@ def _induction(performance: Performance) -> Table:
             _INDUCTION_RATIO,
             Heading(name="source", label="Total air from"),
         ),
-        rows=tuple(_induction_row(chamber, performance.runs) for chamber in performance.chambers),
+        rows=tuple(_induction_row(chamber, performance.shown) for chamber in performance.chambers),
         note="Air flows are at the reference density of 1.2 kg/m³.",
     )
 

@@ -1,22 +1,25 @@
 """The thermal series (10.4): lines of heat against temperature difference, and the cross plots between them.
 
-Which run plays which part is decided once, from the runs as read. The methods that calculate take `runs` again, so
-that an instrument's error moves the figures but never those decisions.
+Which run plays which part is decided once, from the runs as read. The methods that calculate take `runs` again, which
+may be the same runs in numbers that remember their working.
 """
 
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
 from operator import attrgetter
-from statistics import fmean, geometric_mean
+from statistics import fmean
 from typing import NamedTuple, TypeAlias
 
-from thermrig.engineering.fits import PowerLaw, along_curve, along_segments, best_line
-from thermrig.plugin import no_more_than, number
+from thermrig.engineering.fits import PowerLaw, along_curve, along_segments
+from thermrig.engineering.traced import geometric_mean, mean
+from thermrig.plugin import named, no_more_than, number
 from thermrig_bs4954.levels import Group, by_flow, by_temperature, midpoint, reaches
 from thermrig_bs4954.runs import Runs, SeriesRun
 
 STRAIGHT_WITHIN = 2.0
+_BETWEEN_RUNS = "Interpolated on log-log axes between the two nearest runs"
+_CROSS_PLOT = "Cross plot: on log-log axes, the parabola through the heats at three {} flows, or the line through two"
 
 
 class Inlet(NamedTuple):
@@ -47,7 +50,8 @@ class FlowPair:
         return [(runs[name].temperature_difference, runs[name].heat) for name in self.names]
 
     def line(self, runs: Runs) -> PowerLaw:
-        return best_line(self.points(runs))
+        scope = f"Line at air flow {self.air + 1}, water flow {self.water + 1}"
+        return runs.line(self.names, "temperature_difference", "heat", "Heat against temperature difference", scope)
 
     def scatter(self, runs: Runs) -> float:
         return self.line(runs).furthest(self.points(runs))
@@ -116,10 +120,12 @@ class ThermalSeries:
         return Inlet(*map(midpoint, self.settings))
 
     def air_flow(self, runs: Runs, level: int) -> float:
-        return fmean([runs[name].primary_flow for name in self.air_levels[level]])
+        flow = mean(runs[name].primary_flow for name in self.air_levels[level])
+        return named(flow, f"V{level + 1}", f"Air flow {level + 1} of the series", "m³/s", clause="10.4", scope="")
 
     def water_flow(self, runs: Runs, level: int) -> float:
-        return fmean([runs[name].water_flow for name in self.water_levels[level]])
+        flow = mean(runs[name].water_flow for name in self.water_levels[level])
+        return named(flow, f"m{level + 1}", f"Water flow {level + 1} of the series", "kg/s", clause="10.4", scope="")
 
     def heat_of(self, runs: Runs, pair: FlowPair, difference: float) -> float:
         """On one of the curves A."""
@@ -134,16 +140,27 @@ class ThermalSeries:
             return geometric_mean([heat * (difference / own) ** slope for own, heat in pair.points(runs)])
         return pair.between_runs(runs, difference) if pair in self.bent else pair.line(runs)(difference)
 
-    def heat(self, runs: Runs, inlet: Inlet, plots: CrossPlots) -> float:
+    def heat(self, runs: Runs, inlet: Inlet, plots: CrossPlots, scope: str = "") -> float:
         """Across the water flows, then across the air flows. On a whole grid, the other order gives the same."""
         slope, difference = self._slope(runs), inlet.temperature_difference
         water_flows = [self.water_flow(runs, level) for level in range(len(self.water_levels))]
 
-        def at_air_level(pairs: tuple[FlowPair, ...]) -> tuple[float, float]:
-            points = [(water_flows[pair.water], self._on_curve(runs, pair, difference, slope)) for pair in pairs]
-            return self.air_flow(runs, pairs[0].air), along_curve(points, inlet.water_flow)
+        def step(heat: float, symbol: str, label: str, method: str) -> float:
+            return named(heat, symbol, label, "kW", clause="10.4", method=method, scope=scope)
 
-        return along_curve(map(at_air_level, plots), inlet.primary_flow)
+        def on_curve(pair: FlowPair) -> float:
+            air, water, method = pair.air + 1, pair.water + 1, _BETWEEN_RUNS if pair in self.bent else ""
+            label = f"Heat at air flow {air} and water flow {water}, at this temperature difference"
+            return step(self._on_curve(runs, pair, difference, slope), f"Q{air},{water}", label, method)
+
+        def at_air_level(pairs: tuple[FlowPair, ...]) -> tuple[float, float]:
+            heat = along_curve([(water_flows[pair.water], on_curve(pair)) for pair in pairs], inlet.water_flow)
+            air = pairs[0].air
+            label = f"Heat at air flow {air + 1}, at this water flow"
+            return self.air_flow(runs, air), step(heat, f"Q{air + 1}", label, _CROSS_PLOT.format("water"))
+
+        heat = along_curve(map(at_air_level, plots), inlet.primary_flow)
+        return step(heat, "Qa", "Heat in free delivery", _CROSS_PLOT.format("air"))
 
     def cross_plots(self, inlet: Inlet) -> CrossPlots | str:
         """What a rating at `inlet` draws on, or why there can be none."""

@@ -1,18 +1,11 @@
-"""The instruments' tolerances, and the figures' uncertainty through the same code that gives them."""
+"""The instruments' tolerances, by the names of the inputs that they act on."""
 
-from collections.abc import Callable, Mapping
 from dataclasses import dataclass
-from typing import TypeAlias
 
-from msgspec.structs import replace
-
-from thermrig.engineering.uncertainty import Errors, Tolerance, propagate
-from thermrig.plugin import Quantity, Uncertainty
+from thermrig.engineering.uncertainty import Tolerance
+from thermrig.plugin import Quantity
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.measurements import Measured, Measurements
-from thermrig_bs4954.runs import Runs, runs_of
-
-Formula: TypeAlias = Callable[[Runs], float]
 
 # Below this reading in Pa, 4.4.2 asks for a scale of 1 Pa rather than of 2 %.
 _FINE_SCALE = 50.0
@@ -57,19 +50,11 @@ def tolerances(measurements: Measurements) -> dict[str, Tolerance]:
     return {name: _tolerance(each, measurements) for name, each in _INSTRUMENTS.items() if name in used}
 
 
-def uncertainties(measurements: Measurements, formulas: Mapping[str, Formula]) -> dict[str, Uncertainty]:
-    def figures(errors: Errors) -> dict[str, float]:
-        periods = tuple(_misread(period, errors, measurements) for period in measurements.periods)
-        runs = runs_of(replace(measurements, periods=periods))
-        return {name: formula(runs) for name, formula in formulas.items()}
-
-    return propagate(figures, tolerances(measurements))
-
-
 def _tolerance(instrument: _Instrument, measurements: Measurements) -> Tolerance:
     stated = getattr(measurements.instruments, instrument.key)
     width, source = (stated, "Plan") if stated is not None else instrument.by_standard or (None, "")
-    return Tolerance(label=instrument.label, half_width=width, unit=instrument.unit, source=source)
+    floor = _FINE_SCALE if instrument.key == "pressure" and stated is None else 0.0
+    return Tolerance(label=instrument.label, half_width=width, unit=instrument.unit, source=source, floor=floor)
 
 
 def _reading(period: Measured, quantity: str) -> tuple[str, ...]:
@@ -80,22 +65,3 @@ def _reading(period: Measured, quantity: str) -> tuple[str, ...]:
     if quantity == q.METER_PRESSURE_DROP.name:
         return (meter, quantity)
     return (q.WATER_MASS.name if quantity == q.WATER_FLOW.name and period.weighed else quantity,)
-
-
-def _misread(period: Measured, errors: Errors, measurements: Measurements) -> Measured:
-    read = dict(period.read)
-    for quantity, value in period.read.items():
-        for name in filter(errors.get, _reading(period, quantity)):
-            read[quantity] += errors[name] * _per_unit(name, quantity, value, measurements)
-    return replace(period, read=read)
-
-
-def _per_unit(name: str, quantity: str, value: float, measurements: Measurements) -> float:
-    """How far a value moves for one unit of its instrument's error."""
-    instrument = _INSTRUMENTS[name]
-    if instrument.unit != "%":
-        return 1.0
-    if instrument.key == "pressure":
-        return max(abs(value), _FINE_SCALE if measurements.instruments.pressure is None else 0.0) / 100
-    # An error in the meter's flow is twice that in its pressure drop.
-    return value / (50 if quantity == q.METER_PRESSURE_DROP.name else 100)

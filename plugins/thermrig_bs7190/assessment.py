@@ -3,11 +3,11 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from itertools import pairwise
-from statistics import fmean
 
-from thermrig.engineering.uncertainty import Errors, propagate
-from thermrig.plugin import TIME_SLACK, Uncertainty, listed
+from thermrig.engineering.traced import mean
+from thermrig.plugin import TIME_SLACK, Budgets, Uncertainty, listed, traced
 from thermrig_bs7190.direct import Measured, measure, performance
+from thermrig_bs7190.equations import BASES
 from thermrig_bs7190.instruments import tolerances
 from thermrig_bs7190.losses import losses
 from thermrig_bs7190.plan import BoilerPeriod, BoilerPlan, BoilerTest
@@ -18,9 +18,13 @@ from thermrig_bs7190.targets import Target, cyclic_period, target_of
 
 @dataclass(frozen=True)
 class AssessedPeriod:
-    """One period. `figures` and `uncertainties` are by their names in the result."""
+    """One period. `inputs` is the same period, with means that remember their readings.
+
+    `figures` are by their names in the result. So are the `uncertainties`, which are those that 3.1 defines.
+    """
 
     period: BoilerPeriod
+    inputs: BoilerPeriod
     target: Target
     measured: Measured
     pressures: dict[str, float]
@@ -60,15 +64,28 @@ def assess(test: BoilerTest) -> Assessment:
 
 
 def assess_period(plan: BoilerPlan, period: BoilerPeriod) -> AssessedPeriod:
-    target, measured = target_of(plan, period), measure(plan, period)
-    found = pressures(plan.rig, period) if target.rated else {}
+    inputs = traced(period)
+    target, measured = target_of(plan, period), measure(plan, inputs)
+    found = pressures(plan.rig, inputs) if target.rated else {}
     direct = performance(measured)
-    figures = direct | losses(period, measured.fuel, direct) | resistances(found)
-    return AssessedPeriod(period, target, measured, found, figures, uncertainties_of(plan, measured))
+    figures = direct | losses(inputs, measured.fuel, direct) | resistances(found)
+    return AssessedPeriod(period, inputs, target, measured, found, figures, uncertainties_of(plan, measured, figures))
 
 
-def uncertainties_of(plan: BoilerPlan, measured: Measured) -> dict[str, Uncertainty]:
-    return propagate(lambda errors: performance(measured, errors), tolerances(plan, measured))
+def uncertainties_of(plan: BoilerPlan, measured: Measured, figures: dict[str, float]) -> dict[str, Uncertainty]:
+    """Of the two efficiencies, from the instruments' tolerances alone (3.1)."""
+    budgets = Budgets(tolerances(plan, measured), tolerances_only=True)
+    names = (f"efficiency_{basis}" for basis in BASES)
+    return {name: spread for name in names if (spread := budgets.of(figures[name]))}
+
+
+def budgets_of(plan: BoilerPlan, runs: Sequence[AssessedPeriod]) -> Budgets:
+    """The lab's whole budget. Table 1 allows the clock more in a longer period."""
+    return Budgets(tolerances(plan, _longest(runs).measured))
+
+
+def _longest(runs: Sequence[AssessedPeriod]) -> AssessedPeriod:
+    return max(runs, key=lambda run: run.period.duration)
 
 
 def halves(plan: BoilerPlan, run: AssessedPeriod) -> list[dict[str, float]]:
@@ -82,14 +99,10 @@ def halves(plan: BoilerPlan, run: AssessedPeriod) -> list[dict[str, float]]:
         raise period.error(f"{how}, so what had been burnt by half time is not known (5.2.1)")
     middle = (period.start + period.end) / 2
     pair = (period.window(period.start, middle), period.window(middle, period.end))
-    return [performance(measure(plan, half)) for half in pair]
+    return [performance(measure(plan, traced(half))) for half in pair]
 
 
 def _rating(plan: BoilerPlan, runs: Sequence[AssessedPeriod]) -> OutputRating:
-    def means(errors: Errors) -> dict[str, float]:
-        each = [performance(run.measured, errors) | resistances(run.pressures, errors) for run in runs]
-        names = dict.fromkeys(name for figures in each for name in figures)
-        return {name: fmean(figures[name] for figures in each if name in figures) for name in names}
-
-    longest = max(runs, key=lambda run: run.period.duration)
-    return OutputRating(tuple(runs), means({}), propagate(means, tolerances(plan, longest.measured)))
+    names = dict.fromkeys(name for run in runs for name in run.figures)
+    figures = {name: mean(run.figures[name] for run in runs if name in run.figures) for name in names}
+    return OutputRating(tuple(runs), figures, uncertainties_of(plan, _longest(runs).measured, figures))

@@ -70,16 +70,17 @@ def conditions(test: BoilerTest, assessment: Assessment) -> Iterator[Check]:
         yield from _repeatability(plan, target, rating)
     for run in assessment.runs:
         of_figures = (*_uncertainty(run), *_flue_gas(run), *_resistances(plan, run), *_heat_balance(run))
-        yield from in_period(run.period.name, (*period_conditions(test, run.period), *of_figures))
+        of_readings = period_conditions(test, run.period, run.figures["heat_output"])
+        yield from in_period(run.period.name, (*of_readings, *of_figures))
     yield from _central_heating_output(plan, assessment)
     yield from _report_items(test, assessment)
 
 
-def period_conditions(test: BoilerTest, period: BoilerPeriod) -> Iterator[Check]:
+def period_conditions(test: BoilerTest, period: BoilerPeriod, output: float | None = None) -> Iterator[Check]:
     """None of them looks at the efficiency, and none reads the log beyond the period and the 50 minutes before it."""
     plan = test.settings
     meters = {circuit: supplies.meter_of(period, circuit) for circuit in supplies.circuits(period)}
-    yield from firing_conditions(plan, period, supplies.heat_output(plan, period, meters))
+    yield from firing_conditions(plan, period, supplies.heat_output(plan, period, meters) if output is None else output)
     yield from _length(plan, period)
     yield from _reading_intervals(plan, period)
     if cyclic_period(plan) is None:
@@ -146,7 +147,7 @@ def _instruments(plan: BoilerPlan, assessment: Assessment) -> Iterator[Check]:
 
 def _with_its_weight(check: Check, plan: BoilerPlan, run: AssessedPeriod, key: str) -> Check:
     within_table = replace(plan, instruments=replace(plan.instruments, **{key: check.upper}))
-    otherwise = uncertainties_of(within_table, run.measured)["efficiency_net"]
+    otherwise = uncertainties_of(within_table, run.measured, run.figures)["efficiency_net"]
     if run.uncertainties["efficiency_net"].expanded - otherwise.expanded >= _WEIGHTLESS:
         return check
     advice = (
@@ -244,7 +245,8 @@ def _outputs_tested(plan: BoilerPlan, assessment: Assessment) -> Iterator[Check]
 
 
 def output_check(target: Target, output: float) -> Check:
-    lower, upper = (target.output * percent / 100 for percent in target.allowed)
+    aim = target.as_input
+    lower, upper = (aim * percent / 100 for percent in target.allowed)
     name = f"Heat output ({'rated' if target.rated else 'turndown'} {target})"
     return between("8", name, output, lower=lower, upper=upper, unit="kW")
 

@@ -3,16 +3,16 @@
 Temperatures are in °C and pressures in mbar. Contents, losses and efficiencies are in %.
 """
 
-import math
 from collections.abc import Iterable, Sequence
 from typing import Literal, NamedTuple, TypeAlias, TypeVar
 
-import numpy as np
-
+from thermrig.engineering.fits import along_segments
+from thermrig.engineering.traced import exp
 from thermrig.plugin import Floats, no_more_than
 
 Basis: TypeAlias = Literal["gross", "net"]
 BASES: tuple[Basis, ...] = ("gross", "net")
+SUBSCRIPTS: dict[Basis, str] = {"gross": "gr", "net": "net"}
 Amount = TypeVar("Amount", float, Floats)
 
 OXYGEN_IN_AIR = 21.0
@@ -39,7 +39,7 @@ def oil_sensible_heat(*, specific_heat: float, oil: float, air: float) -> float:
 def oil_density_at(temperature: float, *, density: float, stated_at: float) -> float:
     """kg/m³. The standard has no such equation, so this is the thermal expansion of fuel oils in ASTM D1250."""
     expansion = (186.9696 / density**2 + 0.4862 / density) * (temperature - stated_at)
-    return density * math.exp(-expansion * (1 + 0.8 * expansion))
+    return density * exp(-expansion * (1 + 0.8 * expansion))
 
 
 def corrected_gas_flow(
@@ -124,7 +124,6 @@ def water_side_resistance(*, pressure_drop: float, pipe_loss: float) -> float:
 
 def pipe_loss(points: Sequence[tuple[float, float]], flow: float) -> float | None:
     """The loss of the measuring lengths (4.3.4), interpolated on log-log axes. None outside the measured flows."""
-    flows, losses = zip(*sorted(points), strict=True)
-    if not (no_more_than(flows[0], flow) and no_more_than(flow, flows[-1])):
+    if not (no_more_than(min(points)[0], flow) and no_more_than(flow, max(points)[0])):
         return None
-    return math.exp(np.interp(math.log(flow), np.log(flows), np.log(losses)))
+    return along_segments(points, flow)

@@ -2,7 +2,7 @@
 
 from thermrig.plugin import Evaluation
 from thermrig_bs7190 import descriptions, notes, presentation
-from thermrig_bs7190.assessment import assess
+from thermrig_bs7190.assessment import assess, budgets_of
 from thermrig_bs7190.charts import charts
 from thermrig_bs7190.conditions import conditions
 from thermrig_bs7190.plan import BoilerTest
@@ -16,17 +16,19 @@ _DECISION_RULE = (
 
 def evaluate(test: BoilerTest) -> Evaluation:
     plan, assessment = test.settings, assess(test)
+    reported = assessment.runs if test.for_report else ()
     return Evaluation(
-        values=presentation.values(assessment),
-        period_values={run.period.name: presentation.period_values(plan, run) for run in assessment.runs},
+        values=presentation.values(test, assessment),
+        period_values={run.period.name: presentation.period_values(test, run) for run in reported},
         checks=tuple(conditions(test, assessment)),
-        conclusion=presentation.conclusion(assessment),
+        conclusion=presentation.conclusion(test, assessment),
         decision_rule=_DECISION_RULE,
         tables={"outputs": presentation.outputs_table(assessment)},
         charts=charts(test, assessment),
         details=tuple(descriptions.details(test)),
         assumptions=tuple(notes.assumptions(test, assessment)),
         departures=tuple(notes.departures(plan)),
+        budgets=budgets_of(plan, assessment.runs),
         suspicions=suspicions(test, assessment.runs),
         margins=margins(assessment),
         unsteady=unsteady(test, test.periods),

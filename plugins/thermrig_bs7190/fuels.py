@@ -4,9 +4,9 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
 
-from thermrig.plugin import InputError, convert, number, split_amount
+from thermrig.plugin import InputError, convert, given, named, number, split_amount
 from thermrig_bs7190 import equations
-from thermrig_bs7190.equations import Basis, FlueConstants
+from thermrig_bs7190.equations import SUBSCRIPTS, Basis, FlueConstants
 from thermrig_bs7190.plan import FuelData, FuelKind
 
 State: TypeAlias = Literal["gas", "oil", "solid"]
@@ -45,6 +45,17 @@ TYPICAL: dict[FuelKind, Typical] = {
     "anthracite": Typical("solid", "Anthracite", 19.1, (0.67, 0.69), hydrogen=3.0, k1=65),
     "bituminous-coal": Typical("solid", "Bituminous coal", 18.4, (0.62, 0.65), hydrogen=4.0, k1=63),
 }
+_TYPICAL_SOURCE = "The standard's typical value"
+# The symbol, label and unit of what an analysis gives.
+_ANALYSIS = {
+    "carbon": ("C", "Carbon in the fuel", "%"),
+    "hydrogen": ("H", "Hydrogen in the fuel", "%"),
+    "moisture": ("mH2O", "Moisture in the fuel", "%"),
+    "stoichiometric_co2": ("VCO2s", "Stoichiometric CO₂", "%"),
+    "k1": ("k1", "Constant of the unburnt CO loss", ""),
+    "specific_heat": ("Cf", "Specific heat of the oil", "kJ/(kg·K)"),
+    "density": ("ρ", "Oil density", "kg/l"),
+}
 # Wide enough for any such fuel, and narrow enough to catch a number in another unit.
 _PLAUSIBLE_CV = {"MJ/m³": (15.0, 160.0), "kJ/kg": (5000.0, 60_000.0)}
 
@@ -69,47 +80,60 @@ class Fuel:
 
     @property
     def stoichiometric_co2(self) -> float:
-        return self.data.stoichiometric_co2 or self.typical.stoichiometric_co2
+        return self._input("stoichiometric_co2", self.data.stoichiometric_co2 or self.typical.stoichiometric_co2)
 
     @property
     def moisture(self) -> float:
         if self.data.moisture is None and self.state == "solid":
             raise InputError("solid fuel needs its moisture as fired, in %, for equation 13.", "[fuel] moisture")
-        return self.data.moisture or 0.0
+        return self._input("moisture", self.data.moisture or 0.0)
 
     @property
     def density(self) -> float:
         """kg/m³."""
         if self.data.density is None:
             raise InputError("the oil is metered by volume, so give its density, in kg/l.", "[fuel] density")
-        return 1000 * self.data.density
+        return 1000 * self._input("density", self.data.density)
 
     def calorific_value(self, basis: Basis) -> float:
         return self._calorific_values[basis]
 
     @cached_property
     def _calorific_values(self) -> dict[Basis, float]:
-        gross, net = self._calorific_value("gross_cv"), self._calorific_value("net_cv")
+        gross, net, unit = self._calorific_value("gross_cv"), self._calorific_value("net_cv"), self.cv_unit
         if net > gross:
             cause = f"{number(net)} {self.cv_unit} is more than the gross value of {number(gross)}. Are they swapped?"
             raise InputError(cause, "[fuel] net_cv")
-        return {"gross": gross, "net": net}
+        return {
+            "gross": given(gross, "Qgr", "Calorific value, gross", unit, source="[fuel] gross_cv", name="gross_cv"),
+            "net": given(net, "Qnet", "Calorific value, net", unit, source="[fuel] net_cv", name="net_cv"),
+        }
 
     def analysed_or_typical(self, name: Literal["hydrogen", "k1", "specific_heat"]) -> float:
         for source in (self.data, self.typical):
             if (value := getattr(source, name)) is not None:
-                return float(value)
+                return self._input(name, float(value))
         raise InputError(f"the standard has no typical value for {self.data.kind}, so give it.", f"[fuel] {name}")
 
     def k(self, basis: Basis) -> float:
+        symbol, label = f"k{SUBSCRIPTS[basis]}", f"Constant of the dry flue gas loss, {basis}"
         if self.data.carbon is not None:
-            return equations.dry_gas_constant(carbon=self.data.carbon, calorific_value=self.calorific_value(basis))
+            carbon = self._input("carbon", self.data.carbon)
+            k = equations.dry_gas_constant(carbon=carbon, calorific_value=self.calorific_value(basis))
+            return named(k, symbol, label, clause="11.4.1", equation="10" if basis == "gross" else "11")
         assert self.typical.k is not None, "gases have no k"
-        return self.typical.k[basis == "net"]
+        return given(self.typical.k[basis == "net"], symbol, label, source=_TYPICAL_SOURCE, name="k")
 
     def flue_constants(self, basis: Basis) -> FlueConstants:
         assert self.typical.flue is not None, "only gases have these constants"
         return self.typical.flue[basis == "net"]
+
+    def _input(self, name: str, value: float) -> float:
+        source = f"[fuel] {name}"
+        if getattr(self.data, name) is None:
+            assumed = name == "moisture" or (name == "stoichiometric_co2" and self.state == "gas")
+            source = "Assumed" if assumed else _TYPICAL_SOURCE
+        return given(value, *_ANALYSIS[name], source=source, name=name)
 
     def _calorific_value(self, name: str) -> float:
         entry, unit = getattr(self.data, name), self.cv_unit

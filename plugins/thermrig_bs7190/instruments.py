@@ -38,30 +38,38 @@ def table_1(plan: BoilerPlan, measured: Measured) -> dict[str, Instrument]:
         "calorific_value": Instrument("Calorific value", "%"),
         "heat_loss": Instrument("Heat loss of the rig", "%"),
         "gas_temperature": Instrument("Gas temperature", "K"),
+        "air_temperature": Instrument(q.AIR_TEMPERATURE.label, "K"),
     }
 
 
 def tolerances(plan: BoilerPlan, measured: Measured) -> dict[str, Tolerance]:
-    """By the names of the errors that `performance` and `resistances` take. Each is independent of the others."""
+    """By the names of the inputs that they act on. Each is independent of the others."""
     table = table_1(plan, measured)
 
-    def of(key: str, label: str = "") -> Tolerance:
+    def of(key: str, label: str = "", inputs: tuple[str, ...] = ()) -> Tolerance:
         stated, (usual_label, unit, limit) = getattr(plan.instruments, key), table[key]
         width, source = (limit, "Table 1") if stated is None else (stated, "Plan")
-        return Tolerance(label=label or usual_label, half_width=width, unit=unit, source=source)
+        return Tolerance(label=label or usual_label, half_width=width, unit=unit, source=source, of=inputs)
+
+    def meter(supply: q.Supply) -> tuple[str, ...]:
+        return supply.total.name, supply.flow.name
 
     thermometers = (q.BLEED.hot, q.BLEED.cold, q.SERVICE.hot, q.SERVICE.cold)
-    own_key = ("time", "calorific_value", "heat_loss", "atmospheric_pressure", "gas_pressure", "gas_temperature")
+    own_key = ("time", "heat_loss", "atmospheric_pressure", "gas_pressure", "gas_temperature", "air_temperature")
     # Dry gas has no vapour pressure to misread.
     vapour = (q.VAPOUR_PRESSURE,) if measured.means.get(q.VAPOUR_PRESSURE.name) else ()
-    unknown = {each.name: each.label for each in (*vapour, q.FUEL_TEMPERATURE, q.AIR_TEMPERATURE)}
+    unknown = {each.name: each.label for each in (*vapour, q.FUEL_TEMPERATURE, *q.RESIDUES, q.BOILER_WATER_FLOW)}
     unknown |= {"density": "Oil density", "specific_heat": "Specific heat of the oil", "pipe_loss": "Loss of the pipes"}
+    analysis = ("carbon", "hydrogen", "moisture", "stoichiometric_co2", "k", "k1")
     return {
-        q.WATER_MASS.name: of("water"),
-        q.SERVICE_WATER_MASS.name: of("water", q.SERVICE_WATER_MASS.label),
-        q.FUEL_METER.name: of("fuel"),
+        "water": of("water", inputs=meter(q.BLEED)),
+        "service_water": of("water", q.SERVICE_WATER_MASS.label, meter(q.SERVICE)),
+        "fuel": of("fuel", inputs=meter(q.FUEL)),
+        "calorific_value": of("calorific_value", inputs=("gross_cv", "net_cv")),
         **{each.name: of("water_temperature", each.label) for each in thermometers},
         **{each.name: of("gas_side_pressure", each.label) for each in (q.CHAMBER_PRESSURE, q.FLUE_PRESSURE)},
-        **{key: of(key) for key in (*own_key, "water_pressure_drop")},
+        **{each.name: of("flue_gas", each.label) for each in (q.CO2, q.O2, q.CO)},
+        **{key: of(key) for key in (*own_key, "flue_temperature", "water_pressure_drop")},
         **{name: Tolerance(label=label, half_width=None) for name, label in unknown.items()},
+        "analysis": Tolerance(label="Analysis of the fuel", half_width=None, unit="%", of=analysis),
     }

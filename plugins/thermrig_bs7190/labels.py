@@ -4,7 +4,8 @@ from typing import NamedTuple
 
 from thermrig.plugin import Quantity, Value
 from thermrig_bs7190 import quantities as q
-from thermrig_bs7190.equations import BASES
+from thermrig_bs7190.equations import BASES, SUBSCRIPTS, Basis
+from thermrig_bs7190.fuels import Fuel
 
 LOSSES = {
     "flue": ("Flue gas loss", "L7", "11.4.6"),
@@ -30,16 +31,21 @@ def _mean(quantity: Quantity, decimals: int, item: str, label: str = "") -> dict
 
 
 def _both(name: str, label: str, unit: str, decimals: int, clause: str, symbol: str) -> dict[str, _Row]:
-    return {f"{name}_{basis}": _Row(f"{label}, {basis}", unit, decimals, clause, symbol) for basis in BASES}
+    return {f"{name}_{basis}": _Row(f"{label}, {basis}", unit, decimals, clause, _on(basis, symbol)) for basis in BASES}
+
+
+def _on(basis: Basis, symbol: str) -> str:
+    """Egr and Qi,gr, as Table 3 writes them."""
+    return symbol and f"{symbol}{',' * (len(symbol) > 1)}{SUBSCRIPTS[basis]}"
 
 
 def _loss_rows() -> dict[str, _Row]:
     rows = {
-        f"loss_{name}_{basis}": _Row(f"{label}, {basis}", "%", 2, clause, symbol)
+        f"loss_{name}_{basis}": _Row(f"{label}, {basis}", "%", 2, clause, _on(basis, symbol))
         for basis in BASES
         for name, (label, symbol, clause) in LOSSES.items()
     }
-    return rows | {"loss_vapour_net": rows["loss_vapour_net"]._replace(symbol="L3")}
+    return rows | {"loss_vapour_net": rows["loss_vapour_net"]._replace(symbol="L3,net")}
 
 
 ROWS: dict[str, _Row] = {
@@ -90,6 +96,16 @@ GAS_ROWS = ROWS | {
     "fuel_burned": ROWS["fuel_burned"]._replace(unit="m³"),
     "fuel_rate": _Row("Fuel burned in unit time, corrected", "m³/s", 6, "11.2.3", "V"),
 }
+
+
+def equation_numbers(fuel: Fuel) -> dict[str, str]:
+    """By figure. The net figure has the number after the gross one."""
+    gross = {"loss_dry_gas": 8, "loss_vapour": 13, "loss_unburnt_gas": 15, "loss_ash": 17, "loss_grit": 19}
+    gross |= {"heat_input": {"solid": 1, "oil": 3, "gas": 5}[fuel.state], "efficiency": 33}
+    gross |= {"loss_flue": {"nga": 23, "propane": 25, "butane": 27}.get(fuel.data.kind, 21)}
+    gross |= {"loss_surface": 31 if fuel.state == "gas" else 29}
+    numbers = {f"{name}_{basis}": str(first + (basis == "net")) for name, first in gross.items() for basis in BASES}
+    return numbers | {"heat_output": "7"}
 
 
 def figure(name: str, value: float) -> Value:

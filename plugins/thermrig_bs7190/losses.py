@@ -84,9 +84,8 @@ def _flue_losses(fuel: Fuel, flue: Flue, basis: Basis, unburnt: dict[Basis, dict
         gross = equations.unburnt_gas_loss(
             k1=fuel.analysed_or_typical("k1"), co=flue.co, co2=flue.co2, unburnt=sum(unburnt["gross"].values())
         )
-        found["unburnt_gas"] = equations.rebased(
-            gross, gross_cv=fuel.calorific_value("gross"), calorific_value=calorific_value
-        )
+        net = equations.rebased(gross, gross_cv=fuel.calorific_value("gross"), calorific_value=calorific_value)
+        found["unburnt_gas"] = gross if basis == "gross" else net
     return found
 
 

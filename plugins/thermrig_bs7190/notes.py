@@ -35,9 +35,9 @@ def assumptions(test: BoilerTest, assessment: Assessment) -> Iterator[Note]:
 
 def departures(plan: BoilerPlan) -> Iterator[Note]:
     if Fuel(plan.fuel).state == "gas":
-        yield Note(clause="11.2.3", text="Our copy prints ρ in the gas correction. We read the pressures p of Table 3.")
+        yield Note(clause="11.2.3", text="The gas flow is corrected with the pressures pa, pm and pv of Table 3.")
     if plan.fuel.kind == "propane":
-        text = "Our copy divides by CO in equation 25. We divide by CO₂, as equations 21 to 28 otherwise do."
+        text = "Equation 25 is applied with the CO₂ content as its divisor, like the rest of equations 21 to 28."
         yield Note(clause="11.4.6.2.1", text=text)
 
 

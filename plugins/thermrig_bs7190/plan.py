@@ -129,6 +129,7 @@ class Instruments(Settings, frozen=True, kw_only=True):
     ancillary_power: Annotated[float, key("Tolerance of the ancillary power", unit="%", ge=0)] | None = None
     water_temperature: Annotated[float, key("Tolerance of each water thermometer", unit="K", ge=0)] | None = None
     flue_temperature: Annotated[float, key("Tolerance of the flue gas temperature", unit="K", ge=0)] | None = None
+    air_temperature: Annotated[float, key("Tolerance of the combustion air temperature", unit="K", ge=0)] | None = None
     gas_temperature: (
         Annotated[float, key("Tolerance of the fuel gas temperature", unit="K", ge=0, when=FOR_GAS)] | None
     ) = None

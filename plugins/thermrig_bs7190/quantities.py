@@ -62,10 +62,10 @@ WATER_MASS = Quantity(
 )
 WATER_FLOW = _flow("water_flow", "Bleed water flow")
 
-SERVICE_WATER_MASS = Quantity(name="service_water_mass", label="Service water", unit="kg", totaliser=True)
+SERVICE_WATER_MASS = Quantity(name="service_water_mass", label="Service water", unit="kg", symbol="Ms", totaliser=True)
 SERVICE_WATER_FLOW = _peaky(_flow("service_water_flow", "Service water flow"))
-SERVICE_INLET_TEMPERATURE = _measured("service_inlet_temperature", "Service inlet temperature", "°C", "", _WATER)
-SERVICE_OUTLET_TEMPERATURE = _measured("service_outlet_temperature", "Service outlet temperature", "°C", "", _WATER)
+SERVICE_INLET_TEMPERATURE = _measured("service_inlet_temperature", "Service inlet temperature", "°C", "tsi", _WATER)
+SERVICE_OUTLET_TEMPERATURE = _measured("service_outlet_temperature", "Service outlet temperature", "°C", "tso", _WATER)
 
 FUEL_METER = Quantity(
     name="fuel_meter",
@@ -117,7 +117,7 @@ CO = _peaky(_measured("co", "CO in dry flue gas", "%", "VCO", (-0.05, 10)))
 SMOKE_NUMBER = _measured("smoke_number", "Smoke number", "", "", (0, 10), FOR_OIL)
 
 ASH_MASS = _measured("ash_mass", "Ash collected", "kg", "M3", _RESIDUE, FOR_SOLID, needed=True)
-ASH_MOISTURE = _measured("ash_moisture", "Water in the wet ash", "%", "", _PART, FOR_SOLID)
+ASH_MOISTURE = _measured("ash_moisture", "Water in the wet ash", "%", "w", _PART, FOR_SOLID)
 ASH_COMBUSTIBLE = _measured("ash_combustible", "Combustible content of the ash", "%", "a1", _PART, FOR_SOLID)
 GRIT_MASS = _measured("grit_mass", "Grit and dust collected", "kg", "M4", _RESIDUE, FOR_SOLID)
 GRIT_COMBUSTIBLE = _measured("grit_combustible", "Combustible content of the grit", "%", "a2", _PART, FOR_SOLID)
@@ -128,7 +128,7 @@ CHAMBER_PRESSURE = _measured(
 FLUE_PRESSURE = _measured(
     "flue_pressure", "Pressure at the flue outlet", "mbar", "pf", _DRAUGHT, wander=30, above="atmospheric_pressure"
 )
-WATER_PRESSURE_DROP = _measured("water_pressure_drop", "Water pressure drop, with pipes", "mbar", "", (-50, 10_000))
+WATER_PRESSURE_DROP = _measured("water_pressure_drop", "Water pressure drop, with pipes", "mbar", "Δp", (-50, 10_000))
 BOILER_WATER_FLOW = _flow("boiler_water_flow", "Water flow through the boiler")
 ANCILLARY_POWER = Quantity(
     name="ancillary_power", label="Ancillary power", unit="kW", plausible=(-0.1, 500), combine="sum"

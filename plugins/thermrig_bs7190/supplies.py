@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from thermrig.plugin import Floats, InputError, Quantity, number
+from thermrig.plugin import Floats, InputError, Quantity, TracedPeriod, number
 from thermrig_bs7190 import equations
 from thermrig_bs7190 import quantities as q
 from thermrig_bs7190.fuels import Fuel
@@ -121,4 +121,6 @@ def _weighted(period: BoilerPeriod, quantity: Quantity, times: Floats, masses: F
     if readings is None:
         return period.mean(quantity)
     values = readings.held_at(times) if readings.on_change else np.interp(times, readings.times, readings.values)
-    return float(np.average(np.nan_to_num(values, nan=period.mean(quantity)), weights=masses))
+    mean = float(np.average(np.nan_to_num(values, nan=period.mean(quantity)), weights=masses))
+    method = "Mean of the period's readings, each weighted by the water drawn"
+    return period.taken(quantity, mean, method=method) if isinstance(period, TracedPeriod) else mean

@@ -3,7 +3,7 @@
 import math
 from dataclasses import dataclass
 
-from thermrig.plugin import InputError, number
+from thermrig.plugin import InputError, given, number
 from thermrig_bs7190.fuels import Fuel
 from thermrig_bs7190.plan import BoilerPeriod, BoilerPlan
 
@@ -20,6 +20,12 @@ class Target:
 
     def __str__(self) -> str:
         return f"{number(self.output)} kW"
+
+    @property
+    def as_input(self) -> float:
+        if self.rated:
+            return given(self.output, "Qr", "Rated output", "kW", source="[boiler] rated_output", name="rated_output")
+        return given(self.output, "Qt", f"Turndown output of {self}", "kW", source="The periods' target_output")
 
     @property
     def allowed(self) -> tuple[float, float]:

@@ -1,11 +1,13 @@
 """The readings against the curves (clause 7), and the test tolerance (clause 8)."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import pairwise
 
 import numpy as np
 
-from thermrig.plugin import Floats, InputError
+from thermrig.engineering.traced import mean
+from thermrig.plugin import Floats, InputError, given, named
 from thermrig_en13741.curves.polynomial import curves_from_polynomial
 from thermrig_en13741.curves.surface import Curves, OperatingPoint
 from thermrig_en13741.curves.table import curves_from_table
@@ -24,7 +26,7 @@ class CurveComparison:
     face_value: Floats
     first_counted: int = 0
 
-    @property
+    @cached_property
     def deviation(self) -> Floats:
         """Δtk (7.3)."""
         return self.readings.cold_water - self.face_value
@@ -36,37 +38,42 @@ class CurveComparison:
 
 @dataclass(frozen=True, kw_only=True)
 class Assessment:
-    """The whole test. It has no `curves` where the engineer read the face values off paper."""
+    """The whole test. It has no `curves` where the engineer read the face values off paper.
+
+    `shown` are the `comparisons` again, in numbers that remember their working if the test is for a report.
+    """
 
     curves: Curves | None
     comparisons: tuple[CurveComparison, ...]
+    shown: tuple[CurveComparison, ...]
     deviations: Floats
+    mean_deviation: float
     mean_wet_bulb: float
     tolerance: ToleranceBudget
 
-    @property
-    def mean_deviation(self) -> float:
-        """Δta, over the readings of all periods (7.3)."""
-        return float(self.deviations.mean())
-
-    @property
+    @cached_property
     def pump_head(self) -> float | None:
-        heads = [each.readings.pump_head for each in self.comparisons if each.readings.pump_head is not None]
-        return float(np.mean(heads)) if heads else None
+        heads = [each.readings.pump_head for each in self.shown if each.readings.pump_head is not None]
+        return mean(heads) if heads else None
 
 
 def assess(test: TowerTest) -> Assessment:
     plan = test.settings
     _refuse_impossible(plan.guarantee)
     curves = curves_of(test)
-    comparisons = _each_reading_once([compare(test, period, curves) for period in test.periods])
-    deviations = np.concatenate([each.counted(each.deviation) for each in comparisons])
-    wet_bulb = float(np.concatenate([each.counted(each.readings.wet_bulb) for each in comparisons]).mean())
+    shown = comparisons = _each_reading_once([compare(test, period, curves) for period in test.periods])
+    if test.for_report:
+        shown = tuple(_with_working(test, each, curves) for each in comparisons)
+    deviations = np.concatenate([each.counted(each.deviation) for each in shown])
+    wet_bulb = mean(np.concatenate([each.counted(each.readings.wet_bulb) for each in shown]))
+    wet_bulb = named(wet_bulb, "tw", "Mean wet bulb of the test", "°C", clause="8.2", scope="")
     return Assessment(
         curves=curves,
         comparisons=comparisons,
-        deviations=deviations,
-        mean_wet_bulb=wet_bulb,
+        shown=shown,
+        deviations=deviations.astype(float),
+        mean_deviation=mean(deviations),
+        mean_wet_bulb=float(wet_bulb),
         tolerance=tolerance_of(influence_of(curves, plan, wet_bulb), plan.instruments, deviations),
     )
 
@@ -87,15 +94,35 @@ def curves_of(test: TowerTest) -> Curves | None:
 
 
 def compare(test: TowerTest, period: TowerPeriod, curves: Curves | None) -> CurveComparison:
-    readings, guarantee = take_readings(test, period), test.settings.guarantee
-    duty = OperatingPoint(
-        wet_bulb=readings.wet_bulb,
-        range=readings.range,
-        water_flow=100 * readings.water_flow / guarantee.water_flow,
-        fan_power=100 * readings.fan_power / guarantee.fan_power,
-    )
+    readings = take_readings(test, period)
+    duty = _duty(readings, test.settings.guarantee)
     face_value = _read_off_paper(test, readings) if curves is None else curves.face_value(duty)
     return CurveComparison(readings=readings, duty=duty, face_value=face_value)
+
+
+def _with_working(test: TowerTest, plain: CurveComparison, curves: Curves | None) -> CurveComparison:
+    readings = take_readings(test, plain.readings.period, with_working=True)
+    duty = _duty(readings, test.settings.guarantee)
+    if curves is None:
+        return replace(plain, readings=readings, duty=duty, face_value=_read_off_paper(test, readings))
+    face_values = []
+    for k, value in enumerate(plain.face_value.tolist()):
+        point = {name: each[k] for name, each in vars(duty).items()}
+        point["water_flow"] = named(point["water_flow"], "mrel", "Water flow, as a part of the guarantee", "%")
+        point["fan_power"] = named(point["fan_power"], "Frel", "Fan power, as a part of the guarantee", "%")
+        face_values.append(curves.shown(value, point, "tcf", "Face value", "7.2"))
+    return replace(plain, readings=readings, duty=duty, face_value=np.array(face_values, dtype=object))
+
+
+def _duty(readings: TowerReadings, guarantee: Guarantee) -> OperatingPoint:
+    flow = given(guarantee.water_flow, "mG", "Guaranteed water flow", "l/s", source="[guarantee] water_flow")
+    power = given(guarantee.fan_power, "FG", "Guaranteed fan power", "kW", source="[guarantee] fan_power")
+    return OperatingPoint(
+        wet_bulb=readings.wet_bulb,
+        range=readings.range,
+        water_flow=100 * readings.water_flow / flow,
+        fan_power=100 * readings.fan_power / power,
+    )
 
 
 def _read_off_paper(test: TowerTest, readings: TowerReadings) -> Floats:

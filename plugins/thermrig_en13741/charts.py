@@ -1,28 +1,30 @@
 """The graphs of the report (clause 9 g)."""
 
 from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import replace
 from operator import attrgetter
 from typing import Literal
 
 import numpy as np
 
-from thermrig.plugin import Axis, Band, Chart, Floats, Level, Trace
+from thermrig.plugin import Axis, Band, Chart, Floats, InputError, Level, Trace
 from thermrig_en13741.assessment import Assessment, CurveComparison
-from thermrig_en13741.curves.surface import Curves, guaranteed_duty
+from thermrig_en13741.curves.surface import guaranteed_duty
 from thermrig_en13741.plan import Guarantee
 
 _TIME = Axis(label="Time", scale="time")
+# In % of the guarantee: the flows for which makers draw their curves.
+_FLOWS = (110.0, 100.0, 90.0)
 
 
 def charts(guarantee: Guarantee, assessment: Assessment) -> dict[str, Chart]:
-    drawn = {
+    return {
+        "curve": _curves(guarantee, assessment),
         "deviation": _deviation(guarantee, assessment),
         "temperatures": _temperatures(assessment),
         "duty": _duty(assessment),
     }
-    if assessment.curves:
-        drawn["curve"] = _curve(assessment.curves, guarantee, assessment)
-    return drawn
 
 
 def _deviation(guarantee: Guarantee, assessment: Assessment) -> Chart:
@@ -68,18 +70,33 @@ def _duty(assessment: Assessment) -> Chart:
     )
 
 
-def _curve(curves: Curves, guarantee: Guarantee, assessment: Assessment) -> Chart:
+def _curves(guarantee: Guarantee, assessment: Assessment) -> Chart:
     """The readings are moved to the guaranteed range, flow and fan power, each keeping its deviation."""
+    curves, influence = assessment.curves, assessment.tolerance.influence
+
+    def cold_water(wet_bulb: Floats, flow: float) -> Floats:
+        if curves is None:
+            rise = influence.wet_bulb * (wet_bulb - guarantee.wet_bulb) + influence.water_flow * (flow - 100)
+            return guarantee.cold_water + rise
+        duty = guaranteed_duty(guarantee, wet_bulb)
+        return curves.cold_water(replace(duty, water_flow=np.full(len(wet_bulb), flow)))
+
     measured = np.concatenate([each.counted(each.readings.wet_bulb) for each in assessment.comparisons])
-    moved = curves.cold_water(guaranteed_duty(guarantee, measured)) + assessment.deviations
+    moved = cold_water(measured, 100) + assessment.deviations
     along = np.linspace(min(measured.min(), guarantee.wet_bulb), max(measured.max(), guarantee.wet_bulb), 25)
+    low, high = curves.limits.get("water_flow", (0, np.inf)) if curves else (0, np.inf)
+    lines = []
+    for flow in (each for each in _FLOWS if each == 100 or low - 0.5 <= each <= high + 0.5):
+        with suppress(InputError):
+            lines.append(Trace(label=f"{flow:g} % flow", x=tuple(along), y=tuple(cold_water(along, flow))))
+    drawn = "Performance curves" if curves else "Performance curves, as lines from the influence factors,"
     return Chart(
-        title="At the guaranteed range, flow and fan power",
+        title=f"{drawn} at the guaranteed range and fan power",
         x=Axis(label="Wet bulb", unit="°C"),
         y=Axis(label="Cold water", unit="°C"),
         traces=(
-            Trace(label="Curve", x=tuple(along), y=tuple(curves.cold_water(guaranteed_duty(guarantee, along)))),
-            Trace(label="Readings, moved to this duty", x=tuple(measured), y=tuple(moved), style="points"),
+            *lines,
+            Trace(label="Readings, moved to 100 % flow", x=tuple(measured), y=tuple(moved), style="points"),
             Trace(label="Guaranteed point", x=(guarantee.wet_bulb,), y=(guarantee.cold_water,), style="points"),
         ),
     )

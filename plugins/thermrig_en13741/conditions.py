@@ -16,6 +16,7 @@ from thermrig.plugin import (
     at_least,
     at_most,
     between,
+    given,
     holds,
     in_period,
     listed,
@@ -107,7 +108,8 @@ def _pump_head(guarantee: Guarantee, assessment: Assessment) -> Iterator[Check]:
         yield requirement(not_checked("4.1", name, unread))
         yield holds("5.1.1", f"{name} measured", False, unread)
     else:
-        yield requirement(at_most("4.1", name, assessment.pump_head, limit=guarantee.pump_head, unit="kPa"))
+        limit = given(guarantee.pump_head, "pG", "Guaranteed pumping head", "kPa", source="[guarantee] pump_head")
+        yield requirement(at_most("4.1", name, assessment.pump_head, limit=limit, unit="kPa"))
 
 
 def _through_guarantee(curves: Curves, guarantee: Guarantee) -> Check:
@@ -298,7 +300,8 @@ def _unbroken_hour(readings: TowerReadings, clock: Clock) -> Iterator[Check]:
 
 def _mean_deviation(guarantee: Guarantee, assessment: Assessment) -> Check:
     allowed = assessment.tolerance.total if guarantee.apply_tolerance else 0.0
-    return requirement(at_most("7.3", "Mean deviation", assessment.mean_deviation, limit=allowed, unit="K"))
+    check = requirement(at_most("7.3", "Mean deviation", assessment.mean_deviation, limit=allowed, unit="K"))
+    return replace(check, uncertainty=float(assessment.tolerance.measurement))
 
 
 # 8 The test tolerance

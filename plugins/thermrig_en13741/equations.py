@@ -3,6 +3,7 @@
 import math
 from collections.abc import Iterable
 
+from thermrig.engineering.traced import sqrt, stdev
 from thermrig.plugin import Floats
 
 # 1/(ρ·c) of water, in K/kPa. Our copy prints 0.00239, ten times what the pump's lost work could give.
@@ -46,7 +47,7 @@ def corrected_flow(*, flow: Floats, fan_power_ratio: Floats) -> Floats:
 
 def systematic_error(contributions: Iterable[float]) -> float:
     """δts from each influence factor times its instrument's tolerance, K (8.4)."""
-    return math.hypot(*contributions)
+    return sqrt(sum(each**2 for each in contributions))
 
 
 def student(readings: int) -> float:
@@ -58,19 +59,19 @@ def student(readings: int) -> float:
 
 def standard_deviation(deviations: Floats) -> float:
     """S, with k − 1 degrees of freedom (8.5)."""
-    return float(deviations.std(ddof=1))
+    return stdev(deviations)
 
 
-def random_error(deviations: Floats) -> float:
+def random_error(*, student: float, standard_deviation: float, readings: float) -> float:
     """δtr, K (8.5)."""
-    return student(len(deviations)) * standard_deviation(deviations) / math.sqrt(len(deviations))
+    return student * standard_deviation / sqrt(readings)
 
 
 def measurement_error(*, systematic: float, random: float) -> float:
     """δtm, K (8.6)."""
-    return math.hypot(systematic, random)
+    return sqrt(systematic**2 + random**2)
 
 
-def total_tolerance(*, measurement_error: float) -> float:
+def total_tolerance(*, measurement_error: float, base: float) -> float:
     """Δtt, K (8.6)."""
-    return measurement_error + BASE_TOLERANCE
+    return measurement_error + base

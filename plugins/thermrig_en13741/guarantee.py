@@ -15,6 +15,12 @@ def conclusion(guarantee: Guarantee, assessment: Assessment) -> str:
     return f"{thermal} The pumping head {'meets' if met else 'is above'} its guarantee."
 
 
+def capability_words(capability: float | None) -> str:
+    if capability is None:
+        return "The curves do not reach the flow that would give the capability."
+    return f"For information, the capability is {number(capability, 1)} % of the guaranteed water flow."
+
+
 def decision_rule(guarantee: Guarantee) -> str:
     if guarantee.apply_tolerance:
         rule = "The guarantee is met if the mean deviation is at most the test tolerance, which the contract allows"

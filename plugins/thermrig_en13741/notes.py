@@ -36,17 +36,16 @@ def departures(test: TowerTest, assessment: Assessment) -> Iterator[Note]:
     if pumped and test.settings.tower.pump_heat_coefficient is None:
         yield Note(
             clause="5.2.1.2.3",
-            text=f"The pump's warming uses {PUMP_HEAT_COEFFICIENT} K/kPa, which is 1/(ρc) of water. Our copy of the "
-            "standard prints 0.00239, ten times as much.",
+            text=f"The pump's warming uses {PUMP_HEAT_COEFFICIENT} K/kPa, which is 1/(ρc) of water.",
         )
     if test.settings.tower.air_inlet_area is not None:
-        yield Note(clause="6.2.2", text="Our copy is damaged here. We read the wet bulb stations as 0.5·(A/m²)^0.4.")
+        yield Note(clause="6.2.2", text="The least number of wet bulb stations is taken as 0.5·(A/m²)^0.4.")
     if any(each.readings.delay for each in assessment.comparisons):
         text = "The cold water is shifted for any lag over 2 minutes; the clause names both 2 and 5 minutes."
         yield Note(clause="6.3.6", text=text)
-    text = "Our copy is damaged here. We read the range's tolerance as twice that of one water thermometer."
+    text = "The range's tolerance is twice that of one water thermometer, as the range is read from two."
     yield Note(clause="8.4", text=text)
-    yield Note(clause="8.5", text="Our copy is damaged here. We read the standard deviation's divisor as k − 1.")
+    yield Note(clause="8.5", text="The standard deviation has the divisor k − 1, as for any sample.")
 
 
 def _sampling(readings: TowerReadings) -> Iterator[Note]:

@@ -2,45 +2,46 @@
 
 from collections.abc import Iterator
 
+from thermrig.engineering.traced import mean
 from thermrig.plugin import Cell, Detail, Heading, Table, Value, number, with_unit
-from thermrig_en13741 import equations
 from thermrig_en13741.assessment import Assessment, CurveComparison
 from thermrig_en13741.curves.surface import Curves
 from thermrig_en13741.plan import Guarantee, TowerTest
 
 _READING_COLUMNS = (
-    Heading(name="wet_bulb", label="Wet bulb", unit="°C", decimals=2),
-    Heading(name="hot_water", label="Hot water", unit="°C", decimals=2),
-    Heading(name="measured_cold_water", label="Cold water, uncorrected", unit="°C", decimals=2),
-    Heading(name="cold_water", label="Cold water", unit="°C", decimals=2),
-    Heading(name="range", label="Range", unit="K", decimals=2),
-    Heading(name="water_flow", label="Water flow", unit="l/s", decimals=1),
-    Heading(name="fan_power", label="Fan power", unit="kW", decimals=2),
+    Heading(name="wet_bulb", label="Wet bulb", symbol="tw", unit="°C", decimals=2),
+    Heading(name="hot_water", label="Hot water", symbol="th", unit="°C", decimals=2),
+    Heading(name="measured_cold_water", label="Cold water, uncorrected", symbol="tc", unit="°C", decimals=2),
+    Heading(name="cold_water", label="Cold water", symbol="tck", unit="°C", decimals=2),
+    Heading(name="range", label="Range", symbol="z", unit="K", decimals=2),
+    Heading(name="water_flow", label="Water flow", symbol="m", unit="l/s", decimals=1),
+    Heading(name="fan_power", label="Fan power", symbol="FP", unit="kW", decimals=2),
 )
 _RESULT_COLUMNS = (
-    Heading(name="face_value", label="Face value", unit="°C", decimals=2),
-    Heading(name="deviation", label="Deviation", unit="K", decimals=2),
+    Heading(name="face_value", label="Face value", symbol="tcf", unit="°C", decimals=2),
+    Heading(name="deviation", label="Deviation", symbol="Δtk", unit="K", decimals=2),
 )
 
 
-def values(assessment: Assessment) -> dict[str, Value]:
+def values(assessment: Assessment, capability: float | None) -> dict[str, Value]:
     tolerance, influence, count = assessment.tolerance, assessment.tolerance.influence, len(assessment.deviations)
-    scatter = equations.standard_deviation(assessment.deviations)
+    informative = {} if capability is None else {"capability": _figure(capability, "%", "Capability", "", "C", 1)}
     return {
         "mean_deviation": _figure(assessment.mean_deviation, "K", "Mean deviation", "7.3", "Δta", 2, headline=True),
         "test_tolerance": _figure(tolerance.total, "K", "Test tolerance", "8.6", "Δtt", 2, headline=True),
         **_pump_head(assessment.pump_head),
+        **informative,
         "reading_count": _figure(count, "", "Number of readings", "7.1", "k", 0),
         "influence_wet_bulb": _figure(influence.wet_bulb, "K/K", "Influence of the wet bulb", "8.2.2", "Φw", 3),
         "influence_range": _figure(influence.range, "K/K", "Influence of the range", "8.2.3", "Φz", 3),
         "influence_fan_power": _figure(influence.fan_power, "K/%", "Influence of the fan power", "8.2.4", "ΦF", 4),
         "influence_water_flow": _figure(influence.water_flow, "K/%", "Influence of the water flow", "8.2.5", "Φm", 4),
         "systematic_error": _figure(tolerance.systematic, "K", "Systematic error", "8.4", "δts", 3),
-        "standard_deviation": _figure(scatter, "K", "Standard deviation", "8.5", "S", 3),
-        "student_factor": _figure(equations.student(count), "", "Student's factor, 95 %", "8.5", "St", 3),
+        "standard_deviation": _figure(tolerance.standard_deviation, "K", "Standard deviation", "8.5", "S", 3),
+        "student_factor": _figure(tolerance.student, "", "Student's factor, 95 %", "8.5", "St", 3),
         "random_error": _figure(tolerance.random, "K", "Random error", "8.5", "δtr", 3),
         "measurement_error": _figure(tolerance.measurement, "K", "Measurement error", "8.6", "δtm", 3),
-        "base_tolerance": _figure(equations.BASE_TOLERANCE, "K", "Base tolerance", "7.3", "Δtb", 1),
+        "base_tolerance": _figure(tolerance.base, "K", "Base tolerance", "7.3", "Δtb", 1),
     }
 
 
@@ -48,10 +49,10 @@ def period_values(comparison: CurveComparison) -> dict[str, Value]:
     readings = comparison.readings
     figures = {}
     for column in _shown_columns((comparison,)):
-        mean = float(getattr(readings, column.name).mean())
-        figures[column.name] = Value(value=mean, unit=column.unit, label=column.label, decimals=column.decimals)
-    figures["face_value"] = _figure(float(comparison.face_value.mean()), "°C", "Face value", "7.2", "tcf", 2)
-    figures["mean_deviation"] = _figure(float(comparison.deviation.mean()), "K", "Mean deviation", "7.3", "Δta", 2)
+        average = mean(getattr(readings, column.name))
+        figures[column.name] = Value(value=average, unit=column.unit, label=column.label, decimals=column.decimals)
+    figures["face_value"] = _figure(mean(comparison.face_value), "°C", "Face value", "7.2", "tcf", 2)
+    figures["mean_deviation"] = _figure(mean(comparison.deviation), "K", "Mean deviation", "7.3", "Δta", 2)
     figures["reading_count"] = _figure(len(readings.times), "", "Number of readings", "7.1", "k", 0)
     if readings.lag_minutes is not None:
         figures["thermal_lag"] = _figure(readings.lag_minutes, "min", "Thermal lag", "6.3.6", "Sl", 1)
@@ -102,11 +103,11 @@ def _shown_columns(comparisons: tuple[CurveComparison, ...]) -> list[Heading]:
 def _readings_table(test: TowerTest, assessment: Assessment) -> Table:
     measured = _shown_columns(assessment.comparisons)
     rows: list[dict[str, Cell]] = []
-    for each in assessment.comparisons:
+    for each in assessment.shown:
         arrays = {column.name: getattr(each.readings, column.name) for column in measured}
         arrays |= {"face_value": each.face_value, "deviation": each.deviation}
         for k in range(each.first_counted, len(each.deviation)):
-            cells = {name: float(array[k]) for name, array in arrays.items()}
+            cells = {name: array[k] for name, array in arrays.items()}
             rows.append({"reading": len(rows) + 1, "time": test.clock.text(each.readings.times[k]), **cells})
     in_blocks = any(each.readings.sampling.in_blocks for each in assessment.comparisons)
     return Table(
@@ -130,7 +131,13 @@ def _error_table(assessment: Assessment) -> Table:
             Heading(name="error", label="Error", unit="K", decimals=3),
         ),
         rows=tuple(
-            {"quantity": t.label, "tolerance": t.tolerance, "unit": t.unit, "influence": t.influence, "error": t.error}
+            {
+                "quantity": t.label,
+                "tolerance": float(t.tolerance),
+                "unit": t.unit,
+                "influence": t.influence,
+                "error": float(t.error),
+            }
             for t in assessment.tolerance.terms
         ),
         note="The systematic error is the root of the sum of the errors' squares.",

@@ -1,16 +1,19 @@
 """A period's readings, with the wet bulb found and the cold water corrected (5.2, 6.3.6)."""
 
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from numpy.typing import NDArray
 
 from thermrig.engineering.moist_air import wet_bulb_from_dew_point, wet_bulb_from_humidity
-from thermrig.plugin import Floats, InputError, Quantity, no_more_than
+from thermrig.engineering.traced import mean
+from thermrig.plugin import Floats, InputError, Quantity, given, no_more_than
 from thermrig_en13741 import equations
 from thermrig_en13741 import quantities as q
 from thermrig_en13741.plan import Tower, TowerPeriod, TowerTest
 from thermrig_en13741.sampling import Sampling, sample
+from thermrig_en13741.traced_sampling import TracedSampling
 
 STANDARD_ATMOSPHERE = 101.325
 NEGLIGIBLE_LAG_MINUTES = 2.0
@@ -43,7 +46,7 @@ class TowerReadings:
     def times(self) -> Floats:
         return self.sampling.times
 
-    @property
+    @cached_property
     def range(self) -> Floats:
         return self.hot_water - self.cold_water
 
@@ -53,14 +56,16 @@ class TowerReadings:
         return self.water_flow * self.range
 
 
-def take_readings(test: TowerTest, period: TowerPeriod) -> TowerReadings:
+def take_readings(test: TowerTest, period: TowerPeriod, *, with_working: bool = False) -> TowerReadings:
     air = air_quantities(period)
     sampling = sample(period, (q.HOT_WATER, q.COLD_WATER, *air))
+    if with_working:
+        sampling = TracedSampling.of(sampling)
     flow, fan_power = sampling.held(q.WATER_FLOW), sampling.held(q.FAN_POWER)
     refuse_where(flow <= 0, "water_flow is zero", test, sampling)
     refuse_where(fan_power <= 0, "fan_power is zero", test, sampling)
     lag = _thermal_lag(test.settings.tower, sampling, flow)
-    delay = 0.0 if lag is None or no_more_than(lag, NEGLIGIBLE_LAG_MINUTES) else 60 * lag
+    delay = 0.0 if lag is None or no_more_than(lag, NEGLIGIBLE_LAG_MINUTES) else 60 * float(lag)
     hot, measured = sampling.temperature(q.HOT_WATER), sampling.temperature(q.COLD_WATER, delay)
     cold = _before_mixing(measured - _pump_warming(test.settings.tower, sampling), flow, test, sampling)
     refuse_where(hot <= cold, "hot_water is not above cold_water", test, sampling)
@@ -110,17 +115,20 @@ def _wet_bulb(air: tuple[Quantity, ...], test: TowerTest, sampling: Sampling) ->
     if q.DEW_POINT in air:
         refuse_where(moisture > dry_bulb + 1e-9, "dew_point is above dry_bulb", test, sampling)
         states = zip(dry_bulb, np.minimum(moisture, dry_bulb), pressure, strict=True)
-        return np.array([wet_bulb_from_dew_point(dry_bulb=t, dew_point=dew, pressure=p) for t, dew, p in states])
+        found = [wet_bulb_from_dew_point(dry_bulb=t, dew_point=dew, pressure=p) for t, dew, p in states]
+        return np.array(found, dtype=dry_bulb.dtype)
     refuse_where(moisture <= 1, "relative_humidity is 1 % or less, as if it were a fraction,", test, sampling)
     states = zip(dry_bulb, np.minimum(moisture, 100), pressure, strict=True)
-    return np.array([wet_bulb_from_humidity(dry_bulb=t, relative_humidity=rh, pressure=p) for t, rh, p in states])
+    found = [wet_bulb_from_humidity(dry_bulb=t, relative_humidity=rh, pressure=p) for t, rh, p in states]
+    return np.array(found, dtype=dry_bulb.dtype)
 
 
 def _thermal_lag(tower: Tower, sampling: Sampling, flow: Floats) -> float | None:
     if tower.basin_volume is None:
         return None
-    blowdown_flow = float(_held_or(0.0, q.BLOWDOWN_FLOW, sampling).mean())
-    return equations.thermal_lag(basin_volume=tower.basin_volume, flow=float(flow.mean()), blowdown_flow=blowdown_flow)
+    volume = given(tower.basin_volume, "Vb", "Basin volume", "l", source="[tower] basin_volume")
+    blowdown_flow = mean(_held_or(0.0, q.BLOWDOWN_FLOW, sampling))
+    return equations.thermal_lag(basin_volume=volume, flow=mean(flow), blowdown_flow=blowdown_flow)
 
 
 def _pump_warming(tower: Tower, sampling: Sampling) -> Floats | float:
@@ -129,11 +137,13 @@ def _pump_warming(tower: Tower, sampling: Sampling) -> Floats | float:
     if tower.pump_efficiency is None:
         cause = "this key is needed to correct the cold water for pump_pressure (5.2.1.2.3)."
         raise InputError(cause, "[tower] pump_efficiency")
-    coefficient = tower.pump_heat_coefficient
+    coefficient, source = tower.pump_heat_coefficient, "[tower] pump_heat_coefficient"
+    if coefficient is None:
+        coefficient, source = equations.PUMP_HEAT_COEFFICIENT, "1/(ρc) of water"
     return equations.pump_warming(
         pressure_rise=sampling.held(q.PUMP_PRESSURE),
-        efficiency=tower.pump_efficiency,
-        coefficient=equations.PUMP_HEAT_COEFFICIENT if coefficient is None else coefficient,
+        efficiency=given(tower.pump_efficiency, "ηp", "Pump efficiency", source="[tower] pump_efficiency"),
+        coefficient=given(coefficient, "cp", "Pump heat coefficient", "K/kPa", source=source),
     )
 
 
@@ -157,16 +167,16 @@ def _pump_head(sampling: Sampling) -> float | None:
     if not sampling.gives(q.INLET_STATIC_PRESSURE):
         return None
 
-    def mean(quantity: Quantity) -> float:
+    def of(quantity: Quantity) -> float:
         period = sampling.period
-        return period.mean(quantity) if period.has(quantity) else float(_held_or(0.0, quantity, sampling).mean())
+        return period.mean(quantity) if period.has(quantity) else mean(_held_or(0.0, quantity, sampling))
 
     return equations.pumping_head(
-        inlet_static=mean(q.INLET_STATIC_PRESSURE),
-        inlet_dynamic=mean(q.INLET_DYNAMIC_PRESSURE),
-        outlet_static=mean(q.OUTLET_STATIC_PRESSURE),
-        outlet_dynamic=mean(q.OUTLET_DYNAMIC_PRESSURE),
-        height=mean(q.HEIGHT_PRESSURE),
+        inlet_static=of(q.INLET_STATIC_PRESSURE),
+        inlet_dynamic=of(q.INLET_DYNAMIC_PRESSURE),
+        outlet_static=of(q.OUTLET_STATIC_PRESSURE),
+        outlet_dynamic=of(q.OUTLET_DYNAMIC_PRESSURE),
+        height=of(q.HEIGHT_PRESSURE),
     )
 
 

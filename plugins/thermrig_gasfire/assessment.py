@@ -1,11 +1,13 @@
 """From one period's measurement to its heat input, spillage and efficiency (clauses 3, 4.2 and 5.6)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import cached_property
 
 from thermrig.engineering import water
-from thermrig.plugin import number
+from thermrig.engineering.traced import tagged
+from thermrig.plugin import named, number, traced
 from thermrig_gasfire import equations
-from thermrig_gasfire.dry_products import mean_specific_heat
+from thermrig_gasfire.dry_products import PER_CUBIC_METRE_AT_ZERO, mean_specific_heat
 from thermrig_gasfire.measurement import Measurement, measure
 from thermrig_gasfire.plan import FirePeriod, FireTest
 
@@ -28,7 +30,7 @@ class Losses:
     dry_gas: float
     vapour: float
 
-    @property
+    @cached_property
     def efficiency(self) -> float:
         return equations.efficiency(dry_gas_loss=self.dry_gas, vapour_loss=self.vapour)
 
@@ -43,6 +45,7 @@ class Assessment:
 
 
 def assess(test: FireTest, period: FirePeriod) -> Assessment:
+    period = traced(period)
     measured = measure(test.settings.gas, period)
     losses = losses_of(measured)
     if losses.efficiency < 0:
@@ -63,8 +66,7 @@ def heat_input_of(measured: Measurement) -> HeatInput:
     reference, density, vapour = measured.reference, measured.gas.relative_density, None
     pressures = {"supply": measured.gas_pressure, "atmospheric": measured.atmospheric_pressure}
     if measured.wet:
-        # The step of a sensitivity may take 0 °C just below freezing.
-        vapour = water.saturation_pressure(max(measured.gas_temperature, 0.0)) / 100
+        vapour = water.saturation_pressure(measured.gas_temperature) / 100
         density = equations.wet_gas_density(density=density, vapour=vapour, **pressures)
     rate = measured.gas_used / measured.duration * 3600
     corrected = (equations.corrected_mass_rate if measured.by_mass else equations.corrected_volume_rate)(
@@ -85,7 +87,7 @@ def heat_input_of(measured: Measurement) -> HeatInput:
 
 def losses_of(measured: Measurement) -> Losses:
     gas, temperatures = measured.gas, {"flue": measured.flue_temperature, "air": measured.air_temperature}
-    specific_heat = measured.specific_heat or mean_specific_heat(gas, co2=measured.co2, **temperatures)
+    specific_heat = tagged(measured.specific_heat or _calculated_c1(measured), "dry_products_specific_heat")
     products = equations.dry_products_volume(co2_volume=gas.co2_volume, co2=measured.co2)
     return Losses(
         specific_heat=specific_heat,
@@ -95,6 +97,22 @@ def losses_of(measured: Measurement) -> Losses:
         ),
         vapour=equations.vapour_loss(gross_cv=gas.gross_cv, net_cv=gas.net_cv, **temperatures),
     )
+
+
+def _calculated_c1(measured: Measurement) -> float:
+    c1 = mean_specific_heat(
+        measured.gas, co2=measured.co2, flue=measured.flue_temperature, air=measured.air_temperature
+    )
+    method = "The mean ideal-gas heat capacity of the dry products from t1 to t2 (NASA TM-4513), per m³ at 15 °C"
+    return tagged(named(c1, "C1", "Specific heat of dry products", "MJ/(m³·K)", method=method), "basis_of_c1")
+
+
+def efficiency_with_c1_at_zero(assessment: Assessment) -> float | None:
+    """If figure 4 is per m³ at 0 °C. None where the plan gives C1, which settles that."""
+    losses = assessment.losses
+    if assessment.measured.specific_heat is not None:
+        return None
+    return replace(losses, dry_gas=losses.dry_gas * PER_CUBIC_METRE_AT_ZERO).efficiency
 
 
 def spillage_of(measured: Measurement) -> float | None:

@@ -13,12 +13,14 @@ from thermrig.plugin import (
     at_least,
     at_most,
     between,
+    given,
     holds,
     listed,
     not_checked,
     number,
     recommended,
     requirement,
+    traced,
 )
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.assessment import Assessment, assess
@@ -52,9 +54,9 @@ def plan_conditions(test: FireTest) -> Iterator[Check]:
     yield _gas_burnt(plan.gas)
 
 
-def period_conditions(test: FireTest, period: FirePeriod) -> Iterator[Check]:
+def period_conditions(test: FireTest, period: FirePeriod, assessment: Assessment | None = None) -> Iterator[Check]:
     """The conditions of one stretch of the log, on its means. The spillage and the efficiency play no part."""
-    yield from _heat_input(test, period)
+    yield from _heat_input(test, assessment or assess(test, period))
     yield clearance(period)
     yield from _procedure(test, period)
 
@@ -107,9 +109,14 @@ def _analysers_agree(assessment: Assessment) -> Iterator[Check]:
 # 5.3 Heat input and supply pressure
 
 
-def _heat_input(test: FireTest, period: FirePeriod) -> Iterator[Check]:
-    nominal, normal = test.settings.appliance.nominal_input, SUPPLY_PRESSURE[test.settings.gas.reference]
-    heat_input = assess(test, period).heat_input.kilowatts
+def nominal_input(test: FireTest) -> float:
+    nominal, source = test.settings.appliance.nominal_input, "[appliance] nominal_input"
+    return given(nominal, "Qn", "Nominal heat input", "kW", source=source, name="nominal_input")
+
+
+def _heat_input(test: FireTest, assessment: Assessment) -> Iterator[Check]:
+    nominal, normal = nominal_input(test), SUPPLY_PRESSURE[test.settings.gas.reference]
+    period, heat_input = assessment.period, assessment.heat_input.kilowatts
     yield between("5.3", "Heat input", heat_input, lower=0.98 * nominal, upper=1.02 * nominal, unit="kW")
     yield recommended(_mean_between("5.3", period, q.GAS_PRESSURE, normal - 1, normal + 1))
 
@@ -133,7 +140,7 @@ def clearance_co2(period: FirePeriod) -> float | None:
     if log is None or period.has(q.CLEARANCE_CO2):
         return mean_if_read(period, q.CLEARANCE_CO2)
     held = float(log.held_at(np.array([period.start]))[0])
-    return None if np.isnan(held) else held
+    return None if np.isnan(held) else traced(period).taken(q.CLEARANCE_CO2, held, "held")
 
 
 # 5.5 The procedure

@@ -1,4 +1,4 @@
-"""C1, the mean specific heat of the dry products, calculated in place of figure 4, which our copy lacks."""
+"""C1, the mean specific heat of the dry products, calculated where the plan does not give that of figure 4."""
 
 from thermrig_gasfire.equations import dry_products_volume
 from thermrig_gasfire.gases import Gas
@@ -13,6 +13,8 @@ _HEAT_CAPACITY = {
 }
 # R times the moles in a cubic metre at 288.15 K and 1013.25 mbar is p/T, here in MJ/(m³·K).
 _GAS_CONSTANT = 0.101325 / 288.15
+# A cubic metre at 0 °C holds so much more gas than one at 15 °C, and so has so much more heat capacity.
+PER_CUBIC_METRE_AT_ZERO = 288.15 / 273.15
 
 
 def stoichiometric_co2(gas: Gas) -> float:

@@ -1,6 +1,6 @@
 """The specification's equations, with its constants as printed. Pressures in mbar, temperatures in °C."""
 
-import math
+from thermrig.engineering.traced import sqrt
 
 
 def corrected_volume_rate(
@@ -11,7 +11,7 @@ def corrected_volume_rate(
     Our copy ends the root after the first factor, and prints 228 for 288.
     """
     pressures = (1013.25 + supply) / 1013.25 * (atmospheric + supply) / 1013.25
-    return rate * math.sqrt(pressures * 288 / (273 + temperature) * density / reference_density)
+    return rate * sqrt(pressures * 288 / (273 + temperature) * density / reference_density)
 
 
 def corrected_mass_rate(
@@ -19,7 +19,7 @@ def corrected_mass_rate(
 ) -> float:
     """M0: as V0, in kg/h (clause 3). Our copy ends the root after the first factor."""
     pressures = (1013.25 + supply) / (atmospheric + supply)
-    return rate * math.sqrt(pressures * (273 + temperature) / 288 * reference_density / density)
+    return rate * sqrt(pressures * (273 + temperature) / 288 * reference_density / density)
 
 
 def wet_gas_density(*, density: float, supply: float, atmospheric: float, vapour: float) -> float:

@@ -12,6 +12,7 @@ from thermrig_gasfire.conditions import period_conditions, plan_conditions, spil
 from thermrig_gasfire.plan import FireTest
 from thermrig_gasfire.quantities import WORDS
 from thermrig_gasfire.suspicions import margins, suspicions
+from thermrig_gasfire.uncertainty import budgets_of
 
 
 def evaluate(test: FireTest) -> Evaluation:
@@ -26,10 +27,14 @@ def evaluate(test: FireTest) -> Evaluation:
         except InputError as error:
             why = retold(error.cause, WORDS)
             checks += in_period(period.name, [advisory("5.6", "An earlier period has no figures", why)])
-    values = presentation.values(test, last)
+    results = {each.period.name: presentation.results(test, each) for each in (*assessments, last)}
+    values = presentation.values(results[last.period.name])
     return Evaluation(
         values=values,
-        period_values={each.period.name: presentation.period_values(test, each) for each in (*assessments, last)},
+        period_values={
+            each.period.name: presentation.period_values(each, results[each.period.name])
+            for each in (*assessments, last)
+        },
         checks=checks,
         conclusion=presentation.conclusion(last),
         decision_rule=presentation.DECISION_RULE,
@@ -37,6 +42,7 @@ def evaluate(test: FireTest) -> Evaluation:
         details=tuple(presentation.details(test, last)),
         assumptions=tuple(notes.assumptions(test, last)),
         departures=tuple(notes.departures(last)),
+        budgets=budgets_of(test),
         suspicions=suspicions(test, last),
         margins=margins(values),
     )
@@ -44,7 +50,7 @@ def evaluate(test: FireTest) -> Evaluation:
 
 def _checks(test: FireTest, assessment: Assessment) -> list[Check]:
     period = assessment.period
-    return list(in_period(period.name, (*spillage_checks(assessment), *period_conditions(test, period))))
+    return list(in_period(period.name, (*spillage_checks(assessment), *period_conditions(test, period, assessment))))
 
 
 def _for_information(checks: Iterable[Check]) -> Iterator[Check]:

@@ -2,7 +2,7 @@
 
 from dataclasses import dataclass, field, replace
 
-from thermrig.plugin import InputError
+from thermrig.plugin import InputError, given
 from thermrig_gasfire.plan import GasSupply
 
 SUPPLY_PRESSURE = {"G20": 20.0, "G31": 37.0}
@@ -10,6 +10,13 @@ THIRD_FAMILY = ("G31", "G32")
 # Hs − Hi for each m³ of water vapour formed, MJ: Table 1's methane forms two.
 _LATENT_HEAT = (37.78 - 34.02) / 2
 _ANALYSIS = ("net_cv", "gross_cv", "co2_volume")
+# The symbol, label and unit of each figure of the gas burnt.
+_FIGURES = {
+    "net_cv": ("Hi", "Net calorific value of the gas burnt", "MJ/m³"),
+    "gross_cv": ("Hs", "Gross calorific value of the gas burnt", "MJ/m³"),
+    "relative_density": ("d", "Relative density of the gas burnt", ""),
+    "co2_volume": ("VCO2", "CO2 from each m³ of the gas burnt", "m³/m³"),
+}
 
 
 @dataclass(frozen=True)
@@ -60,18 +67,32 @@ TABLE_1 = {
 }
 
 
+def reference_gas(supply: GasSupply) -> Gas:
+    gas, source = TABLE_1[supply.reference], f"Table 1, {supply.reference}"
+    return replace(
+        gas,
+        net_cv=given(gas.net_cv, "Hi,r", "Net calorific value of the reference gas", "MJ/m³", source=source),
+        relative_density=given(gas.relative_density, "dr", "Relative density of the reference gas", source=source),
+    )
+
+
 def gas_burnt(supply: GasSupply) -> Gas:
     """What the plan says of the gas wins over Table 1's figures for the test gas, or else for the reference gas."""
     gas = TABLE_1[supply.test_gas or supply.reference]
-    if supply.relative_density is not None:
-        gas = replace(gas, relative_density=supply.relative_density)
+    figures = {name: _figure(name, supply, gas) for name in _FIGURES}
+    gas = replace(gas, **figures)  # type: ignore[arg-type]
     if supply.net_cv is None or supply.gross_cv is None or supply.co2_volume is None:
         _refuse_part_of_an_analysis(supply)
         return gas
     if supply.gross_cv <= supply.net_cv:
         raise InputError(f"must be above net_cv, {supply.net_cv:g} MJ/m³, not {supply.gross_cv:g}.", "[gas] gross_cv")
-    water_volume = (supply.gross_cv - supply.net_cv) / _LATENT_HEAT
-    return Gas("analysed gas", supply.net_cv, supply.gross_cv, gas.relative_density, supply.co2_volume, water_volume)
+    return replace(gas, name="analysed gas", water_volume=(gas.gross_cv - gas.net_cv) / _LATENT_HEAT, nitrogen=0.0)
+
+
+def _figure(name: str, supply: GasSupply, gas: Gas) -> float:
+    stated = getattr(supply, name)
+    value, source = (getattr(gas, name), f"Table 1, {gas.name}") if stated is None else (stated, f"[gas] {name}")
+    return given(value, *_FIGURES[name], source=source, name=name)
 
 
 def _refuse_part_of_an_analysis(supply: GasSupply) -> None:

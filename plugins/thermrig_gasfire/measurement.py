@@ -2,10 +2,10 @@
 
 from dataclasses import dataclass
 
-from thermrig.plugin import InputError, Quantity, number
+from thermrig.plugin import InputError, Quantity, given, number
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.dry_products import stoichiometric_co2
-from thermrig_gasfire.gases import TABLE_1, THIRD_FAMILY, Gas, gas_burnt
+from thermrig_gasfire.gases import THIRD_FAMILY, Gas, gas_burnt, reference_gas
 from thermrig_gasfire.plan import FirePeriod, GasSupply
 
 # Ours: spillage counts for an hour after the period, while the flue keeps this part of its rise above the air.
@@ -43,11 +43,11 @@ class Measurement:
 def measure(supply: GasSupply, period: FirePeriod) -> Measurement:
     meter = meter_of(supply, period)
     measurement = Measurement(
-        reference=TABLE_1[supply.reference],
+        reference=reference_gas(supply),
         gas=gas_burnt(supply),
         meter=meter,
         wet=supply.meter == "wet",
-        specific_heat=supply.dry_products_specific_heat,
+        specific_heat=_stated_c1(supply),
         gas_used=period.amount(meter),
         duration=period.duration,
         gas_pressure=period.mean(q.GAS_PRESSURE),
@@ -62,6 +62,11 @@ def measure(supply: GasSupply, period: FirePeriod) -> Measurement:
     if cause := _meaningless(measurement):
         raise period.error(cause)
     return measurement
+
+
+def _stated_c1(supply: GasSupply) -> float | None:
+    c1, source = supply.dry_products_specific_heat, "[gas] dry_products_specific_heat"
+    return None if c1 is None else given(c1, "C1", "Specific heat of dry products", "MJ/(m³·K)", source=source)
 
 
 def mean_if_read(period: FirePeriod, quantity: Quantity) -> float | None:

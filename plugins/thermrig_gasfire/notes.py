@@ -36,19 +36,17 @@ def assumptions(test: FireTest, assessment: Assessment) -> Iterator[Note]:
 
 def departures(assessment: Assessment) -> Iterator[Note]:
     measured = assessment.measured
-    misprint = "" if measured.by_mass else ", and its 228 as 288"
-    yield Note(
-        clause="3",
-        text="Our copy is damaged here. We read every bar as mbar, the root in the corrected gas rate as spanning "
-        f"the whole product{misprint}.",
-    )
+    kelvins = "" if measured.by_mass else ", and the reference temperature is 288 K"
+    text = f"The gas rate is corrected with the root over the whole product. Pressures are in mbar{kelvins}."
+    yield Note(clause="3", text=text)
     if measured.wet:
         yield Note(clause="3", text="W is taken as the saturation pressure of water at the gas temperature.")
     if measured.specific_heat is None:
         yield Note(
             clause="5.6",
-            text="Our copy lacks figure 4, so C1 was calculated: the mean ideal-gas heat capacity of the dry products "
-            f"from t1 to t2, per m³ at 15 °C and 1013.25 mbar. {_weight_of_c1(assessment)}",
+            text="C1 was calculated, not read from figure 4. It is the mean ideal-gas heat capacity of the dry "
+            "products from t1 to t2, per m³ at 15 °C and 1013.25 mbar like the other volumes. The efficiency with C1 "
+            f"per m³ at 0 °C is also given, and its uncertainty includes that choice. {_weight_of_c1(assessment)}",
         )
 
 

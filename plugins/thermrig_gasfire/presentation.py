@@ -6,18 +6,19 @@ from msgspec.structs import replace
 
 from thermrig.plugin import Detail, Value, number
 from thermrig_gasfire import quantities as q
-from thermrig_gasfire.assessment import Assessment
-from thermrig_gasfire.conditions import SPILLAGE_LIMIT, clearance_co2, lit_at, spillage
+from thermrig_gasfire.assessment import Assessment, efficiency_with_c1_at_zero
+from thermrig_gasfire.conditions import SPILLAGE_LIMIT, clearance_co2, lit_at, nominal_input, spillage
 from thermrig_gasfire.gases import Gas
 from thermrig_gasfire.measurement import mean_if_read
 from thermrig_gasfire.plan import FireTest
-from thermrig_gasfire.uncertainty import uncertainties
+from thermrig_gasfire.uncertainty import budgets_of
 
 DECISION_RULE = (
     f"The fire passes if the mean CO2 at its opening exceeds the ambient by at most {SPILLAGE_LIMIT} % by volume "
     "(4.1). The measured value is compared with that limit, with no allowance for its uncertainty. "
     "The specification sets no limit for the efficiency."
 )
+HEADLINES = ("efficiency_net", "heat_input", "spillage")
 _MEANS = (
     (q.GAS_PRESSURE, "3", 2),
     (q.ATMOSPHERIC_PRESSURE, "3", 1),
@@ -33,13 +34,12 @@ _MEANS = (
 )
 
 
-def values(test: FireTest, assessment: Assessment) -> dict[str, Value]:
-    """The figures with an uncertainty are the ones that lead the report."""
-    return {name: replace(each, headline=bool(each.uncertainty)) for name, each in results(test, assessment).items()}
+def values(results: dict[str, Value]) -> dict[str, Value]:
+    return {name: replace(each, headline=name in HEADLINES) for name, each in results.items()}
 
 
-def period_values(test: FireTest, assessment: Assessment) -> dict[str, Value]:
-    return _means(assessment) | _gas_rates(assessment) | results(test, assessment)
+def period_values(assessment: Assessment, results: dict[str, Value]) -> dict[str, Value]:
+    return _means(assessment) | _gas_rates(assessment) | results
 
 
 def conclusion(assessment: Assessment) -> str:
@@ -47,6 +47,8 @@ def conclusion(assessment: Assessment) -> str:
         f"The net efficiency is {number(assessment.losses.efficiency, 1)} % "
         f"at a heat input of {number(assessment.heat_input.kilowatts, 2)} kW."
     )
+    if (at_zero := efficiency_with_c1_at_zero(assessment)) is not None:
+        figures += f" That is with C1 per m³ at 15 °C; with C1 per m³ at 0 °C, it is {number(at_zero, 1)} %."
     match spillage(assessment).status:
         case "pass":
             return f"{figures} The spillage of combustion products is within the limit of 4.1."
@@ -72,9 +74,11 @@ def details(test: FireTest, assessment: Assessment) -> Iterator[Detail]:
 
 def results(test: FireTest, assessment: Assessment) -> dict[str, Value]:
     losses, heat_input = assessment.losses, assessment.heat_input.kilowatts
-    off_nominal = 100 * (heat_input / test.settings.appliance.nominal_input - 1)
+    off_nominal = 100 * (heat_input / nominal_input(test) - 1)
+    at_zero = efficiency_with_c1_at_zero(assessment)
     rows = {
         "efficiency_net": (losses.efficiency, "%", "Net efficiency", "5.6", "η", 1),
+        "efficiency_net_c1_at_0c": (at_zero, "%", "Net efficiency, with C1 per m³ at 0 °C", "5.6", "η0", 1),
         "heat_input": (heat_input, "kW", "Net heat input", "3", "Q", 3),
         "spillage": (assessment.spillage, "%", "CO2 spilt, above ambient", "4.1", "", 4),
         "heat_input_deviation": (off_nominal, "%", "Heat input, off nominal by", "5.3", "", 2),
@@ -90,8 +94,9 @@ def results(test: FireTest, assessment: Assessment) -> dict[str, Value]:
             6,
         ),
     }
-    spreads = uncertainties(assessment.measured, test.settings.instruments)
-    return {name: replace(each, uncertainty=spreads.get(name)) for name, each in _figures(rows).items()}
+    budgets, figures = budgets_of(test), _figures(rows)
+    uncertain = [name for name in (*HEADLINES, "loss_dry_gas", "loss_vapour") if name in figures]
+    return figures | {name: replace(figures[name], uncertainty=budgets.of(figures[name].value)) for name in uncertain}
 
 
 def _means(assessment: Assessment) -> dict[str, Value]:

@@ -5,9 +5,16 @@ from thermrig.plugin import Quantity
 _AIR = (-30.0, 70.0)
 _CO2 = (-0.5, 25.0)
 
-GAS_METER = Quantity(name="gas_meter", label="Gas meter", unit="m³", totaliser=True, alternatives=("gas_mass",))
+GAS_METER = Quantity(
+    name="gas_meter", label="Gas meter", unit="m³", symbol="Vm", totaliser=True, alternatives=("gas_mass",)
+)
 GAS_MASS = Quantity(
-    name="gas_mass", label="Gas mass", unit="kg", totaliser=True, help="For a cylinder on scales, say falling = true"
+    name="gas_mass",
+    label="Gas mass",
+    unit="kg",
+    symbol="Mm",
+    totaliser=True,
+    help="For a cylinder on scales, say falling = true",
 )
 GAS_PRESSURE = Quantity(
     name="gas_pressure",
@@ -66,13 +73,16 @@ CO2 = Quantity(
 CLEARANCE_CO2 = Quantity(
     name="clearance_co2",
     label="CO2 in the flue at clearance",
+    symbol="VCO2,c",
     unit="%",
     plausible=_CO2,
     help="When the fire has just ceased to spill, before the valve's last opening (5.4)",
 )
-SPILLAGE_CO2 = Quantity(name="spillage_co2", label="CO2 at the opening", unit="%", plausible=(-0.01, 15), wander=10)
+SPILLAGE_CO2 = Quantity(
+    name="spillage_co2", label="CO2 at the opening", symbol="Cs", unit="%", plausible=(-0.01, 15), wander=10
+)
 AMBIENT_CO2 = Quantity(
-    name="ambient_co2", label="Ambient CO2", unit="%", plausible=(-0.01, 5), usual=(-0.01, 0.15), wander=10
+    name="ambient_co2", label="Ambient CO2", symbol="Ca", unit="%", plausible=(-0.01, 5), usual=(-0.01, 0.15), wander=10
 )
 SAMPLE_FLOW = Quantity(name="sample_flow", label="Sampling rate", unit="l/min", plausible=(-1, 200), wander=5)
 

@@ -1,5 +1,6 @@
 """The calculation stage: a dataset as a result."""
 
+import dataclasses
 from collections.abc import Iterable
 from importlib.metadata import version
 from typing import Any
@@ -16,7 +17,9 @@ from thermrig_calculation.doubts.search import search
 from thermrig_calculation.doubts.weighing import Outcome, Scales, watched_figures
 from thermrig_calculation.faults import plugin_faults, with_all_that_is_missing
 from thermrig_calculation.judging import as_agreed, judged_checks, unasked_declarations, verdict_of
+from thermrig_calculation.near_limits import with_near_limits
 from thermrig_calculation.well_formed import well_formed
+from thermrig_calculation.working import with_working
 
 
 def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
@@ -29,8 +32,10 @@ def calculate(dataset: Dataset, plugin: Plugin[Any, Any]) -> Result:
             rule, periods = find_periods(dataset, plugin)
             dataset = replace(dataset, periods=periods)
         test = rig_test(dataset, plugin)
-        evaluation = plugin.evaluate(test)
-        result = well_formed(replace(_result(dataset, plugin, evaluation), periods_found_by=rule))
+        evaluation = plugin.evaluate(dataclasses.replace(test, for_report=True))
+        result = replace(_result(dataset, plugin, evaluation), periods_found_by=rule)
+        result = with_near_limits(result, evaluation)
+        result = well_formed(with_working(result, test, plugin.quantities))
         evidence = Evidence(test, dataset, plugin.quantities, evaluation.unsteady, evaluation.relies_on)
         return _with_doubts(result, evidence, plugin, evaluation)
 
@@ -103,7 +108,7 @@ def _result(dataset: Dataset, plugin: Plugin[Any, Any], evaluation: Evaluation) 
 
 def _with_doubts(result: Result, evidence: Evidence, plugin: Plugin[Any, Any], evaluation: Evaluation) -> Result:
     def calculate_again(test: RigTest[Any, Any]) -> Outcome:
-        again = plugin.evaluate(test)
+        again = plugin.evaluate(dataclasses.replace(test, for_report=False))
         checks = as_agreed([*again.checks, *unasked], test.deviations)
         return Outcome(checks, watched_figures(again.values, again.margins), again.suspicions)
 
@@ -122,7 +127,7 @@ def _with_doubts(result: Result, evidence: Evidence, plugin: Plugin[Any, Any], e
 
 def _as_json(struct: msgspec.Struct) -> dict[str, Any]:
     """With lists for tuples, so that a result equals itself read back."""
-    return msgspec.json.decode(msgspec.json.encode(struct), type=dict[str, Any])
+    return msgspec.json.decode(msgspec.json.encode(struct, enc_hook=float), type=dict[str, Any])
 
 
 def _once(notes: Iterable[Note]) -> tuple[Note, ...]:

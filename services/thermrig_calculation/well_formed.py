@@ -24,6 +24,8 @@ def well_formed(result: MessageT) -> MessageT:
 
 
 def _plain(value: object) -> Any:
+    if isinstance(value, float):
+        return float(value)
     if isinstance(value, np.generic | np.ndarray):
         return value.tolist()
     raise TypeError(f"a result cannot hold a {type(value).__name__}")

@@ -15,6 +15,7 @@ from thermrig_cli.output.outcome import NO_VERDICT
 
 _COMMANDS = {
     "evaluate": ("evaluate:evaluate", "Evaluate a test in this process, with no server."),
+    "explain": ("explain:explain", "Show how a figure was calculated, down to the readings."),
     "inspect": ("inspect:inspect", "Show what the reader sees in a log."),
     "new": ("new:new", "Print a commented plan to start from."),
     "periods": ("periods:periods", "Propose a plan's periods from its log, as TOML to paste."),

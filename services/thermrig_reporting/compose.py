@@ -16,6 +16,7 @@ from thermrig_reporting.sections.checks import checks
 from thermrig_reporting.sections.front_page import front_page
 from thermrig_reporting.sections.results import results
 from thermrig_reporting.sections.uncertainty import budgets
+from thermrig_reporting.sections.working import working
 
 
 def compose(
@@ -46,7 +47,8 @@ def compose(
         ("Traceability", evidence.traceability(result, digest), "Report"),
         ("Authorisation", particulars.authorisation(issue), "Report"),
     ]
-    sections = (Section(title, filled(blocks), sheet) for title, blocks, sheet in parts)
+    sections = [Section(title, filled(blocks), sheet) for title, blocks, sheet in parts]
+    sections.append(Section("Appendix: the working", filled(working(result)), "", appendix=True))
     return Document(
         identifier=identifier,
         marks=tuple(_marks(result, issue)),

@@ -8,12 +8,14 @@ from msgspec import Struct
 
 from thermrig.messages.result import Chart, Status, Verdict
 from thermrig.wording.figures import number
+from thermrig.wording.formulas import Maths
 
 
 class Entry(Struct, frozen=True):
     """A table's cell: `text` for a page, and the unrounded `value` behind it for a spreadsheet.
 
-    It covers `span` columns. A `note` is small print below the text.
+    It covers `span` columns. A `note` is small print below the text. With a `step` of the working, or a `formula`, a
+    spreadsheet calculates the value.
     """
 
     text: str = ""
@@ -21,6 +23,8 @@ class Entry(Struct, frozen=True):
     span: int = 1
     status: Status | None = None
     note: str = ""
+    step: int | None = None
+    formula: str = ""
 
 
 Row: TypeAlias = tuple[Entry, ...]
@@ -69,6 +73,21 @@ class Grid(Block, frozen=True, kw_only=True):
     listing: bool = False
     sheet: str = ""
     workbook_only: bool = False
+    pages_only: bool = False
+
+
+class Calculation(Struct, frozen=True):
+    """`maths` are the parts between the equals signs. A step that is no formula has its `method` in words."""
+
+    label: str
+    reference: str
+    maths: tuple[Maths, ...]
+    method: str = ""
+
+
+class Calculations(Block, frozen=True):
+    title: str
+    steps: tuple[Calculation, ...]
 
 
 class Plot(Block, frozen=True):
@@ -102,11 +121,12 @@ class Outcome(Block, frozen=True, kw_only=True):
 
 
 class Section(Struct, frozen=True):
-    """`sheet` names the worksheet that takes it."""
+    """`sheet` names the worksheet that takes it. An `appendix` comes last, and starts a page."""
 
     title: str
     blocks: tuple[Block, ...]
     sheet: str = "Report"
+    appendix: bool = False
 
 
 class Document(Struct, frozen=True, kw_only=True):

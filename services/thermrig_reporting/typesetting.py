@@ -17,6 +17,7 @@ def typeset(source: bytes, files: Mapping[str, bytes], inputs: dict[str, str], *
         # Typst takes fonts only by the folder, and the packages' folders hold many more.
         for path in FONT_FILES:
             shutil.copyfile(path, folder / path.name)
-        fonts = typst.Fonts(include_system_fonts=False, include_embedded_fonts=False, font_paths=[folder])
+        # Its own fonts give the mathematics.
+        fonts = typst.Fonts(include_system_fonts=False, include_embedded_fonts=True, font_paths=[folder])
         output: bytes = typst.compile(folder / "main.typ", root=folder, font_paths=fonts, sys_inputs=inputs, **options)
     return output

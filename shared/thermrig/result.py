@@ -25,6 +25,7 @@ from thermrig.messages.result import (
     Value,
     Verdict,
 )
+from thermrig.messages.working import ReadingsUsed, Step, Working
 
 __all__ = [
     "Axis",
@@ -43,11 +44,14 @@ __all__ = [
     "Note",
     "PeriodResult",
     "Provenance",
+    "ReadingsUsed",
     "Result",
     "Status",
+    "Step",
     "Table",
     "Trace",
     "Uncertainty",
     "Value",
     "Verdict",
+    "Working",
 ]

@@ -1,5 +1,7 @@
 """Short ways to ask what a result says."""
 
+import math
+
 
 def failed(result):
     """The clauses with a failed check."""
@@ -42,3 +44,12 @@ def doubt(result, wanted):
 def either_side(sound, spoilt, found):
     """The first result has no doubt, and the second has just this one."""
     assert (doubted(sound), doubted(spoilt)) == (set(), {found})
+
+
+def from_tolerances(uncertainty):
+    """The standard uncertainty by input, without what the readings themselves add."""
+    return {each.label: each.standard_uncertainty for each in uncertainty.budget if each.kind == "tolerance"}
+
+
+def expanded_from_tolerances(uncertainty):
+    return 2 * math.hypot(*from_tolerances(uncertainty).values())

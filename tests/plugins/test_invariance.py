@@ -13,6 +13,7 @@ import tomli_w
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from tests.plugins.outcomes import from_tolerances
 from tests.plugins.trial import csv_text
 from thermrig import evaluate
 from thermrig.workflows.comparison import differences
@@ -97,7 +98,13 @@ def test_other_units(example, original, data):
         other, factor, offset = any_unit(data, listed[name])
         constants[name] = f"{value * factor + offset!r} {other}"
     result = replace(example, log=log, plan=example.plan | {"constants": constants}).evaluate()
-    assert (differences(original, result), findings(result)) == ([], findings(original))
+    # The converted log has more digits, so only the resolution differs.
+    moved = [each for each in differences(original, result) if "uncertainty" not in each.key.rpartition(".")[2]]
+    assert (moved, findings(result)) == ([], findings(original))
+    for name, figure in original.values.items():
+        if figure.uncertainty:
+            wanted = from_tolerances(figure.uncertainty)
+            assert from_tolerances(result.values[name].uncertainty) == pytest.approx(wanted)
 
 
 @FEW

@@ -7,6 +7,7 @@ from typing import TypeAlias
 import numpy as np
 from numpy.typing import NDArray
 
+from thermrig.engineering.traced import Lookup, looked_up
 from thermrig.plugin import Floats, InputError
 from thermrig_en13741 import equations
 from thermrig_en13741.plan import Guarantee
@@ -16,6 +17,8 @@ Point: TypeAlias = Mapping[str, Floats]
 _MOST_STEPS = 50
 _SLOPE_STEP = 0.01
 _ROUNDING = 1e-7
+# In K or in %: how far a spreadsheet may follow the curves from a tested duty.
+_REACHES = {"wet_bulb": 2.0, "range": 1.0, "water_flow": 5.0, "fan_power": 5.0}
 
 
 @dataclass(frozen=True, kw_only=True)
@@ -52,6 +55,15 @@ class Curves:
 
     def cold_water(self, duty: OperatingPoint) -> Floats:
         return self._at(self._point(duty))
+
+    def shown(self, cold_water: float, duty: Mapping[str, float], symbol: str, label: str, clause: str) -> float:
+        """The `cold_water` at one duty, as a step of the working."""
+
+        def on_curves(*duties: Floats) -> Floats:
+            return self.cold_water(OperatingPoint(**dict(zip(duty, duties, strict=True))))
+
+        lookup = Lookup(on_curves, tuple(duty.values()), tuple(_REACHES[name] for name in duty))
+        return looked_up(cold_water, lookup, symbol, label, "°C", method=self.description, clause=clause)
 
     def outside(self, duty: OperatingPoint, *, as_measured: bool = False) -> dict[str, NDArray[np.bool_]]:
         """For each axis that a duty lies beyond, which duties do. `as_measured`, the flow is not the corrected one."""

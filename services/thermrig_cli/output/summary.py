@@ -28,6 +28,7 @@ def print_summary(result: Result) -> None:
     _section(console, "Figures", [(value.label, figure_text(value)) for value in figures])
     if partial := left_out_text(figures):
         console.print(plain(f"  {partial}"))
+    _section(console, "Near a limit", [(note.clause, note.text) for note in result.near_limits])
     if result.periods_found_by:
         spans = [(each.name, f"{each.start:%Y-%m-%d %H:%M:%S} to {each.end:%H:%M:%S}") for each in result.periods]
         _section(console, "Periods found in the log", spans)

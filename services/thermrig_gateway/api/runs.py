@@ -11,7 +11,8 @@ from litestar import Response, get, post
 from litestar.params import FromPath, FromQuery, JSONBody, QueryParameter
 from msgspec import Meta
 
-from thermrig.messages.codec import Record
+from thermrig.messages.codec import Record, decode
+from thermrig.messages.dataset import Dataset
 from thermrig.messages.plan import DoubtAnswer
 from thermrig.messages.result import Result
 from thermrig.messages.run import Run
@@ -21,6 +22,7 @@ from thermrig.workflows import finding, issuing
 from thermrig.workflows.archives import transfer
 from thermrig.workflows.comparison import Pair, side_by_side
 from thermrig.workflows.doubt_answers import answered_run
+from thermrig.workflows.explaining import Explanation, explanation
 from thermrig.workflows.history import Step, steps
 from thermrig_gateway.drafts import Draft, DraftView, view_of
 from thermrig_gateway.idempotency import IdempotencyKey, Submission
@@ -35,11 +37,12 @@ from thermrig_gateway.web.bodies import (
 from thermrig_gateway.web.downloads import BYTES, download, report_file, stored
 from thermrig_gateway.web.guard import TheCaller, TheGateway, TheLab
 from thermrig_gateway.web.paging import USUAL, After, Limit, Page, numbered_page_of
-from thermrig_gateway.web.problems import conflict
+from thermrig_gateway.web.problems import conflict, not_found
 
 Outcome = Literal["pass", "rated", "fail", "invalid", "error"]
 Instant = Annotated[datetime | None, QueryParameter(description="Of the submission. Without an offset, it is UTC")]
 Day = Annotated[date | None, QueryParameter(description="Of the test itself, on its own clock")]
+StepNumber = Annotated[int, QueryParameter(ge=0, description="A figure's `step`, or that of one of its inputs")]
 Wait = Annotated[float, QueryParameter(ge=0, le=60, description="Wait for about so many seconds for the run to end")]
 
 
@@ -113,6 +116,19 @@ async def get_run(gateway: TheGateway, lab: TheLab, run_id: NameInPath, wait: Wa
 async def get_result(lab: TheLab, run_id: NameInPath) -> Result:
     """As `thermrig runs show --json` prints it. 409 if the run has none."""
     return await _result(lab, await lab.runs.get(run_id))
+
+
+@get("/runs/{run_id:str}/working", needs="viewer")
+async def get_working(lab: TheLab, run_id: NameInPath, step: StepNumber = 0) -> Explanation:
+    """One step of the result's working, laid out for people, with its inputs or its readings."""
+    run = await lab.runs.get(run_id)
+    result = await _result(lab, run)
+    if step >= len(result.working.steps):
+        raise not_found(f"The working of run {run.id} has no step {step}.")
+    dataset = None
+    if result.working.steps[step].readings and run.dataset:
+        dataset = await asyncio.to_thread(decode, await lab.blobs.get(run.dataset), Dataset)
+    return await asyncio.to_thread(explanation, result, step, dataset)
 
 
 @get("/runs/{run_id:str}/history", needs="viewer")
@@ -209,6 +225,7 @@ ROUTES = [
     list_runs,
     get_run,
     get_result,
+    get_working,
     get_history,
     draft_from_run,
     download_plan,

@@ -7,6 +7,7 @@ from markupsafe import Markup
 
 from thermrig_reporting.characters import showable
 from thermrig_reporting.document import Document, Picture
+from thermrig_reporting.pages.mathml import mathml
 
 
 def as_html(pages: Document) -> bytes:
@@ -33,5 +34,5 @@ _TEMPLATES = Environment(
     trim_blocks=True,
     lstrip_blocks=True,
 )
-_TEMPLATES.filters |= {"data_url": _data_url, "own_svg": _own_svg, "css_string": _css_string}
+_TEMPLATES.filters |= {"data_url": _data_url, "own_svg": _own_svg, "css_string": _css_string, "mathml": mathml}
 _TEMPLATES.filters["kind"] = lambda block: type(block).__name__

@@ -7,7 +7,7 @@ from thermrig.messages.report_issue import ReportIssue
 from thermrig.messages.result import Check, Result, Status, Value
 from thermrig.wording.figures import STATUS_WORDS, check_text
 from thermrig.wording.verdicts import conclusion_of, line_of
-from thermrig_reporting.document import Block, Entry, Grid, GridColumn, Headline, Outcome, Paragraph, Row, facts
+from thermrig_reporting.document import Block, Entry, Grid, GridColumn, Headline, Outcome, Paragraph, Row, facts, grid
 from thermrig_reporting.sections import doubts
 from thermrig_reporting.sections.particulars import test_dates
 from thermrig_reporting.sections.results import figure_entries
@@ -38,6 +38,11 @@ def front_page(result: Result, issue: ReportIssue | None) -> Iterator[Block]:
     )
     coverage = coverage_statement(figure for _, figure in headlines)
     yield Paragraph(f"{coverage} Decision rule: {result.decision_rule}".strip(), small=True)
+    yield grid(
+        [GridColumn("Clause"), GridColumn("Result", "prose")],
+        [(Entry(note.clause), Entry(note.text)) for note in result.near_limits],
+        title="Near a limit",
+    )
     yield doubts.still_open(result)
     yield doubts.answered(result)
     yield Grid(

@@ -7,7 +7,7 @@ from datetime import datetime
 from msgspec.structs import replace
 
 from thermrig.messages.result import Cell, Heading, PeriodResult, Result, Table, Value
-from thermrig.wording.figures import number, rounded
+from thermrig.wording.figures import NOT_KNOWN, number, rounded
 from thermrig_reporting.document import Block, Entry, Grid, GridColumn, Row, amount, grid
 from thermrig_reporting.sections.uncertainty import coverage_statement
 
@@ -20,7 +20,9 @@ def figure_entries(figure: Value) -> tuple[Entry, Entry]:
     """The value, and its expanded uncertainty."""
     value, uncertainty = rounded(figure)
     spread = Entry(uncertainty, figure.uncertainty.expanded) if uncertainty and figure.uncertainty else Entry()
-    return Entry(value, figure.value), spread
+    if figure.uncertainty and not figure.uncertainty.is_known:
+        spread = Entry(NOT_KNOWN)
+    return Entry(value, figure.value, step=figure.step), spread
 
 
 def results(result: Result) -> Iterator[Block]:
@@ -32,7 +34,7 @@ def results(result: Result) -> Iterator[Block]:
             repeated = result.values.values() if len(result.periods) == 1 else ()
             figures = [figure for figure in first.values.values() if figure not in repeated]
             yield _values(f"Results of the period “{first.name}”", figures)
-    yield from map(_table, result.tables.values())
+    yield from (_table(table, result.working.cells.get(name, ())) for name, table in result.tables.items())
 
 
 def _values(title: str, figures: list[Value]) -> Grid:
@@ -93,15 +95,19 @@ def _period_rows(figures: list[Value | None]) -> Iterator[Row]:
         yield Entry(f"{first.label}, uncertainty"), Entry("±"), Entry(), Entry(first.unit), *spreads
 
 
-def _table(table: Table) -> Grid:
+def _table(table: Table, steps: Sequence[dict[str, int]]) -> Grid:
     rows = table.rows[:_MOST_ROWS]
     headings = [each for each in table.columns if any(row.get(each.name) is not None for row in rows)]
     cells = [[row.get(heading.name) for row in rows] for heading in headings]
     cut = f"This table has {len(table.rows):,} rows in result.json." if len(rows) < len(table.rows) else ""
+    entries = list(map(_entries, headings, cells))
+    for heading, column in zip(headings, entries, strict=True):
+        for place, row in enumerate(steps[:_MOST_ROWS]):
+            column[place] = replace(column[place], step=row.get(heading.name))
     return Grid(
         title=f"{table.title} ({table.clause})" if table.clause else table.title,
         columns=tuple(map(_column, headings, cells)),
-        rows=tuple(zip(*map(_entries, headings, cells), strict=True)),
+        rows=tuple(zip(*entries, strict=True)),
         note=f"{table.note} {cut}".strip(),
         key_columns=1,
         listing=True,

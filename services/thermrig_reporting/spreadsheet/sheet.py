@@ -3,6 +3,7 @@
 import io
 import math
 import textwrap
+from collections.abc import Iterable, Mapping
 from datetime import datetime
 from typing import Any
 
@@ -14,6 +15,7 @@ from thermrig_reporting.document import Document, Entry, Picture
 
 TIME_FORMAT = "yyyy-mm-dd hh:mm:ss"
 BLUE, RED, AMBER = "#17456E", "#A01C1C", "#8A5200"
+INPUT_STYLE = {"bg_color": "#FFF6D6", "font_color": "#0000C0", "border": 1, "border_color": "#D4D4D4"}
 _LONGEST_TEXT = 32_767
 # Widths are in characters. A paragraph runs across the first few columns.
 _NARROWEST, _WIDEST, _WIDEST_HEADING = 8, 60, 16
@@ -25,21 +27,22 @@ class Styles:
     """A workbook's formats, each made once."""
 
     def __init__(self, book: Workbook) -> None:
-        self._book = book
+        self.book = book
         self._made: dict[frozenset[tuple[str, Any]], Any] = {}
 
     def __call__(self, **properties: Any) -> Any:
         key = frozenset(properties.items())
         if key not in self._made:
-            self._made[key] = self._book.add_format({"valign": "top"} | properties)
+            self._made[key] = self.book.add_format({"valign": "top"} | properties)
         return self._made[key]
 
 
 class Worksheet:
-    """Its columns widen to what they hold, unless it is made a form."""
+    """Its columns widen to what they hold, unless it is made a form. `names` are those of the working's cells."""
 
-    def __init__(self, worksheet: Any, styles: Styles, document: Document) -> None:
-        self.worksheet, self.styles, self.row = worksheet, styles, 0
+    def __init__(self, worksheet: Any, styles: Styles, document: Document, names: Mapping[int, str]) -> None:
+        self.worksheet, self.book, self.styles, self.row = worksheet, styles.book, styles, 0
+        self._names = names
         self._widths: dict[int, int] = {}
         self._is_form = False
         self._lines = 1
@@ -84,6 +87,17 @@ class Worksheet:
             column += entry.span
         self._next_row()
 
+    def words(self, texts: Iterable[str]) -> None:
+        """Ends a row with a text in each column, on one line."""
+        for column, text in enumerate(texts):
+            if text:
+                self._write_text(column, text, self.styles(num_format="@" if len(text) < 256 else "General"))
+        self._next_row()
+
+    def formula(self, column: int, formula: str, answer: float | str, style: Any) -> None:
+        """The `answer` is stored with it, for readers that do not calculate."""
+        self.worksheet.write_formula(self.row, column, f"={formula}", style, answer)
+
     def picture(self, picture: Picture, most_pixels: tuple[int, int]) -> None:
         width, height = Image.open(io.BytesIO(picture.content)).size
         scale = min(most_pixels[0] / width, most_pixels[1] / height)
@@ -115,7 +129,11 @@ class Worksheet:
             self.worksheet.write_datetime(self.row, column, entry.value.replace(tzinfo=None), style)
         elif entry.value is not None:
             decimals = len(entry.text.partition(".")[2])
-            self.worksheet.write_number(self.row, column, entry.value, self.styles(num_format=f"{0:.{decimals}f}"))
+            style = self.styles(num_format=f"{0:.{decimals}f}")
+            if formula := entry.formula or (entry.step is not None and self._names.get(entry.step)):
+                self.formula(column, formula, entry.value, style)
+            else:
+                self.worksheet.write_number(self.row, column, entry.value, style)
         elif entry.status and entry.status != "pass":
             self._wrapped(column, span, text, {"bold": True, "font_color": RED if entry.status == "fail" else AMBER})
         elif text:

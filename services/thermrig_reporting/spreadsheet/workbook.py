@@ -21,11 +21,16 @@ from thermrig_reporting.document import (
     titled,
 )
 from thermrig_reporting.sections.inputs import inputs
-from thermrig_reporting.spreadsheet.readings import write_readings
-from thermrig_reporting.spreadsheet.sheet import BLUE, Styles, Worksheet
+from thermrig_reporting.spreadsheet import working
+from thermrig_reporting.spreadsheet.means import Means
+from thermrig_reporting.spreadsheet.readings import Listing
+from thermrig_reporting.spreadsheet.sheet import BLUE, RED, Styles, Worksheet
 from thermrig_reporting.temporary import temporary_folder
 
 _SHEET_NAME_LENGTH = 31
+_CHANGED = (
+    "CHANGED: the figures follow an altered input. The verdict, the words and each ± are still those of the test."
+)
 
 
 def as_workbook(document: Document, result: Result, dataset: Dataset | None) -> bytes:
@@ -36,28 +41,32 @@ def as_workbook(document: Document, result: Result, dataset: Dataset | None) -> 
     ):
         title, author = showable(document.title), showable(document.laboratory)
         book.set_properties({"title": title, "author": author, "created": document.dated})
-        writer = _Writer(book, document)
+        cells = working.Cells(result)
+        writer = _Writer(book, document, cells.names)
         writer.front_page()
         for section in (*document.sections, *([inputs(dataset)] if dataset else [])):
             writer.section(section)
         writer.ending()
-        if dataset and dataset.channels:
-            write_readings(writer.sheet("Readings"), result, dataset)
+        listing = Listing(result, dataset) if dataset and dataset.channels else None
+        if cells.names:
+            means = Means(dataset, listing, lambda: writer.sheet("Weights"))
+            working.write_working(writer.sheet(working.SHEET), result, cells, means.formula)
+        if listing:
+            listing.write(writer.sheet("Readings"))
     return stream.getvalue()
 
 
 class _Writer:
-    def __init__(self, book: Workbook, document: Document) -> None:
-        self._book, self._document, self._styles = book, document, Styles(book)
+    def __init__(self, book: Workbook, document: Document, names: dict[int, str]) -> None:
+        self._book, self._document, self._styles, self._names = book, document, Styles(book), names
         self._sheets: dict[str, Worksheet] = {}
         # Ours are kept from a standard's table of the same name; Excel keeps "History" for itself.
-        self._taken = {
-            name.casefold() for name in ("History", "Readings", "Inputs", *(each.sheet for each in document.sections))
-        }
+        ours = ("History", "Readings", "Inputs", "Weights", working.SHEET, *(each.sheet for each in document.sections))
+        self._taken = {name.casefold() for name in ours}
 
     def sheet(self, name: str) -> Worksheet:
         if name not in self._sheets:
-            self._sheets[name] = Worksheet(self._book.add_worksheet(name), self._styles, self._document)
+            self._sheets[name] = Worksheet(self._book.add_worksheet(name), self._styles, self._document, self._names)
         return self._sheets[name]
 
     def front_page(self) -> None:
@@ -70,6 +79,8 @@ class _Writer:
         sheet.line(document.laboratory, bold=True, font_size=13, font_color=BLUE)
         for lines in document.laboratory_lines:
             sheet.paragraph(lines)
+        if self._names:
+            sheet.formula(0, f'IF({working.CHANGED}>0,"{_CHANGED}","")', "", sheet.styles(bold=True, font_color=RED))
         sheet.row += 1
         sheet.paragraph(document.title, bold=True)
         sheet.paragraph(document.subtitle)
@@ -118,7 +129,7 @@ def _write(sheet: Worksheet, block: Block) -> None:
             _title(sheet, block.title)
             for label, text in block.lines:
                 sheet.entries((Entry(label), Entry(text)))
-        case Grid():
+        case Grid(pages_only=False):
             _grid(sheet, block)
         case Outcome():
             _outcome(sheet, block)

@@ -79,8 +79,9 @@
   block(below: 6pt, small(it.label))
   heavy(size: 15pt, it.figure.text)
   set text(size: 11pt)
-  if it.uncertainty.text != "" [ ± #it.uncertainty.text]
+  if it.uncertainty.value != none [ ± #it.uncertainty.text]
   [ #it.unit]
+  if it.uncertainty.value == none and it.uncertainty.text != "" { small[ (uncertainty #it.uncertainty.text)] }
 })
 
 #let outcome(it) = {
@@ -97,7 +98,57 @@
   grid(columns: (1fr,) * across, gutter: 10pt, align: bottom, ..it.headlines.map(headline))
 }
 
-#let setters = (Paragraph: paragraph, Facts: facts, Grid: tabular, Picture: picture, Outcome: outcome)
+#let signs = (
+  "+": $+$, "−": $-$, "×": $times$, "·": $dot$, ",": $,$, "…": $dots.c$,
+)
+#let maths((kind, ..parts)) = if kind == "mn" { parts.first() } else if kind == "mo" {
+  signs.at(parts.first()).body
+} else if kind == "mi" { symbol(parts.first()) } else if kind == "mtext" {
+  math.upright(math.class("normal", parts.first()))
+} else if kind == "fenced" {
+  if parts.first() == "|" { math.abs(maths(parts.at(1))) } else { $(#maths(parts.at(1)))$.body }
+} else {
+  let inner = parts.map(maths)
+  if kind == "mrow" { inner.join() } else if kind == "mfrac" { math.frac(..inner) } else if kind == "msqrt" {
+    math.sqrt(..inner)
+  } else if kind == "msub" { math.attach(inner.first(), b: inner.last()) } else {
+    math.attach(inner.first(), t: inner.last())
+  }
+}
+
+// The parts of an equation run on, and each starts a new line if it must. One that is wider than a line is made smaller.
+#let equation-width = 126mm
+#let calculation(it) = {
+  let parts = it.maths.enumerate().map(((index, part)) => context {
+    let body = if index == 0 { $display(#maths(part))$ } else { $display(= #maths(part))$ }
+    let width = measure(body).width
+    box(if width > equation-width { text(size: 0.98em * (equation-width / width), body) } else { body })
+  })
+  (
+    { set par(leading: 0.45em); text(size: 8.5pt, it.label); if it.reference != "" [ #box(small[(#it.reference)])] },
+    { parts.join([ ]); if it.method != "" [\ #small(it.method)] },
+  )
+}
+
+#let calculations(it) = {
+  subheading(it.title)
+  show math.equation: set text(
+    font: ("New Computer Modern Math", "Source Sans Pro", "DejaVu Sans"), top-edge: "bounds", bottom-edge: "bounds",
+  )
+  set par(leading: 0.6em)
+  set grid.cell(breakable: false)
+  grid(
+    columns: (1fr, equation-width),
+    inset: (x, _) => (y: 4pt, right: if x == 0 { 8pt } else { 0pt }),
+    align: horizon,
+    stroke: (top: 0.3pt + rule),
+    ..it.steps.map(calculation).flatten(),
+  )
+}
+
+#let setters = (
+  Paragraph: paragraph, Facts: facts, Grid: tabular, Picture: picture, Outcome: outcome, Calculations: calculations,
+)
 #let blocks(listed) = for it in listed { setters.at(it.block)(it) }
 
 #let name = report.heading + " " + report.identifier
@@ -166,14 +217,15 @@
 }
 #context if here().page() == 1 { colbreak(weak: true) }
 
+#let ending = {
+  if report.footnote != "" { block(small(report.footnote)) }
+  block(width: 100%, above: 16pt, stroke: (top: 1.2pt + accent), inset: 7pt, align(center, heavy(report.ending)))
+}
 #for (index, section) in report.sections.enumerate(start: 1) {
   let body = heading(section.title) + blocks(section.blocks)
-  if index < report.sections.len() { body } else {
-    // The end mark never stands alone on a page.
-    block(breakable: false, above: 20pt, {
-      body
-      if report.footnote != "" { block(small(report.footnote)) }
-      block(width: 100%, above: 16pt, stroke: (top: 1.2pt + accent), inset: 7pt, align(center, heavy(report.ending)))
-    })
-  }
+  // The end mark never stands alone on a page.
+  if section.appendix {
+    pagebreak(weak: true) + heading(section.title) + blocks(section.blocks.slice(0, -1))
+    block(sticky: true, blocks(section.blocks.slice(-1))) + ending
+  } else if index < report.sections.len() { body } else { block(breakable: false, above: 20pt, body + ending) }
 }

@@ -1,17 +1,32 @@
 """Wet bulb temperature by the ASHRAE psychrometric equations. Temperatures in °C, pressures in kPa."""
 
 from collections.abc import Callable
+from functools import partial
 
 import psychrolib
+
+from thermrig.engineering.traced import Lookup, looked_up
+
+_METHOD = "The ASHRAE psychrometric equations"
 
 
 def wet_bulb_from_humidity(*, dry_bulb: float, relative_humidity: float, pressure: float) -> float:
     """`relative_humidity` is in %."""
-    return _solve(psychrolib.GetTWetBulbFromRelHum, dry_bulb, relative_humidity / 100, pressure)
+    return _shown(
+        lambda dry, humidity, at: _solve(psychrolib.GetTWetBulbFromRelHum, dry, humidity / 100, at),
+        (dry_bulb, relative_humidity, pressure),
+        reaches=(4.0, 10.0, 5.0),
+    )
 
 
 def wet_bulb_from_dew_point(*, dry_bulb: float, dew_point: float, pressure: float) -> float:
-    return _solve(psychrolib.GetTWetBulbFromTDewPoint, dry_bulb, dew_point, pressure)
+    solve = partial(_solve, psychrolib.GetTWetBulbFromTDewPoint)
+    return _shown(solve, (dry_bulb, dew_point, pressure), reaches=(4.0, 4.0, 5.0))
+
+
+def _shown(solve: Callable[[float, float, float], float], air: tuple[float, ...], reaches: tuple[float, ...]) -> float:
+    lookup = Lookup(partial(map, solve), air, reaches)
+    return looked_up(solve(*map(float, air)), lookup, "tw", "Wet bulb", "°C", method=_METHOD)
 
 
 def _solve(

@@ -17,12 +17,18 @@ class Tolerance:
     """An input's error lies anywhere within ± `half_width`, in `unit`: a rectangular distribution.
 
     `source` says who set it, such as "Plan" or "Table 1". Without a half-width, the input is named as left out.
+
+    The rest is for `Budgets`, where the unit `%` means a part of the value, or of the `floor` if that is more. It acts
+    on the inputs that it is `of`, by default the one named as its key. One `of_method` is not an instrument's.
     """
 
     label: str
     half_width: float | None
     unit: str = ""
     source: str = ""
+    of: tuple[str, ...] = ()
+    floor: float = 0.0
+    of_method: bool = False
 
 
 Errors = Mapping[str, float]
@@ -78,5 +84,9 @@ def _expanded(combined: float, parts: list[tuple[Tolerance, float]], left_out: t
         if part > 1e-7 * combined
     )
     return Uncertainty(
-        expanded=COVERAGE_FACTOR * float(combined), coverage_factor=COVERAGE_FACTOR, budget=budget, left_out=left_out
+        expanded=COVERAGE_FACTOR * float(combined),
+        coverage_factor=COVERAGE_FACTOR,
+        budget=budget,
+        left_out=left_out,
+        known=bool(budget) or not left_out,
     )

@@ -2,27 +2,37 @@
 
 import seuif97
 
+from thermrig.engineering.traced import Lookup, looked_up
+
 _PRESSURE, _DENSITY, _SPECIFIC_HEAT, _VISCOSITY = 0, 2, 8, 24
+# In K: how far a spreadsheet may take a property from the tested temperature.
+_REACH = 5.0
 
 
 def density(temperature: float) -> float:
     """kg/m³."""
-    return _property(temperature, _DENSITY)
+    return _shown(temperature, _DENSITY, "ρw", "Density of water", "kg/m³")
 
 
 def specific_heat(temperature: float) -> float:
     """kJ/(kg·K)."""
-    return _property(temperature, _SPECIFIC_HEAT)
+    return _shown(temperature, _SPECIFIC_HEAT, "cpw", "Specific heat of water", "kJ/(kg·K)")
 
 
 def viscosity(temperature: float) -> float:
     """Pa·s."""
-    return _property(temperature, _VISCOSITY)
+    return _shown(temperature, _VISCOSITY, "μ", "Viscosity of water", "Pa·s")
 
 
 def saturation_pressure(temperature: float) -> float:
     """Pa."""
-    return _property(temperature, _PRESSURE) * 1e6
+    return _shown(temperature, _PRESSURE, "ps", "Saturation pressure of water", "Pa", 1e6)
+
+
+def _shown(temperature: float, which: int, symbol: str, label: str, unit: str, scale: float = 1.0) -> float:
+    lookup = Lookup(lambda many: (scale * _property(each, which) for each in many), (temperature,), (_REACH,))
+    method = "Steam tables (IAPWS-IF97), for saturated liquid"
+    return looked_up(scale * _property(temperature, which), lookup, symbol, label, unit, method=method)
 
 
 def _property(temperature: float, which: int) -> float:

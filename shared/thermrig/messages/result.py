@@ -1,5 +1,6 @@
 """The one record of a test that every output renders. Its numbers are unrounded."""
 
+import math
 from datetime import datetime
 from typing import Any, Literal, TypeAlias
 
@@ -8,17 +9,20 @@ from msgspec import UNSET, UnsetType
 from thermrig.messages.clock import Clock
 from thermrig.messages.codec import Message, Record
 from thermrig.messages.plan import Calibration, Deviation, DoubtAnswer, ReportDetails
+from thermrig.messages.working import Working
 
 Verdict: TypeAlias = Literal["pass", "rated", "fail", "invalid"]
 Status: TypeAlias = Literal["pass", "fail", "advisory", "not_checked"]
 Cell: TypeAlias = float | int | bool | str | None
+ContributionKind: TypeAlias = Literal["tolerance", "calibration", "resolution", "scatter", "method"]
 
 
 class Contribution(Record, frozen=True, kw_only=True):
     """One input's part in an uncertainty.
 
-    `tolerance` is a half-width in the input's `unit`, and `source` says who set it. `standard_uncertainty` is in
-    the figure's unit, and `share` is in % of the figure's variance.
+    `tolerance` is in the input's `unit`, and `source` says who set it. Divided by the `divisor`, it is the input's
+    standard uncertainty. `standard_uncertainty` is in the figure's unit, and `share` is in % of the figure's variance.
+    Without `degrees_of_freedom`, there are infinitely many.
     """
 
     label: str
@@ -27,19 +31,36 @@ class Contribution(Record, frozen=True, kw_only=True):
     source: str
     standard_uncertainty: float
     share: float
+    kind: ContributionKind = "tolerance"
+    divisor: float = math.sqrt(3)
+    degrees_of_freedom: float | None = None
 
 
 class Uncertainty(Record, frozen=True, kw_only=True):
-    """By the GUM. The `budget` starts with the largest contributor; `left_out` names inputs without a tolerance."""
+    """By the GUM. The `budget` starts with the largest contributor; `left_out` names inputs without a tolerance.
+
+    It is not `known` if no instrument has a tolerance or a certificate. `expanded` is then only a lower bound, and
+    is never shown. Without `degrees_of_freedom`, there are infinitely many.
+    """
 
     expanded: float
     coverage_factor: float = 2.0
     budget: tuple[Contribution, ...] = ()
     left_out: tuple[str, ...] = ()
+    degrees_of_freedom: float | None = None
+    known: bool = True
+
+    @property
+    def is_known(self) -> bool:
+        """Version 0.1.0 gave an unknown uncertainty as 0."""
+        return self.known and (self.expanded > 0 or not self.left_out)
 
 
 class Value(Record, frozen=True, kw_only=True):
-    """A figure. `decimals` is how people see it where no uncertainty decides that; a `headline` leads the report."""
+    """A figure. `decimals` is how people see it where no uncertainty decides that; a `headline` leads the report.
+
+    `equation` is its number in the standard. `step` is its place in the result's working, which a plugin does not set.
+    """
 
     value: float | int
     unit: str
@@ -49,13 +70,16 @@ class Value(Record, frozen=True, kw_only=True):
     decimals: int | None = None
     headline: bool = False
     uncertainty: Uncertainty | None = None
+    equation: str = ""
+    step: int | None = None
 
 
 class Check(Record, frozen=True, kw_only=True):
     """A failed `condition` makes the test invalid; a failed `requirement` fails the equipment.
 
     `message` says it all in words. `name`, `value`, the limits and `unit` are its parts, where it has them.
-    A `waived` condition is not met, and is `advisory` because the parties agreed to that.
+    A `waived` condition is not met, and is `advisory` because the parties agreed to that. `uncertainty` is the
+    value's expanded uncertainty, where that is known.
     """
 
     clause: str
@@ -69,6 +93,7 @@ class Check(Record, frozen=True, kw_only=True):
     upper: float | None = None
     unit: str = ""
     waived: bool = False
+    uncertainty: float | None = None
 
 
 class PeriodResult(Record, frozen=True, kw_only=True):
@@ -85,6 +110,7 @@ class Heading(Record, frozen=True, kw_only=True):
     label: str
     unit: str = ""
     decimals: int | None = None
+    symbol: str = ""
 
 
 class Table(Record, frozen=True, kw_only=True):
@@ -223,7 +249,8 @@ class Result(Message, frozen=True, kw_only=True):
 
     `periods_found_by` is the rule that found the periods, where the plan gave none. `rating_basis` is the plugin's own
     record for rating the item at a new duty, where its standard does that. `doubts` are the open ones, and
-    `unused_answers` are the plan's answers to doubts that do not arise.
+    `unused_answers` are the plan's answers to doubts that do not arise. `near_limits` name the results that are
+    nearer to a limit than their uncertainty.
     """
 
     standard: str
@@ -241,6 +268,7 @@ class Result(Message, frozen=True, kw_only=True):
     doubts: tuple[Doubt, ...] = ()
     answered_doubts: tuple[Doubt, ...] = ()
     unused_answers: tuple[DoubtAnswer, ...] = ()
+    near_limits: tuple[Note, ...] = ()
     tables: dict[str, Table] = {}
     charts: dict[str, Chart] = {}
     details: tuple[Detail, ...] = ()
@@ -252,5 +280,6 @@ class Result(Message, frozen=True, kw_only=True):
     report: ReportDetails = ReportDetails()
     clock: Clock = Clock()
     rating_basis: dict[str, Any] | UnsetType = UNSET
+    working: Working = Working()
     provenance: Provenance
     run_id: str | UnsetType = UNSET

@@ -66,10 +66,15 @@ class Series(Record, frozen=True, kw_only=True):
         inside = self.between(start, end)
         if len(inside) < 2:
             return float(inside.values[0]) if len(inside) else np.nan
-        weights = inside._held_weights(end) if self.on_change else inside._nearest_weights(start, end)
-        if weights is None or weights.sum() <= 0:
-            return float(inside.values.mean())
-        return float(np.average(inside.values, weights=weights))
+        weights = inside.weights(start, end)
+        return float(inside.values.mean() if weights is None else np.average(inside.values, weights=weights))
+
+    def weights(self, start: float, end: float) -> Floats | None:
+        """The time that each reading stands for, if all lie `between` these. None where they count alike."""
+        if len(self) < 2:
+            return None
+        weights = self._held_weights(end) if self.on_change else self._nearest_weights(start, end)
+        return None if weights is None or weights.sum() <= 0 else weights
 
     def longest_gap(self, start: float, end: float) -> float:
         """The longest time without a reading, counting to both ends. A value leaves no gap while it holds."""

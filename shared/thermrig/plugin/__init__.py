@@ -1,5 +1,7 @@
 """The plugin interface: all that a standard's plugin needs to import."""
 
+from thermrig.engineering.budgets import Budgets
+from thermrig.engineering.traced import given, named
 from thermrig.errors import InputError
 from thermrig.messages.clock import Clock
 from thermrig.messages.codec import Floats, Record
@@ -38,10 +40,11 @@ from thermrig.plugin.checks import (
 from thermrig.plugin.interface import Evaluation, NoSettings, Plugin, Settings
 from thermrig.plugin.live import LiveRules, Standing, Stretch
 from thermrig.plugin.period import Period
-from thermrig.plugin.rating import Rater, Rating
+from thermrig.plugin.rating import Rater, Rating, recalled
 from thermrig.plugin.rig_test import RigTest
 from thermrig.plugin.search import FoundPeriods, NoPeriodError, first_meeting, spans
 from thermrig.plugin.suspicions import Alternative, Margin, Suspicion, meter_against_flow, temperatures_apart
+from thermrig.plugin.traced_period import TracedPeriod, traced
 from thermrig.units import convert, split_amount
 from thermrig.wording.figures import digits_that_differ, figure_text, number, with_unit
 from thermrig.wording.sentences import in_words, listed, retold
@@ -51,6 +54,7 @@ __all__ = [
     "Alternative",
     "Axis",
     "Band",
+    "Budgets",
     "Cell",
     "Chart",
     "Check",
@@ -87,6 +91,7 @@ __all__ = [
     "TableColumn",
     "TableFile",
     "Trace",
+    "TracedPeriod",
     "Uncertainty",
     "Value",
     "When",
@@ -98,20 +103,24 @@ __all__ = [
     "digits_that_differ",
     "figure_text",
     "first_meeting",
+    "given",
     "holds",
     "in_period",
     "in_words",
     "key",
     "listed",
     "meter_against_flow",
+    "named",
     "no_more_than",
     "not_checked",
     "number",
+    "recalled",
     "recommended",
     "requirement",
     "retold",
     "spans",
     "split_amount",
     "temperatures_apart",
+    "traced",
     "with_unit",
 ]

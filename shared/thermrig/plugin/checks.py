@@ -5,6 +5,7 @@ from collections.abc import Iterable, Iterator
 
 from msgspec.structs import replace
 
+from thermrig.engineering.traced import Traced
 from thermrig.messages.result import Check
 from thermrig.wording.figures import comparison_text, digits_that_differ
 
@@ -35,7 +36,8 @@ def advisory(clause: str, name: str, finding: str) -> Check:
 
 
 def recommended(check: Check) -> Check:
-    """The standard only recommends this, so missing it is advisory."""
+    """The standard only recommends this, so missing it is advisory, and being near it is no news."""
+    check = replace(check, value=None if check.value is None else float(check.value))
     return replace(check, status="advisory") if check.status == "fail" else check
 
 
@@ -52,8 +54,13 @@ def no_more_than(value: float, limit: float) -> bool:
     return value <= limit or math.isclose(value, limit, rel_tol=1e-9, abs_tol=1e-12)
 
 
+def _kept(number: float) -> float:
+    """A float that still has its working."""
+    return number if isinstance(number, Traced) else float(number)
+
+
 def _compare(clause: str, name: str, value: float, lower: float | None, upper: float | None, unit: str) -> Check:
-    limits = [float(limit) for limit in (lower, upper) if limit is not None]
+    limits = [_kept(limit) for limit in (lower, upper) if limit is not None]
     if not all(map(math.isfinite, (value, *limits))):
         raise ArithmeticError(f"{name} is {value}, against {limits}")
     met = (lower is None or no_more_than(lower, value)) and (upper is None or no_more_than(value, upper))
@@ -63,7 +70,7 @@ def _compare(clause: str, name: str, value: float, lower: float | None, upper: f
         name=name,
         status="pass" if met else "fail",
         message=comparison_text(name, value, lower, upper, unit, digits),
-        value=float(value),
+        value=_kept(value),
         lower=None if lower is None else limits[0],
         upper=None if upper is None else limits[-1],
         unit=unit,

@@ -7,6 +7,7 @@ from typing import Any, Generic
 
 import msgspec
 
+from thermrig.engineering.budgets import Budgets
 from thermrig.messages.plugin_description import Declarable, PluginDescription, Quantity, TableFile
 from thermrig.messages.result import Chart, Check, Detail, Note, Table, Value
 from thermrig.plan.schema import schema_of
@@ -33,6 +34,9 @@ class Evaluation:
     `conclusion` is a sentence on what the figures show. `period_values` are by the period's name. `departures` say
     where the calculation leaves the printed standard. `rating_basis` is what the plugin's `rater` will need.
 
+    With `budgets`, a check's value gets its uncertainty, and page one names those that are nearer to a limit than that.
+    `near_limits` add to them, for a limit that is no check.
+
     The rest serves the search for doubts. `suspicions` are what the standard's physics shows; give a generator, as
     they are not wanted when the test is calculated again. `margins` name the figures to be watched. A headline
     without one is watched within its uncertainty, or else within 1 %. `unsteady` quantities do not hold steady in
@@ -51,6 +55,8 @@ class Evaluation:
     assumptions: Iterable[Note] = ()
     departures: Iterable[Note] = ()
     rating_basis: msgspec.Struct | None = None
+    budgets: Budgets | None = None
+    near_limits: Iterable[Note] = ()
     suspicions: Iterable[Suspicion] = ()
     margins: Iterable[Margin] = ()
     unsteady: Collection[Quantity] = ()

@@ -22,12 +22,14 @@ SettingsT = TypeVar("SettingsT")
 class RigTest(Generic[SettingsT, PeriodSettingsT]):
     """`settings` are the plan's own tables for this standard. `periods` are in order of time.
 
-    Each `with_` method gives a changed copy, to be the `Alternative` of a suspicion.
+    Each `with_` method gives a changed copy, to be the `Alternative` of a suspicion. Such a trial is not
+    `for_report`: only its figures and checks count, so a plugin may leave out the working and the budgets.
     """
 
     _dataset: Dataset
     settings: SettingsT
     periods: tuple[Period[PeriodSettingsT], ...]
+    for_report: bool = False
 
     @property
     def clock(self) -> Clock:

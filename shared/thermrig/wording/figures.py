@@ -13,6 +13,7 @@ STATUS_WORDS: dict[Status, str] = {
     "advisory": "Advisory",
     "not_checked": "Not checked",
 }
+NOT_KNOWN = "not known"
 
 
 def number(value: float, decimals: int | None = None, *, digits: int = 4) -> str:
@@ -33,7 +34,7 @@ def rounded(figure: Value) -> tuple[str, str | None]:
 
     One that leaves inputs out may be far too small, so it earns the value no more than its own decimals.
     """
-    if figure.uncertainty is None or figure.uncertainty.expanded <= 0:
+    if figure.uncertainty is None or figure.uncertainty.expanded <= 0 or not figure.uncertainty.is_known:
         return number(figure.value, figure.decimals), None
     uncertainty = figure.uncertainty.expanded
     place = _place_of_second_digit(uncertainty)
@@ -46,8 +47,14 @@ def rounded(figure: Value) -> tuple[str, str | None]:
 
 def left_out_text(figures: Iterable[Value]) -> str:
     """Says which inputs these figures' uncertainty leaves out. Empty if it is whole."""
-    names = dict.fromkeys(name for each in figures if each.uncertainty for name in each.uncertainty.left_out)
-    return f"The uncertainty is partial. Left out, for want of a tolerance: {listed(names)}." if names else ""
+    spreads = [each.uncertainty for each in figures if each.uncertainty]
+    if not any(each.left_out for each in spreads):
+        return ""
+    names = listed(dict.fromkeys(name for each in spreads for name in each.left_out))
+    if not any(each.is_known for each in spreads):
+        return f"The uncertainty is {NOT_KNOWN}. No tolerance is given for the {names}."
+    unknown = "" if all(each.is_known for each in spreads) else f" Where no ± is shown, it is {NOT_KNOWN}."
+    return f"The uncertainty is partial. Left out, for want of a tolerance: {names}.{unknown}"
 
 
 def two_digits(uncertainty: float) -> str:

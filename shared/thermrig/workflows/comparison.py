@@ -176,7 +176,7 @@ def _figures(values: Mapping[str, Value], key: str, where: str) -> Iterator[_Ite
         # As a report prints it, so that an amendment quotes the old report.
         decimals = len(rounded(figure)[0].partition(".")[2]) if figure.uncertainty else figure.decimals
         yield _Item("figure", f"{key}.{name}", label, figure.value, figure.unit, decimals, headline=figure.headline)
-        if spread := figure.uncertainty:
+        if (spread := figure.uncertainty) and spread.is_known:
             where_it_is, words = f"{key}.{name}.uncertainty", f"{label}, expanded uncertainty"
             yield _Item(
                 "uncertainty", where_it_is, words, spread.expanded, figure.unit, decimals, spread.coverage_factor
@@ -220,9 +220,13 @@ def _described(result: Result) -> Iterator[tuple[str, str, str | None, object]]:
 
 
 def _notes(result: Result) -> Iterator[tuple[str, str, str, object]]:
-    for word, notes in (("Assumption", result.assumptions), ("Departure", result.departures)):
+    for word, notes in (
+        ("Assumption", result.assumptions),
+        ("Departure", result.departures),
+        ("Near limit", result.near_limits),
+    ):
         for note in notes:
-            yield f"{word.lower()}s.{note.text}", f"{word} {note.clause}".strip(), note.text, note
+            yield f"{word.lower().replace(' ', '_')}s.{note.text}", f"{word} {note.clause}".strip(), note.text, note
     for doubt in (*result.doubts, *result.answered_doubts):
         yield (
             f"doubts.{doubt.id}.message",
@@ -277,5 +281,7 @@ def _illustrations(result: Result) -> Iterator[tuple[str, str, str, object]]:
                 yield f"{key}.{name}.uncertainty.budget", label, f"{size} inputs", figure.uncertainty
     for name, table in result.tables.items():
         yield f"tables.{name}.note", f"{table.title}, note", table.note, None
+    steps = [msgspec.structs.replace(step, responses=()) for step in result.working.steps]
+    yield "working", "The working", f"{len(steps)} steps" if steps else "", steps
     for name, chart in result.charts.items():
         yield f"charts.{name}", f"Chart “{chart.title}”", f"{sum(len(trace.x) for trace in chart.traces)} points", chart

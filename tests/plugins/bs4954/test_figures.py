@@ -67,7 +67,7 @@ def test_heat_and_corrected_pressure_drop(run, unit, inlet, outlet, heat, kw):
     # IAPWS-IF97 and IAPWS-95 differ by 0.05 % in cp.
     assert figure(result, "heat") == pytest.approx(heat, rel=6e-4)
     assert figure(result, "corrected_pressure_drop") == pytest.approx(5000 / kw, rel=2e-4)
-    assert "lacks figure 13" in notes(result)
+    assert "not read from figure 13" in notes(result)
 
 
 def test_the_head_between_the_tappings_and_the_plans_kw(run):

@@ -6,6 +6,7 @@ from hypothesis import Phase, given, settings
 from hypothesis import strategies as st
 
 from tests.plugins.bs4954.bench import AIR, chamber, duty, five, leakage, simplified, trial
+from tests.plugins.outcomes import expanded_from_tolerances
 
 # By the end of a quantity's name, with the first match winning: another unit, its factor and its offset.
 OTHER_UNITS = {
@@ -20,7 +21,11 @@ COLUMNS = sorted({name for run in RUNS for name in run} - {"test", "minutes"})
 
 def figures(result):
     values = [*result.values.values(), *(each for period in result.periods for each in period.values.values())]
-    return [result.verdict == "rated", *(each.value for each in values), *result.tables["ratings"].rows[0].values()]
+    # A converted log has more digits, and so a finer resolution.
+    rating = result.tables["ratings"].rows[0] | {
+        "heat_uncertainty": expanded_from_tolerances(result.values["rating_1"].uncertainty)
+    }
+    return [result.verdict == "rated", *(each.value for each in values), *rating.values()]
 
 
 def in_other_units(name, cells):

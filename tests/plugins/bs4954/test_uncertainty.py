@@ -5,7 +5,7 @@ from math import hypot, sqrt
 import pytest
 
 from tests.plugins.bs4954.bench import AIR, chamber, duty, five, leakage, simplified, thermal, true_heat
-from tests.plugins.outcomes import column
+from tests.plugins.outcomes import column, expanded_from_tolerances, from_tolerances
 
 EXPAND = 2 / sqrt(3)
 EXACT = dict.fromkeys(
@@ -35,15 +35,17 @@ def test_a_rating_feels_a_meters_error_in_the_heat_and_in_the_flow(run):
     result = run(*simplified(), instruments=instruments, ratings=[duty(0.352, 0.036, 23.1)])
     # Q goes with m^0.45·V^0.4: a high water meter raises Q by its error, and lowers the rating by 0.45 of it.
     part = EXPAND * hypot(0.02 * (1 - 0.45), 0.03 * 0.4)
-    assert column(result, "ratings", "heat_uncertainty") == [pytest.approx(part * true_heat(0.352, 0.036, 23.1))]
+    rating = result.values["rating_1"].uncertainty
+    assert expanded_from_tolerances(rating) == pytest.approx(part * true_heat(0.352, 0.036, 23.1))
+    assert column(result, "ratings", "heat_uncertainty") == [rating.expanded]
     basic = result.values["basic_rating"].uncertainty
-    assert basic.expanded == pytest.approx(part * true_heat(0.25, 0.06, 15))
-    assert [each.label for each in basic.budget] == ["Primary air meter", "Water meter"]
+    assert expanded_from_tolerances(basic) == pytest.approx(part * true_heat(0.25, 0.06, 15))
+    assert list(from_tolerances(basic)) == ["Primary air meter", "Water meter"]
 
 
 def test_the_induction_ratio_rests_on_both_air_meters(run):
     result = run(*simplified(), *map(chamber, AIR), instruments=EXACT | {"chamber_flow": 2, "primary_flow": 1})
-    assert result.values["middle_induction_ratio"].uncertainty.expanded == pytest.approx(
+    assert expanded_from_tolerances(result.values["middle_induction_ratio"].uncertainty) == pytest.approx(
         EXPAND * 3.5 * hypot(0.02, 0.01), rel=1e-3
     )
 

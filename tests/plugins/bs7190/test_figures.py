@@ -4,7 +4,7 @@ import GTC
 import pytest
 
 from tests.plugins.bs7190.boilers import counting, figures, statuses
-from tests.plugins.outcomes import failed, notes, value
+from tests.plugins.outcomes import expanded_from_tolerances, failed, from_tolerances, notes, value
 from thermrig_bs7190 import equations
 from thermrig_bs7190.fuels import TYPICAL
 
@@ -236,9 +236,9 @@ def test_the_budget_agrees_with_gtc(gas):
     efficiency = 100 * (water * 4.2 * (t2 - t3) / time + l9) / supplied
     # The same instruments serve both periods, so their mean is no better than one.
     uncertainty = result.values["efficiency_gross"].uncertainty
-    assert uncertainty.expanded == pytest.approx(2 * efficiency.u, rel=1e-6)
+    assert expanded_from_tolerances(uncertainty) == pytest.approx(2 * efficiency.u, rel=1e-6)
     assert_figures(result, efficiency_uncertainty_gross=2 * efficiency.u, efficiency_uncertainty=2 * efficiency.u / 0.9)
-    budget = {each.label: each.standard_uncertainty for each in uncertainty.budget}
+    budget = from_tolerances(uncertainty)
     assert budget == pytest.approx({label: GTC.component(efficiency, each) for label, each in inputs.items()}, rel=1e-4)
     assert (uncertainty.budget[0].label, uncertainty.left_out) == ("Fuel", ())
 
@@ -246,4 +246,4 @@ def test_the_budget_agrees_with_gtc(gas):
 def test_an_input_without_a_tolerance_is_named(gas):
     uncertainty = gas.with_plan(rig={"heat_loss": 1}).evaluate().values["efficiency_net"].uncertainty
     assert set(uncertainty.left_out) == {"Calorific value", "Gas temperature", "Heat loss of the rig"}
-    assert {each.source for each in uncertainty.budget} == {"Table 1"}
+    assert {each.source for each in uncertainty.budget} == {"Table 1", "Readings"}

@@ -84,7 +84,7 @@ def test_a_guaranteed_head_that_was_not_measured_makes_the_test_invalid(tower):
     result = tower.with_plan(guarantee={"pump_head": 60}).evaluate()
     statuses = {each.clause: each.status for each in result.checks if each.name.startswith("Pumping head")}
     assert (result.verdict, statuses) == ("invalid", {"4.1": "not_checked", "5.1.1": "fail"})
-    assert result.conclusion.endswith("The pumping head was not measured.")
+    assert "The pumping head was not measured." in result.conclusion
 
 
 def test_the_mean_is_over_the_readings_of_all_periods(tower):

@@ -84,7 +84,7 @@ def test_the_pumps_warming(tower, coefficient, warming):
     keys = {"pump_efficiency": 0.75, "pump_heat_coefficient": coefficient}  # 300 kPa × 0.25 / 0.75 = 100 kPa
     result = tower.with_plan(constants={"pump_pressure": 300}, tower=keys).evaluate()
     assert value(result, "mean_deviation") == pytest.approx(-warming)
-    assert ("prints 0.00239" in notes(result)) == (coefficient is None)
+    assert ("uses 0.000239 K/kPa" in notes(result)) == (coefficient is None)
 
 
 def test_makeup_and_blowdown_follow_the_pump_and_set_the_range(tower):

@@ -4,7 +4,7 @@ import cantera
 import GTC
 import pytest
 
-from tests.plugins.outcomes import notes, value
+from tests.plugins.outcomes import expanded_from_tolerances, from_tolerances, notes, value
 from tests.plugins.trial import period
 
 ANALYSIS = {"net_cv": 35.1, "gross_cv": 38.9, "co2_volume": 1.04}
@@ -147,8 +147,8 @@ def test_the_budgets_agree_with_gtc(fire):
         ("efficiency_net", efficiency, "CO2 in the flue"),
     ):
         uncertainty = result.values[name].uncertainty
-        assert uncertainty.expanded == pytest.approx(2 * GTC.uncertainty(expected), rel=1e-6)
-        assert (uncertainty.budget[0].label, uncertainty.left_out) == (largest, ())
+        assert expanded_from_tolerances(uncertainty) == pytest.approx(2 * GTC.uncertainty(expected), rel=1e-6)
+        assert (next(iter(from_tolerances(uncertainty))), uncertainty.left_out) == (largest, ())
 
 
 def test_a_tolerance_is_the_plans_or_the_specifications_or_is_named_as_left_out(fire):
@@ -156,7 +156,7 @@ def test_a_tolerance_is_the_plans_or_the_specifications_or_is_named_as_left_out(
     spillage, efficiency = values["spillage"].uncertainty, values["efficiency_net"].uncertainty
     assert spillage.expanded == pytest.approx(0.003266, abs=1e-6)  # 2 × 0.002 × √(2/3)
     assert {part.source for part in spillage.budget} == {"Clause 4.2.2"}
-    assert [part.label for part in efficiency.budget] == ["CO2 in the flue"]
+    assert list(from_tolerances(efficiency)) == ["CO2 in the flue"]
     assert set(efficiency.left_out) == {
         "Flue temperature",
         "Combustion air temperature",

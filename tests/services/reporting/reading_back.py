@@ -49,6 +49,11 @@ class Report:
 
     @cached_property
     def book(self):
+        return openpyxl.load_workbook(io.BytesIO(self.files["report.xlsx"]), data_only=True)
+
+    @cached_property
+    def formulas(self):
+        """The workbook again, with each formula in place of its answer."""
         return openpyxl.load_workbook(io.BytesIO(self.files["report.xlsx"]))
 
     @cached_property

@@ -142,7 +142,7 @@ def test_of_many_budgets_only_the_tests_own_are_printed(long_and_invalid):
 def test_an_uncertainty_without_any_tolerance_is_not_shown_as_zero():
     figure = replace(efficiency(51.64, 1), decimals=1, uncertainty=Uncertainty(expanded=0, left_out=("Meter", "Clock")))
     report = report_of(values={"efficiency": figure}, periods=0)
-    assert report.page_says(0, "Efficiency 51.6 % Where no ± is shown, the uncertainty was not evaluated.")
+    assert report.page_says(0, "Efficiency 51.6 % (uncertainty not known)")
     assert report.says("no tolerance was given for these inputs Efficiency Meter, Clock")
     assert not report.formats_with("Combined standard uncertainty")
 

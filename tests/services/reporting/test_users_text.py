@@ -33,7 +33,8 @@ def test_it_appears_literally(text):
     assert report.texts["html"].count(squeezed(text)) >= 12
     assert report.texts["xlsx"].count(squeezed(text)) >= 9
     assert "script" not in {tag for tag, _ in report.html.tags}
-    assert not any(cell.data_type == "f" or cell.hyperlink for sheet in report.book for row in sheet for cell in row)
+    cells = [cell for sheet in report.formulas for row in sheet for cell in row]
+    assert not any(cell.data_type == "f" or cell.hyperlink for cell in cells)
 
 
 def test_a_character_that_no_font_has_is_spelt_out_in_the_pdf_and_kept_elsewhere():

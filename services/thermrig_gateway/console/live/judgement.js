@@ -29,7 +29,7 @@ export function judgement({ progress, objection, readings, phase }) {
       "div.judgement",
       checks.length > 0 && card("Conditions", h("ul.bare.conditions", checks.map(line))),
       leading.length > 0 &&
-        card("So far", h("div.tiles", leading.map(figureTile)), h("p.help", "A guide only. The run gives the result.")),
+        card("So far", h("div.tiles", leading.map((each) => figureTile(each))), h("p.help", "A guide only. The run gives the result.")),
     ),
   ];
 }

@@ -33,11 +33,13 @@ function outcome(run, result) {
   const doubted = result.doubts.length ? "Subject to the doubts: " : "";
   const conclusion = (result.verdict === "invalid" ? "For information only. " : doubted) + result.conclusion;
   const figures = headlines(result);
+  const tiles = figures.map((figure) => figureTile(figure, run.run_id));
   return card(
     null,
     h(`div.verdict.${tone}`, h("strong", word), h("div", h("p", h("b", meaning)), h("p", conclusion))),
-    figures.length > 0 && h("div.tiles", figures.map(figureTile)),
+    figures.length > 0 && h("div.tiles", tiles),
     uncertaintyNote(figures),
+    result.near_limits.map(({ clause, text }) => h("p", h("b", `Near a limit (${clause}). `), text)),
   );
 }
 

@@ -9,9 +9,18 @@ export function number(value, decimals = null, digits = 4) {
 /** The value and its expanded uncertainty: that to two digits, and the value to the same place (GUM 7.2.6). */
 export function rounded(figure) {
   const expanded = figure.uncertainty?.expanded;
-  if (!(expanded > 0)) return [number(figure.value, figure.decimals), null];
+  if (!(expanded > 0) || isNotKnown(figure)) return [number(figure.value, figure.decimals), null];
   const place = decimalsFor(Number(expanded.toExponential(1)), 2);
+  const own = figure.decimals ?? Math.max(decimalsFor(figure.value, 4), 0);
+  if (figure.uncertainty.left_out.length && own < place) {
+    // One that leaves inputs out may be far too small, so it earns no more decimals. Upwards, so that it is never zero.
+    return [number(figure.value, own), number(Math.ceil(Number((expanded * 10 ** own).toPrecision(12))) / 10 ** own, own)];
+  }
   return [number(figure.value, place), number(expanded, place)];
+}
+
+export function isNotKnown({ uncertainty }) {
+  return Boolean(uncertainty) && (!uncertainty.known || (!(uncertainty.expanded > 0) && uncertainty.left_out.length > 0));
 }
 
 export function withUnit(text, unit) {

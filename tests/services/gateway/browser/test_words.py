@@ -32,7 +32,12 @@ def test_figures_times_and_verdicts_read_as_in_the_report(console):
         Value(value=amount, unit="", label="", decimals=decimals, uncertainty=uncertainty)
         for amount in amounts
         for decimals in (None, 0, 2)
-        for uncertainty in (None, Uncertainty(expanded=abs(chance.choice(amounts))))
+        for spread in [abs(chance.choice(amounts))]
+        for uncertainty in (
+            None,
+            Uncertainty(expanded=spread),
+            Uncertainty(expanded=spread, left_out=("Meter",), known=chance.random() < 0.8),
+        )
     ]
     shown = called(console, "words/figures.js", "rounded", [[each] for each in values])
     assert shown == [list(figures.rounded(each)) for each in values]
