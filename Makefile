@@ -2,9 +2,9 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 OTHER_SERVERS := tests/support/other_servers
-BENCHMARKS := reading reports ingest live stack run_list
+BENCHMARKS := reading doubts reports ingest live stack run_list
 
-.PHONY: bench demo docs faults image-demo test lint lint-js format
+.PHONY: bench demo docs faults spoilt image-demo test lint lint-js format
 
 demo: .venv/installed
 	$(BIN)/thermrig demo
@@ -20,6 +20,9 @@ bench: .venv/installed-dev
 
 faults: .venv/installed-dev
 	$(BIN)/python -m tests.faults $(if $(SEED),--seed $(SEED)) $(if $(FAULTS),--faults $(FAULTS))
+
+spoilt: .venv/installed-dev
+	$(BIN)/python -m tests.spoiling
 
 image-demo: .venv/installed-dev
 	deploy/image-demo

@@ -47,7 +47,7 @@ def windy_times(wind: Series) -> Floats:
     later = np.searchsorted(wind.times, wind.times[over] + _A_SPELL_OF_WIND)
     earlier = np.searchsorted(wind.times, wind.times[over] - _A_SPELL_OF_WIND, side="right")
     ahead, behind = (sums[later] - sums[over]) / (later - over), (sums[over + 1] - sums[earlier]) / (over + 1 - earlier)
-    return wind.times[over[np.maximum(ahead, behind) > MOST_WIND * (1 + 1e-9)]]
+    return np.asarray(wind.times[over[np.maximum(ahead, behind) > MOST_WIND * (1 + 1e-9)]])
 
 
 def gustiest_hour(wind: Series) -> tuple[int, float]:

@@ -83,9 +83,10 @@ class _Update:
         span = Span(name=stretch.name, start=start, end=watching.now, settings=given_keys(stretch.settings))
         dataset = replace(watching.dataset, periods=(span,))
         found = live_doubts(dataset, rig_test(dataset, self.plugin), self.plugin.quantities, self.rules)
-        # A coarse meter needs a whole period to count enough steps.
-        whole = watching.now - start >= stretch.duration
-        fresh = (each for each in found if whole or not each.id.startswith("resolution:"))
+        # More time may still cure these: a coarse meter needs a whole period, and a rig settles during the lead.
+        too_early = ("resolution:",) * (watching.now - start < stretch.duration)
+        too_early += ("drift:", "rate:") * (start < judged.since + stretch.lead)
+        fresh = (each for each in found if not each.id.startswith(too_early))
         return (*(each for each in kept if each.period != stretch.name), *fresh)
 
     def _closest(self, stretches: list[Stretch[Any]]) -> _Judged:

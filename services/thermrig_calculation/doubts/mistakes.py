@@ -55,8 +55,8 @@ def unusual_values(evidence: Evidence) -> Iterator[Suspicion]:
 def _made_usual(evidence: Evidence, quantity: Quantity, low: float, high: float) -> Iterator[Alternative]:
     yield from (slips := list(mended(evidence, [quantity])))
     if not slips:
-        clipped = _Slip("", lambda values: np.clip(values, low, high))
-        yield Alternative("At the nearest usual value", _with_slip(evidence, quantity, clipped))
+        usual = _Slip("", lambda values: np.where((values < low) | (values > high), (low + high) / 2, values))
+        yield Alternative("In the middle of that range", _with_slip(evidence, quantity, usual), verdict="none")
 
 
 def _slips(evidence: Evidence, period: Period[Any], quantity: Quantity) -> Iterator[_Slip]:

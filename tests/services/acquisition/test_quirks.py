@@ -145,8 +145,10 @@ def test_a_unit_in_a_heading(heading, unit):
 
 def test_mega_is_not_milli_and_a_unit_of_several_meanings_is_refused():
     assert [units.symbol(each) for each in ("MW", "mW", "MPA", "mPa", "mJ/kg")] == ["MW", "mW", "MPa", "mPa", "mJ/kg"]
-    with pytest.raises(InputError, match="more than one meaning"):
-        units.convert(1.0, "MBtu/h", "kW")
+    for unit, wanted in (("MBtu/h", "kW"), ("mt/h", "kg/s"), ("kcal/kg", "kJ/kg"), ("cal/g", "kJ/kg")):
+        with pytest.raises(InputError, match="more than one meaning"):
+            units.convert(1.0, unit, wanted)
+    assert [units.convert(1.0, f"kcal_{kind}/kg", "kJ/kg") for kind in ("it", "th")] == pytest.approx([4.1868, 4.184])
 
 
 @pytest.mark.parametrize(
