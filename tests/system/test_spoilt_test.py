@@ -36,7 +36,9 @@ async def test_a_comparison_names_the_issued_reports_that_a_version_would_doubt(
         return asyncio.to_thread(thermrig, *arguments, *nats_server.flags)
 
     async with stages_of(lab, "gasfire"):
-        run = await lab.runs.get((await command("submit", spoilt_fire(tmp_path), "--json")).json["run_id"])
+        submitted = await command("submit", spoilt_fire(tmp_path), "--json")
+        assert submitted.status == 3, submitted.err
+        run = await lab.runs.get(submitted.json["run_id"])
         result = await lab.result_of(run)
         # As an earlier version would have left it: without doubts, issued, and then amended.
         earlier = {"result": await lab.blobs.put(to_json(replace(result, doubts=()))), "caveats": None}

@@ -44,13 +44,13 @@ async def uses_of(
     """The runs with a period between those days, both included. The latest test is first."""
     runs, uses = [run for run in await lab.runs.all() if run.result], list[InstrumentUse]()
     for first in range(0, len(runs), _AT_ONCE):
-        found = await asyncio.gather(*(_use_in(lab, run, instrument) for run in runs[first : first + _AT_ONCE]))
+        found = await asyncio.gather(*(use_in(lab, run, instrument) for run in runs[first : first + _AT_ONCE]))
         uses += filter(None, found)
     within = (each for each in uses if each.last_day >= (since or date.min) and each.first_day <= (until or date.max))
     return sorted(within, key=lambda each: each.last_day, reverse=True)
 
 
-async def _use_in(lab: Lab, run: Run, instrument: Instrument) -> InstrumentUse | None:
+async def use_in(lab: Lab, run: Run, instrument: Instrument) -> InstrumentUse | None:
     names = {folded(instrument.id), folded(instrument.serial_number)}
     quantities = {quantity for quantity, name in await _named_in(lab, run) if name in names}
     if not quantities:

@@ -1,6 +1,6 @@
-"""What in a result needs an approver's judgement. It is read from the result alone, so it holds for any plugin."""
+"""What in a result needs an approver's judgement. It uses only what every plugin's result has."""
 
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from typing import Literal, TypeAlias, get_args
 
 from thermrig.messages.codec import Record
@@ -12,6 +12,7 @@ Kind: TypeAlias = Literal[
     "open doubt", "not met", "answered doubt", "waived", "excluded", "calibration", "not checked", "faulty readings"
 ]
 KINDS: tuple[Kind, ...] = get_args(Kind)
+_FAILED = "The register now shows that this instrument failed the calibration before or after the test"
 
 
 class Point(Record, frozen=True, kw_only=True):
@@ -23,8 +24,9 @@ class Point(Record, frozen=True, kw_only=True):
     reason: str = ""
 
 
-def points_of(result: Result) -> list[Point]:
+def points_of(result: Result, suspect_instruments: Iterable[str] = ()) -> list[Point]:
     points = [
+        *(Point(kind="calibration", where=name, text=_FAILED) for name in suspect_instruments),
         *(Point(kind="open doubt", where=each.id, text=each.message) for each in result.doubts),
         *(
             Point(kind="answered doubt", where=each.id, text=each.message, reason=each.reason or "")

@@ -1,12 +1,16 @@
+from datetime import date
+
 import pytest
 from msgspec.structs import replace
 
 from tests.support import kettle
 from tests.support.stored_runs import ENGINEER, MANAGER, reporting, stored_run
 from thermrig.errors import InputError, UnavailableError
+from thermrig.messages.plan import DatedCalibration, Instrument
 from thermrig.messages.result import Check, Doubt, Finding
 from thermrig.workflows import issuing
 from thermrig.workflows.archives.transfer import export_run, import_run
+from thermrig.workflows.equipment.instruments import revise_instrument
 from thermrig.workflows.history import steps
 from thermrig.workflows.review.points import points_of
 from thermrig.workflows.review.queue import review_queue
@@ -62,6 +66,18 @@ def test_the_most_pressing_points_come_first_and_what_cannot_matter_is_left_out(
         ("waived", "4 (A, B)", ""),
         ("faulty readings", "Flow", ""),
     ]
+
+
+async def test_an_instrument_that_fails_while_the_run_waits_brings_it_forward(lab):
+    plan = kettle.plan('[channels]\ntemperature = { calibration = { offset = 0, instrument = "PT-7" } }')
+    plain, relying = await stored_run(lab), await stored_run(lab, plan)
+    for run in (plain, relying):
+        await send_for_review(lab, run, by=ENGINEER)
+    assert await queued(lab) == [(plain.id, "waiting"), (relying.id, "waiting")]
+    failed = Instrument(id="PT-7", calibrations=(DatedCalibration(calibrated=date(2026, 3, 9), failed=True),))
+    await revise_instrument(lab, "PT-7", lambda _: failed, by=MANAGER)
+    first, second = await review_queue(lab)
+    assert (first.run_id, first.points[0].where, first.points[1:]) == (relying.id, "PT-7", second.points)
 
 
 async def test_a_run_is_returned_mended_and_issued_and_each_step_is_kept(lab, other_lab, tmp_path):
