@@ -23,7 +23,10 @@ from thermrig_acquisition.acquire import acquire
 from thermrig_calculation.calculate import calculate, rig_test
 from thermrig_validation.validate import validate
 
-TEMPERATURE = Quantity(name="temperature", label="Temperature", unit="°C", plausible=(-10, 150), required=True)
+# A kettle heats up during a sound test, so a rise is no doubt.
+TEMPERATURE = Quantity(
+    name="temperature", label="Temperature", unit="°C", plausible=(-10, 150), required=True, wander=15.0
+)
 POWER = Quantity(name="power", label="Power", unit="kW", combine="sum")
 METER = Quantity(name="meter", label="Meter", unit="m³", other_units=("kg",), totaliser=True)
 LID = Declarable(clause="2.1", statement="The lid is closed")

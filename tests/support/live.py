@@ -54,9 +54,9 @@ class Replay:
 
 
 @asynccontextmanager
-async def stages_of(lab, standard):
-    """All that a live test needs but the live service itself."""
+async def stages_of(lab, standard, cases=()):
+    """All that a live test needs but the live service itself. With reference `cases`, the plugin becomes active."""
     async with AsyncExitStack() as running:
-        for work in (acquisition.serve, validation.STAGE.serve, Worker(load_plugin(standard)).serve):
+        for work in (acquisition.serve, validation.STAGE.serve, Worker(load_plugin(standard), cases).serve):
             await running.enter_async_context(serving(lab, work))
         yield

@@ -9,6 +9,7 @@ from tests.support.doubts import spoilt_fire
 from tests.support.live import stages_of
 from tests.support.processes import thermrig
 from thermrig.messages.codec import to_json
+from thermrig_calculation.installed import reference_cases
 
 
 def test_a_doubt_exits_3_and_stops_the_report_until_the_plan_answers_it(stack, tmp_path):
@@ -35,7 +36,7 @@ async def test_a_comparison_names_the_issued_reports_that_a_version_would_doubt(
     def command(*arguments):
         return asyncio.to_thread(thermrig, *arguments, *nats_server.flags)
 
-    async with stages_of(lab, "gasfire"):
+    async with stages_of(lab, "gasfire", reference_cases("gasfire")[:1]):
         submitted = await command("submit", spoilt_fire(tmp_path), "--json")
         assert submitted.status == 3, submitted.err
         run = await lab.runs.get(submitted.json["run_id"])

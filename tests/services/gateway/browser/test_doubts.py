@@ -53,13 +53,12 @@ def test_an_answer_counts_once_and_needs_an_open_doubt(api, tmp_path):
 
 def test_a_live_test_shows_its_doubts(console, api):
     fire = Replay("gasfire", "natural-gas", rig=f"Fire rig {secrets.token_hex(3)}")
-    minutes = (fire.times - fire.times[0]) / 60
-    fire.columns["flue_temperature"][(minutes >= 63) & (minutes <= 65)] = 0
+    fire.columns["air_temperature"] = fire.columns["air_temperature"] * 1.8 + 32
     push(api, fire, 0, 68)
     test = api.post("/live", json={"toml": fire.plan.text()}).raise_for_status().json()
     try:
         console.go(f"live/{test['id']}")
-        expect(console.page.locator(".doubts")).to_contain_text("flue")
+        expect(console.page.locator(".doubts")).to_contain_text("°F")
         expect(console.page.locator(".doubts")).to_contain_text("What to do")
     finally:
         api.post(f"/live/{test['id']}/end")
