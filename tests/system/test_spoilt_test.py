@@ -37,9 +37,8 @@ async def test_a_comparison_names_the_issued_reports_that_a_version_would_doubt(
         return asyncio.to_thread(thermrig, *arguments, *nats_server.flags)
 
     async with stages_of(lab, "gasfire", reference_cases("gasfire")[:1]):
-        submitted = await command("submit", spoilt_fire(tmp_path), "--json")
-        assert submitted.status == 3, submitted.err
-        run = await lab.runs.get(submitted.json["run_id"])
+        assert (await command("submit", spoilt_fire(tmp_path))).status == 3
+        (run,) = await lab.runs.all()
         result = await lab.result_of(run)
         # As an earlier version would have left it: without doubts, issued, and then amended.
         earlier = {"result": await lab.blobs.put(to_json(replace(result, doubts=()))), "caveats": None}

@@ -5,13 +5,13 @@ from thermrig.bus import layout
 from thermrig.bus.connection import connected
 from thermrig.messages.codec import to_json
 from thermrig.store.lab import Lab
-from thermrig_reporting import drafts
+from thermrig_reporting import render
 
 
 @pytest.fixture
 def quick_render(monkeypatch):
     """For tests of the register, a report that is only its issue. The others read real ones."""
-    monkeypatch.setattr(drafts, "render", lambda result, *, issue, **_: {"report.html": to_json(issue)})
+    monkeypatch.setattr(render, "render", lambda result, *, issue, **_: {"report.html": to_json(issue)})
 
 
 @pytest.fixture

@@ -20,7 +20,6 @@ from thermrig.runtime import attempts
 from thermrig.workflows import issuing
 from thermrig.workflows.finding import find_report, list_reports
 from thermrig.workflows.history import steps
-from thermrig_reporting import drafts
 from thermrig_reporting.issuing import answer_request
 from thermrig_stack.backup.file import Backup
 from thermrig_stack.backup.restoring import restore
@@ -181,7 +180,7 @@ class TestTheRegister:
         monkeypatch.setattr(attempts, "CRASHES", 2)
         async with reporting(lab):
             with monkeypatch.context() as broken:
-                broken.setattr(drafts, "render", lambda *_, **__: 1 / 0)
+                broken.setattr("thermrig_reporting.render.render", lambda *_, **__: 1 / 0)
                 with pytest.raises(UnavailableError, match="no number was used: ZeroDivisionError"):
                     await issue(lab, run)
             assert await lab.runs.get(run.id) == run
