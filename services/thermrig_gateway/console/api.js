@@ -37,7 +37,10 @@ export function whenSignedOut(recover) {
   signInAgain = recover;
 }
 
-/** A `body` is sent as JSON, unless it is a file. With the same `key`, a repeated submission counts once. */
+/**
+ * A `body` is sent as JSON, unless it is a file. With the same `key`, a repeated submission counts once.
+ * The answer is read as JSON, unless the route `givesFile`.
+ */
 export async function request(method, route, options = {}) {
   const response = await send(method, route, options);
   if (response.status === 401 && route !== "/session" && signInAgain) {
@@ -45,6 +48,7 @@ export async function request(method, route, options = {}) {
     return request(method, route, options);
   }
   if (response.status === 204) return null;
+  if (response.ok && options.givesFile) return response.blob();
   const content = await response.json().catch(() => null);
   if (response.ok && content) return content;
   const detail = content?.detail ?? UNREACHABLE;

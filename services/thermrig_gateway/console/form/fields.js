@@ -2,6 +2,8 @@
 //
 // Every function takes a `form`: `get(path)`, `set(path, value)`, `replaceList(path, items)`, `redraw(focusKey)`, and
 // a map of which `folds` are open. Its `special(path)` may give a function that makes that key's field instead.
+// Its `applies(schema)` may hide a key that has no value, and its `needs(schema)` may mark an optional one as needed.
+// Its `completed(path, text)` may give a date and time in full, once the user has typed a part of it.
 // Besides JSON Schema's own keywords, a schema may have a `unit`, a `label`, a `placeholder`, `words` for each choice,
 // `long` for text of several lines, and an `itemLabel` for a list's entries.
 
@@ -19,16 +21,19 @@ const MOST_OPTIONAL = 6;
 const NAMED_IN_FOLD = 3;
 
 /** The fields of a table. Where a few needed keys stand among many optional ones, most of those are folded away. */
-export function fields(form, schema, path, names = Object.keys(schema.properties)) {
-  const isNeeded = (name) => schema.required?.includes(name);
+export function fields(form, schema, path, all = Object.keys(schema.properties)) {
+  const own = (name) => schemaFor(schema.properties[name]);
+  const filled = (name) => form.get([...path, name]) !== undefined;
+  const names = all.filter((name) => filled(name) || (form.applies?.(own(name)) ?? true));
+  const isNeeded = (name) => schema.required?.includes(name) || form.needs?.(own(name));
   const grid = (some) =>
     h(
       "div.fields",
       some.map((name) => field(form, schema.properties[name], [...path, name], isNeeded(name))),
     );
   const optional = names.filter((name) => !isNeeded(name));
-  if (optional.length <= MOST_OPTIONAL || optional.length === names.length) return grid(names);
-  const filled = (name) => form.get([...path, name]) !== undefined;
+  if (optional.length <= MOST_OPTIONAL || optional.length === names.length)
+    return grid([...names.filter(isNeeded), ...optional]);
   const inSight = [...names.filter(isNeeded), ...optional.filter(filled)];
   const rest = optional.filter((name) => !inSight.includes(name));
   const named = rest.slice(0, NAMED_IN_FOLD).map((name) => wordsFor(name, schemaFor(schema.properties[name])).label);
@@ -93,6 +98,10 @@ function textBox(form, schema, path) {
     oninput() {
       const text = box.value.trim();
       form.set(path, text === "" ? undefined : isAmount(schema) ? amountFrom(text) : text);
+    },
+    onchange() {
+      const whole = schema.format === "date-time" && form.completed?.(path, box.value.trim());
+      if (whole) form.set(path, (box.value = whole));
     },
   });
   return box;

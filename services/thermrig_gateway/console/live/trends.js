@@ -64,8 +64,11 @@ export function trends({ rig, groups, clock, signal, isLive = () => true }) {
     ),
     showLatest(readings) {
       hasFigures ||= readings.length > 0;
-      for (const { quantity, value, unit, stale } of readings.filter((each) => panels.has(each.quantity))) {
-        const { element, figure } = panels.get(quantity);
+      for (const reading of readings.filter((each) => panels.has(each.quantity))) {
+        const { element, figure } = panels.get(reading.quantity);
+        // The chart below it is in the rig's unit.
+        const { stale, rig_unit: rigUnit } = reading;
+        const [value, unit] = rigUnit ? [reading.rig_value, rigUnit] : [reading.value, reading.unit];
         element.classList.toggle("stale", stale);
         fill(figure, stale && badge(STALE), h("b", withUnit(number(value), unit)));
       }

@@ -26,6 +26,10 @@ export class Draft {
   toml = null;
   /** It came with a log, so its periods and exclusions are those of that log. */
   inherited = false;
+  /** The saved rig that it has its set-up from. */
+  rig = null;
+  /** The table of readings by hand. */
+  sheet = null;
   source = "log";
   live = false;
   /** By quantity, the suggestion that its channel holds; or null, once the user has chosen. */
@@ -64,7 +68,13 @@ export class Draft {
   }
 
   get isBlank() {
-    return Object.keys(this.plan).every((key) => key === "standard");
+    return !this.sheet && Object.keys(this.plan).every((key) => key === "standard");
+  }
+
+  /** Nothing is entered that a saved rig would replace. */
+  get lacksSetUp() {
+    const keys = ["standard", ...KEPT_ACROSS_STANDARDS];
+    return !this.toml && !this.rig && Object.keys(this.plan).every((key) => keys.includes(key));
   }
 
   get isLive() {
@@ -95,12 +105,13 @@ export class Draft {
   }
 
   chooseStandard(standard) {
+    if (this.rig) setAt(this.plan, ["report", "rig"], undefined);
     const kept = Object.entries(this.plan).filter(([key]) => KEPT_ACROSS_STANDARDS.includes(key));
     if (this.plan.standard) this.shelf.standards[this.plan.standard] = { plan: this.plan, suggested: this.suggested };
     const earlier = this.shelf.standards[standard] ?? { plan: {}, suggested: {} };
     const own = Object.entries(earlier.plan).filter(([key]) => !KEPT_ACROSS_STANDARDS.includes(key));
     Object.assign(this, { plan: { standard, ...Object.fromEntries([...kept, ...own]) }, suggested: earlier.suggested });
-    Object.assign(this, { toml: null, faults: [] });
+    Object.assign(this, { toml: null, rig: null, faults: [] });
     this.changed();
   }
 
@@ -134,12 +145,17 @@ export class Draft {
   }
 }
 
-/** Goes on to set up this draft in place of the saved one, if the user agrees to give that up. */
-export async function setUp(draft) {
+/** Whether the saved draft is blank, or the user agrees to give it up. */
+export async function mayDiscard() {
   const present = Draft.saved();
   const name = present.plan.title ? `“${present.plan.title}”` : "a test";
   const content = h("p", `You have begun to set up ${name}, and have not submitted it. Its entries will be lost.`);
-  if (!present.isBlank && !(await ask({ title: "Discard the test in hand?", content, confirm: "Discard it" }))) return;
+  return present.isBlank || ask({ title: "Discard the test in hand?", content, confirm: "Discard it" });
+}
+
+/** Goes on to set up this draft in place of the saved one, if the user agrees to give that up. */
+export async function setUp(draft) {
+  if (!(await mayDiscard())) return;
   draft.save();
   goTo(draft.plan.standard ? "#/new/readings" : "#/new");
 }

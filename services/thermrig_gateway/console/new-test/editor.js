@@ -3,12 +3,15 @@
 import { pathKey } from "../form/paths.js";
 import { getStandard } from "../standards.js";
 import { inWords } from "../words/names.js";
+import { LOCAL_CLOCK, wallText } from "../words/times.js";
+import { holds, isNeededKey, whatApplies } from "./applying.js";
 import { fileField } from "./file-field.js";
+import { storeHandLog } from "./hand-log.js";
 import { columnsOf, recognise, takeSuggestions } from "./recognition.js";
 
 const folds = new Map();
 
-/** The page gives it `redraw`, `setFaults` and `focusFault`. It sends `change`, with the key's path as the detail. */
+/** The page gives it `steps`, `stepOf`, `redraw`, `setFaults` and `focusFault`. It sends `change`, with the key's path. */
 export class Editor extends EventTarget {
   standard = null;
   recognised = [];
@@ -32,11 +35,16 @@ export class Editor extends EventTarget {
   }
 
   async recognise() {
-    const asked = (this.asked = recognise(this.draft));
+    const asked = (this.asked = storeHandLog(this.draft).then(() => recognise(this.draft)));
     const recognised = await asked;
     if (asked !== this.asked || this.signal.aborted) return;
     this.recognised = recognised;
     takeSuggestions(this.draft, recognised);
+  }
+
+  /** Readings that were typed a moment ago are not in the draft's files yet. */
+  async finishEntries() {
+    if (this.draft.sheet) await this.recognise();
   }
 
   get declaration() {
@@ -65,8 +73,27 @@ export class Editor extends EventTarget {
 
   set(path, value) {
     if (path[0] === "channels") this.draft.suggested[path[1]] = null;
+    const applied = this.standard && whatApplies(this);
     this.draft.set(path, value);
     this.announce(path);
+    if (applied && applied !== whatApplies(this)) this.redraw();
+  }
+
+  applies({ when }) {
+    return holds(when, this.draft) !== false;
+  }
+
+  needs(schema) {
+    return isNeededKey(schema, this.draft);
+  }
+
+  /** A rig has no log to say which day a time of day is on, so it is today. */
+  completed(path, text) {
+    const { source, isLive, plan } = this.draft;
+    if (source !== "rig" || !(isLive || path[0] === "readings") || !/^\d\d?:\d\d(:\d\d)?$/.test(text)) return null;
+    const zone = plan.readings?.timezone;
+    const clock = zone === "UTC" || Intl.supportedValuesOf("timeZone").includes(zone) ? { zone } : LOCAL_CLOCK;
+    return `${wallText(clock, Date.now() / 1000).slice(0, 10)} ${text.replace(/^\d:/, "0$&")}`;
   }
 
   announce(path) {

@@ -1,9 +1,11 @@
 // Files on their way into a draft.
 
 import { post } from "../api.js";
+import { goTo } from "../navigation.js";
 import { toastError } from "../ui/buttons.js";
 import { upload } from "../upload.js";
-import { Draft, setUp } from "./draft.js";
+import { Draft, mayDiscard, setUp } from "./draft.js";
+import { takeRecognisedRig } from "./saved-rig.js";
 
 export function isPlan(file) {
   return file.name.toLowerCase().endsWith(".toml");
@@ -12,6 +14,15 @@ export function isPlan(file) {
 /** Goes on to set up the plan that is among the `files`, with those of the others that it names. */
 export function openPlan(files) {
   return draftFromFiles(files).then(setUp).catch(toastError);
+}
+
+/** Begins a new test with these logs, on the saved rig that they are from if there is one. */
+export async function openLogs(files) {
+  const present = Draft.saved();
+  if (!(await mayDiscard())) return;
+  const draft = present.isBlank ? Object.assign(present, { source: "log" }) : new Draft();
+  await addLogs(draft, files);
+  if (!(await takeRecognisedRig(draft))) goTo(draft.plan.standard ? "#/new/readings" : "#/new");
 }
 
 async function draftFromFiles(files) {

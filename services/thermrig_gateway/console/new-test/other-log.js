@@ -4,6 +4,7 @@ import { alternatives } from "../form/schema.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { asWritten } from "../words/times.js";
+import { HAND_LOG } from "./hand-log.js";
 
 /** @import { Editor, Path, Table } from "./types.js" */
 
@@ -43,7 +44,7 @@ export async function makeRoomFor(editor, names) {
   if (!answer) return false;
   if (answer.purpose === "further") return true;
   draft.inherited = answer.purpose === "corrected";
-  draft.logNames = [];
+  draft.logNames = draft.logNames.filter((name) => name === HAND_LOG && draft.inherited);
   if (answer.purpose === "another") {
     draft.sheet = null;
     for (const path of [...OF_ONE_TEST, ...momentsIn(editor.standard.plan_schema, [])]) {

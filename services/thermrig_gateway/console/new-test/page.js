@@ -2,6 +2,7 @@
 
 import { focusFirstFault, showFaults } from "../form/faults.js";
 import { focusField } from "../form/fields.js";
+import { pathKey } from "../form/paths.js";
 import { goTo, showAgain } from "../navigation.js";
 import { shortName } from "../standards.js";
 import { notice } from "../ui/badges.js";
@@ -12,20 +13,24 @@ import { icon } from "../ui/icons.js";
 import { faultText, quickFaults } from "./checking.js";
 import { Draft, setUp, storageKey } from "./draft.js";
 import { Editor } from "./editor.js";
-import { STEPS, stepOf } from "./steps.js";
+import { saveRig } from "./saved-rig.js";
+import { stepOf, stepsOf } from "./steps.js";
 import { downloadPlan, submit } from "./submitting.js";
 
 export async function newTestPage({ parts, signal }) {
   const editor = new Editor(Draft.saved(), signal);
   await editor.loadStandard();
-  const step = (editor.standard && STEPS.find((each) => each.name === parts[0])) || STEPS[0];
+  const steps = (editor.steps = stepsOf(editor.draft));
+  const step = (editor.standard && steps.find((each) => each.name === parts[0])) || steps[0];
   // Else the link to the step that the address names would lead nowhere.
   if (parts[0] && parts[0] !== step.name && !signal.aborted) history.replaceState(null, "", "#/new");
-  if (step !== STEPS[0]) await editor.recognise();
+  if (step !== steps[0]) await editor.recognise();
   const [head, stepList, summary, body, foot] = [h("div"), h("ol"), h("div"), h("div.stack"), h("div.step-foot")];
+  const shows = (path) => body.querySelector(`[data-path="${CSS.escape(pathKey(path))}"]`);
+  editor.stepOf = (fault) => stepOf(fault, step, shows);
 
   function drawFaults() {
-    const own = editor.draft.faults.filter((fault) => (stepOf(fault) ?? step) === step);
+    const own = editor.draft.faults.filter((fault) => (editor.stepOf(fault) ?? step) === step);
     const unplaced = showFaults(body, own, (fault, exact) => faultContent(editor, fault, exact));
     fill(
       summary,
@@ -37,7 +42,7 @@ export async function newTestPage({ parts, signal }) {
     );
     refill(
       stepList,
-      STEPS.map((each) => stepLink(editor, each, step)),
+      steps.map((each) => stepLink(editor, each, step)),
     );
   }
 
@@ -74,12 +79,13 @@ function heading(editor) {
       ? [shortName(standard.declaration), draft.plan.title].filter(Boolean).join(" · ")
       : "From readings to a verdict and a report",
     standard && actionButton("button", [icon("download"), "Download the plan"], () => downloadPlan(editor)),
+    standard && actionButton("button", "Save the rig", () => editor.finishEntries().then(() => saveRig(draft))),
     (standard || !draft.isBlank) && actionButton("button", "Start again", () => setUp(new Draft())),
   );
 }
 
 function stepLink(editor, step, current) {
-  const count = editor.draft.faults.filter((fault) => stepOf(fault) === step).length;
+  const count = editor.draft.faults.filter((fault) => editor.stepOf(fault) === step).length;
   const content = [h("span", step.label, count > 0 && h("small", icon("warning"), `${count} to mend`))];
   if (!editor.standard && step !== current) return h("li", h("span.step", content));
   const attributes = {
@@ -92,21 +98,23 @@ function stepLink(editor, step, current) {
 
 function footButtons(editor, step) {
   if (!editor.standard) return null;
-  const [before, after] = [-1, 1].map((offset) => STEPS[STEPS.indexOf(step) + offset]);
+  const [before, after] = [-1, 1].map((offset) => editor.steps[editor.steps.indexOf(step) + offset]);
   const finish = editor.draft.isLive ? "Start the live test" : "Evaluate";
+  const isLast = !after || step.onRig;
   return [
     before && h("a.button", { href: `#/new/${before.name}` }, "Back"),
     h("span.quiet", "Your entries are kept in this browser."),
-    before && actionButton(after ? "button" : "button.primary", finish, () => finishOrMend(editor, step)),
-    after && actionButton("button.primary", `Next: ${after.label}`, () => goOn(editor, step, after)),
+    before && actionButton(isLast ? "button.primary" : "button", finish, () => finishOrMend(editor, step)),
+    after && actionButton(isLast ? "button" : "button.primary", `Next: ${after.label}`, () => goOn(editor, step, after)),
   ];
 }
 
 async function goOn(editor, step, next) {
-  const isOwn = (fault) => stepOf(fault) === step;
+  const isOwn = (fault) => editor.stepOf(fault) === step;
+  await editor.finishEntries();
   const own = (await quickFaults(editor)).filter(isOwn);
   editor.setFaults([...editor.draft.faults.filter((fault) => !isOwn(fault)), ...own]);
-  if (own.length) editor.focusFault();
+  if (own.some((fault) => !fault.mayWait)) editor.focusFault();
   else goTo(`#/new/${next.name}`);
 }
 
@@ -114,9 +122,9 @@ async function finishOrMend(editor, step) {
   const faults = await submit(editor);
   if (!faults.length) return;
   editor.setFaults(faults);
-  const steps = faults.map((fault) => stepOf(fault) ?? step);
+  const steps = faults.map((fault) => editor.stepOf(fault) ?? step);
   if (steps.includes(step)) editor.focusFault();
-  else goTo(`#/new/${STEPS.find((each) => steps.includes(each)).name}`);
+  else goTo(`#/new/${editor.steps.find((each) => steps.includes(each)).name}`);
 }
 
 /** An uploaded plan may hold a key that has no field, so that can be removed. */

@@ -43,7 +43,9 @@ function constants(editor, path) {
       ...path,
       name,
     ]);
-  const options = quantities.filter((each) => !(each.name in given)).map((each) => [each.name, each.label]);
+  const options = quantities
+    .filter((each) => !(each.name in given) && editor.applies(each))
+    .map((each) => [each.name, each.label]);
   const further = select(options);
   function add() {
     editor.set([...path, further.value], null);

@@ -12,7 +12,8 @@ const ANSWERS = [
 ];
 
 export function declarationsStep(editor) {
-  const { declarables } = editor.declaration;
+  const isAsked = (each) => editor.applies(each) || editor.get(["declarations", each.clause]) !== undefined;
+  const declarables = editor.declaration.declarables.filter(isAsked);
   const deviations = { ...editor.schemaOf("deviations"), itemLabel: "Deviation" };
   const answers = { ...editor.schemaOf("answers"), itemLabel: "Answer" };
   return () => [

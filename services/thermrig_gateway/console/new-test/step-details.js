@@ -12,7 +12,7 @@ export function detailsStep(editor, keys) {
   return () => [h("p.quiet", advice), keys.map((key) => section(editor, key))];
 }
 
-function section(editor, key) {
+export function section(editor, key) {
   const schema = schemaFor(editor.schemaOf(key), editor.get([key]));
   const { label, help } = wordsFor(key, schema);
   const about = (text) => text && h("p.quiet", text);

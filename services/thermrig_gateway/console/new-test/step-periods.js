@@ -28,6 +28,8 @@ export function periodsStep(editor) {
     h("div.outlook", { role: "status" }),
   ];
   let [charted, latest] = [null, 0];
+  // The last preview in which the periods and exclusions had no fault. Its findings stay in sight until the next.
+  let judged = null;
 
   const own = () => editor.get(PERIODS) ?? [];
   const found = () => charted?.found.map((each) => structuredClone(each.entry)) ?? [];
@@ -65,13 +67,22 @@ export function periodsStep(editor) {
     if (preview.series?.length) charted = preview;
     else if (!charted) fill(finding);
     drawChart();
-    editor.setFaults(inFormTerms(preview.errors).filter((fault) => !isStillBlank(fault)));
-    fill(outcome, outlook(editor, preview, Boolean(charted))).ariaBusy = null;
+    const faults = inFormTerms(preview.errors);
+    const isUnfinished = faults.some((fault) => OWN_KEYS.includes(fault.path[0]));
+    if (!isUnfinished) judged = preview;
+    editor.setFaults([...faults.filter((fault) => !isStillBlank(fault)), ...(isUnfinished ? earlierFaults(faults) : [])]);
+    const caveat = isUnfinished && judged && h("p.help", "The findings are from before your last change, which is not complete.");
+    fill(outcome, caveat, outlook(editor, judged ?? preview, Boolean(charted))).ariaBusy = null;
+  }
+  function earlierFaults(faults) {
+    const isNamed = (fault) => faults.some((each) => each.detail === fault.detail);
+    return inFormTerms(judged?.errors ?? []).filter((fault) => !isNamed(fault));
   }
 
   const trySoon = debounced(0.6, tryOut);
   editor.addEventListener("change", () => {
     outcome.ariaBusy = "true";
+    editor.setFaults([...editor.draft.faults, ...earlierFaults(editor.draft.faults)]);
     drawChart();
     trySoon();
   });
@@ -165,7 +176,7 @@ function exclusions(editor) {
     ["exclusions"],
     card(
       "Readings to leave out",
-      h("p.quiet", "Give the time of one reading, or a start and an end. The report lists each with its reason."),
+      h("p.quiet", "Give the time of one reading, such as 08:45, or a start and an end. The report lists each with its reason."),
       listItems(editor, { ...schema, itemLabel: "Exclusion" }, ["exclusions"], "Exclusion"),
     ),
   );

@@ -1,5 +1,8 @@
 // Matching the standard's quantities to columns, or to values that were read once.
 
+import { getAll } from "../api.js";
+import { sparkline } from "../chart/sparkline.js";
+import { STANDINGS } from "../equipment/register.js";
 import { control, field, fields, fold, placeOf } from "../form/fields.js";
 import { pathKey } from "../form/paths.js";
 import { alternatives } from "../form/schema.js";
@@ -9,30 +12,54 @@ import { addButton, button, removeButton } from "../ui/buttons.js";
 import { neededMark, select } from "../ui/controls.js";
 import { h } from "../ui/dom.js";
 import { counted, number, withUnit } from "../words/figures.js";
+import { inWords } from "../words/names.js";
+import { decidingKeys, holds, isGiven, isNeeded, whatApplies } from "./applying.js";
 import { suggestionsOf } from "./recognition.js";
 import { columnCalled } from "./sensors.js";
 
 const TOTALISER_KEYS = ["falling", "resets", "rollover"];
 
-export function quantitiesStep(editor) {
-  const isGiven = ({ name }) => editor.get(["channels", name]) || editor.get(["constants", name]) !== undefined;
-  // Rows keep their place while the user works on them.
-  const first = editor.declaration.quantities.filter((each) => each.required || isGiven(each));
-  const others = editor.declaration.quantities.filter((each) => !first.includes(each));
-  return () => [
-    card(
-      "Where is each quantity?",
-      h("p.quiet", "Choose the column that logs it. If it was read only once, type the value instead."),
-      advice(editor),
-      rows(editor, first),
-    ),
-    others.length > 0 &&
+export async function quantitiesStep(editor) {
+  editor.instruments = await getAll("/instruments");
+  const deciding = decidingKeys(editor);
+  let [applied, first, others] = [null, [], []];
+  return () => {
+    // Rows keep their place while the user works on them, unless other quantities then apply.
+    if (applied !== whatApplies(editor)) [first, others] = inOrder(editor, deciding);
+    applied = whatApplies(editor);
+    const decide = ([path, schema]) => field(editor, { ...schema, label: inWords(path.join("_")) }, path, true);
+    return [
+      deciding.length > 0 && card("What kind of test is it?", h("div.fields", deciding.map(decide))),
       card(
-        "Other quantities",
-        h("p.quiet", "Give those that your test has. Which are needed depends on the test."),
-        rows(editor, others),
+        "Where is each quantity?",
+        h("p.quiet", "Choose the column that logs it. If it was read only once, type the value instead."),
+        advice(editor),
+        rows(editor, first),
       ),
-  ];
+      others.length > 0 &&
+        card("Other quantities", h("p.quiet", "Give those that your test has."), rows(editor, others)),
+    ];
+  };
+}
+
+/** Those that are needed, and then those that are given or offered. Apart from them, the others that may apply. */
+function inOrder(editor, deciding) {
+  const { draft, declaration } = editor;
+  const isAskedHere = (when) => deciding.some(([path]) => path.join(".") === when.key);
+  const applies = ({ when }) => holds(when, draft) ?? !isAskedHere(when);
+  const standIns = (quantity) => (isGiven(quantity.name, draft) ? [] : quantity.alternatives);
+  const needed = declaration.quantities
+    .filter((each) => isNeeded(each, draft))
+    .flatMap((each) => [each, ...declaration.quantities.filter(({ name }) => standIns(each).includes(name))]);
+  const given = declaration.quantities.filter(
+    (each) => editor.get(["channels", each.name]) || isGiven(each.name, draft) || (applies(each) && offerFor(editor, each)),
+  );
+  const first = [...new Set([...needed, ...given])];
+  return [first, declaration.quantities.filter((each) => applies(each) && !first.includes(each))];
+}
+
+function offerFor(editor, { name }) {
+  return suggestionsOf(editor.recognised).find((each) => each.quantity === name);
 }
 
 function advice(editor) {
@@ -63,7 +90,7 @@ function rows(editor, quantities) {
     "div.quantity.head",
     { "aria-hidden": "true" },
     h("div", "Quantity"),
-    h("div", "Column, and the range of its readings"),
+    h("div", "Column, with its range and trend"),
     h("div", "Or one value"),
   );
   return h(
@@ -90,7 +117,7 @@ function quantityRow(editor, quantity) {
       "div",
       h("b", quantity.label),
       quantity.symbol && h("span.symbol", quantity.symbol),
-      quantity.required && neededMark(),
+      isNeeded(quantity, editor.draft) && neededMark(),
       about && h("p.help", about),
     ),
     h(
@@ -138,17 +165,23 @@ function sensorChoice(editor, quantity, index) {
     "data-focus": pathKey([...path, index, "column"]),
     onchange: () => choose(choice.value),
   });
-  const range = column?.count > 0 && [...new Set([number(column.minimum), number(column.maximum)])].join(" to ");
   const remove =
     sensors.length > 1 && removeButton(`Remove sensor ${index + 1} of ${quantity.label}`, () => choose(""));
-  return h("div.sensor", choice, h("span.quiet", range), remove);
+  return h("div.sensor", choice, columnFigures(column), remove);
+}
+
+/** Enough to see at a glance that a column is not what its name suggests. */
+function columnFigures(column) {
+  if (!column?.count) return h("span");
+  const range = [...new Set([number(column.minimum), number(column.maximum)])].join(" to ");
+  return h("span.figures.quiet", sparkline(column.trend ?? [], `Trend of ${column.name}`), withUnit(range, column.unit));
 }
 
 function remark(editor, quantity) {
   const path = ["channels", quantity.name];
   const held = editor.draft.suggested[quantity.name];
   if (held && !held.certain) return h("p.help", badge({ word: "Suggested", tone: "unknown" }), ` by ${held.reason}`);
-  const offer = !editor.get(path) && suggestionsOf(editor.recognised).find((each) => each.quantity === quantity.name);
+  const offer = !editor.get(path) && offerFor(editor, quantity);
   function take() {
     editor.set(
       path,
@@ -156,20 +189,36 @@ function remark(editor, quantity) {
     );
     editor.redrawAt([...path, 0, "column"]);
   }
-  return offer && button("button.plain", `Suggested: use ${offer.columns.join(", ")}`, take);
+  if (!offer) return null;
+  return [
+    h(
+      "div.sensor",
+      button("button.plain", `${offer.weak ? "Perhaps" : "Suggested"}: use ${offer.columns.join(", ")}`, take),
+      columnFigures(columnCalled(offer.columns[0], editor.columns)),
+    ),
+    offer.weak && h("p.help", `It is not chosen, because it matches only by ${offer.reason}.`),
+  ];
 }
 
 function sensorOptions(editor, quantity, sensors) {
   const path = ["channels", quantity.name];
   const source = alternatives(editor.schemaOf("channels").additionalProperties).find((each) => each.type === "object");
   const keys = Object.keys(source.properties).filter(
-    (key) => key !== "column" && (quantity.totaliser || !TOTALISER_KEYS.includes(key)),
+    (key) => !["column", "instrument"].includes(key) && (quantity.totaliser || !TOTALISER_KEYS.includes(key)),
   );
   const lacksUnit = (sensor) => quantity.unit && columnCalled(sensor.column, editor.columns)?.unit === null;
   const unitField = (sensor, index) => {
     const schema = { type: "string", label: `Unit of ${sensor.column}`, placeholder: quantity.unit };
     const description = `The readings give none. Left empty, ${quantity.unit} is assumed`;
     return lacksUnit(sensor) && field(editor, { ...schema, description }, [...path, index, "unit"]);
+  };
+  const instrumentField = (sensor, index) => {
+    const inUse = editor.instruments.filter(({ id, state }) => state !== "retired" || id === sensor.instrument);
+    const remark = (state) => (state === "calibrated" ? "" : STANDINGS[state].word.toLowerCase());
+    const words = inUse.map((each) => [each.id, [each.id, each.description, remark(each.state)].filter(Boolean).join(", ")]);
+    const schema = { label: `Instrument of ${sensor.column}`, enum: inUse.map((each) => each.id), placeholder: "None" };
+    const isAsked = sensor.column && (inUse.length > 0 || sensor.instrument);
+    return isAsked && field(editor, { ...schema, words: Object.fromEntries(words) }, [...path, index, "instrument"]);
   };
   const own = (sensor, index) => {
     const offered = keys.filter((key) => key !== "unit" || !lacksUnit(sensor));
@@ -186,10 +235,10 @@ function sensorOptions(editor, quantity, sensors) {
     editor.set(path, [...sensors, {}]);
     editor.redrawAt([...path, sensors.length, "column"]);
   }
-  const hasOptions = sensors.some((sensor) => Object.keys(sensor).length > 1);
+  const hasOptions = sensors.some((sensor) => keys.some((key) => key in sensor));
   return h(
     "div.sensor-options",
-    sensors.some(lacksUnit) && h("div.fields", sensors.map(unitField)),
+    h("div.fields", sensors.map(unitField), sensors.map(instrumentField)),
     sensors.length > 1 &&
       h(
         "p.help",

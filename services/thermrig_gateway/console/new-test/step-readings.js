@@ -8,11 +8,13 @@ import { segments } from "../ui/controls.js";
 import { fill, h, refill } from "../ui/dom.js";
 import { debounced } from "../ui/refreshing.js";
 import { LOCAL_CLOCK } from "../words/times.js";
+import { byHandCard } from "./by-hand.js";
 import { addLogs, isPlan, openPlan } from "./files.js";
 import { makeRoomFor } from "./other-log.js";
 import { READINGS, logFields, rigFields } from "./readings-fields.js";
 import { recognisedCard } from "./recognised-card.js";
 import { lacksStart } from "./recognition.js";
+import { takeRecognisedRig } from "./saved-rig.js";
 
 export async function readingsStep(editor) {
   const { draft } = editor;
@@ -33,7 +35,7 @@ export async function readingsStep(editor) {
   async function look() {
     if (editor.signal.aborted) return;
     fill(found, card(null, waiting("Reading")));
-    await editor.recognise();
+    await editor.recognise().catch(toastError);
     drawFound();
   }
   async function take(files) {
@@ -42,6 +44,7 @@ export async function readingsStep(editor) {
     if (!(await makeRoomFor(editor, names))) return;
     fill(found, card(null, waiting(`Uploading ${names}`)));
     await addLogs(draft, files).catch(toastError);
+    if (draft.lacksSetUp && draft.logNames.length && (await takeRecognisedRig(draft).catch(toastError))) return;
     editor.redraw();
     await look();
   }
@@ -66,6 +69,7 @@ export async function readingsStep(editor) {
       segments("Source of the readings", sources, draft.source, chooseSource),
       draft.source === "log" ? logFields(editor, take) : rigFields(editor, rigs),
     ),
+    draft.source === "log" && byHandCard(editor),
     found,
   ];
 }

@@ -5,7 +5,7 @@ import { placeOf } from "../form/fields.js";
 import { examplesCard } from "../runs/examples.js";
 import { shortName } from "../standards.js";
 import { notice } from "../ui/badges.js";
-import { card } from "../ui/blocks.js";
+import { card, waiting } from "../ui/blocks.js";
 import { actionButton, toastError } from "../ui/buttons.js";
 import { dropZone, fileButton, labelled, select } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
@@ -14,7 +14,7 @@ import { debounced, refreshing } from "../ui/refreshing.js";
 import { titleOf } from "../words/names.js";
 import { localTime } from "../words/times.js";
 import { Draft, setUp } from "./draft.js";
-import { openPlan } from "./files.js";
+import { isPlan, openLogs, openPlan } from "./files.js";
 
 export async function standardStep(editor) {
   const [standards, examples] = await Promise.all([
@@ -27,7 +27,23 @@ export async function standardStep(editor) {
     getAll("/examples"),
   ]);
   const choosing = placeOf(["standard"], card("Which standard is the test to?", standards.element));
-  return () => [choosing, pinnedVersion(editor), existingPlans(), examplesCard(examples)];
+  return () => [firstLogs(editor), choosing, pinnedVersion(editor), existingPlans(), examplesCard(examples)];
+}
+
+function firstLogs({ draft }) {
+  const progress = h("div");
+  async function take(files) {
+    if (files.some(isPlan)) return openPlan(files);
+    fill(progress, waiting("Reading"));
+    await openLogs(files).catch(toastError);
+    fill(progress);
+  }
+  if (draft.logNames.length && !draft.plan.standard)
+    return notice("unknown", `No saved rig is used for ${draft.logNames.join(", ")}. Choose the standard.`);
+  const advice = h("p", h("b", "Drop a log here"), " to begin. If it is from a saved rig, the set-up is filled in.");
+  const zone = dropZone(take, advice, fileButton("Begin with a log", take, { multiple: true }));
+  zone.classList.add("slim");
+  return card(null, zone, progress);
 }
 
 function choices(editor, declarations) {

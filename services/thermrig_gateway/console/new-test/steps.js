@@ -2,6 +2,7 @@
 
 import { declarationsStep } from "./step-declarations.js";
 import { detailsStep } from "./step-details.js";
+import { itemStep } from "./step-item.js";
 import { periodsStep } from "./step-periods.js";
 import { quantitiesStep } from "./step-quantities.js";
 import { readingsStep } from "./step-readings.js";
@@ -9,9 +10,10 @@ import { reportStep } from "./step-report.js";
 import { standardStep } from "./step-standard.js";
 
 /** `open(editor)` prepares a step, and returns the function that draws it. */
-export const STEPS = [
+const STEPS = [
   { name: "standard", label: "Standard", keys: ["standard", "plugin_version", "saved_rig"], open: standardStep },
   { name: "readings", label: "Readings", keys: ["readings"], open: readingsStep },
+  { name: "item", label: "This test", keys: [], onRig: true, open: (editor) => itemStep(editor, ownKeys(editor)) },
   { name: "quantities", label: "Quantities", keys: ["channels", "constants", "instrument_register"], open: quantitiesStep },
   { name: "details", label: "Test details", keys: [], open: (editor) => detailsStep(editor, ownKeys(editor)) },
   { name: "periods", label: "Periods", keys: ["periods", "exclusions"], open: periodsStep },
@@ -19,10 +21,15 @@ export const STEPS = [
   { name: "report", label: "Report", keys: ["title", "report"], open: reportStep },
 ];
 
-/** A fault that names no key belongs to no step. */
-export function stepOf({ path }) {
+export function stepsOf(draft) {
+  return STEPS.filter((step) => draft.rig || !step.onRig);
+}
+
+/** A fault that names no key belongs to no step. One that the step in hand `shows` at its field belongs to that. */
+export function stepOf({ path }, current, shows) {
   if (!path.length) return null;
-  return STEPS.find((step) => step.keys.includes(path[0])) ?? STEPS.find((step) => !step.keys.length);
+  if (shows(path)) return current;
+  return STEPS.find((step) => step.keys.includes(path[0])) ?? STEPS.find((step) => step.name === "details");
 }
 
 function ownKeys(editor) {

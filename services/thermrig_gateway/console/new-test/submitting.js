@@ -9,6 +9,7 @@ import { acceptsUnusedLogs } from "./other-log.js";
 
 /** Returns the faults that stand in the way. A draft is tried out first, so that a slip leaves no failed run behind. */
 export async function submit(editor) {
+  await editor.finishEntries();
   const [body, { key, isLive }] = [editor.draft.body(), editor.draft];
   let faults = await quickFaults(editor);
   const trial = !faults.length && !isLive && post("/plans/preview", body, { query: { points: 10 } });
@@ -27,6 +28,7 @@ export async function submit(editor) {
 }
 
 export async function downloadPlan(editor) {
+  await editor.finishEntries();
   const { name, toml } = await post("/plans/convert", editor.draft.body());
   saveAs(name, new Blob([toml], { type: "application/toml" }));
 }

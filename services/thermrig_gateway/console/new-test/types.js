@@ -10,9 +10,10 @@
  *   trend?: number[] }} Column
  * @typedef {{ name: string, standard: string, revision: number, missing: string[], extra: string[],
  *   certain: boolean }} RigMatch
- * @typedef {{ name: string, error?: Error, rigs?: RigMatch[],
+ * @typedef {{ name: string, error?: Error,
  *   summary?: { first_time: string | number | null, last_time: string | number | null, columns: Column[] } }} Recognised
- * @typedef {{ day: string, rows: string[][] }} HandSheet The first of its rows holds the headings.
+ * @typedef {{ day: string, rows: string[][], stored?: string }} HandSheet The first of its rows holds the headings.
+ *   `stored` is the text that was last uploaded.
  *
  * @typedef {object} Draft
  * @property {Table} plan
@@ -21,7 +22,7 @@
  * @property {string | null} toml
  * @property {string} source
  * @property {boolean} inherited
- * @property {{ name: string, revision: number, kept: string[] } | null} rig
+ * @property {{ name: string, revision: number, missing?: string[], extra?: string[], before: Table } | null} rig
  * @property {HandSheet | null} sheet
  * @property {Table} suggested
  * @property {(path: Path) => any} get
@@ -41,7 +42,6 @@
  * @property {(path: Path) => void} announce
  * @property {(key: string) => Table} schemaOf
  * @property {(focusKey?: string) => void} redraw
- * @property {(() => Promise<void>) | null} finishEntries
  */
 
 export {};
