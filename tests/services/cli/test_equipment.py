@@ -76,7 +76,13 @@ def test_a_rig_and_its_instrument_from_the_spreadsheet_to_a_failed_calibration(s
 
     done(stack("rigs", "retire", rig))
     assert "is retired" in stack("submit", plan).err
-    assert [each["revision"] for each in done(stack("rigs", "history", rig, "--json")).json] == [1, 2, 3]
+    done(stack("backup", tmp_path / "backup.zip"))
+    with NatsServer(tmp_path / "other") as other:
+        done(thermrig("restore", tmp_path / "backup.zip", *other.flags))
+        history = done(thermrig("rigs", "history", rig, "--json", *other.flags)).json
+        assert [each["revision"] for each in history] == [1, 2, 3]
+        done(thermrig("instruments", "show", probe, "--out", tmp_path / "restored", *other.flags))
+    assert [each.read_bytes() for each in (tmp_path / "restored").iterdir()] == [b"%PDF certificate"]
 
 
 def test_what_falls_due_is_listed_and_survives_a_backup(nats_server, lab, tmp_path):
