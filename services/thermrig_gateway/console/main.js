@@ -1,5 +1,6 @@
 // Which page an address shows. A page is given `{ parts, query, signal }` and returns its content.
 
+import { equipmentPage } from "./equipment/page.js";
 import { labsPage } from "./labs/page.js";
 import { livePage } from "./live/list.js";
 import { rigPage } from "./live/rig.js";
@@ -22,6 +23,7 @@ const SECTIONS = [
   { name: "live", label: "Live", page: livePage, itemPage: liveTestPage },
   { name: "runs", label: "Runs", page: runsPage, itemPage: runPage },
   { name: "review", label: "Review", page: queuePage },
+  { name: "equipment", label: "Equipment", page: equipmentPage },
   { name: "verify", label: "Verify", page: verifyPage },
   { name: "labs", label: "All labs", hidden: () => !me.sees_other_labs, page: labsPage },
   { name: "system", label: "System", page: systemPage },

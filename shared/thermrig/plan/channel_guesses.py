@@ -140,7 +140,9 @@ def _from_claims(quantity: Quantity, claims: list[tuple[float, ColumnSummary]]) 
         reason += f", but {rivals[0]} fits too"
     elif quantity.totaliser and not _keeps_counting(best):
         reason += ", but it does not count like a running total"
-    weak = ", but " in reason or score < (_STRONG_SCORE if best.unit else 1)
+    elif score < (_STRONG_SCORE if best.unit else 1):
+        reason += ", but the name fits only in part"
+    weak = ", but " in reason
     return ChannelGuess(quantity=quantity.name, columns=alike, reason=reason, weak=weak)
 
 

@@ -31,5 +31,12 @@ export function askFor({ title, schema, values, more, confirm, act }) {
     },
   };
   form.redraw();
-  return ask({ title, content: [place, more], confirm, act: () => act(edited) });
+  const answer = /** @type {any} */ (async () => act(edited));
+  const inFormTerms = (/** @type {any} */ error) => {
+    const [fault] = error.faults ?? [];
+    const label =
+      schema.properties[fault?.path.findLast((/** @type {unknown} */ step) => typeof step === "string")]?.label;
+    throw label ? new Error(`${label}: ${fault.code === "missing" ? "this is needed." : fault.detail}`) : error;
+  };
+  return ask({ title, content: [place, more], confirm, act: () => answer().catch(inFormTerms) });
 }

@@ -32,8 +32,7 @@ export function fields(form, schema, path, all = Object.keys(schema.properties))
       some.map((name) => field(form, schema.properties[name], [...path, name], isNeeded(name))),
     );
   const optional = names.filter((name) => !isNeeded(name));
-  if (optional.length <= MOST_OPTIONAL || optional.length === names.length)
-    return grid([...names.filter(isNeeded), ...optional]);
+  if (optional.length <= MOST_OPTIONAL || optional.length === names.length) return grid(names);
   const inSight = [...names.filter(isNeeded), ...optional.filter(filled)];
   const rest = optional.filter((name) => !inSight.includes(name));
   const named = rest.slice(0, NAMED_IN_FOLD).map((name) => wordsFor(name, schemaFor(schema.properties[name])).label);

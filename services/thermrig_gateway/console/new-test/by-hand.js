@@ -8,9 +8,10 @@ import { actionButton } from "../ui/buttons.js";
 import { labelled, saveAs } from "../ui/controls.js";
 import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
-import { holds, isGiven } from "./applying.js";
+import { holds } from "./applying.js";
 import { HAND_LOG, storedSheet } from "./hand-log.js";
 import { makeRoomFor } from "./other-log.js";
+import { columnCalled } from "./sensors.js";
 
 /** @import { Editor, HandSheet, Table } from "./types.js" */
 
@@ -73,7 +74,8 @@ function sheetFields(editor, sheet) {
 async function open(editor, isStored) {
   const { draft } = editor;
   if (isStored) draft.sheet = await storedSheet(draft);
-  else if (await makeRoomFor(editor, "this table")) draft.sheet = await blankSheet(editor);
+  else if (await makeRoomFor(editor, "this table"))
+    draft.sheet = await editor.recognise().then(() => blankSheet(editor));
   draft.changed();
   editor.redraw();
   document.querySelector(".grid tr:nth-child(2)")?.querySelector("input")?.focus();
@@ -83,12 +85,13 @@ async function open(editor, isStored) {
  * It has a column for each quantity that the test needs, and that no log gives.
  * @param {Editor} editor
  */
-async function blankSheet({ draft, recognised }) {
-  const hasLogs = draft.logNames.some((name) => draft.files[name]);
+async function blankSheet({ draft, recognised, columns: logged }) {
+  const isLogged = (/** @type {Table} */ { quantity }) =>
+    draft.get(["channels", quantity])?.every((/** @type {Table} */ sensor) => columnCalled(sensor.column, logged));
   /** @type {Table[]} */
   const columns = (await post("/plans/sheet", draft.body())).columns;
-  const headings = columns.filter((each) => !hasLogs || !isGiven(each.quantity, draft)).map((each) => each.heading);
-  const first = hasLogs && recognised[0]?.summary?.first_time;
+  const headings = columns.filter((each) => !isLogged(each)).map((each) => each.heading);
+  const first = recognised[0]?.summary?.first_time;
   const day = typeof first === "string" ? first.slice(0, 10) : "";
   return { day, rows: [[draft.get(["readings", "time"]) ?? "time", ...(headings.length ? headings : [""])]] };
 }

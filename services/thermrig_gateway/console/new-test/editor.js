@@ -39,7 +39,12 @@ export class Editor extends EventTarget {
     const recognised = await asked;
     if (asked !== this.asked || this.signal.aborted) return;
     this.recognised = recognised;
-    takeSuggestions(this.draft, recognised);
+    // A weak suggestion is only offered. So is every guess beside a saved rig, which has made its own choices.
+    const isTaken = ({ certain, weak }) => certain || !(weak || this.draft.rig);
+    takeSuggestions(
+      this.draft,
+      recognised.map((each) => ({ ...each, suggestions: each.suggestions?.filter(isTaken) })),
+    );
   }
 
   /** Readings that were typed a moment ago are not in the draft's files yet. */

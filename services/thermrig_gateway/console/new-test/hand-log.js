@@ -48,24 +48,31 @@ export function sheetFaults(sheet) {
   const columns = [...headings.keys()].filter((column) => rows.some((row) => row[column]));
   const untimed = rows.findIndex((row) => row.some(Boolean) && !row[0]);
   const details = [
-    !sheet.day && rows.some(([time]) => TIME_OF_DAY.test(time)) && "Give the day of these readings.",
+    lacksDay(sheet) && "Give the day of these readings.",
     untimed >= 0 && `Row ${untimed + 1} has readings, but no time.`,
     ...columns.map((column) => column > 0 && !headings[column] && `Column ${column + 1} needs a heading.`),
   ];
   return details.filter(Boolean).map((detail) => ({ path: ["readings", "by hand"], detail }));
 }
 
+/** @param {HandSheet} sheet */
+function lacksDay({ day, rows }) {
+  return Number.isNaN(Date.parse(day)) && rows.some(([time]) => TIME_OF_DAY.test(time));
+}
+
 /**
  * Empty rows and columns are left out. A time of day gets its date, which moves on at midnight.
  * @param {HandSheet} sheet
  */
-function logText({ day, rows: [headings, ...body] }) {
+function logText(sheet) {
+  if (lacksDay(sheet)) return "";
+  const [headings, ...body] = sheet.rows;
   const rows = body.filter((row) => row.some(Boolean));
   const columns = [...headings.keys()].filter((column) => rows.some((row) => row[column]));
-  let [midnight, before] = [Date.parse(day), 0];
+  let [midnight, before] = [Date.parse(sheet.day), 0];
   const dated = rows.map(([time, ...cells]) => {
     const [, hours, minutes, seconds = ":00"] = TIME_OF_DAY.exec(time) ?? [];
-    if (!hours || Number.isNaN(midnight)) return [time, ...cells];
+    if (!hours) return [time, ...cells];
     if (Number(hours) < before - 12) midnight += DAY_MS;
     before = Number(hours);
     return [

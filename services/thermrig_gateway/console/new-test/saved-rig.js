@@ -11,6 +11,7 @@ import { ask } from "../ui/dialog.js";
 import { h } from "../ui/dom.js";
 import { inWords } from "../words/names.js";
 import { Draft, setUp } from "./draft.js";
+import { HAND_LOG } from "./hand-log.js";
 import { recognise } from "./recognition.js";
 
 /** @import { Editor, RigMatch, Table } from "./types.js" */
@@ -111,7 +112,9 @@ export async function saveRig(draft) {
   const further = Object.keys(declaration.settings_schema.properties)
     .filter((key) => !RIG_TABLES.includes(key) && key in draft.plan)
     .map((key) => checkbox(inWords(key), { value: key, checked: Boolean(earlier?.[key]) }));
-  const columns = [...new Set(recognised.flatMap((/** @type {Table} */ each) => each.columns))];
+  // The next log will come without the readings by hand.
+  const logs = recognised.filter((/** @type {Table} */ each) => each.name !== HAND_LOG);
+  const columns = [...new Set(logs.flatMap((/** @type {Table} */ each) => each.columns))];
   const description = known ? `With this name, it becomes revision ${known.revision + 1}` : "";
   const rig = await askFor({
     title: "Save the rig",

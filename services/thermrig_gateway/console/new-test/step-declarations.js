@@ -54,7 +54,7 @@ export function declarationsStep(editor) {
   ];
 }
 
-function question(editor, { clause, statement }) {
+export function question(editor, { clause, statement }) {
   const path = ["declarations", clause];
   const answers = segments(statement, ANSWERS, editor.get(path), (answer) => editor.set(path, answer));
   return placeOf(path, h("div.question", h("div", statement, h("small", `Clause ${clause}`)), answers));

@@ -4,6 +4,7 @@ import { field, fields, fold } from "../form/fields.js";
 import { card } from "../ui/blocks.js";
 import { h } from "../ui/dom.js";
 import { RIG_TABLES, rigNotice } from "./saved-rig.js";
+import { question } from "./step-declarations.js";
 import { section } from "./step-details.js";
 
 /** @import { Editor } from "./types.js" */
@@ -18,6 +19,9 @@ export function itemStep(editor, keys) {
   const constants = editor.declaration.quantities.filter(({ name }) => editor.get(["constants", name]) !== undefined);
   const constant = (/** @type {import("./types.js").Quantity} */ { name, label, unit }) =>
     field(editor, { type: "number", label, unit }, ["constants", name]);
+  const declared = editor.declaration.declarables.filter(
+    ({ clause }) => editor.get(["declarations", clause]) !== undefined,
+  );
   const sections = (/** @type {boolean} */ ofTheRig) =>
     keys.filter((key) => RIG_TABLES.includes(key) === ofTheRig).map((key) => section(editor, key));
   return () => [
@@ -34,6 +38,14 @@ export function itemStep(editor, keys) {
         h("div.fields", constants.map(constant)),
       ),
     sections(false),
+    declared.length > 0 &&
+      card(
+        "Is this still so?",
+        h(
+          "div",
+          declared.map((each) => question(editor, each)),
+        ),
+      ),
     sections(true).length > 0 && fold(editor, "More that the rig keeps", ["saved_rig"], sections(true)),
   ];
 }

@@ -196,7 +196,7 @@ function remark(editor, quantity) {
       button("button.plain", `${offer.weak ? "Perhaps" : "Suggested"}: use ${offer.columns.join(", ")}`, take),
       columnFigures(columnCalled(offer.columns[0], editor.columns)),
     ),
-    offer.weak && h("p.help", `It is not chosen, because it matches only by ${offer.reason}.`),
+    offer.weak && h("p.help", `It is not chosen yet. It matches by ${offer.reason}.`),
   ];
 }
 

@@ -41,6 +41,7 @@
  * @property {(path: Path, value: unknown) => void} set
  * @property {(path: Path) => void} announce
  * @property {(key: string) => Table} schemaOf
+ * @property {() => Promise<void>} recognise
  * @property {(focusKey?: string) => void} redraw
  */
 

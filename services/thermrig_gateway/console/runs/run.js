@@ -3,6 +3,7 @@
 import { escaped, get, getAll, post } from "../api.js";
 import { showAgain } from "../navigation.js";
 import { Draft, setUp } from "../new-test/draft.js";
+import { saveRig } from "../new-test/saved-rig.js";
 import { reviewTab } from "../review/points.js";
 import { reviewCard } from "../review/steps.js";
 import { may } from "../session/user.js";
@@ -64,11 +65,13 @@ export async function runPage({ parts: [id, wanted], signal }) {
 }
 
 function head(run, shortNames, reports) {
-  const reuse = async () => setUp(Draft.from(await get(escaped`/runs/${run.run_id}/draft`)));
+  const asDraft = async () => Draft.from(await get(escaped`/runs/${run.run_id}/draft`));
+  const reuse = async () => setUp(await asDraft());
   const toMend = (run.bad_input && !run.verdict) || run.review?.state === "returned";
   return pageHead(
     titleOf(run),
     `${shortNameIn(shortNames, run.standard)} · submitted ${localTime(run.submitted_at)} by ${run.submitted_by}`,
+    may("engineer") && run.verdict && actionButton("button", "Save the rig", () => asDraft().then(saveRig)),
     may("engineer") &&
       actionButton(toMend ? "button.primary" : "button", toMend ? "Mend the plan" : "Use as a new test", reuse),
     pdfButton(run, reports),

@@ -50,15 +50,20 @@ def test_a_first_boiler_test_takes_25_actions_at_most_and_a_second_on_its_rig_8(
     page.get_by_label("One value of Atmospheric pressure").fill("1004")
     console.expect_accessible()
     console.step("Test details")
-    console.fill({"Rated output": "200", "Gross calorific value": "38.62", "Net calorific value": "34.83"})
-    page.get_by_role("textbox", name="Heat loss").first.fill("0.6")
+    console.fill(
+        {
+            "Rated heat output": "200",
+            "Gross calorific value at constant pressure": "38.62",
+            "Net calorific value at constant pressure": "34.83",
+        }
+    )
+    page.get_by_role("textbox", name="Heat lost by the rig").fill("0.6")
     console.step("Declarations")
     expect(page.get_by_role("radiogroup")).to_have_count(8)
     for question in page.get_by_role("radiogroup").all():
         question.get_by_label("Yes").check()
     console.button("Evaluate").click()
     first = result_of(console, api)
-    print("FIRST", len(console.actions), console.actions)
     assert len(console.actions) <= 25, console.actions
     assert first["values"]["efficiency_gross"]["value"] == pytest.approx(EFFICIENCY, abs=0.1)
 
@@ -73,12 +78,12 @@ def test_a_first_boiler_test_takes_25_actions_at_most_and_a_second_on_its_rig_8(
     before = len(console.actions)
     console.drop("tuesday.csv", boiler_log("2026-03-03"), on="Drop a log here")
     expect(console.main).to_contain_text(f"The rig is {rig}, revision 1")
+    expect(page.get_by_role("radiogroup", name="The test room is ventilated").get_by_label("Yes")).to_be_checked()
     console.expect_accessible()
-    console.fill({"Title": "Tuesday's boiler", "Serial number": "B-2", "Rated output": "200"})
+    console.fill({"Title": "Tuesday's boiler", "Serial number": "B-2", "Rated heat output": "200"})
     console.fill({"Atmospheric pressure": "984"})
     console.button("Evaluate").click()
     second = result_of(console, api)
-    print("SECOND", console.actions[before:])
     assert len(console.actions) - before <= 8, console.actions[before:]
     assert (second["verdict"], second["report"]["rig"]) == ("rated", f"{rig}, revision 1")
     assert {period["start"][:10] for period in second["periods"]} == {"2026-03-03"}
@@ -106,7 +111,9 @@ def test_only_what_applies_is_asked_and_every_fault_comes_at_once(console):
     page = console.page
     console.choose_standard("BS 7190")
     console.step("Readings")
-    console.drop("log.csv", b"time,Flow temp [degC],t1 [degC],Spare [kW]\n2026-03-02 08:00,80,60,5\n2026-03-02 08:01,81,62,5\n")
+    console.drop(
+        "log.csv", b"time,Flow temp [degC],t1 [degC],Spare [kW]\n2026-03-02 08:00,80,60,5\n2026-03-02 08:01,81,62,5\n"
+    )
     expect(console.heading("Recognised in log.csv")).to_be_visible()
     console.step("Quantities")
 
@@ -128,10 +135,10 @@ def test_only_what_applies_is_asked_and_every_fault_comes_at_once(console):
 
     console.button("Evaluate").click()
     expect(gas.locator(".fault")).to_have_text("Choose its column, or type its value.")
-    expect(weak.locator(".fault")).to_be_visible()
+    expect(page.get_by_role("group", name="Bleed water temperature").locator(".fault")).to_be_visible()
     expect(console.main).to_contain_text("is in kW, which cannot be converted to °C")
     console.step("Test details")
-    expect(console.fault_at("Rated output")).to_have_text("This is needed.")
+    expect(console.fault_at("Rated heat output")).to_have_text("This is needed.")
     expect(page.get_by_label("Moisture by mass")).to_have_count(0)
     console.expect_accessible()
 
@@ -199,7 +206,9 @@ def test_readings_typed_by_hand_stand_beside_a_log_and_run_past_midnight(console
 
 def test_an_exclusion_takes_a_time_of_day_and_the_findings_stay_while_it_is_typed(console):
     text = ANNEX_C.read_text(encoding="utf-8").replace("wind_speed = 2.2", "wind_speed = 5")
-    open_plan(console, as_file("plan.toml", text.encode()), as_file("log.csv", ANNEX_C.with_name("log.csv").read_bytes()))
+    open_plan(
+        console, as_file("plan.toml", text.encode()), as_file("log.csv", ANNEX_C.with_name("log.csv").read_bytes())
+    )
     console.step("Periods")
     outlook = console.page.locator(".outlook")
     expect(outlook).to_contain_text("wind speed 5")
@@ -234,13 +243,15 @@ def test_a_failed_calibration_is_traced_to_its_reports_in_3_actions(console_for,
     assert result_of(console, api)["values"]["mean_deviation"]["value"] == pytest.approx(3.5 / 13 + 0.05)
     run_id = console.run_id()
     assert api.get(f"/runs/{run_id}", params={"wait": 60}).json()["ended"]
-    issued = api.post("/reports", json={"run_id": run_id, "authoriser": "Quality manager"})
+    issued = api.post(f"/runs/{run_id}/issue", json={"authoriser": "Quality manager"})
     number = issued.raise_for_status().json()["number"]
 
     console.link("Equipment").click()
     console.link(probe).click()
     assert console.downloaded(console.link("c-1.pdf")) == b"%PDF certificate"
     console.button("Enter a calibration").click()
+    console.button("Save").click()
+    expect(console.dialog).to_contain_text("Day of the calibration: this is needed.")
     console.fill({"Day of the calibration": "2026-04-01"})
     console.field("Outcome").select_option(label="Failed")
     console.expect_accessible()

@@ -1,4 +1,5 @@
 import os
+import re
 import secrets
 import signal
 from concurrent.futures import ThreadPoolExecutor
@@ -36,6 +37,9 @@ def test_a_simulated_rig_is_followed_to_a_finished_test_through_an_outage(consol
     console.row(fire.rig).get_by_role("button", name="Start a live test").click()
     page.get_by_role("radio", name="gas fires").check()
     console.step("Readings")
+    console.fill({"Count readings from": "8:45"})
+    console.field("Count readings from").blur()
+    expect(console.field("Count readings from")).to_have_value(re.compile(r"^\d{4}-\d\d-\d\d 08:45$"))
     console.fill({"Count readings from": "2026-03-02 08:00"})
     console.step("Quantities")
     for name, value in CONSTANTS.items():
@@ -43,7 +47,6 @@ def test_a_simulated_rig_is_followed_to_a_finished_test_through_an_outage(consol
     console.step("Test details")
     console.fill({"Nominal input": "6.2", "Lit at": "2026-03-02 08:00"})
     console.field("Reference").select_option(label="G20")
-    page.get_by_text("More details").click()
     console.field("Meter").select_option(label="Dry")
     console.button("Start the live test").click()
 
@@ -71,9 +74,13 @@ def test_a_simulated_rig_is_followed_to_a_finished_test_through_an_outage(consol
 
 
 def test_a_test_that_is_ended_early_becomes_an_invalid_run(console, api, fire):
+    fire.units["co2"], fire.columns["co2"] = "ppm", np.full_like(fire.times, 12_000)
     push(api, fire, 0, 30)
     console.go(f"live/{api.post('/live', json={'toml': fire.plan.text()}).json()['id']}")
     expect(console.page.locator(".conditions")).to_be_visible()
+    # The standard's unit is %, and the chart below the figure is in the rig's.
+    expect(console.page.locator(".trend .latest").filter(has_text="12000 ppm")).to_be_visible()
+    console.expect_accessible()
     console.button("End the test").click()
     console.dialog.get_by_role("button", name="End the test").click()
     console.link("Open the run").click()
