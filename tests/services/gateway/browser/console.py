@@ -84,7 +84,8 @@ class Console:
         assert _AXE.exists(), "The console's tests need axe-core: npm ci"
         if not self.page.evaluate("'axe' in window"):
             self.page.evaluate(_AXE.read_text(encoding="utf-8"))
-        assert self.page.evaluate(_AXE_FINDINGS) == []
+        findings = self.page.evaluate(_AXE_FINDINGS)
+        assert not findings, "\n".join(findings)
 
     def count_actions(self):
         """From now on, the page itself lists what the user does, in `actions`."""

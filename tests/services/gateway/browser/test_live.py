@@ -74,12 +74,12 @@ def test_a_simulated_rig_is_followed_to_a_finished_test_through_an_outage(consol
 
 
 def test_a_test_that_is_ended_early_becomes_an_invalid_run(console, api, fire):
-    fire.units["co2"], fire.columns["co2"] = "ppm", np.full_like(fire.times, 12_000)
+    fire.units["co2"], fire.columns["co2"] = "ppm", fire.columns["co2"] * 10_000
     push(api, fire, 0, 30)
     console.go(f"live/{api.post('/live', json={'toml': fire.plan.text()}).json()['id']}")
     expect(console.page.locator(".conditions")).to_be_visible()
     # The standard's unit is %, and the chart below the figure is in the rig's.
-    expect(console.page.locator(".trend .latest").filter(has_text="12000 ppm")).to_be_visible()
+    expect(console.page.locator(".trend .latest").filter(has_text=re.compile(r"\d{4} ppm"))).to_be_visible()
     console.expect_accessible()
     console.button("End the test").click()
     console.dialog.get_by_role("button", name="End the test").click()

@@ -148,7 +148,7 @@ def test_lists_sensors_and_period_values_reach_the_plan(console):
     console.step("Periods")
     period = page.get_by_role("group", name="Period 2", exact=True)
     period.get_by_text("Values read once").click()
-    period.get_by_label("Quantity").select_option(label="Smoke number")
+    period.get_by_label("Quantity").select_option(label="Ancillary power")
     period.get_by_role("button", name="Add its value").click()
     page.keyboard.type("1")
     console.button("Add exclusion").click()
@@ -159,7 +159,7 @@ def test_lists_sensors_and_period_values_reach_the_plan(console):
     assert plan["channels"] == {"air_temperature": ["air_temperature", calibrated]}
     assert plan["rig"]["pipe_loss"][:2] == [[2, "0.65 kPa"], [3, 13.5]]
     assert plan["boiler"]["turndown_outputs"] == [80, 60]
-    assert plan["periods"][1]["constants"] == {"smoke_number": 1}
+    assert plan["periods"][1]["constants"] == {"ancillary_power": 1}
     assert plan["exclusions"] == [{"time": datetime(2026, 3, 2, 9, 12), "reason": "A door was opened"}]
 
 
