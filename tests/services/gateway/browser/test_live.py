@@ -84,4 +84,4 @@ def test_a_test_that_is_ended_early_becomes_an_invalid_run(console, api, fire):
     console.button("End the test").click()
     console.dialog.get_by_role("button", name="End the test").click()
     console.link("Open the run").click()
-    expect(console.page.locator(".verdict strong")).to_have_text("Invalid")
+    expect(console.page.locator(".verdict strong")).to_have_text("Invalid, in doubt")
