@@ -1,4 +1,5 @@
 import re
+from collections.abc import Callable
 from datetime import date
 from functools import partial
 from pathlib import Path
@@ -96,8 +97,7 @@ def set_details(
     def changed(old: Instrument | None) -> Instrument:
         return instrument_from(as_table(old or Instrument(id=name)) | given)
 
-    revise = partial(instruments.revise_instrument, name=name, change=changed, by=user_name())
-    print_revisions([with_writable_lab(where, revise)])
+    _revise(name, changed, where)
 
 
 @app.command
@@ -192,8 +192,7 @@ def withdraw(name: str, /, *, on: date, where: Where = DEFAULT_LAB) -> None:
             raise InputError(f'"{name}" has no calibration of {on}. `thermrig instruments show` lists them.')
         return replace(old, calibrations=tuple(each for each in old.calibrations if each.calibrated != on))
 
-    revise = partial(instruments.revise_instrument, name=name, change=without, by=user_name())
-    print_revisions([with_writable_lab(where, revise)])
+    _revise(name, without, where)
 
 
 @app.command(name="list")
@@ -277,6 +276,11 @@ def runs(
             for each in uses
         ]
         print_table(("Run", "Tested", "Title", "Reports", ""), rows)
+
+
+def _revise(name: str, change: Callable[[Instrument | None], Instrument], where: Where) -> None:
+    revised = with_writable_lab(where, lambda lab: instruments.revise_instrument(lab, name, change, by=user_name()))
+    print_revisions([revised])
 
 
 def _print_standings(standings: list[InstrumentStanding], as_json: bool) -> None:
