@@ -168,3 +168,9 @@ def test_what_was_not_read_is_not_checked(run):
 def test_only_the_tests_that_were_made_ask_for_declarations(run):
     result = run(leakage(), declarations={"4": True, "7.1": False})
     assert (statuses(result, "4"), failed(result), statuses(result, "8.1")) == ({"pass"}, {"7.1"}, set())
+
+
+@pytest.mark.parametrize(("warmest", "status"), [(22, "pass"), (22.01, "advisory")])
+def test_the_stations_of_a_bounded_unit_should_be_within_2_kelvin(run, warmest, status):
+    result = run(thermal(air_temperature=None, a=20, b=20.2, c=20.4, d=warmest), channels=STATIONS)
+    assert statuses(result, "8.2.2") == {status}

@@ -184,3 +184,9 @@ def test_secondary_air_without_a_rating_is_not_checked(run):
     result = run(*map(chamber, AIR))
     assert (failed(result), statuses(result, "9.10")) == (set(), {"not_checked"})
     assert column(result, "induction", "secondary_flow") == [None] * 3
+
+
+@pytest.mark.parametrize(("second", "expected"), [(0.2237, {"pass"}), (0.2238, {"pass", "advisory"})])
+def test_the_steps_between_flows_should_be_even_to_a_quarter(run, second, expected):
+    """The mean step is 0.035 m³/s."""
+    assert statuses(run(*five("pressure-loss", (0.18, second, 0.25, 0.285, 0.32))), "10.1") == expected
