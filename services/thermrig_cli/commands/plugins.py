@@ -164,10 +164,10 @@ def _print_doubted_reports(replays: list[Replay]) -> None:
 
 
 def _print_replay(replay: Replay, version: str) -> None:
-    rows = [(pair.label, *pair.texts) for pair in replay.differences]
+    rows = [(pair.label, *pair.texts, pair.change) for pair in replay.differences]
     if replay.error:
-        rows = [("Result", "stored", f"none: {replay.error}")]
+        rows = [("Result", "stored", f"none: {replay.error}", "")]
     if rows:
         print_table(None, [(replay.run_id, replay.title, *(f"issued as {number}" for number in replay.reports))])
-        print_table(("", replay.stored_version, version), rows, indent=2)
+        print_table(("", replay.stored_version, version, "Change"), rows, indent=2)
         print()

@@ -1,4 +1,4 @@
-"""The commands for review, numbering and amending."""
+"""The commands for review, numbering, amending and finding runs."""
 
 import asyncio
 import os
@@ -63,3 +63,13 @@ async def test_an_amendment_from_another_test_is_questioned_but_a_script_goes_on
         assert await asyncio.to_thread(declined_at_a_terminal) == (2, "Nothing was amended.\n")
         assert "does not seem to be the test of R1" in await said(*amend)
     assert "another test" in (await lab.register.numbered("R2")).issue.amendment.changes[0]
+
+
+async def test_runs_are_found_by_the_day_of_the_test_and_compared_with_the_figures_first(lab, said):
+    first, other = await stored_run(lab), await stored_run(lab, *OTHER_TEST)
+    assert first.id in await said("runs", "list", "--tested-since", "2026-03-02", "--tested-until", "2026-03-02")
+    assert first.id not in await said("runs", "list", "--tested-since", "2026-03-03")
+    compared = (await said("runs", "compare", first.id, other.id, "--all")).partition("Figures that moved:")[2]
+    # From a mean of 84 °C to one of 81 °C.
+    assert compared.splitlines()[1].split() == ["≠", "Temperature", "84", "°C", "81", "°C", "-3", "K"]
+    assert "Wording and notes:" in compared
