@@ -117,7 +117,7 @@ class NumberReader:
         if not commas.any() and self._grid.separator != ";":
             return "."
         # With three decimals throughout, a semicolon between the cells speaks for a decimal mark.
-        if self._grid.separator == ";" and len(doubtful) == text.count() and commas.n_unique() == 1:
+        if self._grid.separator == ";" and len(doubtful) == text.str.contains("[0-9]").sum() and commas.n_unique() == 1:
             self._grid.notes.append(
                 f'{doubtful[0]} in "{name}" was read as a decimal; decimal in [readings] changes that.'
             )

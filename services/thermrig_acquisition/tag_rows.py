@@ -3,7 +3,7 @@
 import re
 from collections import Counter
 from collections.abc import Iterator, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 
@@ -155,13 +155,15 @@ def series_of(layout: TagRows, grid: CellGrid) -> Iterator[tuple[ColumnHeading, 
     order = in_order_of(codes)
     edges = np.searchsorted(codes[order], np.arange(codes.max() + 2))
     firsts = order[edges[:-1]]
-    labels = {each: _cells(each, firsts, is_first=True) for each in layout.others if _describes(each, firsts[codes])}
+    labels = {each: _cells(each, firsts, is_alone=True) for each in layout.others if _describes(each, firsts[codes])}
     labels = {each: cells for each, cells in labels.items() if len(firsts) == 1 or len(set(cells)) > 1}
     grid.note_unused(
         (each for each in layout.others if each not in labels), "tag and value in [readings] choose the columns"
     )
     tags = [each for each in grid.fields if each in layout.tags]
-    parts = list(zip(*(_cells(each, firsts, is_first=each is layout.tags[0]) for each in tags), strict=True))
+    parts = list(
+        zip(*(_cells(each, firsts, is_alone=len(tags) == 1 and layout.one_value) for each in tags), strict=True)
+    )
     for number, name in enumerate(_names(parts, [_is_identifier(each) for each in tags])):
         rows = order[edges[number] : edges[number + 1]]
         if name:
@@ -177,11 +179,11 @@ def _describes(field: Field, first_rows: Rows) -> bool:
     return is_label and bool(field.cells.eq_missing(field.cells.gather(first_rows)).all())
 
 
-def _cells(field: Field, rows: Rows, *, is_first: bool) -> list[str]:
-    """A bare number needs its column's name to be understood, unless that is the table's column of tags."""
+def _cells(field: Field, rows: Rows, *, is_alone: bool) -> list[str]:
+    """A bare number needs its column's name to be understood, unless that is the table's only column of tags."""
     cells = field.rows(rows).text().fill_null("")
     cells = cells if field.is_text else cells.str.strip_suffix(".0")
-    is_bare = not (is_first and (_TAG.fullmatch(field.key) or _is_identifier(field))) and holds_numbers(field)
+    is_bare = not (is_alone and (_TAG.fullmatch(field.key) or _is_identifier(field))) and holds_numbers(field)
     return [f"{field.heading.name} {cell}" if cell and is_bare else cell for cell in cells]
 
 
@@ -200,9 +202,11 @@ def _names(parts: Sequence[Sequence[str]], is_identifier: list[bool]) -> list[st
 def _heading(name: str, parts: Sequence[str], labels: list[str]) -> ColumnHeading:
     heading, own = parse_heading(name), [parse_heading(part) for part in parts if part]
     leaves = [re.split(r"[\\/|]", each.name)[-1] for each in own]
+    # In `A °C`, the unit is all that tells this series from `A %`.
+    heading = replace(heading, name=name) if units.is_unit(parts[-1]) and len(own) > 1 else heading
     unit = heading.unit or next((each.unit for each in own if each.unit), None)
     aliases = [*(each.name for each in own), *leaves, " ".join(leaves), *labels]
-    return with_aliases(ColumnHeading(heading.name, unit, heading.aliases, heading.text), aliases)
+    return with_aliases(replace(heading, unit=unit), aliases)
 
 
 def is_on_change(times: Floats, all_times: Floats, *, alone: bool) -> bool:

@@ -17,8 +17,8 @@ from thermrig_acquisition.files.headings import (
     with_aliases,
     with_lettered_units,
 )
-from thermrig_acquisition.files.layout import NUMBER, TEXT, TIME, Row, TableBody, kind_of, pattern_of
-from thermrig_acquisition.files.titles import is_divisors, with_divisors, with_units_from_titles
+from thermrig_acquisition.files.layout import NUMBER, TEXT, TIME, Row, TableBody, is_divisors, kind_of, pattern_of
+from thermrig_acquisition.files.titles import with_divisors, with_units_from_titles
 from thermrig_acquisition.grid import ColumnHeading, places_in_words
 from thermrig_acquisition.times.columns import FRACTIONS, TIME_WORD
 
@@ -28,8 +28,9 @@ _UNIT_LABELS = ("unit", "units", "einheit", "単位")
 _OTHER_LABELS = ("kind", "type", "s/n")
 _LABELS = (*_NAME_LABELS, *_UNIT_LABELS, *_OTHER_LABELS)
 _TIME_FORMAT = re.compile(r"\W?(?:[dmy]{1,4}[-/.][dmy]{1,4}[-/.][dmy]{1,4}|hh?:mm).*", re.IGNORECASE)
-_STATISTIC = re.compile(r"avg|average|smp|min|max|tot|std|inst|meas|wvc", re.IGNORECASE)
+_STATISTIC = re.compile(r"avg|average|smp|min|max|tot|std|inst|meas|wvc|analog|counter", re.IGNORECASE)
 _RULE = re.compile(r"[# ]*[-=_]{3}[-=_+ ]*")
+_UNIT_SETTING = re.compile(r"\s*units?\s*[:=]\s*\S", re.IGNORECASE)
 _TALLEST = 12
 
 
@@ -72,13 +73,18 @@ def read_header(rows: Sequence[Row], body: TableBody, names: Sequence[str] = ())
     titles = {index: row for index, row in above.items() if index not in (*block, divisors)}
     if divisors is not None:
         headings = with_divisors(headings, rows[divisors], inferred)
-    headings = with_units_from_titles(with_lettered_units(headings), titles.values(), body, inferred)
+    settings = [row for index, row in above.items() if index in titles or any(map(_UNIT_SETTING.match, row))]
+    headings = with_units_from_titles(with_lettered_units(headings), settings, body, inferred)
     unused = [index for index, row in titles.items() if not is_rule(row)]
     return replace(header, headings=headings, titles=unused, inferred=inferred)
 
 
 def is_rule(row: Row) -> bool:
-    return _RULE.fullmatch("".join(row)) is not None
+    """Dashes under the names, or the columns' widths, as in 15s for text and 14n for numbers."""
+    is_widths = (
+        len(row) > 2 and all(re.fullmatch(r"\d+[sdn]", cell) for cell in row) and any("n" in cell for cell in row)
+    )
+    return is_widths or _RULE.fullmatch("".join(row)) is not None
 
 
 def is_remark(row: Row) -> bool:

@@ -25,6 +25,7 @@ _SUMMARY = re.compile(
     r"|std\.? ?dev\w*|standard deviation)\W*",
     re.IGNORECASE,
 )
+_DIVISORS = re.compile(r"\W*(?:divisors?|dividers?|teiler|divide by)\W*", re.IGNORECASE)
 _ENOUGH_ROWS = 60
 
 
@@ -60,6 +61,10 @@ def is_comment(row: Row) -> bool:
         return False
     # A tag's name may begin with the same sign.
     return not (row[0][1:2].isalpha() and pattern_of(row[1:4]) == TIME + NUMBER + NUMBER)
+
+
+def is_divisors(row: Row) -> bool:
+    return bool(_DIVISORS.fullmatch(next((cell for cell in row if cell.strip()), "")))
 
 
 def find_body(rows: Sequence[Row]) -> TableBody:
@@ -103,11 +108,11 @@ def footer_length(last_rows: Sequence[Row], body: TableBody) -> int:
 
 
 def _patterns(rows: Sequence[Row]) -> list[str]:
-    """Of the rows up to a long run of timed ones. Comments and totals count as text."""
+    """Of the rows up to a long run of timed ones. Comments, totals and divisors count as text."""
     patterns: list[str] = []
     run = 0
     for row in rows[:ROWS_SEARCHED]:
-        patterns.append(TEXT if is_comment(row) or _is_summary(row) else pattern_of(row))
+        patterns.append(TEXT if is_comment(row) or _is_summary(row) or is_divisors(row) else pattern_of(row))
         run = run + 1 if TIME in patterns[-1] and NUMBER in patterns[-1] else 0
         if run == _ENOUGH_ROWS:
             break

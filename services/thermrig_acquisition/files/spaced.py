@@ -4,6 +4,7 @@ import re
 from collections import Counter
 from itertools import takewhile
 
+from thermrig import units
 from thermrig.errors import InputError
 from thermrig_acquisition.files.alignment import aligned
 from thermrig_acquisition.files.header import is_remark, is_rule, read_header
@@ -51,6 +52,8 @@ def _commented_header(head: list[str], gap: re.Pattern[str], width: int) -> dict
     rows = {at: row for at, line in lines.items() if len(row := split_line(line, "\t")) == width and not is_rule(row)}
     timed = [at for at, row in rows.items() if any(map(TIME_WORD.search, row[:3])) and not row[0].endswith(":")]
     names = max(timed or rows, default=None)
+    if names is not None and names - 1 in rows and not timed and sum(map(units.is_unit, rows[names])) > 1:
+        names -= 1
     return {at: lines[at] for at in rows if names is not None and at in (names, names + 1)}
 
 

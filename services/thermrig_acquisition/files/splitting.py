@@ -64,7 +64,13 @@ def split_even(text: bytes, shape: Shape, cells: int) -> pl.DataFrame | None:
 def _as_numbers(text: bytes, start: int, shape: Shape, cells: int) -> pl.DataFrame | None:
     """None if any cell of a column of numbers needs a closer look."""
     kinds = shape.body.pattern.ljust(cells)[:cells]
-    frame = _read(text, shape, [pl.Float64 if kind == NUMBER else pl.String for kind in kinds])
+    first = split_line(
+        text[start : start + limits.LINE_BYTES].partition(b"\n")[0].decode(errors="replace"), shape.separator
+    )
+    # As a number, the time 00.55 would lose the zero that shows what it is.
+    padded = {at for at, cell in enumerate(first) if re.fullmatch(r"0\d[.,][0-5]\d", cell)}
+    types = [pl.Float64 if kind == NUMBER and at not in padded else pl.String for at, kind in enumerate(kinds)]
+    frame = _read(text, shape, types)
     if frame is not None and shape.decimal == ",":
         # Among decimal commas, polars would take a point between thousands for a decimal one too.
         texts = (column for column in frame if column.dtype == pl.String)

@@ -1,7 +1,7 @@
 """What the rows above a table say about its columns: their divisors and their units."""
 
 import re
-from collections.abc import Iterable, Iterator
+from collections.abc import Container, Iterable, Iterator
 from dataclasses import replace
 
 from thermrig import units
@@ -11,7 +11,6 @@ from thermrig_acquisition.files.layout import NUMBER, Row, TableBody, kind_of
 from thermrig_acquisition.grid import ColumnHeading, names_in_words
 from thermrig_acquisition.times.columns import FRACTIONS, TIME_WORD
 
-_DIVISORS = re.compile(r"\W*(?:divisors?|dividers?|teiler|divide by)\W*", re.IGNORECASE)
 _SAYS_UNIT = re.compile(
     r"(?i)\b(?:units?|einheit(?:en)?|scale)\b|単位|单位|\b(?:values|readings|temperatures) (?:are )?in$"
 )
@@ -23,10 +22,6 @@ _OTHER_THINGS = re.compile(
     r"|current|batt|level|stat|alarm|meter|mass|weight"
 )
 _CHANNEL = re.compile(r"(?:ch(?:annel)?|kanal|probe|sensor|input|value|reading|wert|tc?|min|max|avg|average)\W*\d*|\d+")
-
-
-def is_divisors(row: Row) -> bool:
-    return bool(_DIVISORS.fullmatch(next((cell for cell in row if cell.strip()), "")))
 
 
 def with_divisors(headings: list[ColumnHeading], row: Row, notes: list[str]) -> list[ColumnHeading]:
@@ -50,17 +45,28 @@ def with_units_from_titles(
     }
     own: dict[int, set[str]] = {}
     general: dict[int, set[str]] = {}
-    for words, unit in (each for row in titles for each in _statements(row)) if bare else ():
+    by_name = {folded(name): at for at, heading in bare.items() for name in (heading.name, *heading.aliases)}
+    for words, unit in _all_statements(titles, by_name) if bare else ():
+        names = (folded(name) for each in words for name in (each, _FILLERS.sub(" ", each)))
+        if (named := next((by_name[name] for name in names if name in by_name), None)) is not None:
+            own.setdefault(named, set()).add(unit)
+            continue
         for at, heading in bare.items():
-            if any(heading.answers_to(each) or heading.answers_to(_FILLERS.sub(" ", each)) for each in words):
-                own.setdefault(at, set()).add(unit)
-            elif len(words) == 1 and _SAYS_UNIT.search(words[0]) and _is_about(words[0], unit, heading):
+            if len(words) == 1 and _SAYS_UNIT.search(words[0]) and _is_about(words[0], unit, heading):
                 general.setdefault(at, set()).add(unit)
     found = {at: min(stated) for at, stated in (general | own).items() if len(stated) == 1}
     for unit in dict.fromkeys(found.values()):
         columns = names_in_words("column", [headings[at].name for at in sorted(found) if found[at] == unit])
         notes.append(f"the unit {unit} for {columns} was taken from the lines above the table.")
     return [replace(heading, unit=found.get(at, heading.unit)) for at, heading in enumerate(headings)]
+
+
+def _all_statements(titles: Iterable[Row], names: Container[str]) -> Iterator[tuple[list[str], str]]:
+    """A column's name may also stand alone in the row above its unit."""
+    before = ""
+    for row in titles:
+        yield from (([before, *words] if folded(before) in names else words, unit) for words, unit in _statements(row))
+        before = "".join(row)
 
 
 def _statements(row: Row) -> Iterator[tuple[list[str], str]]:

@@ -287,6 +287,8 @@ def _divides_minutes(time: Field, seconds: Floats) -> bool:
         return False
     shared = (time.cells == time.cells.shift()).fill_null(False).to_numpy()[1:]
     steps = np.diff(seconds)[shared]
+    # In a long table, several rows also share their second.
+    steps = steps[steps != 0]
     return len(steps) > 1 and bool((steps > 0).all() or (steps < 0).all())
 
 

@@ -8,7 +8,7 @@ import numpy as np
 
 from thermrig.errors import InputError
 from thermrig.messages.codec import Floats
-from thermrig_acquisition.grid import CellGrid, quoted
+from thermrig_acquisition.grid import CellGrid, ColumnHeading, quoted
 from thermrig_acquisition.times.languages import MONTHS
 from thermrig_acquisition.times.written import Written
 
@@ -17,7 +17,9 @@ _EPOCH = date(1970, 1, 1)
 _IN_WORDS = {"dmy": "day first", "mdy": "month first", "ymd": "year first"}
 
 
-def dated_seconds(written: Written, grid: CellGrid, order: str | None, near: Sequence[float]) -> Floats:
+def dated_seconds(
+    written: Written, grid: CellGrid, order: str | None, near: Sequence[float], heading: ColumnHeading
+) -> Floats:
     """Wall-clock seconds since 1970. `near` are times that the log is known to reach, such as the plan's periods."""
     parts = [re.findall(r"[0-9]+|[a-z]+", text.lower()) for text in written.dates]
     days = {each: np.array([_day(part, each) for part in parts]) for each in ([order] if order else _IN_WORDS)}
@@ -25,6 +27,9 @@ def dated_seconds(written: Written, grid: CellGrid, order: str | None, near: Seq
     if not possible:
         raise _no_such_date(written, grid, days, order)
     orders = _narrowed(possible, written, near, grid.notes)
+    if len(orders) > 1 and (stated := _order_in(heading)) in orders:
+        grid.notes.append(f"the dates were read {_IN_WORDS[stated]}, as their heading says.")
+        orders = [stated]
     if len(orders) > 1:
         orders = _by_custom(orders, written, possible, grid)
     chosen = possible[orders[0]]
@@ -32,6 +37,12 @@ def dated_seconds(written: Written, grid: CellGrid, order: str | None, near: Seq
     if grid.sheet is not None or len({len(part[0]) == 4 for part in parts}) > 1:
         chosen = _unswapped(chosen, parts, written, near, grid.notes)
     return _seconds(chosen, written)
+
+
+def _order_in(heading: ColumnHeading) -> str:
+    """As in `Time (dd/mm/yyyy)`."""
+    match = re.search(r"([dmy])+[-/.]([dmy])+[-/.]([dmy])+", f"{heading.text} {heading.unit}".lower())
+    return "".join(match.groups()) if match else ""
 
 
 def _day(parts: list[str], order: str) -> float:

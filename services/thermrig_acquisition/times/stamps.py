@@ -98,7 +98,7 @@ def _written(grid: CellGrid, columns: TimeColumns, options: ReadingsSource, near
             return stamps
         return Stamps("time of day", clock + DAY * _midnights_passed(clock))
     written = replace(written, clock=with_halves_of_the_day(written, options.half_of_day, grid))
-    seconds = dated_seconds(written, grid, options.date_order, near)
+    seconds = dated_seconds(written, grid, options.date_order, near, columns.main.heading)
     if written.zones is not None:
         return Stamps("dated", seconds, offsets_of(written.zones, seconds, options.timezone, grid))
     return Stamps("dated", _with_bare_serials(seconds, written, columns, grid))
@@ -181,6 +181,9 @@ def _counted(grid: CellGrid, columns: TimeColumns, options: ReadingsSource) -> S
     if columns.time_of_day and typical < _SERIALS[1]:
         return Stamps("dated", (numbers - _SERIAL_OF_1970) * DAY + _time_of_day(columns.time_of_day).clock)
     stated = units.seconds_in(options.time_unit or heading.unit or "") or _unit_in_name(columns.main)
+    if not options.time_unit and stated is None and (wall := _from_digits(numbers, typical)) is not None:
+        grid.notes.append(f'"{heading.name}" was read as year, month, day and time, with nothing between them.')
+        return Stamps("dated", wall)
     if not options.time_unit and (instants := _since_epoch(numbers, typical, stated)) is not None:
         shown = "" if options.timezone else ", so the plan's times are in UTC unless it gives timezone"
         grid.notes.append(f'"{heading.name}" was read as a count from an epoch, such as Unix time{shown}.')
@@ -209,6 +212,16 @@ def _looks_serial(finite: Floats, stated: float | None) -> bool:
     steps = np.abs(np.diff(finite[:1000]))
     usual = float(np.median(steps)) if len(steps) else 0.0
     return usual < (0.5 if stated in (None, DAY) else 0.005)
+
+
+def _from_digits(numbers: Floats, typical: float) -> Floats | None:
+    """As in 202603140905. Hardly any Unix times are all dates as well."""
+    scale = next((each for each in (1, 100, 10_000) if 1.9e13 < typical * each < 2.1e13), None)
+    if scale is None or (numbers % 1 > 0).any():
+        return None
+    digits = pl.Series(numbers * scale, nan_to_null=True).cast(pl.Int64, strict=False).cast(pl.String)
+    times = digits.str.to_datetime("%Y%m%d%H%M%S", strict=False)
+    return times.dt.epoch("s").cast(pl.Float64).to_numpy() if times.count() == digits.count() else None
 
 
 def _since_epoch(numbers: Floats, typical: float, stated: float | None) -> Floats | None:
