@@ -37,8 +37,11 @@ class Cost(NamedTuple):
     megabytes: float
 
 
-def write_test(folder: Path, rows: int) -> Path:
-    """The example's totalisers and first sensors make the 12 columns. Its other sensors become constants."""
+def write_test(folder: Path, rows: int, is_long: bool) -> Path:
+    """The example's totalisers and first sensors make the 12 columns. Its other sensors become constants.
+
+    A long table has a row for each sensor and time, and it takes two columns to tell its sensors apart.
+    """
     import tomllib
 
     import numpy as np
@@ -51,6 +54,7 @@ def write_test(folder: Path, rows: int) -> Path:
     totalisers = {quantity.name for quantity in plugin.description.quantities if quantity.totaliser}
     names = sorted(dataset.channels, key=lambda name: name not in totalisers)
     logged = dataset.channels[names[0]].series.times
+    total, rows = rows, -(-rows // COLUMNS) if is_long else rows
     laps, within = np.divmod(np.arange(rows), logged[-1] - logged[0])
     noise = np.random.default_rng(0)
     log = {"time": pl.from_epoch(pl.Series(int(logged[0]) + np.arange(rows))).dt.to_string(TIME_FORMAT)}
@@ -66,7 +70,15 @@ def write_test(folder: Path, rows: int) -> Path:
     plan["channels"] = {}
     plan["constants"] |= {name: float(dataset.channels[name].series.values.mean()) for name in names[COLUMNS:]}
     folder.mkdir()
-    pl.DataFrame(log).write_csv(folder / "log.csv")
+    table = pl.DataFrame(log)
+    if is_long:
+        table = table.with_row_index().unpivot(index=["index", "time"]).sort("index", maintain_order=True).head(total)
+        parts = (
+            pl.col("variable").str.extract_groups(r"(?<position>[^_]*)_?(?<rest>.*) \[(?<unit>.*)\]").struct.unnest()
+        )
+        table = table.select("time", parts, "value", quality=pl.lit("Good")).rename({"rest": "field"})
+        plan["channels"] = {name: name.replace("_", " ") for name in names[:COLUMNS]}
+    table.write_csv(folder / "log.csv")
     (folder / "plan.toml").write_text(tomli_w.dumps(plan), encoding="utf-8")
     return folder / "plan.toml"
 
@@ -96,15 +108,17 @@ def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         # A child's peak memory starts from its parent's, so this process never holds a log.
         with ProcessPoolExecutor(1) as pool:
-            tenth, full = pool.map(write_test, (Path(scratch, "tenth"), Path(scratch, "full")), (ROWS // 10, ROWS))
+            folders = (Path(scratch, name) for name in ("tenth", "full", "long"))
+            tenth, full, long = pool.map(write_test, folders, (ROWS // 10, ROWS, ROWS), (False, False, True))
         script = [sys.executable, "-c", PANDAS_SCRIPT, str(full)]
-        ours, pandas, shorter = side_by_side(REPEATS, evaluate(full), script, evaluate(tenth))
+        ours, pandas, shorter, tagged = side_by_side(REPEATS, evaluate(full), script, evaluate(tenth), evaluate(long))
     small, importing = side_by_side(2 * REPEATS, evaluate(BOILER), [sys.executable, "-c", "import pandas"])
     board = Scoreboard()
-    print("Baselines: a pandas script that only reads the log; a tenth of the rows; importing pandas.")
+    print("Baselines: a pandas script that only reads the log; a tenth of the rows; the wide log; importing pandas.")
     board.show(f"evaluate, {ROWS:,} rows of {COLUMNS} columns", ours.clock, pandas.clock, "s", most_ratio=0.6)
     board.show("Its peak memory", ours.megabytes, pandas.megabytes, "MB", most=700)
     board.show("Ten times the rows", ours.clock, shorter.clock, "s", most_ratio=12)
+    board.show(f"A long table of {ROWS:,} rows", tagged.clock, ours.clock, "s", most_ratio=2)
     board.show("evaluate, the boiler example", small.clock, importing.clock, "s", most_ratio=2)
     board.exit()
 

@@ -1,8 +1,13 @@
 """Which columns of the logs measure a quantity."""
 
+from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
 from functools import lru_cache
+from itertools import combinations
 
+import numpy as np
+
+from thermrig import units
 from thermrig.errors import InputError, suggest
 from thermrig.messages.codec import Floats
 from thermrig.messages.plan import ChannelSource
@@ -12,6 +17,8 @@ from thermrig.text.letter_case import folded
 
 # A live test binds the same names every second.
 _NAMES_KEPT = 20_000
+_NAMES_LISTED = 50
+_FEWEST_COMPARED = 5
 _folded = lru_cache(maxsize=_NAMES_KEPT)(folded)
 
 
@@ -79,7 +86,54 @@ def _columns_called(name: str, quantity: Quantity, readings: Readings) -> tuple[
             cause = f'{file} has {len(matches)} columns called "{name}". {_how_to_choose(matches)}'
             raise InputError(cause, f"[channels] {quantity.name}")
         parts += matches
+    for one, other in combinations(parts, 2):
+        if _are_two_sensors(one, other):
+            cause = (
+                f'{one.file} and {other.file} both have "{name}" for the same times, with readings that are far apart.'
+            )
+            raise InputError(f"{cause} {_how_to_choose([one, other])}", f"[channels] {quantity.name}")
     return tuple(parts)
+
+
+def _are_two_sensors(one: LoggedColumn, other: LoggedColumn) -> bool:
+    """Two exports of one sensor may overlap, but there they agree about as well as each does from row to row."""
+    (times, values), (its_times, its_values) = _in_time_order(one), _in_time_order(other)
+    if min(len(times), len(its_times)) < _FEWEST_COMPARED:
+        return False
+    within = (times >= its_times[0]) & (times <= its_times[-1])
+    if one.column.unit and other.column.unit and units.same_kind(one.column.unit, other.column.unit):
+        # As a wanted unit, K is a difference.
+        unit = "°C" if one.column.unit == "K" else one.column.unit
+        values, its_values = (
+            units.convert(values, one.column.unit, unit),
+            units.convert(its_values, other.column.unit, unit),
+        )
+    if within.sum() < _FEWEST_COMPARED:
+        return False
+    apart = np.median(np.abs(values[within] - np.interp(times[within], its_times, its_values)))
+    step = max(np.abs(np.diff(each)).mean() for each in (values, its_values))
+    return bool(apart > 5 * step and apart > 0.001 * np.abs(values).mean())
+
+
+def _in_time_order(part: LoggedColumn) -> tuple[Floats, Floats]:
+    rows = np.flatnonzero(np.isfinite(part.column.values))
+    rows = rows[np.argsort(part.times[rows], kind="stable")]
+    return part.times[rows], part.column.values[rows]
+
+
+def unbound_columns(readings: Readings, sensors: Iterable[Sensor]) -> Iterator[str]:
+    """For each file, a sentence that lists the columns that no quantity takes."""
+    bound = {(part.file, part.column.name) for sensor in sensors for part in sensor.parts}
+    by_file: dict[str, dict[str, None]] = {}
+    for log in readings.logs:
+        names = {each.name for each in log.columns}
+        for column in log.columns:
+            # A rig's file says more of a tag in columns such as `Flue:held`.
+            if (log.file, column.name) not in bound and column.name.rpartition(":")[0] not in names:
+                by_file.setdefault(log.file, {})[f'"{column.name}"'] = None
+    for file, unused in by_file.items():
+        more = f" and {len(unused) - _NAMES_LISTED:,} more" if len(unused) > _NAMES_LISTED else ""
+        yield f"{file}: no quantity uses {', '.join(list(unused)[:_NAMES_LISTED])}{more}."
 
 
 @lru_cache(maxsize=_NAMES_KEPT)

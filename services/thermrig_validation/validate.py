@@ -14,7 +14,7 @@ from thermrig.messages.plan import Plan
 from thermrig.messages.plugin_description import PluginDescription, Quantity
 from thermrig.messages.readings import Readings
 from thermrig.messages.series import Series
-from thermrig_validation.binding import bind, missing_column
+from thermrig_validation.binding import bind, missing_column, unbound_columns
 from thermrig_validation.channels import Surroundings, build_channel
 from thermrig_validation.constants import read_constants
 from thermrig_validation.every_fault import every_fault
@@ -49,6 +49,7 @@ def _validate(readings: Readings, description: PluginDescription, remarks: Remar
         bound[each.name] = with_registered_calibrations(each, bound[each.name], plan, periods, remarks)
     remark_on_clocks(readings, remarks)
     remarks.assumptions += _overridden(plan, [each for each in description.quantities if each.name in bound])
+    remarks.assumptions += unbound_columns(readings, (sensor for sensors in bound.values() for sensor in sensors))
     quantities = {quantity.name: quantity for quantity in description.quantities}
 
     def unremarked(name: str) -> Channel:

@@ -73,7 +73,11 @@ def read_header(rows: Sequence[Row], body: TableBody, names: Sequence[str] = ())
     titles = {index: row for index, row in above.items() if index not in (*block, divisors)}
     if divisors is not None:
         headings = with_divisors(headings, rows[divisors], inferred)
-    settings = [row for index, row in above.items() if index in titles or any(map(_UNIT_SETTING.match, row))]
+    settings = [
+        row
+        for index, row in above.items()
+        if index in titles or len(row) < header.width or any(map(_UNIT_SETTING.match, row))
+    ]
     headings = with_units_from_titles(with_lettered_units(headings), settings, body, inferred)
     unused = [index for index, row in titles.items() if not is_rule(row)]
     return replace(header, headings=headings, titles=unused, inferred=inferred)

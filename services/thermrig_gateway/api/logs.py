@@ -8,12 +8,19 @@ from litestar.params import FromPath, JSONBody
 
 from thermrig import units
 from thermrig.bus.questions import ask
-from thermrig.errors import InputError
+from thermrig.errors import InputError, suggest
 from thermrig.messages.codec import Record, decode
 from thermrig.messages.log_summary import LogSummary
-from thermrig.messages.plan import ReadingsSource
+from thermrig.messages.plan import DecimalMark, ReadingsSource
 from thermrig.messages.plugin_description import Quantity
-from thermrig.messages.previews import SUMMARY_SUBJECT, SummaryStored, SummaryWanted
+from thermrig.messages.previews import (
+    SUMMARY_SUBJECT,
+    TABLE_SUBJECT,
+    SummaryStored,
+    SummaryWanted,
+    TableDrawing,
+    TableWanted,
+)
 from thermrig.plan.channel_guesses import ChannelGuess, guess_channels
 from thermrig.plan.saved_rig import RigMatch, column_names
 from thermrig.plan.schema import conform, schema_of
@@ -70,6 +77,17 @@ class LogsWanted(Body, frozen=True, kw_only=True):
     files: Annotated[dict[Name, Sha256], msgspec.Meta(min_length=1, max_length=100)]
 
 
+class UploadedTable(Body, frozen=True, kw_only=True):
+    """`key` is the plan's key that names the file, such as `curves.file`."""
+
+    name: Name
+    sha256: Sha256
+    standard: Name
+    key: Name
+    version: Name | None = None
+    decimal: DecimalMark | None = None
+
+
 class RigMatches(Record, frozen=True, kw_only=True):
     rigs: list[RigMatch]
 
@@ -106,6 +124,21 @@ async def recognise_saved_rig(lab: TheLab, data: JSONBody[LogsWanted]) -> RigMat
             return column_names([column for each in logs for column in (await _summary(trial.lab, each)).columns])
 
         return RigMatches(rigs=await recognised_rigs(lab, columns_by))
+
+
+@post("/uploads/table", needs="engineer", status_code=200)
+async def draw_uploaded_table(lab: TheLab, data: JSONBody[UploadedTable]) -> TableDrawing:
+    """A table that a plan is to name, such as performance curves, as charts."""
+    await _refuse_gone(lab, data.name, data.sha256)
+    tables = {each.key: each for each in (await description_of(lab, data.standard, data.version)).table_files}
+    if data.key not in tables:
+        raise InputError(f'this standard has no table "{data.key}". {suggest(data.key, tables)}')
+    async with dry_run(lab) as trial:
+        wanted = TableWanted(
+            space=trial.space, name=data.name, content=data.sha256, declared=tables[data.key], decimal=data.decimal
+        )
+        stored = await ask(lab.client, TABLE_SUBJECT, wanted, SummaryStored, of="acquisition")
+        return decode(await trial.lab.blobs.get(stored.name), TableDrawing)
 
 
 @get("/uploads/{sha256:str}", needs="engineer", gives=BYTES)
@@ -160,4 +193,4 @@ def _options(keys: dict[str, Any]) -> ReadingsSource:
     return msgspec.convert(conform(given, schema_of(ReadingsSource), ("readings",)), ReadingsSource)
 
 
-ROUTES = [upload, recognise_upload, recognise_saved_rig, download_upload, recognise_rig]
+ROUTES = [upload, recognise_upload, draw_uploaded_table, recognise_saved_rig, download_upload, recognise_rig]

@@ -30,7 +30,7 @@ OPEN_TO_ALL = {"health", "sign_in", "enter", "sign_in_file", "font"}
 ABOVE_VIEWER = {
     "engineer": "upload recognise_upload check_plan preview_plan draft_from_example submit_example submit_run "
     "send_for_review withdraw_run "
-    "recognise_saved_rig download_upload "
+    "recognise_saved_rig download_upload draw_uploaded_table "
     "describe_sheet download_sheet save_rig import_rig retire_rig save_instrument import_instruments "
     "render_again answer_doubts push_readings start_test end_test compare_version",
     "approver": "issue_report amend_report return_run",

@@ -11,6 +11,7 @@ import { fileName } from "./file-field.js";
 export const READINGS = ["readings"];
 const AUTOMATIC = "As the log shows";
 const MOMENT = { type: "string", format: "date-time" };
+const COLUMNS = { type: "array", items: { type: "string" }, itemLabel: "Column" };
 const ZONE = { type: "string", label: "Time zone", description: "Of the test's clock, such as Europe/London" };
 
 const LOG_OPTIONS = {
@@ -31,6 +32,23 @@ const LOG_OPTIONS = {
   start: { ...MOMENT, label: "When the log began", description: "Only for a log without dates" },
   timezone: ZONE,
   sheet: { type: "array", items: { type: "string" }, label: "Sheets of a workbook", itemLabel: "Sheet" },
+  tag: { ...COLUMNS, label: "Columns that say which sensor a row is from" },
+  value: { ...COLUMNS, label: "Columns with those sensors' readings" },
+  repeats: {
+    label: "Several values for one time",
+    enum: ["first", "last", "mean"],
+    words: { first: "Use the first", last: "Use the last", mean: "Use their mean" },
+    placeholder: AUTOMATIC,
+  },
+  names: { ...COLUMNS, label: "Headings in place of the log's own", itemLabel: "Heading" },
+  no_reading: { type: "array", items: { type: "number" }, label: "Codes for no reading", itemLabel: "Code" },
+  half_of_day: {
+    label: "Times without AM or PM begin",
+    enum: ["am", "pm"],
+    words: { am: "Before noon", pm: "After noon" },
+    placeholder: AUTOMATIC,
+  },
+  language: { type: "string", label: "Language of the dates", description: "Such as cs", placeholder: AUTOMATIC },
 };
 
 /** `take` is given the files that the user drops or chooses. */

@@ -16,6 +16,7 @@ export function recognisedCard(editor, { name, summary, error }) {
     "[readings]": "How to read the log",
     date_order: "Order in dates",
     time_unit: "Unit of elapsed time",
+    half_of_day: "Times without AM or PM begin",
   };
   if (error) return card(`${name} could not be read`, notice("bad", keysInWords(cause(error), labels)));
   const isRig = editor.draft.source === "rig";

@@ -3,7 +3,8 @@
 import { escaped, get, post } from "../api.js";
 import { columnCalled } from "./sensors.js";
 
-const READING_KEYS = ["time", "time_unit", "date_order", "decimal", "sheet", "timezone"];
+const READING_KEYS = ["time", "time_unit", "date_order", "decimal", "repeats", "timezone", "language", "half_of_day"];
+const LIST_KEYS = ["sheet", "tag", "value", "names", "no_reading"];
 const answers = new Map();
 
 /** For each log, or the rig: its `name`, and either its `summary` and `suggestions` or an `error`. */
@@ -20,7 +21,11 @@ export async function recognise(draft) {
       : [];
   }
   const options = Object.fromEntries(READING_KEYS.map((key) => [key, readings[key]]));
-  options.sheet &&= [options.sheet].flat().filter(Boolean);
+  for (const key of LIST_KEYS.filter((each) => readings[each] !== undefined)) {
+    const items = [readings[key]].flat();
+    // An empty heading still stands for its column.
+    options[key] = key === "names" ? items.map((item) => item ?? "") : items.filter((item) => item || item === 0);
+  }
   const ofLog = (name) => outcome(name, remembered({ name, sha256: draft.files[name], standard, readings: options }));
   return Promise.all(draft.logNames.filter((name) => draft.files[name]).map(ofLog));
 }
