@@ -8,7 +8,7 @@ from functools import partial
 
 from thermrig.messages.codec import encode
 from thermrig.messages.plugin_description import PluginDescription
-from thermrig.messages.previews import SummaryWanted
+from thermrig.messages.previews import SummaryWanted, TableWanted
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig_acquisition.rigs.span import RigSpan, rig_clock, span_of
 
@@ -33,6 +33,12 @@ def summary(wanted: SummaryWanted, content: bytes) -> bytes:
     from thermrig_acquisition.summarise import summarise
 
     return encode(summarise(wanted.name, content, wanted.options))
+
+
+def table_drawing(wanted: TableWanted, content: bytes) -> bytes:
+    from thermrig_acquisition.tables.drawing import draw_table
+
+    return encode(draw_table(wanted.name, content, wanted.declared, wanted.decimal))
 
 
 def instrument_sheet(wanted: SummaryWanted, content: bytes) -> bytes:

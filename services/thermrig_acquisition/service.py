@@ -11,7 +11,7 @@ from typing import Any
 from msgspec.structs import replace
 
 from thermrig.errors import located
-from thermrig.messages.previews import INSTRUMENTS_SUBJECT, SUMMARY_SUBJECT, SummaryWanted
+from thermrig.messages.previews import INSTRUMENTS_SUBJECT, SUMMARY_SUBJECT, TABLE_SUBJECT, SummaryWanted, TableWanted
 from thermrig.messages.run import Run
 from thermrig.runtime.answering import answering
 from thermrig.runtime.child_process import ChildProcess, OffLoop
@@ -21,7 +21,7 @@ from thermrig.runtime.tasks import in_background
 from thermrig.store.lab import Lab
 from thermrig.workflows.dry_run import stage_subject
 from thermrig_acquisition.reading_jobs import readings_or_span, tables
-from thermrig_acquisition.recognising import store_instrument_sheet, store_summary
+from thermrig_acquisition.recognising import store_instrument_sheet, store_summary, store_table_drawing
 from thermrig_acquisition.rigs.indexing import keep_indexed
 from thermrig_acquisition.rigs.span import RigSpan
 from thermrig_acquisition.rigs.upkeep import keep_packed
@@ -69,6 +69,7 @@ async def serve(runtime: Runtime) -> None:
             asked.answering_dry_runs(runtime, stage_subject(STAGE.name)),
             asked_for_tables.answering_dry_runs(runtime, stage_subject(STAGE.name, "tables")),
             answering(runtime, SUMMARY_SUBJECT, SummaryWanted, partial(store_summary, lab, for_questions)),
+            answering(runtime, TABLE_SUBJECT, TableWanted, partial(store_table_drawing, lab, for_questions)),
             answering(runtime, INSTRUMENTS_SUBJECT, SummaryWanted, partial(store_instrument_sheet, lab, for_questions)),
         ):
             await dataclasses.replace(STAGE, work=partial(_acquire, for_runs)).take_runs(runtime)

@@ -36,6 +36,7 @@ class _Division:
     alternates: bool
     values_jump: bool
     values_vary: bool
+    is_snapshot: bool
 
 
 def row_codes(fields: Sequence[Field], count: int) -> Rows:
@@ -78,7 +79,9 @@ def _tells_apart(field: Field, by: _Division, *, one_value: bool) -> bool:
     """Sensors share their times or take turns. A plant's state does neither: it lasts for many rows."""
     name, is_text = " ".join(words_of(field)), not holds_numbers(field)
     is_named = bool(IDENTIFIER.fullmatch(name) or (is_text and _NAMED_SOURCE.fullmatch(name)))
-    shares_times = 2 * by.clashes_settled >= by.others and by.times >= 2 * by.parts
+    shares_times = 2 * by.clashes_settled >= by.others and (
+        by.times >= 2 * by.parts or (is_named and is_text and by.is_snapshot)
+    )
     takes_turns = 2 * by.changes >= by.others and by.rows >= 3 * by.parts
     leaves_one_value = by.times >= 0.98 * by.rows
     if is_named:
@@ -128,6 +131,7 @@ def _division(series: Rows, codes: Rows, times: Floats, values: Floats) -> _Divi
         changes=int(change.sum()),
         alternates=bool(change.sum() >= 0.9 * in_series.sum()),
         values_jump=bool(len(own_steps) and steps[change].mean() > 5 * own_steps.mean()),
+        is_snapshot=bool(times[0] == times[-1]),
         values_vary=bool(own_steps.any()),
     )
 

@@ -157,6 +157,7 @@ def series_of(layout: TagRows, grid: CellGrid) -> Iterator[tuple[ColumnHeading, 
     firsts = order[edges[:-1]]
     labels = {each: _cells(each, firsts, is_alone=True) for each in layout.others if _describes(each, firsts[codes])}
     labels = {each: cells for each, cells in labels.items() if len(firsts) == 1 or len(set(cells)) > 1}
+    labels |= {each: _cells(each, firsts, is_alone=True) for each in layout.tags}
     grid.note_unused(
         (each for each in layout.others if each not in labels), "tag and value in [readings] choose the columns"
     )

@@ -174,7 +174,8 @@ def _is_readings(row: Row, values: list[int], body: TableBody) -> bool:
 
 def _holds_units(row: Row, values: list[int]) -> bool:
     cells = [cell for column in values if column < len(row) and (cell := row[column].strip())]
-    known = [cell for cell in cells if units.is_unit(cell) or unbracketed(cell) != cell or folded(cell) == "no."]
+    known = [cell for cell in cells if units.is_unit(cell) or unbracketed(cell) != cell]
+    known += [cell for cell in cells if known and folded(cell) == "no."]
     # No name is a bare degree sign and its letter, however unusual the other units are.
     degrees = any(len(cell) > 1 and units.symbol(cell) in ("°C", "°F") for cell in cells)
     return degrees or 2 * len(known) >= len(cells) > 0 or any(map(_TIME_FORMAT.fullmatch, row[:2]))

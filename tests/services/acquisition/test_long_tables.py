@@ -34,7 +34,7 @@ def means(content, **options):
             "Path,Name,time,Value",
             r"\\S\B1,Flue,{t},80.{x}",
             r"\\S\B2,Flue,{t},60.{x}",
-            (r"\\S\B1 Flue", r"\\S\B2 Flue"),
+            ("B1", "B2"),
         ),
         ("TagId,TagName,time,Value", "7,Hot,{t},80.{x}", "9,Cold,{t},60.{x}", ("Hot", "Cold")),
         ("TagId,TagName,time,Value", "7,T,{t},80.{x}", "9,T,{t},60.{x}", ("TagId 7 T", "TagId 9 T")),

@@ -52,7 +52,7 @@ LAYOUTS = {
             "12;DHT22;57;1.260;36.900;2026-03-14T09:0{m}:07;temperature;20.{m}",
             "12;DHT22;57;1.260;36.900;2026-03-14T09:0{m}:07;humidity;50.{m}",
         ),
-        *("11 temperature", None, NINE),
+        *("sensor_id 11 temperature", None, NINE),
     ),
     "rtl_433": (
         rows(

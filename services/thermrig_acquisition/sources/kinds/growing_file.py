@@ -129,6 +129,10 @@ class _Follower:
         for name, tag in self._source.tags.items():
             wanted = tag.column or name
             own = [(column, times) for column, times in columns if _is_called(column, wanted)]
+            own = [(column, times) for column, times in own if folded(column.name) == folded(wanted)] or own
+            if len(rivals := dict.fromkeys(column.name for column, _ in own)) > 1:
+                self._feed.note(name, f'"{wanted}" may be any of several columns. Choose from: {", ".join(rivals)}.')
+                continue
             for column, times in own:
                 self._feed.unit_is(name, column.unit)
                 self._report_column(name, _cells(column, times), age=time.time() - changed)

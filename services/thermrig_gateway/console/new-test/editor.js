@@ -8,6 +8,7 @@ import { holds, isNeededKey, whatApplies } from "./applying.js";
 import { fileField } from "./file-field.js";
 import { storeHandLog } from "./hand-log.js";
 import { columnsOf, recognise, takeSuggestions } from "./recognition.js";
+import { tableField } from "./table-field.js";
 
 const folds = new Map();
 
@@ -113,9 +114,7 @@ export class Editor extends EventTarget {
     const key = path.filter((step) => typeof step === "string").join(".");
     if (key === "report.attachments.file") return fileField(this.draft);
     const table = this.declaration.table_files.find((each) => each.key === key);
-    if (!table) return null;
-    const columns = table.columns.map((each) => each.label + (each.required ? "" : " (optional)"));
-    return fileField(this.draft, `, as a spreadsheet or text file with these columns: ${columns.join(", ")}.`);
+    return table ? tableField(this, table) : null;
   }
 
   /** Redraws the step, with the focus on the field of this key. */

@@ -66,7 +66,12 @@ export function tableField(editor, table) {
     });
     draw();
     const help = h("p.help", "Copy its cells from the spreadsheet, with their headings and titles.");
-    return h("div.field.wide.stack", file, h("div.field", h("label", { for: id }, "Or paste the table"), box, help), drawing);
+    return h(
+      "div.field.wide.stack",
+      file,
+      h("div.field", h("label", { for: id }, "Or paste the table"), box, help),
+      drawing,
+    );
   };
 }
 
@@ -87,7 +92,11 @@ async function drawn({ draft }, table, name) {
           "warn",
           missing.map((place) => h("p", `There is no value for ${place}.`)),
         ),
-      h("p", `Read ${counted(points, "value")}.`, charts.length > 0 && " A mistyped number shows as a kink in its curve."),
+      h(
+        "p",
+        `Read ${counted(points, "value")}.`,
+        charts.length > 0 && " A mistyped number shows as a kink in its curve.",
+      ),
       assumptions.map((text) => h("p.help", text)),
       h("div.charts", charts.map(figure)),
     ];

@@ -112,3 +112,11 @@ def test_a_check_shows_the_last_line_or_what_is_wrong(tmp_path):
     flow, gas = checked["tags"]
     assert (flow["value"], flow["unit"], gas["why"]) == (7.5, "°C", 'the file has no column "gaz". Did you mean "Gas"?')
     assert "its times have no zone" in thermrig("sources", "check", config(tmp_path, more="")).out
+
+
+async def test_a_name_that_fits_two_sensors_of_a_long_table_takes_neither(lab, tmp_path):
+    lines = (f"02.03.2026 10:00:00;{path};T;{value}\r\n" for path, value in (("A", "0,5"), ("B", "9,5")))
+    append(tmp_path / "log.csv", "Time;Path;Name;Value\r\n" + "".join(lines) + "02.03.2026 10:00:01;A;T;1,5\r\n")
+    async with collector_of(lab, config(tmp_path, tags='flow = { column = "A" }\nboth = { column = "T" }')):
+        assert await flows(lab, 0, 1)
+    assert 9.5 not in await stored(lab, "both")

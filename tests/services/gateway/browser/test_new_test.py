@@ -7,6 +7,7 @@ import pytest
 from PIL import Image
 from playwright.sync_api import expect
 
+from tests.services.acquisition.tables.test_drawing import PASTED
 from tests.services.gateway.browser.console import as_file, submitted
 from tests.support.processes import ANNEX_C, ROOT
 
@@ -74,6 +75,26 @@ def test_a_raw_log_becomes_a_pdf_without_any_toml(console, api):
     # The case's expected.json, with its tolerance.
     assert result["values"]["mean_deviation"]["value"] == pytest.approx(-0.198979, abs=0.015)
     assert [check["status"] for check in result["checks"] if "no rain or fog" in check["message"]] == ["pass"]
+
+
+def test_pasted_curves_are_drawn_at_once_and_go_into_the_plan(console):
+    console.choose_standard("EN 13741")
+    console.step("Test details")
+    console.fill({"Or paste the table": "10\t17.1\t18.4"})
+    expect(console.main.get_by_role("alert")).to_contain_text("curves.txt")
+
+    console.fill({"Or paste the table": PASTED})
+    expect(console.page.get_by_role("img", name="Cold water at water flow")).to_have_count(2)
+    expect(console.main).to_contain_text("There is no value for wet bulb 15 °C, range 6 K, water flow 90 %.")
+    console.expect_accessible()
+
+    console.step("Readings")
+    console.step("Test details")
+    expect(console.field("Or paste the table")).to_have_value(PASTED)
+    console.fill({"Or paste the table": PASTED.replace("20,6\t", "20,6\t21,9")})
+    expect(console.main).to_contain_text("Read 12 values.")
+    expect(console.main).not_to_contain_text("There is no value")
+    assert console.plan()["curves"]["file"] == "curves.txt"
 
 
 def test_faults_stand_at_their_fields_and_nothing_typed_is_lost(console, api):
