@@ -15,14 +15,14 @@ _ALWAYS = (
 )
 _NO_CODES = (max(code for code in _ALWAYS if code < 0), min(code for code in _ALWAYS if code > 0))
 _HUGE = 1e30
-# A DS18B20 probe that does not answer, in °C and in °F.
+# What a DS18B20 probe gives if it does not answer, and just after it starts, in °C and in °F.
 _SILENT_PROBE = (-127, -196.6)
 _RESTARTED_PROBE = (85, 185)
 # These can also be readings (99999 Pa is a fair day), so they are codes only far from the column's other numbers.
 _IF_FAR_OFF = frozenset(
     (
-        *(*_SILENT_PROBE, -99.9, -99.99, -273.15, -327.68, -3276.8, -3276.7, -32767, -2147483648),
-        *(999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 888.88, 8888),
+        *(*_SILENT_PROBE, -99, -99.9, -99.99, -273.15, -327.68, -3276.8, -3276.7, -32767, -2147483648),
+        *(999, 999.9, 999.99, 9999, 9999.9, 9999.99, 99999, 99999.9, 999999, 888.88, 8888),
         *(327.67, 3276.7, 32767, 655.35, 6553.5, 65535, 2147483647, 4294967295),
     )
 )
@@ -34,7 +34,12 @@ def without_codes(numbers: pl.Series, unit: str | None, more: Sequence[float]) -
     """`more` are the plan's own codes."""
     values = numbers.to_numpy()
     low, high = values.min(initial=0), values.max(initial=0)
-    if low > _NO_CODES[0] and high < _NO_CODES[1] and not more and _IF_FAR_OFF.isdisjoint((low, high)):
+    if (
+        low > _NO_CODES[0]
+        and high < _NO_CODES[1]
+        and not more
+        and {low, high}.isdisjoint((*_IF_FAR_OFF, *_RESTARTED_PROBE))
+    ):
         return values, []
     coded = np.isin(values, more)
     suspects = np.flatnonzero((values <= _NO_CODES[0]) | (values >= _NO_CODES[1]))
@@ -53,7 +58,8 @@ def without_codes(numbers: pl.Series, unit: str | None, more: Sequence[float]) -
 def _far_off(values: Floats, unit: str | None) -> list[float]:
     found: list[float] = []
     for extreme in (np.min, np.max):
-        codes = _IF_FAR_OFF.union(_RESTARTED_PROBE) if set(found).intersection(_SILENT_PROBE) else _IF_FAR_OFF
+        is_rare = unit == "°C" and 10 * np.count_nonzero(values == _RESTARTED_PROBE[0]) <= len(values)
+        codes = _IF_FAR_OFF.union(_RESTARTED_PROBE if is_rare or set(found).intersection(_SILENT_PROBE) else ())
         while len(values) and (code := float(extreme(values))) in codes:
             values = values[values != code]
             is_probe = code in _SILENT_PROBE and unit in ("°C", "°F", None)

@@ -31,6 +31,7 @@ SHOWS = {
     for mark, other in ((".", ","), (",", "."))
 }
 _EITHER = r"^[-+]?[1-9][0-9]{0,2}[.,][0-9]{3}$"
+_SECONDS = r"([0-9]) ?(?i:s|secs?)\s*$"
 _WITH_UNIT = r"^([-+]?[0-9.,]*[0-9](?:[eE][-+]?[0-9]+)?) ?([^0-9.,\s].{0,11})$"
 _TYPED_DIGITS = dict(zip("０１２３４５６７８９．，－＋−–\xa0\u202f\u2009’", "0123456789.,-+--   '", strict=True))
 
@@ -58,6 +59,8 @@ def holds_numbers(field: Field) -> bool:
 
 def counting_numbers(cells: pl.Series, decimal: str | None) -> Floats:
     """For a column that only counts up, where 1.020 after 960 must be a thousand."""
+    if cells.dtype == pl.String and cells.head(10).str.contains(_SECONDS).any():
+        cells = cells.str.replace(_SECONDS, "${1}")
     numbers = plain_numbers(cells, decimal)
     if cells.dtype.is_numeric() or not (np.diff(numbers) < 0).any() or not cells.str.contains(_EITHER).any():
         return numbers

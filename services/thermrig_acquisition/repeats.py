@@ -29,7 +29,12 @@ def with_repeats_settled(log: Log, times: Floats, rule: Repeats | None, in_words
         rows = order[np.isfinite(column.values[order])]
         again, steps = np.diff(times[rows]) == 0, np.diff(column.values[rows])
         own = times[rows[1:][again & (steps != 0)]]
-        if len(own) and measures(column):
+        if not len(own) and _interleaves_two_sensors(column, steps):
+            why = "its rows go back in time, with values that are far apart. If they are from different sensors"
+            column = unreadable(
+                column, f"{why}, name the column that says which as tag in [readings], or save each part as a file"
+            )
+        elif len(own) and measures(column):
             if rule is None and _is_two_sensors(column.values[rows], again):
                 why = f"it has values that are far apart for the same times, first at {in_words(own[0])}. {_KEYS}"
                 column = unreadable(column, why)
@@ -46,6 +51,14 @@ def with_repeats_settled(log: Log, times: Floats, rule: Repeats | None, in_words
             f"there are different values for the same time in {names_in_words('column', names)} ({when}). {what}."
         )
     return replace(log, columns=tuple(columns))
+
+
+def _interleaves_two_sensors(column: Column, steps_in_time: Floats) -> bool:
+    """One sensor's block below another's is smooth in the file's order, and jumps at each row in the order of time."""
+    if len(steps_in_time) < 10 or not measures(column):
+        return False
+    steps_in_file = np.abs(np.diff(column.values[np.isfinite(column.values)]))
+    return bool(np.median(np.abs(steps_in_time)) > 5 * steps_in_file.mean())
 
 
 def _is_two_sensors(values: Floats, again: np.ndarray) -> bool:

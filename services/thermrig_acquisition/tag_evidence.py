@@ -10,7 +10,7 @@ import polars as pl
 from thermrig.messages.codec import Floats
 from thermrig_acquisition import limits
 from thermrig_acquisition.grid import Field, Rows
-from thermrig_acquisition.numbers import holds_numbers
+from thermrig_acquisition.numbers import holds_numbers, plain_numbers
 from thermrig_acquisition.times.columns import words_of
 
 _SOURCE = r"sensor|device|channel|chan|ch|kanal|canal|probe|node|addr(?:ess)?|serial|station|logger|table"
@@ -62,7 +62,7 @@ def telling_columns(
     while True:
         for field, codes in waiting.items():
             division = _division(series, codes, times, values)
-            if division and _tells_apart(field, division, one_value=one_value):
+            if division and ((known and _names_a_source(field)) or _tells_apart(field, division, one_value=one_value)):
                 break
         else:
             return found
@@ -72,13 +72,18 @@ def telling_columns(
 
 def may_number_sensors(field: Field) -> bool:
     name = " ".join(words_of(field))
-    return not field.heading.unit and bool(IDENTIFIER.fullmatch(name) or _NUMBERED_SOURCE.fullmatch(name))
+    is_named = not field.heading.text or IDENTIFIER.fullmatch(name) or _NUMBERED_SOURCE.fullmatch(name)
+    return bool(is_named) and not field.heading.unit and not (plain_numbers(field.cells.head(200)) % 1 > 0).any()
+
+
+def _names_a_source(field: Field) -> bool:
+    return bool(_NAMED_SOURCE.fullmatch(" ".join(words_of(field)))) and not holds_numbers(field)
 
 
 def _tells_apart(field: Field, by: _Division, *, one_value: bool) -> bool:
     """Sensors share their times or take turns. A plant's state does neither: it lasts for many rows."""
     name, is_text = " ".join(words_of(field)), not holds_numbers(field)
-    is_named = bool(IDENTIFIER.fullmatch(name) or (is_text and _NAMED_SOURCE.fullmatch(name)))
+    is_named = bool(IDENTIFIER.fullmatch(name)) or _names_a_source(field)
     shares_times = 2 * by.clashes_settled >= by.others and (
         by.times >= 2 * by.parts or (is_named and is_text and by.is_snapshot)
     )
@@ -86,11 +91,12 @@ def _tells_apart(field: Field, by: _Division, *, one_value: bool) -> bool:
     leaves_one_value = by.times >= 0.98 * by.rows
     if is_named:
         return shares_times or takes_turns
-    if may_number_sensors(field):
+    if field.heading.text and not is_text and may_number_sensors(field):
         return shares_times or (takes_turns and (by.alternates or by.values_jump))
     shares_times = shares_times and by.values_clash and by.clashes_settled > 1
     if not is_text:
-        return shares_times and leaves_one_value and by.clashes_settled >= 0.9 * by.others
+        is_scanned = not field.heading.text and takes_turns and by.alternates and by.values_jump and by.values_vary
+        return is_scanned or (shares_times and leaves_one_value and by.clashes_settled >= 0.9 * by.others)
     if shares_times and (leaves_one_value or by.values_jump or by.clashes_settled >= 0.99 * by.others):
         return True
     if not (takes_turns and by.values_vary) or _STATE_NAME.search(name) or field.text().str.contains(_STATE).any():
@@ -129,7 +135,7 @@ def _division(series: Rows, codes: Rows, times: Floats, values: Floats) -> _Divi
         clashes_settled=settled,
         values_clash=bool(2 * np.count_nonzero(steps[clash]) >= settled),
         changes=int(change.sum()),
-        alternates=bool(change.sum() >= 0.9 * in_series.sum()),
+        alternates=bool(change.sum() >= 0.9 * in_series.sum() and (2 * times_of_part[parts] >= largest[series]).all()),
         values_jump=bool(len(own_steps) and steps[change].mean() > 5 * own_steps.mean()),
         is_snapshot=bool(times[0] == times[-1]),
         values_vary=bool(own_steps.any()),

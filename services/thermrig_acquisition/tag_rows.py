@@ -125,15 +125,17 @@ def _shown_tags(
     texts = [each for each in free if each not in numeric and not _is_one_kind_of_unit(each)]
     texts.sort(key=lambda each: (bool(UNIT_NAME.fullmatch(each.key)), _is_identifier(each)))
     numbering = [each for each in free if each in numeric and may_number_sensors(each)]
-    measured = [each for each in numeric if each not in numbering]
+    measured = [each for each in numeric if each not in numbering] or numbering[-1:]
     has_repeats = not known and not (np.diff(times) > 0).all()
     few_valued = [each for each in measured if has_repeats and each.cells.head(2000).n_unique() <= 200]
     if not (texts or numbering or few_valued) or not (values or measured):
         return []
     fullest = max(values or measured, key=lambda each: (each.cells.count(), each.cells.head(2000).n_unique()))
     cells = fullest.cells.str.extract(r"^\s*([-+]?[0-9.,]+(?:[eE][-+]?[0-9]+)?)") if fullest.is_text else fullest.cells
-    candidates = [*texts, *numbering, *(each for each in few_valued if each is not fullest)]
-    return telling_columns(known, candidates, times, plain_numbers(cells), one_value=len(values or measured) == 1)
+    candidates = [each for each in (*texts, *numbering, *few_valued) if each is not fullest]
+    return telling_columns(
+        known, list(dict.fromkeys(candidates)), times, plain_numbers(cells), one_value=len(values or measured) == 1
+    )
 
 
 def _is_one_kind_of_unit(field: Field) -> bool:

@@ -33,7 +33,7 @@ def _smoothest(grid: Floats, axes: Sequence[Floats], order: int) -> Floats | Non
     if np.linalg.matrix_rank(products[1:, 1:], hermitian=True) < len(missing):
         return None
     layers[0, missing] = np.linalg.solve(products[1:, 1:], -products[1:, 0])
-    return layers[0].reshape(grid.shape)
+    return np.reshape(layers[0], grid.shape)
 
 
 def _divided_differences(layers: Floats, axes: Sequence[Floats], order: int) -> Iterator[Floats]:

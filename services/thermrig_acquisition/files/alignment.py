@@ -15,6 +15,7 @@ _ROWS_COMPARED = 200
 _MEASUREMENT = re.compile(
     r"\d|flow|return|supply|flue|press|power|water|air|gas|humid|room|inlet|outlet", re.IGNORECASE
 )
+_OFTEN_HUNDREDS = re.compile(r"co2|ppm|rpm|mbar|hpa|adc|raw|lux|volt|watt", re.IGNORECASE)
 _COUNTER = re.compile(r"\W*(?:no|nr|n|id|index|row|record|scan|sample|step|run|point)?\W*", re.IGNORECASE)
 
 
@@ -46,11 +47,12 @@ def aligned(rows: list[list[str]], body: TableBody, notes: list[str], *, is_quot
     return rows
 
 
-def may_have_commas_in_numbers(rows: Sequence[Row]) -> bool:
-    """Whether two cells of some row may be one number, such as 80,7 or 1,234.5."""
+def may_have_commas_in_numbers(rows: Sequence[Row], named: int) -> bool:
+    """Whether, in most rows with more than `named` cells, two cells may be one number, such as 80,7 or 1,234.5."""
     has_points = any(re.fullmatch(r" *[-+]?\d*\.\d+(?:[eE][-+]?\d+)? *", cell) for row in rows for cell in row)
     joined = r" *[-+]?[1-9]\d{0,2},\d{3}(?:\.\d+)? *" if has_points else r" *[-+]?\d+,\d+ *"
-    return any(re.fullmatch(joined, f"{one},{other}") for row in rows for one, other in pairwise(row))
+    wide = [row[: named + 1] for row in rows if len(row) > named]
+    return 2 * sum(any(re.fullmatch(joined, ",".join(pair)) for pair in pairwise(row)) for row in wide) > len(wide)
 
 
 def _fits(names: Row, body: TableBody) -> bool:
@@ -62,7 +64,7 @@ def _fits(names: Row, body: TableBody) -> bool:
 def _lacking(names: Row, readings: list[list[str]], body: TableBody, *, is_quoted: bool) -> tuple[int, str, str] | None:
     """Where a name is missing, which, and what that means. None if it is the last, as the others then stay."""
     time = body.pattern.rfind(TIME)
-    if time >= 0 and _are_milliseconds(readings, time) and _fits(names, body):
+    if time >= 0 and _are_milliseconds(readings, time, names) and _fits(names, body):
         return time + 1, "ms", "so the three digits after each time were read as its milliseconds"
     if not body.pattern[len(names) : len(names) + 1].strip():
         return None
@@ -81,16 +83,18 @@ def _lacking(names: Row, readings: list[list[str]], body: TableBody, *, is_quote
     return (0, "", meaning) if not TIME_WORD.search(first) or _rises([row[1] for row in readings]) else None
 
 
-def _are_milliseconds(readings: list[list[str]], time: int) -> bool:
+def _are_milliseconds(readings: list[list[str]], time: int, names: Row) -> bool:
     """Python's logging writes them after a comma."""
     if not all(re.search(r":\d\d:\d\d,\d{3}$", ",".join(row[time : time + 2])) for row in readings):
+        return False
+    if any(row[time + 1][0] == "0" for row in readings):
+        return True
+    if _OFTEN_HUNDREDS.search("".join(names[time + 1 : time + 2])):
         return False
     later = [row[time + 2 :] for row in readings]
     has_points = any(re.search(r"\d\.\d", cell) for row in later for cell in row)
     ends_in_a_reading = all(re.search(r"\d\.\d|^\s*$", row[-1]) for row in later if row)
-    return any(row[time + 1][0] == "0" for row in readings) or (
-        has_points and ends_in_a_reading and any(row[-1] for row in later)
-    )
+    return has_points and ends_in_a_reading and any(row[-1] for row in later if row)
 
 
 def _numbers_the_rows(cells: list[str]) -> bool:

@@ -47,7 +47,7 @@ def read_delimited(text: bytes, names: Sequence[str] = ()) -> CellGrid:
     sample = rows[body.start : body.start + _LINES_COMPARED]
     usual = Counter(map(len, sample)).most_common(1)[0][0]
     named = header.width
-    if 0 < named < usual and not (separator == "," and may_have_commas_in_numbers(sample)):
+    if 0 < named < usual and not (separator == "," and may_have_commas_in_numbers(sample, named)):
         named = usual
     shape = Shape(separator, body, len(header.headings), named, _only_mark(sample), spaced)
     if (frame := split_even(text, shape, usual)) is not None:

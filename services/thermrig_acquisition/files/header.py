@@ -127,6 +127,8 @@ def _block(rows: Sequence[Row], body: TableBody, values: list[int]) -> list[int]
         filled = sum(1 for column in values if column < len(row) and row[column].strip())
         wide = 2 * filled >= len(values) and filled > 0 and TIME not in pattern_of(row)
         labelled = _label(row, body) in _LABELS and len(row) > max(values, default=0)
+        if wide_found and not labelled and _is_setting(row, values) and _is_complete(rows, block, values):
+            break
         if wide_found and not (wide or labelled) and not _is_groups(row, body):
             if _is_complete(rows, block, values) or any(cell.strip() for cell in row):
                 break
@@ -136,6 +138,12 @@ def _block(rows: Sequence[Row], body: TableBody, values: list[int]) -> list[int]
         if len(block) == _TALLEST:
             break
     return block
+
+
+def _is_setting(row: Row, values: list[int]) -> bool:
+    """A name and its value, such as `Pressure unit, psi`, may look like a row of a narrow header."""
+    is_pair = [at for at, cell in enumerate(row) if cell.strip()] == [0, 1]
+    return is_pair and (max(values) > 1 or bool(re.search(r"(?i)\w units?\W*$", row[0])))
 
 
 def _fill_over_statistics(block: list[list[str]], values: list[int], body: TableBody) -> None:
@@ -188,7 +196,8 @@ def _unit_row(rows: Sequence[Row], block: list[list[str]], values: list[int]) ->
     for above, row in reversed(list(pairwise(block))):
         if _holds_units(row, values) and all(above[column] for column in values if row[column]):
             return row
-    return block[0] if len(block) > 1 and not block[0][0] and _holds_units(block[0], values) else None
+    is_above = len(block) > 1 and folded(block[0][0]).rstrip(":") in ("", *_UNIT_LABELS)
+    return block[0] if is_above and _holds_units(block[0], values) else None
 
 
 def _by_preference(block: list[list[str]], values: list[int], body: TableBody) -> list[list[str]]:

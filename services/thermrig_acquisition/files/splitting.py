@@ -180,7 +180,7 @@ def _damaged(lines: pl.Series, numbers: Rows, shape: Shape) -> tuple[Mask, Mask]
     long = (overflow | (rare & (counts > max(widest, usual)))) & ~remark
     if long.sum() > 2 and not shape.spaced:
         sample = [split_line(line, shape.separator) for line in lines.filter(long).head(200)]
-        if shape.separator != "," or not may_have_commas_in_numbers(sample):
+        if shape.separator != "," or not may_have_commas_in_numbers(sample, widest):
             runs = pl.Series(counts).rle().struct.field("len").to_numpy().astype(np.int64)
             long &= np.repeat(runs, runs) < 3 if rare else False
     if long.sum() > max(1, _MOST_DAMAGED * len(counts)) or long.all():

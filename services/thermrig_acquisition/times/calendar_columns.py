@@ -17,9 +17,9 @@ _NAMES = {
     "month": r"months?|mon?|mm",
     "day": r"days?|dd|dy",
     "day of year": r"doy|jday|julian day|day of (?:the )?year|days?",
-    "hour": r"hours?|hr|hh",
-    "minute": r"minutes?|min|mn|mi|mm",
-    "second": r"seconds?|secs?|ss",
+    "hour": r"hours?|hr|hh?|stunde|std",
+    "minute": r"minutes?|min|mn|mi|mm?",
+    "second": r"seconds?|secs?|ss?|sekunde|sek",
     "hour and minute": r"hhmm|hour ?/? ?minute|hr ?mn",
 }
 _LIMITS = {
@@ -45,9 +45,10 @@ def joined_by_name(fields: Sequence[Field]) -> tuple[Joined | None, Joined | Non
     """The date and the time of day, as far as the columns are named as their parts."""
     hour = _named(fields, "hour")
     later = fields[fields.index(hour) :] if hour else []
-    minute = _named(later, "minute") or _named([each for each in fields if each.key != "mm"], "minute")
+    minute = _named(later, "minute") or _named([each for each in fields if each.key not in ("m", "mm")], "minute")
     clock = None
-    if hour and _holds(hour, "hour"):
+    # Alone, h may as well be a height.
+    if hour and _holds(hour, "hour") and (minute or hour.key not in ("h", "std")):
         minute = minute if minute and _holds(minute, "minute") else None
         clock = _clock([hour, *filter(None, (minute, minute and _named(fields, "second")))])
     elif both := _named(fields, "hour and minute"):

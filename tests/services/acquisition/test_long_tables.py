@@ -80,11 +80,12 @@ def test_each_sensor_may_have_several_readings_in_its_row():
         table("time,Burner,T", "{t},ON,80.{x}", "{t},OFF,60.{x}", apart=30),
         table("time,Level,T,Q", "{t},low,80.{x},1", "{t},high,60.{x},2", apart=30, rounds=6),
         table("time,Room,T", "{t},20,70.{x}", "{t},21,70.{x}", apart=30),
+        table("time,Sensor,T", "{t},5{x}0,70.{x}", "{t},5{x}1,70.{x}", "{t},500,70.{x}", apart=20),
         table("time,Scan,T", "{t},{n}1,70.{x}", "{t},{n}2,70.{x}"),
         table("time,Kind,T", "{t},data,70.{x}", "{t},event,"),
         table("time,Stage,T", "{t},warm-up,70.{x}").replace("warm-up", "test", 12),
     ],
-    ids=["a state", "the runs of a hand log", "whole readings", "a counter", "events", "stages"],
+    ids=["a state", "the runs of a hand log", "whole readings", "counts", "a counter", "events", "stages"],
 )
 def test_an_ordinary_log_is_not_split(content):
     assert means(content)["T"] == 70.15
@@ -111,6 +112,25 @@ def test_two_sensors_that_nothing_tells_apart_are_not_used_until_the_plan_says_h
     assert (column.count, "tag in [readings]" in column.unreadable, "repeats =" in column.unreadable) == (0, True, True)
     assert acquired(content).logs[0].columns[0].unreadable == column.unreadable
     assert [means(content, repeats=rule)["T"] for rule in ("first", "last", "mean")] == [80.15, 60.15, 70.15]
+
+
+def test_blocks_of_two_sensors_under_one_heading_are_not_used():
+    second = table("time,T", "{t:%F %H:%M}:03,60.{x}")
+    assert (
+        "go back in time"
+        in acquired(table("time,T", "{t},80.{x}") + "Probe 2\n" + second).logs[0].columns[0].unreadable
+    )
+
+
+def test_a_historians_tags_need_not_overlap_in_time():
+    content = table("time,_field,_value,position", "{t},T,80.{x},flow").replace("flow", "return", 12)
+    assert list(means(content)) == ["T return", "T flow"]
+
+
+def test_a_scan_may_have_no_header_or_units_in_its_cells():
+    assert list(means(table("", "{t},1,80.{x}", "{t},2,60.{x}", apart=1)).values()) == [80.15, 60.15]
+    scan = table("Reading,Timestamp,Chan", "+8.0{x}E+01C,+{n}.100SECS,101", "+6.0{x}E+01C,+{n}.300SECS,102")
+    assert means(scan) == {"Chan 101": 80.15, "Chan 102": 60.15}
 
 
 def test_a_single_second_value_is_reported_with_its_time_and_a_copy_is_not():

@@ -92,6 +92,7 @@ def test_a_workbook_whose_zip_headers_disagree_on_a_time_is_sound():
     "content",
     [
         log("time,a,b", "@,1.5,7.5,OK,0", "@,2.5,8.5,OK,0"),
+        log("time,a,b", "@,1.5,7.5,1,100", "@,2.5,8.5,2,100"),
         log("time;a;b", "@;1,5;7,5;3", "@;2,5;8,5;4"),
         log('"a","b"', '"@",1.5,7.5', '"@",2.5,8.5'),
         log("a [°C],b", "@,1.5,7.5", "@,2.5,8.5"),
@@ -109,7 +110,7 @@ def test_each_name_stays_over_its_column(content):
     assert (values(found["a"]), values(found["b"])) == ([1.5, 2.5], [7.5, 8.5])
 
 
-def test_rows_that_grow_wider_are_kept_and_their_further_cells_listed():
+def test_rows_that_grow_wider_are_kept():
     content = log("time,a", *["@,1.5"] * 45, *["@,2.5,7.5"] * 5)
     assert values(columns(content)["a"]) == [1.5] * 45 + [2.5] * 5
 
@@ -135,6 +136,11 @@ def test_cells_that_may_be_decimal_commas_need_the_names_of_all_columns():
         (log("Temperature unit: °F\n\ntime,CH1,RH", "@,70,40"), {"CH1": "°F", "RH": None}),
         (log("Unit,Fahrenheit\n\nNo.,time,Flue", "1,@,70", "2,@,71"), {"No.": None, "Flue": "°F"}),
         (log("CH1,Flue,K,°F\nCH2,Gas,,mbar\n\ntime,CH1,CH2", "@,70,20"), {"CH1": "°F", "CH2": "mbar"}),
+        (
+            log("Temperature unit;°F\nPressure unit;psi\ntime;Flue temp;Gas pressure", "@;70;7"),
+            {"Flue temp": "°F", "Gas pressure": "psi"},
+        ),
+        (log("Units,°F,mbar\ntime,Flue,Gas", "@,70,20"), {"Flue": "°F", "Gas": "mbar"}),
         (log("Alarm above: 80 °F\nInterval,60,s\n\ntime,CH1", "@,70"), {"CH1": None}),
     ],
 )
@@ -152,10 +158,11 @@ def test_cells_in_several_units_are_converted_to_the_commonest():
 @pytest.mark.parametrize(
     ("heading", "usual", "odd", "is_code"),
     [
-        *(("T [°C]", 40.5, code, True) for code in (-127, 999.9, 3276.7, 65535)),
+        *(("T [°C]", 40.5, code, True) for code in (-127, 85, 999.9, 3276.7, 65535)),
         ("p [Pa]", -110.5, -127, False),
         ("p [Pa]", 99870, 99999, False),
-        ("T [°C]", 40.5, 85, False),
+        ("T [°C]", 80.5, 85, False),
+        ("CO [ppm]", 40.5, 85, False),
     ],
 )
 def test_a_number_that_could_be_a_reading_is_a_code_only_far_from_the_others(heading, usual, odd, is_code):
