@@ -3,22 +3,25 @@ from typing import TYPE_CHECKING
 
 from cyclopts import App
 
+from thermrig.bus.layout import provide
 from thermrig.errors import InputError
 from thermrig.messages.clock import Clock
 from thermrig.plan.parse import parse_plan
 from thermrig.store.lab import Lab
 from thermrig.store.rigs.index import KnownRig
+from thermrig.store.rigs.packing import Packer
+from thermrig.store.storage import Storage, StorageGauge
 from thermrig.workflows.equipment.rigs import completed
 from thermrig_cli.options.times import clock_of, seconds_of
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json, write_files
-from thermrig_cli.remote import with_lab
+from thermrig_cli.remote import with_lab, with_writable_lab
 from thermrig_pipeline.plan_files import read_plan
 
 if TYPE_CHECKING:
     from thermrig_acquisition.rigs.span import RigSpan
 
-app = App(name="readings", help="List the rigs, and export their readings.")
+app = App(name="readings", help="List the rigs, and export and pack their readings.")
 _UTC = Clock(zone="UTC")
 
 
@@ -100,6 +103,19 @@ def export(
         return await span.file(lab, "csv" if out.suffix.lower() == ".csv" else "parquet")
 
     write_files(out.parent, {out.name: with_lab(where, work)})
+
+
+@app.command
+def pack(*, where: Where = DEFAULT_LAB) -> None:
+    """Pack all stored readings now. The acquisition service does this by itself every six hours."""
+    from thermrig_cli.output.storage import print_storage
+
+    async def work(lab: Lab) -> Storage:
+        await provide(lab.client.jetstream())
+        await Packer(lab.client).pack()
+        return await StorageGauge(lab.client).read()
+
+    print_storage(with_writable_lab(where, work))
 
 
 def _span(rig: KnownRig, start: str | None, end: str | None, timezone: str | None) -> "RigSpan":
