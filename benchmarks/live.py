@@ -1,13 +1,19 @@
-"""100 simulated boilers of 20 channels at 1 Hz, each under a live test on one stack."""
+"""Simulated boilers of 20 channels at 1 Hz, each under a live test on one stack.
+
+`python -m benchmarks.live 1000 600` follows 1,000 of them for 600 s, and does nothing else.
+"""
 
 import asyncio
+import sys
 import tempfile
 import time
+from bisect import bisect
 from collections.abc import Iterator
 from contextlib import AsyncExitStack, contextmanager
 from datetime import UTC, datetime
 from pathlib import Path
 
+import msgspec
 import numpy as np
 from nats.aio.msg import Msg
 
@@ -18,7 +24,7 @@ from tests.support.processes import RunningStack
 from tests.support.waiting import eventually
 from thermrig.bus.connection import connected
 from thermrig.messages.batch import Batch, Tag
-from thermrig.messages.codec import Floats, decode
+from thermrig.messages.codec import Floats
 from thermrig.messages.live import LiveState
 from thermrig.store.lab import Lab
 from thermrig_stack.data_folder import DataFolder
@@ -26,15 +32,16 @@ from thermrig_stack.data_folder import DataFolder
 RIGS = 100
 SECONDS = 60
 HOUR = 3600
+_STATES = msgspec.msgpack.Decoder(LiveState)
 
 
 class Boiler:
     """It stays at rated output, so its test, which also needs a turndown, never ends."""
 
-    def __init__(self, name: str, history: float) -> None:
+    def __init__(self, name: str, history: float, tested: float) -> None:
         self.replay = Replay("bs7190", "natural-gas", rig=name)
         self.began = time.time() - history
-        self.replay.began = datetime.fromtimestamp(self.began, UTC)
+        self.replay.began = datetime.fromtimestamp(self.began + history - tested, UTC)
         steady = {name: column[:120] for name, column in self.replay.columns.items()}
         steady |= {f"spare {number}": np.ones(2) for number in range(20 - len(steady))}
         self.tags = tuple(Tag(name=name, unit=self.replay.units.get(name)) for name in steady)
@@ -51,30 +58,36 @@ class Boiler:
 
 
 class Floor:
-    """The boilers, and how long each of their readings took to be stored and to show in a live state."""
+    """The boilers, and how long each of their readings took to be stored, to show in a live state, and to be judged."""
 
     def __init__(self, lab: Lab) -> None:
         self.lab = lab
         self.boilers: dict[str, Boiler] = {}
         self.unseen: dict[str, list[float]] = {}
+        self.unjudged: dict[str, list[float]] = {}
         self.judged: set[str] = set()
         self.to_store: list[float] = []
         self.to_state: list[float] = []
+        self.to_judgement: list[float] = []
 
-    async def start(self, prefix: str, count: int, history: float) -> None:
-        for number in range(count):
-            boiler = Boiler(f"{prefix}-{number}", history)
-            await self.lab.readings.append(boiler.replay.rig, boiler.batch(np.arange(boiler.began, time.time())))
+    async def start(self, prefix: str, count: int, history: float, tested: float) -> None:
+        """Each boiler has so many seconds of `history`, of which the last are `tested`."""
+        boilers = [Boiler(f"{prefix}-{number}", history, tested) for number in range(count)]
+        for boiler in boilers:
+            await self.lab.readings.append(boiler.replay.rig, boiler.batch(boiler.began + np.arange(history)))
+        for boiler in boilers:
             test = await boiler.replay.watch(self.lab)
-            self.boilers[test.id], self.unseen[test.id] = boiler, []
-        await eventually(lambda: self.judged >= self.boilers.keys(), timeout=300)
+            self.boilers[test.id], self.unseen[test.id], self.unjudged[test.id] = boiler, [], []
+        await eventually(lambda: self.judged >= self.boilers.keys(), timeout=1200)
 
     async def heard(self, message: Msg) -> None:
-        state = decode(message.data, LiveState)
+        state = _STATES.decode(message.data)
         if state.id in self.boilers and state.now and state.progress.values:
             self.judged.add(state.id)
-            self.to_state += [time.time() - read for read in self.unseen[state.id] if read <= state.now + 1e-6]
-            self.unseen[state.id] = [read for read in self.unseen[state.id] if read > state.now + 1e-6]
+            # A reading is on the state once every quantity shows it.
+            shown = min(reading.time for reading in state.readings)
+            self.to_state += _waits(self.unseen[state.id], shown)
+            self.to_judgement += _waits(self.unjudged[state.id], state.now)
 
     async def send(self, seconds: int) -> None:
         """Every reading is waited for, so a slow one cannot drop out of the figures."""
@@ -84,12 +97,21 @@ class Floor:
             for read in first + np.arange(seconds):
                 await asyncio.sleep(read - time.time())
                 self.unseen[test_id].append(read)
+                self.unjudged[test_id].append(read)
                 await self.lab.readings.append(boiler.replay.rig, boiler.batch(np.array([read])))
                 self.to_store.append(time.time() - read)
 
-        self.to_store, self.to_state = [], []
+        self.to_store, self.to_state, self.to_judgement = [], [], []
         await asyncio.gather(*(keep_sending(each, at / len(self.boilers)) for at, each in enumerate(self.boilers)))
-        await eventually(lambda: not any(self.unseen.values()))
+        await eventually(lambda: not any(self.unseen.values()) and not any(self.unjudged.values()), timeout=300)
+
+
+def _waits(waiting: list[float], until: float) -> list[float]:
+    """Of the readings up to this time, which then wait no longer."""
+    count = bisect(waiting, until + 1e-6)
+    waits = [time.time() - read for read in waiting[:count]]
+    del waiting[:count]
+    return waits
 
 
 @contextmanager
@@ -100,24 +122,31 @@ def fresh_stack() -> Iterator[tuple[DataFolder, tuple[int, int]]]:
         yield DataFolder(Path(data)), (pids["live"], pids["calculation-bs7190"])
 
 
-async def floor_of(lab: Lab, count: int, history: float) -> Floor:
+async def floor_of(lab: Lab, count: int, history: float, tested: float | None = None) -> Floor:
     floor = Floor(lab)
     await lab.client.subscribe("progress.*", cb=floor.heard)
-    await floor.start("boiler", count, history)
+    await floor.start("boiler", count, history, tested or history)
     await floor.send(10)
     return floor
 
 
-async def many_rigs(board: Scoreboard, folder: DataFolder, pids: tuple[int, int]) -> None:
+async def many_rigs(
+    board: Scoreboard, folder: DataFolder, pids: tuple[int, int], rigs: int, seconds: int, tested: float | None = None
+) -> None:
     async with connected(folder.address(), "benchmark") as client:
         # Past the two hours that a boiler's window holds, so that it is full.
-        floor = await floor_of(Lab(client), RIGS, 2 * HOUR)
-        memory = resident_megabytes(*pids)
-        await floor.send(SECONDS)
-        for name, percentile, target in (("median", 50, {}), ("99th percentile", 99, {"most": 2000})):
-            figures = (1000 * np.percentile(each, percentile) for each in (floor.to_state, floor.to_store))
-            board.show(f"{RIGS} rigs, reading to live state, {name}", *figures, "ms", **target)
-        board.show(f"Memory after {SECONDS * RIGS:,} updates", resident_megabytes(*pids), memory, "MB", most_ratio=1.03)
+        floor = await floor_of(Lab(client), rigs, 2 * HOUR, tested)
+        memory, processor = resident_megabytes(*pids), processor_seconds(*pids)
+        await floor.send(seconds)
+        targets = {"to live state": {"most": 1000}, "judged": {"most": 2000} if rigs <= RIGS else {}}
+        for what, waits in ("to live state", floor.to_state), ("judged", floor.to_judgement):
+            for name, percentile, target in (("median", 50, {}), ("99th percentile", 99, targets[what])):
+                figures = (1000 * np.percentile(each, percentile) for each in (waits, floor.to_store))
+                board.show(f"{rigs} rigs, reading {what}, {name}", *figures, "ms", **target)
+        board.show(f"Memory after {seconds * rigs:,} updates", resident_megabytes(*pids), memory, "MB", most_ratio=1.03)
+        print(
+            f"Processor time for each reading: {1000 * (processor_seconds(*pids) - processor) / seconds / rigs:.2f} ms"
+        )
 
 
 async def update_costs(stacks: dict[float, tuple[DataFolder, tuple[int, int]]]) -> list[float]:
@@ -139,8 +168,13 @@ async def update_costs(stacks: dict[float, tuple[DataFolder, tuple[int, int]]]) 
 def main() -> None:
     board = Scoreboard()
     print("Baselines: the time to store the same reading; the memory before; an update in an earlier hour.")
+    if sys.argv[1:]:
+        with fresh_stack() as stack:
+            # Catching up with two hours of each of so many tests would take longer than the run itself.
+            asyncio.run(many_rigs(board, *stack, int(sys.argv[1]), int(sys.argv[2]), tested=600))
+        board.exit()
     with fresh_stack() as stack:
-        asyncio.run(many_rigs(board, *stack))
+        asyncio.run(many_rigs(board, *stack, RIGS, SECONDS))
     with fresh_stack() as one, fresh_stack() as two, fresh_stack() as three:
         first, third, eighth = asyncio.run(update_costs({0.9: one, 2.5: two, 7.9: three}))
     # Two runs of the same case differ by up to a tenth.

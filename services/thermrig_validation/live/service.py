@@ -1,6 +1,7 @@
 """Live tests on the bus. A test is a message that its worker holds until the test ends, so another can take it over."""
 
 import asyncio
+from collections import defaultdict
 from datetime import UTC, datetime
 from functools import partial
 
@@ -29,21 +30,31 @@ TESTS = Gauge("thermrig_live_tests", "Live tests that this worker follows")
 
 # A test that starts, or is taken over, holds hours of unthinned readings for a moment.
 _CATCHING_UP_AT_ONCE = 3
+# One window is validated while the plugin judges another.
+_JUDGED_AT_ONCE = 2
 _PLUGIN_PATIENCE = 10.0
 
 
+class _Turns:
+    """Each version of a plugin has its own, so that one which hangs holds up only its own tests."""
+
+    def __init__(self) -> None:
+        self.catching_up = asyncio.Semaphore(_CATCHING_UP_AT_ONCE)
+        self.judging = defaultdict[tuple[str, str], asyncio.Semaphore](lambda: asyncio.Semaphore(_JUDGED_AT_ONCE))
+
+
 async def serve(runtime: Runtime) -> None:
-    follow = partial(_follow, runtime.lab, asyncio.Semaphore(_CATCHING_UP_AT_ONCE))
+    follow = partial(_follow, runtime.lab, _Turns())
     await hold(runtime, Queue("live", LIVE, "live.*.started"), follow)
 
 
-async def _follow(lab: Lab, catching_up: asyncio.Semaphore, message: bytes, _delivery: int) -> None:
+async def _follow(lab: Lab, turns: _Turns, message: bytes, _delivery: int) -> None:
     test = decode(message, LiveTest)
     with structlog.contextvars.bound_contextvars(run_id=test.id), TESTS.track_inprogress():
         state = await lab.live.kept_state(test.id) or LiveState(id=test.id, updated_at=datetime.now(UTC))
         if not await _is_a_run(lab, test):
             log.info("following", rig=test.rig)
-            state = await _until_it_is_a_run(lab, test, state, catching_up)
+            state = await _until_it_is_a_run(lab, test, state, turns)
         await lab.live.finish(replace(state, phase="ended", updated_at=datetime.now(UTC)))
         log.info("ended")
 
@@ -56,7 +67,7 @@ async def _is_a_run(lab: Lab, test: LiveTest) -> bool:
     return True
 
 
-async def _until_it_is_a_run(lab: Lab, test: LiveTest, state: LiveState, catching_up: asyncio.Semaphore) -> LiveState:
+async def _until_it_is_a_run(lab: Lab, test: LiveTest, state: LiveState, turns: _Turns) -> LiveState:
     try:
         base = await without_log(lab, test.run)
         nothing = Dataset(plan=base.plan, clock=base.clock, channels={}, constants={}, periods=())
@@ -71,8 +82,8 @@ async def _until_it_is_a_run(lab: Lab, test: LiveTest, state: LiveState, catchin
     state = state if state.now else replace(state, progress=first)
     description = await lab.plugins.description(test.run.standard, test.run.plugin_version)
     tracker = Tracker(test, base, description, partial(_ask_plugin, lab, test), state)
-    session = Session(lab, test, base.clock, tracker)
-    async with catching_up:
+    session = Session(lab, test, base.clock, tracker, turns.judging[test.run.standard, test.run.plugin_version])
+    async with turns.catching_up:
         position = await session.catch_up()
     await session.run(position)
     return tracker.state

@@ -13,6 +13,7 @@ from thermrig.errors import UnavailableError
 from thermrig.messages.batch import LATEST_TIME
 from thermrig.messages.clock import Clock
 from thermrig.messages.live import LiveTest
+from thermrig.runtime.tasks import in_background
 from thermrig.store.lab import Lab
 from thermrig_validation.live.closing import close_if_satisfied, close_now
 from thermrig_validation.live.tracker import Tracker
@@ -24,31 +25,56 @@ _TRY_AGAIN_AFTER = 60.0
 
 
 class Session:
-    def __init__(self, lab: Lab, test: LiveTest, clock: Clock, tracker: Tracker) -> None:
-        self._lab, self._test, self._clock, self._tracker = lab, test, clock, tracker
+    """Each reading is shown as it arrives. Judging the window costs far more, so the tests of a worker take `turns`.
+
+    A worker with time to spare thus judges every reading, and a busy one judges all that has come since the last turn.
+    """
+
+    def __init__(self, lab: Lab, test: LiveTest, clock: Clock, tracker: Tracker, turns: asyncio.Semaphore) -> None:
+        self._lab, self._test, self._clock, self._tracker, self._turns = lab, test, clock, tracker, turns
         self._kept: tuple[float, object] = (-math.inf, None)
         self._tried_at = -math.inf
         self._may_be_ending = True
+        self._heard = asyncio.Event()
 
     async def run(self, position: int) -> None:
-        lab, tracker = self._lab, self._tracker
+        lab = self._lab
         async with (
             subscribed(lab.client, lab.live.ending_announcement(self._test.id), cb=self._announced),
-            aclosing(lab.readings.follow(self._test.rig, position)) as arrivals,
+            in_background(self._show_arrivals(position)) as showing,
+            in_background(self._judge_until_closed()) as judging,
         ):
+            ended, _ = await asyncio.wait([showing, judging], return_when=asyncio.FIRST_COMPLETED)
+            for task in ended:
+                task.result()
+
+    async def _show_arrivals(self, position: int) -> None:
+        tracker = self._tracker
+        async with aclosing(self._lab.readings.follow(self._test.rig, position)) as arrivals:
             async for arrival in arrivals:
-                began = time.monotonic()
-                await tracker.take(tracker.window.entries_of_batches(arrival.batches))
+                tracker.hear(arrival.batches)
                 if tracker.state.now is None:
                     times = [float(batch.times.max()) for batch in arrival.batches if len(batch.times)]
                     if times and max(times) < self._test.start:
                         tracker.note_early(max(times))
-                await self._report()
-                if await self._closed():
-                    return
+                await self._lab.live.report(tracker.state, keep=False)
+                self._heard.set()
                 if len(arrival.batches) < 100:
-                    # Readings that come faster than anyone can read the state are judged together.
-                    await asyncio.sleep(max(_SHORTEST_PAUSE - (time.monotonic() - began), 0))
+                    # Readings that come faster than anyone can read the state are shown together.
+                    await asyncio.sleep(_SHORTEST_PAUSE)
+
+    async def _judge_until_closed(self) -> None:
+        tracker = self._tracker
+        while True:
+            await self._heard.wait()
+            if judged := tracker.has_news:
+                async with self._turns:
+                    await tracker.take(tracker.window.ledger.hand_over())
+            if not tracker.has_news:
+                self._heard.clear()
+            await self._report(judged)
+            if await self._closed():
+                return
 
     async def catch_up(self) -> int:
         """Returns the position in the rig's readings to go on from."""
@@ -61,10 +87,11 @@ class Session:
     async def _announced(self, _: Msg) -> None:
         self._may_be_ending = True
 
-    async def _report(self) -> None:
+    async def _report(self, judged: bool) -> None:
         state = self._tracker.state
         keep = time.monotonic() - self._kept[0] > _KEEP_EVERY or state.progress.track.done != self._kept[1]
-        await self._lab.live.report(state, keep=keep)
+        if keep or judged:
+            await self._lab.live.report(state, keep=keep)
         if keep:
             # An announcement can be missed while the server is away.
             self._kept, self._may_be_ending = (time.monotonic(), state.progress.track.done), True
@@ -85,5 +112,5 @@ class Session:
             self._tried_at = now
         except UnavailableError as error:
             objection = str(error)
-        self._tracker.state = replace(state, objection=objection)
+        self._tracker.state = replace(self._tracker.state, objection=objection)
         return objection is None

@@ -8,7 +8,7 @@ from itertools import islice
 import numpy as np
 from numpy.typing import NDArray
 
-from thermrig.messages.batch import Batch, Quality, Tag
+from thermrig.messages.batch import Quality, Tag
 from thermrig.messages.readings import Column, Sheet
 from thermrig.store.rigs.log import Entries, Ledger
 
@@ -32,11 +32,6 @@ class Window:
         self._row_of_form = np.empty(0, np.intp)
         # The last column keeps the newest entry that has left the window, for a value that still holds.
         self._kept = _empty_rows(0)
-
-    def entries_of_batches(self, batches: list[Batch]) -> Entries:
-        for batch in batches:
-            self.ledger.add(batch)
-        return self.ledger.hand_over()
 
     def add(self, entries: Entries) -> None:
         """`entries` are in order of time."""

@@ -100,6 +100,8 @@ class LatestReading(Record, frozen=True, kw_only=True):
 class LiveState(Message, frozen=True, kw_only=True):
     """`now` is the time of the newest readings that were judged, and `silent_for` the seconds since any arrived.
 
+    On a busy worker the `readings` can be newer than `now`.
+
     `objection` is what the full evaluation still finds wrong, when enough steady time has passed. Once `ended`, the
     test is the run of the same id.
     """

@@ -1,6 +1,8 @@
 """Durable pull consumers. A message is acknowledged only after its handler has stored what it made."""
 
 import asyncio
+import math
+import time
 from collections.abc import Awaitable, Callable
 from contextlib import suppress
 from dataclasses import dataclass
@@ -26,6 +28,7 @@ ACK_WAIT = 8.0
 _RETRY_DELAY = 0.25
 _LONGEST_DELAY = 30.0
 _FETCH_WAIT = 2.0
+_COUNT_WORKERS_EVERY = 5.0
 
 
 @dataclass(frozen=True)
@@ -75,23 +78,54 @@ async def consume(runtime: Runtime, queue: Queue, handle: Handler) -> None:
 
 
 async def hold(runtime: Runtime, queue: Queue, handle: Handler) -> None:
-    """As `consume`, for work that lasts: all messages at once, each given back unfinished when the service stops."""
+    """As `consume`, for work that lasts: many messages at once, each given back unfinished when the service stops.
+
+    A worker that has more than its share gives some back, so the work spreads to workers that start later.
+    """
     subscription, held = await open_queue(runtime, queue), dict[int, tuple[Msg, asyncio.Task[None]]]()
+    share = _Share(runtime, subscription)
     await runtime.ready()
     try:
         while not runtime.stopping.is_set():
+            held = {sequence: each for sequence, each in held.items() if not each[1].done()}
+            if held and len(held) >= (most := await share.size()):
+                await _give_back([held.pop(sequence) for sequence in list(held)[int(most) :]])
+                await asyncio.sleep(_RETRY_DELAY)
+                continue
             for message in await unless_stopped(_fetch(runtime, queue, subscription), runtime.stopping) or ():
-                held = {sequence: each for sequence, each in held.items() if not each[1].done()}
                 # After an outage the server may hand us again what we still hold.
-                if (sequence := message.metadata.sequence.stream) not in held:
+                if (sequence := message.metadata.sequence.stream) not in held or held[sequence][1].done():
                     held[sequence] = message, asyncio.create_task(_settle(runtime, queue, message, handle))
     finally:
-        unfinished = [(message, task) for message, task in held.values() if not task.done()]
-        await asyncio.gather(*(cancel_and_wait(task) for _, task in unfinished))
         with suppress(nats.errors.Error):
             await subscription.unsubscribe()
-            for message, _ in unfinished:
-                await message.nak()
+        await _give_back([(message, task) for message, task in held.values() if not task.done()])
+
+
+class _Share:
+    def __init__(self, runtime: Runtime, subscription: JetStreamContext.PullSubscription) -> None:
+        self._runtime, self._subscription = runtime, subscription
+        self._workers, self._counted_at = 1, -math.inf
+
+    async def size(self) -> float:
+        """The most messages that one worker should hold. There is no limit if it is alone, or cannot tell."""
+        runtime = self._runtime
+        with suppress(nats.errors.Error, TimeoutError):
+            if runtime.lab.client.is_connected and time.monotonic() - self._counted_at > _COUNT_WORKERS_EVERY:
+                self._counted_at = time.monotonic()
+                self._workers = sum(each.name == runtime.instance.name for each in await runtime.lab.instances.alive())
+            if runtime.lab.client.is_connected and self._workers > 1:
+                state = await self._subscription.consumer_info()
+                # With one to spare, a message that ends at one worker moves none from another.
+                return math.ceil(((state.num_pending or 0) + (state.num_ack_pending or 0)) / self._workers) + 1
+        return math.inf
+
+
+async def _give_back(unfinished: list[tuple[Msg, asyncio.Task[None]]]) -> None:
+    await asyncio.gather(*(cancel_and_wait(task) for _, task in unfinished))
+    with suppress(nats.errors.Error):
+        for message, _ in unfinished:
+            await message.nak()
 
 
 async def _fetch(runtime: Runtime, queue: Queue, subscription: JetStreamContext.PullSubscription) -> list[Msg]:

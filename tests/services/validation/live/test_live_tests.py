@@ -6,6 +6,7 @@ from contextlib import aclosing
 from datetime import timedelta
 
 import pytest
+import tomlkit
 
 from tests.support.live import Replay, stages_of
 from tests.support.services import serving
@@ -16,6 +17,7 @@ from thermrig.workflows.starting_live import start_live_test
 from thermrig_calculation.installed import load_plugin
 from thermrig_pipeline.stages import run_stages
 from thermrig_validation.live.service import serve
+from thermrig_validation.live.tracker import Tracker
 
 
 async def state_when(lab, test, condition):
@@ -198,3 +200,22 @@ async def test_a_doubt_shows_while_the_test_still_runs(lab):
         assert {doubt.id for doubt in progress.doubts} == {"stall:fuel_meter:200 kW", "heat-balance"}
         assert progress.still_needed > 0
         assert (await state_after(lab, test, replay, 100)).progress.doubts == ()
+
+
+async def test_a_reading_is_shown_calibrated_before_it_is_judged(lab, monkeypatch):
+    replay = Replay("en13741", "meets-guarantee")
+    plan = tomlkit.parse(replay.case.plan.text())
+    plan.setdefault("channels", {})["hot_water"] = {"column": "hot_water", "calibration": {"offset": 0.5}}
+    replay.case.files["plan.toml"] = plan.as_string().encode()
+    async with stages_of(lab, "en13741"), serving(lab, serve):
+        await replay.send_until(lab, 0)
+        test = await replay.watch(lab)
+        judged = await state_after(lab, test, replay, 15)
+        # As on a worker that is too busy to give this test its turn.
+        monkeypatch.setattr(Tracker, "take", lambda *_: asyncio.Event().wait())
+        replay.columns["hot_water"][4], replay.columns["cold_water"][4] = 30.0, 999.0
+        last = await replay.send_until(lab, 20)
+        state = await state_when(lab, test, lambda state: any(each.time == last for each in state.readings))
+    before, shown = ({each.quantity: each for each in state.readings} for state in (judged, state))
+    assert (state.now, shown["hot_water"].time, shown["hot_water"].value) == (judged.now, last, 30.5)
+    assert shown["cold_water"] == before["cold_water"], "no working sensor shows 999 °C"

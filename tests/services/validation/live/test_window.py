@@ -12,7 +12,8 @@ SPAN = 720
 def filled(*batches):
     window = Window(SPAN)
     for each in batches:
-        window.add(window.entries_of_batches([each]))
+        window.ledger.add(each)
+        window.add(window.ledger.hand_over())
     return window
 
 
@@ -68,5 +69,6 @@ def test_thinning_lets_no_confirmed_value_expire():
     """Slots of 50 s are longer than the 30 s after which the value would expire."""
     watched, window = Tag(name="valve", on_change=True, expires=30), Window(50 * SPAN)
     confirmations = ((second, 50, Quality.CONFIRMED) for second in range(10, 1000, 10))
-    window.add(window.entries_of_batches([batch(watched, (0, 50), *confirmations)]))
+    window.ledger.add(batch(watched, (0, 50), *confirmations))
+    window.add(window.ledger.hand_over())
     assert kept(window, watched, 990) == [(0, 50), (990, 50)]
