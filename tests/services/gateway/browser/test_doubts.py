@@ -17,6 +17,7 @@ def test_a_doubt_is_shown_first_and_answered_in_a_new_run(console_for, api, tmp_
     doubts = api.get(f"/runs/{first}/result").json()["doubts"]
     assert "is in doubt" in problem(api.post(f"/runs/{first}/issue", json={"authoriser": "Manager"}), 409)["detail"]
     console.go(f"runs?text={first}")
+    expect(console.field("Search")).to_have_value(first)
     expect(console.row("Pass, in doubt")).to_be_visible()
     console.go(f"runs/{first}")
     expect(console.main.get_by_role("heading", level=2).first).to_have_text("Open doubts")

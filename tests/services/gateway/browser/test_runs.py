@@ -93,7 +93,8 @@ def test_runs_are_found_and_compared_by_keyboard_alone(console_for, runs):
     ):
         expect(unoffered).to_have_count(0)
     console.link("System").click()
-    expect(page.get_by_role("navigation", name="Parts of the system").get_by_role("link")).to_have_count(2)
+    tabs = page.get_by_role("navigation", name="Parts of the system").get_by_role("link")
+    expect(tabs).to_have_text(["Services and sources", "Storage", "Plugin versions"])
 
 
 def test_runs_are_found_by_the_day_of_the_test_and_a_comparison_leads_with_the_figures(console, api, runs):
