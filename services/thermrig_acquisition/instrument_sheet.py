@@ -3,9 +3,11 @@
 import csv
 import io
 import re
+import unicodedata
 from collections.abc import Iterator
+from contextlib import suppress
 from dataclasses import dataclass
-from datetime import date
+from datetime import date, datetime
 from typing import Any
 
 from thermrig import units
@@ -43,6 +45,7 @@ _KEY_OF = {heading: key for key, headings in _HEADINGS.items() for heading in he
 _OF_THE_INSTRUMENT = ("id", "description", "serial_number", "unit", "range", "tolerance", "retired")
 _HEADING = re.compile(r"(.*?)\.?\s*(?:[\[(](.*)[\])])?", re.DOTALL)
 _DATE = re.compile(r"(\d{1,4})([-/.])(\d\d?)\2(\d{1,4})(?:[ T]00:00(?::00(?:\.0+)?)?)?")
+_NAMED_MONTHS = ("%d %b %Y", "%d %B %Y", "%b %d %Y", "%B %d %Y")
 _RANGE = re.compile(r"([-+−]?[\d.,]+)\s*(?:to|\.\.+|…|–|-)\s*([-+−]?\d[\d.,]*)\s*(.*)")
 _OF_READING = re.compile(r"%\s*(?:of (?:the )?reading|rdg\.?)", re.IGNORECASE)
 _YES_OR_NO = {"retired": {"yes": True, "true": True, "no": False, "false": False}}
@@ -71,7 +74,7 @@ class _Row:
 
     def text(self, key: str) -> str:
         cell = self.cells[key][0] if key in self.cells else ""
-        return f"{cell:.15g}" if isinstance(cell, float) else cell.strip()
+        return f"{cell:.15g}" if isinstance(cell, float) else unicodedata.normalize("NFC", cell.strip())
 
     def error(self, key: str, cause: str) -> InputError:
         return InputError(cause, self.cells[key][1])
@@ -97,6 +100,9 @@ class _Row:
             return float(f"{units.convert(value, unit, wanted) - zero:.12g}")
 
     def day(self, key: str, order: DateOrder | None) -> date:
+        for form in _NAMED_MONTHS:
+            with suppress(ValueError):
+                return datetime.strptime(re.sub(r"[-,\s]+", " ", self.text(key)), form).date()
         match = _DATE.fullmatch(self.text(key))
         if match and len(match[1]) < 4 and len(match[4]) == 4 and order not in ("dmy", "mdy"):
             raise self.error(key, f"{match[0]} could have the day or the month first. Say which order dates have.")

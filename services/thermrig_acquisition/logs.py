@@ -10,6 +10,7 @@ from msgspec import structs
 from thermrig.errors import InputError
 from thermrig.messages.plan import DecimalMark, ReadingsSource
 from thermrig.messages.readings import Column
+from thermrig.plan.hand_sheet import HAND_LOG
 from thermrig.text.letter_case import folded
 from thermrig_acquisition.columns import measures
 from thermrig_acquisition.continued_sheets import with_sheets_joined
@@ -61,6 +62,9 @@ def assumptions_of(logs: Iterable[Log]) -> tuple[str, ...]:
 
 def read_logs(file: str, content: bytes, options: ReadingsSource, near: Sequence[float] = ()) -> list[Log]:
     """Of a workbook's sheets, those with times and readings are read. `near` are times that the log reaches."""
+    if file == HAND_LOG:
+        # These keys describe the log that it stands beside.
+        options = structs.replace(options, time=None, sheet=(), tag=None, value=(), names=())
     notes: list[str] = []
     found = read_grids(file, content, options.sheet_names, options.names, notes)
     grids = with_sheets_joined(found, options, near)

@@ -83,7 +83,8 @@ def _flag_standing(instrument: Instrument, day: date, times: Floats, subject: st
     if held is None or held.failed:
         why = f"had failed its calibration on {held.calibrated}" if held else f"had not been calibrated by {day}"
         reason = f"{instrument.id} {why}, so its readings are not corrected"
-        remarks.found(subject, times, kind="calibration_expired", reason=reason, left_out=False)
+        kind = "calibration_failed" if held else "calibration_missing"
+        remarks.found(subject, times, kind=kind, reason=reason, left_out=False)
     if following and following.failed:
         reason = f"{instrument.id} failed its next calibration, on {following.calibrated}"
         remarks.found(subject, times, kind="calibration_failed", reason=reason, left_out=False)

@@ -16,6 +16,12 @@ from thermrig_reporting.sections.uncertainty import coverage_statement
 _LISTED: tuple[Status, ...] = ("fail", "not_checked", "advisory")
 _MOST_PERIODS_NAMED = 4
 
+_CALIBRATIONS = {
+    "calibration_expired": "A calibration had expired.",
+    "calibration_missing": "An instrument had not been calibrated.",
+    "calibration_failed": "An instrument failed its calibration.",
+}
+
 
 def front_page(result: Result, issue: ReportIssue | None) -> Iterator[Block]:
     report = result.report
@@ -108,6 +114,5 @@ def _tally(result: Result) -> str:
         sentences.append("Some readings were left out.")
     if not all(finding.left_out for finding in findings):
         sentences.append("Some readings are suspect.")
-    if any(finding.kind == "calibration_expired" for finding in findings):
-        sentences.append("A calibration had expired.")
+    sentences += [words for kind, words in _CALIBRATIONS.items() if any(each.kind == kind for each in findings)]
     return " ".join([*sentences, "The results apply only to the item tested."])

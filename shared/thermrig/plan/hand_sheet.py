@@ -8,6 +8,9 @@ from thermrig.plan.needs import holds, missing_quantities
 from thermrig.plan.schema import values_at
 from thermrig.text.letter_case import folded
 
+# The log that the console makes of readings by hand.
+HAND_LOG = "by-hand.txt"
+
 
 class SheetColumn(Record, frozen=True, kw_only=True):
     """A log whose column has this `heading` is read by the plan as it stands."""

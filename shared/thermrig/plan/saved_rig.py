@@ -22,8 +22,9 @@ from thermrig.text.toml import toml_document
 
 # A plan adds to these key by key. Any other table, such as a fuel, is one thing: the plan's replaces the rig's whole.
 RIG_TABLES = ("readings", "channels", "constants", "declarations", "rig", "instruments", "report")
+_OF_ONE_LOG = ("file", "files", "rig", "start", "end", "half_of_day")
 _KEPT_KEYS = {
-    "readings": ("time", "timezone", "time_unit", "date_order", "decimal", "sheet"),
+    "readings": tuple(key for key in ReadingsSource.__struct_fields__ if key not in _OF_ONE_LOG),
     "report": ("laboratory", "place", "method"),
 }
 _OWN_KEYS = ("name", "columns")
@@ -84,7 +85,7 @@ def read_rig(file: str, content: bytes) -> dict[str, Any]:
             if key in rig:
                 raise InputError("this belongs to one test, so write it in the plan and not in the rig.", key)
         source = rig.get("readings")
-        for key in ("file", "files", "rig", "start", "end") if isinstance(source, dict) else ():
+        for key in _OF_ONE_LOG if isinstance(source, dict) else ():
             if key in rig["readings"]:
                 raise InputError("this belongs to one test, so write it in the plan.", f"[readings] {key}")
     return rig

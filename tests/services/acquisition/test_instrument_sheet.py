@@ -126,3 +126,9 @@ def test_dates_that_could_be_either_need_their_order():
 def test_a_wrong_cell_is_named(text, words):
     with pytest.raises(InputError, match=f"^r.csv: .*{words}"):
         read_instrument_sheet("r.csv", text.encode())
+
+
+@pytest.mark.parametrize("written", ["5 Jan 2026", "05-JAN-2026", "5 January 2026", "Jan 5, 2026"])
+def test_a_month_may_be_written_as_its_name(written):
+    (instrument,) = read_instrument_sheet("r.csv", f'id,calibrated\nPRT-7,"{written}"\n'.encode()).instruments
+    assert instrument.calibrations[0].calibrated.isoformat() == "2026-01-05"

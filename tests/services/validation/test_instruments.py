@@ -2,7 +2,9 @@
 
 import pytest
 
+import thermrig
 from tests.support import kettle
+from tests.support.processes import ROOT
 from thermrig.errors import InputError
 
 CHANNEL = '[channels]\ntemperature = { instrument = "prt-7" }\n'
@@ -50,6 +52,17 @@ def test_the_certificate_and_its_uncertainty_reach_the_result_in_the_columns_uni
     assert (used.uncertainty, used.coverage_factor) == (pytest.approx(0.09), 2.1)
 
 
+def test_the_certificates_uncertainty_enters_the_budget(tmp_path):
+    """0.08 K at k = 2 is 0.04 K. The simulated boiler's water rises by 69.5 K, at an efficiency of 81.16 %."""
+    case = ROOT / "plugins" / "thermrig_bs7190" / "reference_cases" / "natural-gas"
+    text = (case / "plan.toml").read_text(encoding="utf-8") + CHANNEL.replace("temperature", "flow_temperature")
+    record = 'id = "PRT-7"\nunit = "°C"\ncalibrations = [{ calibrated = 2026-01-05, uncertainty = 0.08 }]'
+    (tmp_path / "plan.toml").write_text(f"{text}[[instrument_register]]\n{record}", encoding="utf-8")
+    budget = thermrig.evaluate(tmp_path / "plan.toml", case / "log.csv").values["efficiency_gross"].uncertainty.budget
+    (part,) = (each for each in budget if each.kind == "calibration")
+    assert part.standard_uncertainty == pytest.approx(0.04 / 69.5 * 81.16, rel=0.01)
+
+
 GOOD = "calibrated = 2025-03-01, offset = 0.1"
 
 
@@ -57,8 +70,8 @@ GOOD = "calibrated = 2025-03-01, offset = 0.1"
     ("calibrations", "mean", "kind", "words"),
     [
         ([f"{GOOD}, due = 2026-03-01"], 84.1, "calibration_expired", "it was due on 2026-03-01"),
-        (["calibrated = 2026-03-03, offset = 0.1"], 84, "calibration_expired", "had not been calibrated by 2026-03-02"),
-        ([GOOD, "calibrated = 2026-03-01, failed = true, offset = 3"], 84, "calibration_expired", "had failed"),
+        (["calibrated = 2026-03-03, offset = 0.1"], 84, "calibration_missing", "had not been calibrated by 2026-03-02"),
+        ([GOOD, "calibrated = 2026-03-01, failed = true, offset = 3"], 84, "calibration_failed", "had failed"),
         ([GOOD, "calibrated = 2026-04-01, failed = true"], 84.1, "calibration_failed", "failed its next calibration"),
         # As it was found, and as it was left after an adjustment.
         ([GOOD, "calibrated = 2026-04-01", "calibrated = 2026-04-01, failed = true"], 84.1, "calibration_failed", ""),

@@ -61,8 +61,10 @@ def test_a_rig_of_another_standard_and_a_rig_with_a_tests_own_keys_are_refused()
 def test_a_rig_keeps_nothing_that_is_of_one_test():
     plan = tomllib.loads((ROOT / "examples" / "gasfire" / "plan.toml").read_text(encoding="utf-8"))
     plan["report"] = {"customer": "Example fire works", "place": "Bay 2"}
+    plan["readings"] |= {"no_reading": [-1], "half_of_day": "pm"}
     rig = rig_from_plan(plan, load_plugin("gasfire").description, name="Fires", columns=[], keep=["appliance"])
-    assert not {"title", "periods", "readings", "gas"} & rig.keys()
+    assert not {"title", "periods", "gas"} & rig.keys()
+    assert rig["readings"] == {"no_reading": [-1]}
     assert plan["appliance"].keys() - rig["appliance"].keys() == {"lit_at"}
     assert rig["report"] == {"place": "Bay 2"}
     assert rig["declarations"] == plan["declarations"]

@@ -93,7 +93,7 @@ async function blankSheet({ draft, recognised, columns: logged }) {
   const headings = columns.filter((each) => !isLogged(each)).map((each) => each.heading);
   const first = recognised[0]?.summary?.first_time;
   const day = typeof first === "string" ? first.slice(0, 10) : "";
-  return { day, rows: [[draft.get(["readings", "time"]) ?? "time", ...(headings.length ? headings : [""])]] };
+  return { day, rows: [["time", ...(headings.length ? headings : [""])]] };
 }
 
 /** @param {Editor} editor */
