@@ -148,7 +148,8 @@ def _columns(grid: CellGrid, options: ReadingsSource) -> tuple[Column, ...]:
     columns = {field: reader.column(field) for field in grid.fields if not field.cells.dtype.is_temporal()}
     grid.note_unused((field for field in grid.fields if field not in columns), "times other than the log's own")
     for units, value in list(unit_columns(columns)):
-        columns[value] = in_one_unit(columns[value], units.text(), grid.notes)
+        if not columns[value].unit:
+            columns[value] = in_one_unit(columns[value], units.text(), grid.notes)
     for quality, judged in judged_columns(columns):
         columns[judged] = without_bad(columns[judged], bad_rows(quality, grid.notes), quality)
     return tuple(columns.values())

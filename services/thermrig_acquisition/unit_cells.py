@@ -56,14 +56,18 @@ def unit_columns(columns: Mapping[Field, Column]) -> Iterator[tuple[Field, Field
     holding = [each for each in fields if _holds_units(each)]
     if not holding:
         return
-    free = {each for each in fields if not columns[each].unit and each not in holding and measures(columns[each])}
+    # A channel without readings still shows on which side its unit stands.
+    empty = {each for each in fields if each not in holding and not np.isfinite(columns[each].values).any()}
+    free = {each for each in fields if measures(columns[each]) or (each in empty and not columns[each].unreadable)}
     by_key = {each.key.replace(" ", ""): each for each in free}
 
     def beside(field: Field, side: int) -> list[Field]:
         at = fields.index(field)
         return list(takewhile(free.__contains__, fields[at + 1 :] if side > 0 else fields[:at][::-1]))
 
-    side = max((-1, 1), key=lambda side: sum(bool(beside(each, side)) for each in holding))
+    side = max(
+        (-1, 1), key=lambda side: (sum(bool(beside(each, side)) for each in holding), bool(beside(holding[0], side)))
+    )
     for field in holding:
         match = _OF_A_COLUMN.fullmatch(field.key)
         if match and (owner := by_key.get(match[1].replace(" ", "") + match[2])):

@@ -13,6 +13,7 @@ from thermrig.messages.codec import Floats
 from thermrig.messages.plan import ChannelSource
 from thermrig.messages.plugin_description import Quantity
 from thermrig.messages.readings import Column, Dropped, Readings
+from thermrig.messages.rig_columns import CLOCK_OFFSET
 from thermrig.text.letter_case import folded
 
 # A live test binds the same names every second.
@@ -129,7 +130,8 @@ def unbound_columns(readings: Readings, sensors: Iterable[Sensor]) -> Iterator[s
         names = {each.name for each in log.columns}
         for column in log.columns:
             # A rig's file says more of a tag in columns such as `Flue:held`.
-            if (log.file, column.name) not in bound and column.name.rpartition(":")[0] not in names:
+            describes = column.name.rpartition(":")[0] in names or column.name.endswith(CLOCK_OFFSET)
+            if (log.file, column.name) not in bound and not describes:
                 by_file.setdefault(log.file, {})[f'"{column.name}"'] = None
     for file, unused in by_file.items():
         more = f" and {len(unused) - _NAMES_LISTED:,} more" if len(unused) > _NAMES_LISTED else ""

@@ -2,7 +2,6 @@
 
 from dataclasses import asdict, dataclass
 from pathlib import Path
-from typing import Annotated
 
 from cyclopts import Parameter
 
@@ -37,7 +36,7 @@ class LogOptions:
     half_of_day
         When a log begins whose twelve-hour times have no AM or PM.
     tag
-        A column that says which sensor a row is from. Repeat it for each. With --empty-tag, no column does.
+        A column that says which sensor a row is from. Repeat it for each. With --tag "", no column does.
     value
         A column that holds the readings of those sensors. Repeat it for each.
     repeats
@@ -57,10 +56,10 @@ class LogOptions:
     language: str | None = None
     half_of_day: HalfOfDay | None = None
     tag: tuple[str, ...] | None = None
-    value: Annotated[tuple[str, ...] | None, Parameter(negative=())] = None
+    value: tuple[str, ...] | None = None
     repeats: Repeats | None = None
-    names: Annotated[tuple[str, ...] | None, Parameter(negative=())] = None
-    no_reading: Annotated[tuple[float, ...] | None, Parameter(negative=())] = None
+    names: tuple[str, ...] | None = None
+    no_reading: tuple[float, ...] | None = None
 
     def source(self, log: Path) -> ReadingsSource:
         given = {key: value for key, value in asdict(self).items() if value not in (None, "")}

@@ -127,6 +127,8 @@ def test_cells_that_may_be_decimal_commas_need_the_names_of_all_columns():
     ("content", "expected"),
     [
         (log("No.,time,Unit,T1,Unit,T2", "1,@,°F,70,°C,21", "2,@,°F,71,°C,22"), {"T1": "°F", "T2": "°C"}),
+        (log("time,Unit,T1,Unit,T2", "@,°F,70,°C,", "@,°F,71,°C,"), {"T1": "°F"}),
+        (log("time,Unit,T1,Unit", "@,°F,70,°C", "@,°F,71,°C"), {"T1": "°F"}),
         (log("time,T1,T2,RH,T2 Unit", "@,70,71,40,F"), {"T1": None, "T2": "°F", "RH": None}),
         (log("time,RH,T1,T2,Unit", "@,40,70,71,F"), {"RH": None, "T1": "°F", "T2": "°F"}),
         (log("time,T1,Limit", "@,21,F", "@,22,F"), {"T1": None}),
