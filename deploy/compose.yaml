@@ -82,7 +82,7 @@ services:
   monitor:
     <<: *service
     # Docker keeps all its volumes on one disk, so that of the targets is that of the store.
-    command: [serve, monitor, --targets, /var/lib/targets, --disk, /var/lib/targets]
+    command: [serve, monitor, --targets, /var/lib/targets, --disk, /var/lib/targets, --tally, "/var/lib/targets/${LAB:-local}.tally"]
     volumes: ["lab:/run/lab:ro", "targets:/var/lib/targets"]
 
   sources:

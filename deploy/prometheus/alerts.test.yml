@@ -105,7 +105,14 @@ tests:
       - {series: 'thermrig_spool_full{lab="south"}', values: 0+0x5}
       - {series: 'thermrig_copy_last_contact_age_seconds{lab="north"}', values: 901+60x5}
       - {series: 'thermrig_copy_last_contact_age_seconds{lab="south"}', values: 600+60x5}
+      - {series: 'thermrig_open_losses{lab="north"}', values: 1x5}
+      - {series: 'thermrig_open_losses{lab="south"}', values: 1 0x4}
     alert_rule_test:
+      - eval_time: 3m
+        alertname: ThermrigRecordsLost
+        exp_alerts:
+          - exp_labels: {lab: north, severity: critical}
+            exp_annotations: {summary: "north has lost records. `thermrig status` says which."}
       - eval_time: 3m
         alertname: ThermrigBusDown
         exp_alerts:

@@ -61,6 +61,12 @@ groups:
         annotations:
           summary: "The store's disk is over 85 % full, or will be full within a day."
 
+      - alert: ThermrigRecordsLost
+        expr: max by (lab) (thermrig_open_losses) > 0
+        labels: {severity: critical}
+        annotations:
+          summary: "{{ $labels.lab }} has lost records. `thermrig status` says which."
+
       - alert: ThermrigBusDown
         expr: max by (lab) (thermrig_bus_up) == 0
         for: 1m

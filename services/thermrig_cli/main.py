@@ -24,7 +24,7 @@ _COMMANDS = {
     "demo": ("demo:demo", "Send the examples through the services, and write their reports."),
     "simulate": ("simulate:simulate", "Serve a simulated boiler or cooling tower over OPC UA, Modbus or MQTT."),
     "up": ("up:up", "Start the NATS server and every service."),
-    "status": ("status:status", "Say whether the services are ready."),
+    "status": ("status:status", "Say whether a test would go through."),
     "submit": ("submit:submit", "Evaluate a test through the services, and keep the run."),
     "watch": ("live:watch", "Start a test on live readings, and show how it stands."),
     "live": ("live:app", "List, follow and end live tests."),
@@ -48,6 +48,9 @@ _COMMANDS = {
     "tokens": ("tokens:app", "Add and revoke tokens for the HTTP API."),
     "backup": ("backup:backup", "Write a lab's readings, runs and reports to one file."),
     "restore": ("backup:restore", "Restore a backup into an empty lab."),
+    "backups": ("backups:app", "Have the whole installation backed up regularly."),
+    "check": ("check:check", "Find damage in a lab or a backup, and repair a lab."),
+    "unit": ("unit:unit", "Write a systemd unit that runs `thermrig up`."),
     "serve": ("serve:app", "Run one service, as a container does."),
 }
 # As a shell reports SIGINT and SIGPIPE.

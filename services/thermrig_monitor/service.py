@@ -13,6 +13,7 @@ from prometheus_client.core import GaugeMetricFamily
 
 from thermrig.runtime.service import Runtime
 from thermrig.runtime.tasks import cancel_and_wait
+from thermrig_monitor.records import keep_the_tally
 from thermrig_monitor.storage import keep_watch_on_storage
 from thermrig_monitor.survey import Surveyor, disk_space, gauge
 from thermrig_monitor.targets import lab_name, write_targets
@@ -49,10 +50,12 @@ class _OnScrape:
         return []
 
 
-async def serve(runtime: Runtime, *, targets: Path | None = None, disk: Path | None = None) -> None:
+async def serve(
+    runtime: Runtime, *, targets: Path | None = None, disk: Path | None = None, tally: Path | None = None
+) -> None:
     lab, surveyor = runtime.lab, Surveyor(runtime.lab)
     name = await runtime.through_outages(lambda: lab_name(lab.client))
-    upkeep = asyncio.create_task(keep_watch_on_storage(lab, disk))
+    upkeep = [asyncio.create_task(each) for each in (keep_watch_on_storage(lab, disk), keep_the_tally(lab, tally))]
     REGISTRY.register(collector := _OnScrape(surveyor, runtime, asyncio.get_running_loop(), disk))
     try:
         await runtime.ready()
@@ -67,4 +70,4 @@ async def serve(runtime: Runtime, *, targets: Path | None = None, disk: Path | N
                 await asyncio.wait_for(runtime.stopping.wait(), _LOOK_AGAIN)
     finally:
         REGISTRY.unregister(collector)
-        await cancel_and_wait(upkeep)
+        await asyncio.gather(*map(cancel_and_wait, upkeep))

@@ -15,6 +15,7 @@ from thermrig.bus.layout import STREAMS
 from thermrig.bus.stream import TIMEOUT
 from thermrig.store.instances import Instance, calculation_service
 from thermrig.store.lab import Lab
+from thermrig.store.tally import Tallies
 from thermrig.workflows.swapping import VersionState, version_states
 
 LabelValues = TypeVar("LabelValues", bound=tuple[str, ...])
@@ -38,7 +39,7 @@ class Surveyor:
         js, ours = self._lab.client.jetstream(timeout=TIMEOUT), {stream.name for stream in STREAMS}
         streams = [stream for stream in await js.streams_info() if stream.config.name in ours]
         silence = since_last_contact(streams)
-        stored = [*await _storage(js, streams), _copying(silence)]
+        stored = [*await _storage(js, streams), _copying(silence), await self._damage()]
         if silence is not None:
             return stored
         counts = self.note(await self._lab.instances.alive())
@@ -49,6 +50,12 @@ class Surveyor:
             *_plugins(await version_states(self._lab)),
             gauge("service_instances", "Processes of a service that answer", services, "name"),
         ]
+
+    async def _damage(self) -> GaugeMetricFamily:
+        count = len(await self._lab.losses.open()) + bool((await Tallies(self._lab.client).get()).diverged)
+        return gauge(
+            "open_losses", "Losses that are neither repaired nor acknowledged, and a diverged copy", {(): count}
+        )
 
 
 def gauge(name: str, meaning: str, values: Mapping[LabelValues, float], *labels: str) -> GaugeMetricFamily:

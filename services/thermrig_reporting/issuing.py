@@ -8,14 +8,15 @@ from functools import partial
 
 import structlog
 
-from thermrig.errors import cause_of
+from thermrig.errors import InputError, cause_of
 from thermrig.messages.codec import UnreadableMessageError, decode, encode, sha256, to_json
 from thermrig.messages.report_issue import Amendment, IssuedReport, IssueRequest, ReportIssue, signatory
 from thermrig.messages.run import Event, Run
 from thermrig.runtime.attempts import attempt, must_come_again
 from thermrig.store.lab import Lab
+from thermrig.workflows.checking.noticing import notice_a_cut_register
 from thermrig.workflows.finding import find_report
-from thermrig.workflows.issuing import enter_in_history, existing_answer, give_up, refuse_if_in_doubt
+from thermrig.workflows.issuing import REQUESTED, enter_in_history, existing_answer, give_up, refuse_if_in_doubt
 from thermrig.workflows.numbering import next_number, numbering_of
 from thermrig.workflows.review.rule import refuse_unless_approvable
 from thermrig.workflows.signatures.certificates import described
@@ -27,6 +28,10 @@ from thermrig_reporting.signing.signatures import signed_pdf
 from thermrig_reporting.signing.signer import Signer
 
 log = structlog.get_logger()
+_MAY_BE_ISSUED = (
+    "This request is older than a restore or a loss of records, so its report may have been issued already. "
+    "Find that out before you ask again."
+)
 
 
 async def answer_request(
@@ -65,11 +70,14 @@ async def _report_for(
     """
     lab = signer.lab
     while True:
+        await notice_a_cut_register(lab)
         end = await lab.register.end()
         if report := await existing_answer(lab, run.id, request):
             return report
         if (await lab.runs.get(run.id)).issuing != request:
             return None
+        if await lab.runs.is_from_before_a_break(run.id, REQUESTED):
+            raise InputError(_MAY_BE_ISSUED)
         await refuse_unless_approvable(lab, run, request)
         numbering, letterhead = await numbering_of(lab), await _letterhead_hash(lab)
         async with counted():

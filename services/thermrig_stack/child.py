@@ -104,7 +104,7 @@ class Child:
                 stdout=log,
                 stderr=log,
                 env=_on_a_free_port(self.environment),
-                **_tied_to_us(),
+                **tied_to_us(),
             )
 
 
@@ -123,7 +123,7 @@ def _on_a_free_port(environment: Mapping[str, str] | None) -> dict[str, str]:
     return {**(os.environ if environment is None else environment), "THERMRIG_METRICS_PORT": "0"}
 
 
-def _tied_to_us() -> dict[str, Any]:
+def tied_to_us() -> dict[str, Any]:
     """Ctrl-C reaches only us, so that we stop the children in order. Except on macOS, they end if we are killed."""
     if sys.platform == "win32":
         windows.end_children_with_us()

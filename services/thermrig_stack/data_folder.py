@@ -22,6 +22,7 @@ class StackRecord(Message, frozen=True, kw_only=True):
     server_pid: int
     services: tuple[str, ...]
     http_url: str | None = None
+    sources: str | None = None
 
 
 @dataclass(frozen=True)
@@ -69,6 +70,17 @@ class DataFolder:
     @property
     def credentials_file(self) -> Path:
         return self.credentials_of(FIRST_LAB)
+
+    @property
+    def backup_schedule(self) -> Path:
+        return self.path / "backups.json"
+
+    @property
+    def backup_outcome(self) -> Path:
+        return self.path / "last-backup.json"
+
+    def tally_of(self, lab: str) -> Path:
+        return self.home_of(lab) / "tally.json"
 
     def credentials_of(self, lab: str) -> Path:
         return self.home_of(lab) / "credentials.json"

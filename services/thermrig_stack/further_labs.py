@@ -15,14 +15,19 @@ _LOOK_AGAIN = 0.5
 async def serving_further_labs(
     folder: DataFolder, serve: Callable[[LabEntry], Coroutine[None, None, None]]
 ) -> AsyncIterator[None]:
-    """Calls `serve` once for each lab after the first, and cancels it at the end."""
+    """Calls `serve` once for each lab after the first, and cancels it when the lab is removed, or at the end."""
     served: dict[str, asyncio.Task[None]] = {}
 
     async def follow_lab_list() -> None:
         while True:
             # A lab_list that is being mended by hand must not stop the labs that run.
             with suppress(InputError, UnavailableError):
-                for lab in read_lab_list(folder).labs:
+                labs = read_lab_list(folder).labs
+                for name in served.keys() - {lab.name for lab in labs}:
+                    served[name].cancel()
+                    await asyncio.wait([served[name]])
+                    del served[name]
+                for lab in labs:
                     if lab.name not in (FIRST_LAB, *served):
                         served[lab.name] = asyncio.create_task(serve(lab))
             await asyncio.sleep(_LOOK_AGAIN)

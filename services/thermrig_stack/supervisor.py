@@ -4,7 +4,7 @@ import asyncio
 import os
 import ssl
 from collections.abc import AsyncIterator, Callable, Iterator
-from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, suppress
+from contextlib import AsyncExitStack, asynccontextmanager, contextmanager, nullcontext, suppress
 from dataclasses import dataclass
 from pathlib import Path
 
@@ -20,6 +20,7 @@ from thermrig.runtime.tasks import in_background
 from thermrig.store.instances import calculation_service
 from thermrig.store.lab import Lab
 from thermrig_calculation.installed import installed_standards
+from thermrig_stack.backup_schedule import back_up_on_schedule
 from thermrig_stack.child import Child, serve_command, service_forker
 from thermrig_stack.data_folder import FIRST_LAB, DataFolder, StackRecord
 from thermrig_stack.forks import Forker
@@ -29,6 +30,7 @@ from thermrig_stack.gateway import GATEWAY, stack_gateway
 from thermrig_stack.labs.lab_list import LabEntry
 from thermrig_stack.network import PRIVATE, Network, usable_port
 from thermrig_stack.server import server_command
+from thermrig_stack.watch_on_records import records_watched
 from thermrig_stack.workers import adopt_upgrades, ordered_workers
 
 _POLL = 0.05
@@ -61,8 +63,9 @@ def service_arguments(signing_keys: Path | None = None) -> dict[str, list[str]]:
     return stages | {calculation_service(standard): ["calculation", standard] for standard in installed_standards()}
 
 
-def _monitor_arguments(folder: DataFolder) -> dict[str, list[str]]:
-    return {"monitor": ["monitor", "--targets", str(folder.path / "targets"), "--disk", str(folder.path)]}
+def _monitor_arguments(folder: DataFolder, lab: str) -> dict[str, list[str]]:
+    places = {"--targets": folder.path / "targets", "--disk": folder.path, "--tally": folder.tally_of(lab)}
+    return {"monitor": ["monitor", *(f"{flag}={path}" for flag, path in places.items())]}
 
 
 @asynccontextmanager
@@ -82,15 +85,24 @@ async def local_stack(
 
     def write_record() -> None:
         record = StackRecord(
-            pid=os.getpid(), server=address.server, server_pid=server.pid, services=tuple(arguments), http_url=http_url
+            pid=os.getpid(),
+            server=address.server,
+            server_pid=server.pid,
+            services=tuple(arguments),
+            http_url=http_url,
+            sources=str(sources.absolute()) if sources else None,
         )
         write_private(folder.record_file, to_json(record))
 
     async def serve_further(lab: LabEntry) -> None:
         login, logs = Address(address.server, folder.credentials_of(lab.name)), folder.home_of(lab.name) / "logs"
         logs.mkdir(exist_ok=True)
-        own = ({} if lab.remote else service_arguments(folder.signing_keys_of(lab.name))) | _monitor_arguments(folder)
-        async with _services(own, login, logs, restarted, forker) as services:
+        own = {} if lab.remote else service_arguments(folder.signing_keys_of(lab.name))
+        own |= _monitor_arguments(folder, lab.name)
+        async with (
+            nullcontext() if lab.remote else records_watched(folder, lab.name, address.server, notify),
+            _services(own, login, logs, restarted, forker) as services,
+        ):
             with suppress(UnavailableError, nats.errors.Error, TimeoutError):
                 for child in await Stack(folder, login, server, services).until_ready():
                     notify(f"{child.name} of the lab {lab.name} does not start. See {child.log}")
@@ -98,7 +110,7 @@ async def local_stack(
             await asyncio.Event().wait()
 
     async with AsyncExitStack() as running:
-        arguments = service_arguments(folder.signing_keys_of(FIRST_LAB)) | _monitor_arguments(folder)
+        arguments = service_arguments(folder.signing_keys_of(FIRST_LAB)) | _monitor_arguments(folder, FIRST_LAB)
         if sources:
             arguments["sources"] = ["sources", str(sources), "--spool", str(folder.path / "spool")]
         server, address = await running.enter_async_context(local_server(folder, port, network))
@@ -106,10 +118,12 @@ async def local_stack(
         server.on_restart = restarted
         write_record()
         await running.enter_async_context(in_background(restart_when_there_is_room(server, folder.store, notify)))
+        await running.enter_async_context(records_watched(folder, FIRST_LAB, address.server, notify))
         forker = await running.enter_async_context(service_forker(_service_environment()))
         services = await running.enter_async_context(_services(arguments, address, folder.logs, restarted, forker))
         await running.enter_async_context(ordered_workers(folder, address.server, restarted))
         await running.enter_async_context(serving_further_labs(folder, serve_further))
+        await running.enter_async_context(in_background(back_up_on_schedule(folder, notify)))
         yield Stack(folder, address, server, services, http_url)
 
 

@@ -1,18 +1,19 @@
-"""A way to the server on loopback that can lose its answers, and be cut."""
+"""A way to a server on loopback that can be slow, lose the server's answers, and be cut."""
 
 import asyncio
 from contextlib import suppress
 from urllib.parse import urlsplit
 
+from tests.support.waiting import eventually
 from thermrig_stack.network import LOOPBACK
 
 
 class Proxy:
-    """While `deaf`, what clients send still reaches the server, but nothing comes back."""
+    """While `deaf`, what clients send still reaches the server, but nothing comes back. While `down`, none connects."""
 
-    def __init__(self, server):
-        self.deaf = False
-        self._port = urlsplit(server).port
+    def __init__(self, server, bytes_a_second=None):
+        self.deaf = self.down = False
+        self._port, self._rate, self._carried = urlsplit(server).port, bytes_a_second, 0
         self._writers, self._serving = set(), set()
 
     async def __aenter__(self):
@@ -22,6 +23,7 @@ class Proxy:
 
     async def __aexit__(self, *_):
         self._listener.close()
+        self.down = True
         self.cut()
         await asyncio.gather(*self._serving)
 
@@ -31,6 +33,9 @@ class Proxy:
             writer.transport.abort()
         self._writers.clear()
 
+    async def until_carried(self, size):
+        await eventually(lambda: self._carried >= size)
+
     async def _serve(self, from_client, to_client):
         self._serving.add(asyncio.current_task())
         try:
@@ -39,13 +44,16 @@ class Proxy:
             to_client.transport.abort()
             return
         self._writers |= {to_client, to_server}
-        await asyncio.gather(_carry(from_client, to_server), _carry(from_server, to_client, lambda: self.deaf))
+        if self.down:
+            self.cut()
+        await asyncio.gather(self._carry(from_client, to_server), self._carry(from_server, to_client, answers=True))
 
-
-async def _carry(reader, writer, lost=lambda: False):
-    with suppress(OSError):
-        while data := await reader.read(1 << 16):
-            if not lost():
-                writer.write(data)
-                await writer.drain()
-    writer.close()
+    async def _carry(self, reader, writer, answers=False):
+        with suppress(OSError):
+            while data := await reader.read(self._rate // 50 if self._rate else 1 << 16):
+                if not (answers and self.deaf):
+                    await asyncio.sleep(len(data) / self._rate if self._rate else 0)
+                    self._carried += len(data)
+                    writer.write(data)
+                    await writer.drain()
+        writer.close()

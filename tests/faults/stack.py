@@ -11,7 +11,7 @@ from thermrig_stack.data_folder import DataFolder
 
 SERVER = "nats-server"
 _KEPT = {"credentials.json", "labs.json", "labs.lock", "lock", "nats.conf", "system.json"}
-_KEPT |= {"server/accounts.conf", "targets/local.json"}
+_KEPT |= {"server/accounts.conf", "targets/local.json", "tally.json"}
 
 
 class WatchedStack(RunningStack):
@@ -42,7 +42,7 @@ class WatchedStack(RunningStack):
         with suppress(AssertionError):
             wait_until(lambda: not self._processes(), timeout=patience)
         files = {path.relative_to(self.data).as_posix() for path in self.data.rglob("*") if path.is_file()}
-        stray = [self.data / name for name in files - _KEPT if not name.startswith(("store/", "logs/"))]
+        stray = [self.data / name for name in files - _KEPT if not name.startswith(("store/", "logs/", "signing/"))]
         return [
             *(f"a process is left: {command}" for command in self._processes()),
             *(f"a file is left: {path}" for path in [*stray, *self.temporary.iterdir()]),

@@ -1,5 +1,6 @@
 """A real NATS server, set up as `thermrig up` sets it up."""
 
+import signal
 import socket
 import subprocess
 
@@ -33,6 +34,11 @@ class NatsServer:
 
     def kill(self):
         self.process.kill()
+        self.process.wait()
+
+    def stop(self):
+        """Cleanly, so that it trusts its files at the next start."""
+        self.process.send_signal(signal.SIGINT)
         self.process.wait()
 
     def __enter__(self):

@@ -7,6 +7,7 @@ from urllib.parse import urlsplit
 
 from cyclopts import App, Parameter
 
+from thermrig.bus.rights import Role
 from thermrig.disk import write_private, writing
 from thermrig.errors import InputError
 from thermrig.messages.codec import to_json
@@ -21,7 +22,7 @@ from thermrig_stack.labs.changing import change_labs
 from thermrig_stack.labs.lab_list import THE_LAB, THE_LINK, Holder, LabEntry, LabList, Site, read_lab_list
 from thermrig_stack.labs.sizes import parse_size, size_in_words
 
-app = App(name="labs", help="Add labs, and issue and revoke their credentials.")
+app = App(name="labs", help="Add and remove labs, and issue and revoke their credentials.")
 
 
 @Parameter(name="*", group="Whose")
@@ -33,7 +34,7 @@ class Whose:
     rig
         A rig's, which can only publish that rig's readings.
     user
-        A person's or a program's, with the whole lab's rights.
+        A person's or a program's. Histories name this user.
     link
         Those with which a remote lab's stack reaches the hub.
     """
@@ -92,7 +93,11 @@ def list_labs(*, json: bool = False, at: Installation = HERE) -> None:
             lab.name,
             "remote" if lab.remote else "here",
             size_in_words(lab.storage) if lab.storage else "none",
-            ", ".join(str(login.holder) for login in lab.logins if login.holder != THE_LAB),
+            ", ".join(
+                f"{login.holder}{f' ({login.role})' * (login.holder.kind == 'user')}"
+                for login in lab.logins
+                if login.holder != THE_LAB
+            ),
         )
         for lab in labs
     ]
@@ -109,7 +114,13 @@ def limit(name: str, storage: str, /, *, at: Installation = HERE) -> None:
 
 @app.command
 def credentials(
-    name: str, /, *, whose: Whose = _THE_LABS_OWN, out: Path | None = None, at: Installation = HERE
+    name: str,
+    /,
+    *,
+    whose: Whose = _THE_LABS_OWN,
+    role: Role | None = None,
+    out: Path | None = None,
+    at: Installation = HERE,
 ) -> None:
     """Print a credentials file: by default the lab's own. Asking again gives the same password.
 
@@ -117,12 +128,20 @@ def credentials(
     ----------
     name
         The lab.
+    role
+        What the --user may do. A user who has none yet is an admin.
     out
         Write the file here, for its owner alone.
     """
     holder = whose.holder()
-    if not read_lab_list(at.folder).lab(name).has(holder):
+    if role and holder.kind != "user":
+        raise InputError("only a --user has a role.", "--role")
+    if role:
+        _change(at, lambda lab_list: lab_list.lab(name).give_role(holder, role))
+    elif not read_lab_list(at.folder).lab(name).has(holder):
         _change(at, lambda lab_list: lab_list.lab(name).login(holder))
+        if holder.kind == "user":
+            print("These credentials are an admin's. --role gives them fewer rights.", file=sys.stderr)
     _hand_out(to_json(read_lab_list(at.folder).credentials(name, holder)), out)
 
 
@@ -141,6 +160,23 @@ def revoke(name: str, /, *, whose: Whose = _THE_LABS_OWN, at: Installation = HER
         print(f"Replaced the credentials of {name}. Those of its users and rigs still work.")
     else:
         print(f"Revoked the credentials of {holder} in {name}.")
+
+
+@app.command
+def remove(name: str, /, *, backup: Path, at: Installation = HERE) -> None:
+    """Back a lab up, check the backup, and then remove the lab with all that it stores.
+
+    Parameters
+    ----------
+    name
+        The lab.
+    backup
+        A new file for the backup.
+    """
+    from thermrig_stack.removing_labs import remove_lab
+
+    kept = on_the_bus(remove_lab(at.folder, at.outside_server, name, backup))
+    print(f"Removed {name}. Its records are in {backup}, and its signing keys and logs in {kept}")
 
 
 @app.command
@@ -194,7 +230,15 @@ def _hand_out(content: bytes, out: Path | None) -> None:
 def _listed(lab: LabEntry) -> dict[str, object]:
     holders = [login.holder for login in lab.logins]
     names = {f"{kind}s": [each.name for each in holders if each.kind == kind] for kind in ("rig", "user")}
-    return {"name": lab.name, "remote": lab.remote, "storage_bytes": lab.storage, **names, "link": THE_LINK in holders}
+    roles = {login.holder.name: login.role for login in lab.logins if login.holder.kind == "user"}
+    return {
+        "roles": roles,
+        "name": lab.name,
+        "remote": lab.remote,
+        "storage_bytes": lab.storage,
+        **names,
+        "link": THE_LINK in holders,
+    }
 
 
 def _change(at: Installation, change: Callable[[LabList], object]) -> None:

@@ -1,3 +1,5 @@
+import math
+import sys
 from pathlib import Path
 from typing import TYPE_CHECKING
 
@@ -6,6 +8,7 @@ from cyclopts import App
 from thermrig.bus.layout import provide
 from thermrig.errors import InputError
 from thermrig.messages.clock import Clock
+from thermrig.messages.loss import LostSpan
 from thermrig.plan.parse import parse_plan
 from thermrig.store.lab import Lab
 from thermrig.store.rigs.index import KnownRig
@@ -14,6 +17,7 @@ from thermrig.store.storage import Storage, StorageGauge
 from thermrig.workflows.equipment.rigs import completed
 from thermrig_cli.options.times import clock_of, seconds_of
 from thermrig_cli.options.where import DEFAULT_LAB, Where
+from thermrig_cli.output.losses import DAMAGED
 from thermrig_cli.output.outcome import print_json, write_files
 from thermrig_cli.remote import with_lab, with_writable_lab
 from thermrig_pipeline.plan_files import read_plan
@@ -69,8 +73,8 @@ def export(
     timezone: str | None = None,
     plan: Path | None = None,
     where: Where = DEFAULT_LAB,
-) -> None:
-    """Write a span of a rig's readings as a file that `evaluate --readings` takes.
+) -> int:
+    """Write a span of a rig's readings as a file that `evaluate --readings` takes. Exits 1 if some of it is lost.
 
     Parameters
     ----------
@@ -94,15 +98,21 @@ def export(
     if (rig is None) == (plan is None) or (plan and (start or end or timezone)):
         raise InputError("Name either a rig and its times, or a --plan.")
 
-    async def work(lab: Lab) -> bytes:
+    async def work(lab: Lab) -> tuple[bytes, list[LostSpan]]:
         if plan:
             text = await completed(lab, read_plan(plan))
             span = span_of(parse_plan(text, await lab.plugins.for_plan(text)))
         else:
             span = _span(await lab.readings.rig(str(rig)), start, end, timezone)
-        return await span.file(lab, "csv" if out.suffix.lower() == ".csv" else "parquet")
+        asked = (span.start if start or plan else 0, span.end if end or plan else math.inf)
+        lost = await lab.losses.spans_of(span.rig, *asked)
+        for each in lost:
+            print(f"The store has lost readings of {each} (UTC), so the file has a gap there.", file=sys.stderr)
+        return await span.file(lab, "csv" if out.suffix.lower() == ".csv" else "parquet"), lost
 
-    write_files(out.parent, {out.name: with_lab(where, work)})
+    content, lost = with_lab(where, work, progress="Exporting")
+    write_files(out.parent, {out.name: content})
+    return DAMAGED if lost else 0
 
 
 @app.command

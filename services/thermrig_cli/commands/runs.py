@@ -197,7 +197,7 @@ def export(run_id: str, /, *, out: Path = Path(), where: Where = DEFAULT_LAB) ->
             lab, run, lambda why: print(f"The archive is unsigned: {why}", file=sys.stderr)
         )
 
-    run, content = with_lab(where, work)
+    run, content = with_lab(where, work, progress="Exporting")
     path = out if out.suffix and not out.is_dir() else out / f"{token(run.id)}.zip"
     write_files(path.parent, {path.name: content})
     print(f"SHA-256 {sha256(content)}")

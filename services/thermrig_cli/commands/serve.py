@@ -148,9 +148,13 @@ def gateway(*, http: HttpOptions = USUAL_HTTP, serving: Serving = _DEFAULTS) -> 
 
 @app.command
 def monitor(
-    *, targets: Path | None = None, disk: ExistingDirectory | None = None, serving: Serving = _DEFAULTS
+    *,
+    targets: Path | None = None,
+    disk: ExistingDirectory | None = None,
+    tally: Path | None = None,
+    serving: Serving = _DEFAULTS,
 ) -> None:
-    """Export the lab's queues, storage and workers as metrics.
+    """Keep the tally of the lab's records, and export its queues, storage and workers as metrics.
 
     Parameters
     ----------
@@ -158,7 +162,9 @@ def monitor(
         A folder in which to list the lab's services for Prometheus.
     disk
         A folder on the disk of the server's store, whose free space is exported.
+    tally
+        A file for a copy of the tally, with which even the loss of the whole store is noticed.
     """
     from thermrig_monitor.service import serve
 
-    run_service("monitor", partial(serve, targets=targets, disk=disk), serving.options())
+    run_service("monitor", partial(serve, targets=targets, disk=disk, tally=tally), serving.options())

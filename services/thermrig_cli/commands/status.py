@@ -6,9 +6,11 @@ from thermrig.messages.codec import Message
 from thermrig.store.instances import Instance, calculation_service
 from thermrig.store.lab import Lab
 from thermrig.store.storage import Storage, StorageGauge
+from thermrig.workflows.checking.readiness import damage_in, obstacles_in
 from thermrig_cli.options.where import DEFAULT_LAB, Where
 from thermrig_cli.output.outcome import print_json
 from thermrig_cli.remote import http_url_of, with_lab
+from thermrig_stack.backup_schedule import backup_warning
 from thermrig_stack.data_folder import FIRST_LAB
 
 _NOT_READY = 1
@@ -17,6 +19,8 @@ _OF_THE_FIRST_LAB = ("gateway", "sources")
 
 
 class Status(Message, frozen=True, kw_only=True):
+    """`obstacles` keep a test from going through, like the `missing` services. A `warning` does not."""
+
     ready: bool
     services: list[Instance] = []
     missing: list[str] = []
@@ -24,10 +28,12 @@ class Status(Message, frozen=True, kw_only=True):
     server: str | None = None
     problem: str | None = None
     storage: Storage | None = None
+    obstacles: list[str] = []
+    warning: str | None = None
 
 
 def status(*, json: bool = False, wait: float = 0, where: Where = DEFAULT_LAB) -> int:
-    """Say whether the services are ready. Exits 0 if all are, and 1 if not.
+    """Say whether a test would go through, and if not, why. Exits 0 if the lab is ready, and 1 if not.
 
     Parameters
     ----------
@@ -58,10 +64,13 @@ def _look(where: Where) -> Status:
         missing = sorted({*expected, *wanted} - serving)
         if (silence := since_last_contact(await lab.client.jetstream().streams_info())) is not None:
             missing = ["the link to the remote lab"] if silence > _LINK_DOWN_AFTER else []
+        obstacles = await (damage_in(lab, is_copy=True) if silence is not None else obstacles_in(lab, alive, active))
         http_url = http_url_of(where, alive) if silence is None else None
         return Status(
             storage=await StorageGauge(lab.client).read(),
-            ready=not missing,
+            ready=not (missing or obstacles),
+            obstacles=obstacles,
+            warning=backup_warning(where.folder) if where.folder else None,
             services=alive,
             missing=missing,
             http_url=http_url,
@@ -76,7 +85,7 @@ def _look(where: Where) -> Status:
 
 def _print(found: Status) -> None:
     from thermrig_cli.output.storage import print_storage
-    from thermrig_cli.output.terminal import print_table
+    from thermrig_cli.output.terminal import plain, print_table
 
     if found.problem:
         print(found.problem)
@@ -85,8 +94,9 @@ def _print(found: Status) -> None:
     print_table(("Service", "Version", "Process", "Metrics"), rows)
     if found.storage:
         print_storage(found.storage)
-    if any(each.lacks_room for each in found.services):
-        print("The lab's storage is full, so runs and readings wait. `thermrig labs limit` gives it more.")
+    for line in filter(None, [found.warning, *found.obstacles]):
+        print(plain(line).plain)
     if found.http_url:
         print(f"The console is at {found.http_url}. `thermrig users link` signs you in.")
-    print(f"Ready on {found.server}." if found.ready else f"Not ready: waiting for {', '.join(found.missing)}.")
+    waiting = f": waiting for {', '.join(found.missing)}" if found.missing else ""
+    print(f"Ready on {found.server}." if found.ready else f"Not ready{waiting}.")

@@ -1,4 +1,5 @@
 import asyncio
+import time
 from functools import partial
 from pathlib import Path
 
@@ -9,6 +10,7 @@ from thermrig.errors import InputError, UnavailableError
 from thermrig.runtime.signals import stop_event
 from thermrig.runtime.tasks import unless_stopped
 from thermrig.store.lab import Lab
+from thermrig.workflows.checking.readiness import inactive_standards, obstacles_in
 from thermrig_cli.signing_in import sign_in_link
 from thermrig_stack.data_folder import FIRST_LAB, DataFolder
 from thermrig_stack.network import PRIVATE, Network
@@ -16,6 +18,7 @@ from thermrig_stack.supervisor import Stack, local_stack
 from thermrig_stack.workers import adopt_upgrades
 
 say = partial(print, flush=True)
+_TIME_TO_ACTIVATE = 20.0
 
 
 def up(
@@ -65,11 +68,28 @@ async def _up(folder: DataFolder, port: int, http_port: int | None, network: Net
             say(f"{child.name} does not start. See {child.log}")
         if broken is not None:
             await adopt_upgrades(folder, stack.address, say)
-            say(f"thermrig is {'running without them' if broken else 'ready'}. Ctrl-C stops it.")
+            obstacles = [] if broken else await unless_stopped(_obstacles(stack), stopping) or []
+            state = "running without them" if broken else "running, but it is not ready" if obstacles else "ready"
+            say(*obstacles, f"thermrig is {state}. Ctrl-C stops it.", sep="\n")
             say(f"  Bus   {stack.address.server}\n  Data  {folder.path}\n  Logs  {folder.logs}")
             say(await _way_in(stack))
         await stopping.wait()
     say("Stopped.")
+
+
+async def _obstacles(stack: Stack) -> list[str]:
+    """At a first start, each plugin needs a moment to pass its reference cases."""
+    deadline = time.monotonic() + _TIME_TO_ACTIVATE
+    try:
+        async with connected(stack.address, "up") as client:
+            lab = Lab(client)
+            while True:
+                alive, active = await lab.instances.alive(), await lab.plugins.active_versions()
+                if not await inactive_standards(lab, alive, active) or time.monotonic() > deadline:
+                    return await obstacles_in(lab, alive, active)
+                await asyncio.sleep(0.2)
+    except (UnavailableError, nats.errors.Error, TimeoutError):
+        return ["The bus does not answer. `thermrig status` shows how it goes on."]
 
 
 async def _way_in(stack: Stack) -> str:

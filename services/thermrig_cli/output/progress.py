@@ -1,9 +1,11 @@
-"""A sign of life on the terminal while a large log is read."""
+"""A sign of life on the terminal while a large log is read, or much data is fetched."""
 
+import asyncio
 import sys
-from collections.abc import Iterator, Mapping
+from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
 
+_BETWEEN_LINES = 5.0
 _LONG_TEXT = 20_000_000
 # A workbook is packed, and slower to read by far.
 _LONG_WORKBOOK = 1_000_000
@@ -29,3 +31,12 @@ def reading_progress(files: Mapping[str, bytes]) -> Iterator[None]:
     with Progress(*columns, console=Console(stderr=True), transient=True, redirect_stdout=False) as progress:
         progress.add_task(plain(", ".join(large)).plain, total=None)
         yield
+
+
+async def show_transfer(doing: str, received: Callable[[], int]) -> None:
+    """A line on standard error every few seconds, until it is cancelled. Quick work prints nothing."""
+    while True:
+        before = received()
+        await asyncio.sleep(_BETWEEN_LINES)
+        rate = (received() - before) / _BETWEEN_LINES
+        print(f"{doing}: {received() / 1e6:.1f} MB so far, at {rate / 1e3:.0f} kB/s.", file=sys.stderr, flush=True)

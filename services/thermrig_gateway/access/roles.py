@@ -1,11 +1,10 @@
 """What a user or a token may do. Each role includes those before it."""
 
-from typing import Literal, TypeAlias, get_args
+from typing import Literal
 
+from thermrig.bus.rights import ROLES as ROLES
+from thermrig.bus.rights import Role as Role
 from thermrig.messages.codec import Record
-
-Role: TypeAlias = Literal["viewer", "engineer", "approver", "admin"]
-ROLES: tuple[Role, ...] = get_args(Role)
 
 
 class Caller(Record, frozen=True, kw_only=True):

@@ -12,6 +12,7 @@ import { runsPage } from "./runs/list.js";
 import { runPage } from "./runs/run.js";
 import { accountPage } from "./session/account.js";
 import { loadUser, may, me } from "./session/user.js";
+import { lossWarning } from "./system/losses.js";
 import { systemPage } from "./system/page.js";
 import { notice } from "./ui/badges.js";
 import { pageHead, waiting } from "./ui/blocks.js";
@@ -41,10 +42,13 @@ async function show() {
   showing.abort();
   const { signal } = (showing = new AbortController());
   const slow = setTimeout(() => signal.aborted || fill(main, waiting("Loading")), PATIENCE_MS);
-  const content = await pageAt(location.hash, signal).catch((error) => failure(error, signal));
+  const [content, warning] = await Promise.all([
+    pageAt(location.hash, signal).catch((error) => failure(error, signal)),
+    lossWarning(),
+  ]);
   clearTimeout(slow);
   if (signal.aborted) return;
-  fill(main, content);
+  fill(main, warning, content);
   scrollTo(0, 0);
   if (!main.contains(document.activeElement)) {
     (main.querySelector(".tabs [aria-current]") ?? main.querySelector("h1"))?.focus({ preventScroll: true });

@@ -66,23 +66,30 @@ def new_backup(path: Path) -> Iterator[zipfile.ZipFile]:
         Path(draft).replace(path)
 
 
+@contextmanager
+def reading_a_backup(path: Path) -> Iterator[zipfile.ZipFile]:
+    """A `ValueError` from the block counts as damage."""
+    if not path.is_file():
+        raise InputError("there is no such file.", file=str(path))
+    try:
+        with zipfile.ZipFile(path) as archive:
+            yield archive
+    except NewerFormatError:
+        raise InputError("a later release made this backup. Upgrade thermrig.", file=str(path)) from None
+    except _DAMAGE as error:
+        cause = f"this is damaged, or is no thermrig backup ({error}). Nothing has changed."
+        raise InputError(cause, file=str(path)) from error
+
+
 class Backup:
     """A backup that has been read through once, and found whole."""
 
     def __init__(self, path: Path) -> None:
         self.path = path
-        if not path.is_file():
-            raise InputError("there is no such file.", file=str(path))
-        try:
-            with zipfile.ZipFile(path) as archive:
-                self.manifest = from_json(archive.read(MANIFEST), BackupManifest)
-                for stream in self.manifest.streams:
-                    self._check(stream)
-        except NewerFormatError:
-            raise InputError("a later release made this backup. Upgrade thermrig.", file=str(path)) from None
-        except _DAMAGE as error:
-            cause = f"this is damaged, or is no thermrig backup ({error}). Nothing has changed."
-            raise InputError(cause, file=str(path)) from error
+        with reading_a_backup(path) as archive:
+            self.manifest = from_json(archive.read(MANIFEST), BackupManifest)
+            for stream in self.manifest.streams:
+                self._check(stream)
 
     def _check(self, stream: SavedStream) -> None:
         digest = hashlib.sha256()

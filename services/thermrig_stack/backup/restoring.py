@@ -13,9 +13,12 @@ from nats.js.errors import APIError, NotFoundError
 
 from thermrig.bus import layout
 from thermrig.bus.snapshots import load_snapshot, state_of
-from thermrig.bus.stream import TIMEOUT, Stream
+from thermrig.bus.stream import TIMEOUT, Stream, readable
 from thermrig.errors import InputError
-from thermrig.store.reports import as_restored
+from thermrig.messages.run import Event
+from thermrig.store.lab import Lab
+from thermrig.store.tally import Tallies, Tally
+from thermrig.workflows.issuing import REQUESTED
 from thermrig_stack.backup.file import Backup, SavedStream
 from thermrig_stack.labs.sizes import size_in_words
 
@@ -24,7 +27,8 @@ _NAME_IN_USE = (10058, 10130)
 _ATTEMPTS = 5
 
 
-async def restore(client: Client, backup: Backup) -> None:
+async def restore(client: Client, backup: Backup) -> list[str]:
+    """Returns the requests to issue a report that were waiting in the backup. They are not carried out."""
     js = client.jetstream(timeout=TIMEOUT)
     await layout.refuse_a_copy(js)
     await layout.provide(js)
@@ -36,6 +40,8 @@ async def restore(client: Client, backup: Backup) -> None:
         # A backup of release 0.1.0 has no segments.
         await _refuse_unless_empty(client, saved.get(name, SavedStream(name=name, sha256="", state={})))
     await _refuse_unless_it_fits(js, replicas * sum(stream.state["bytes"] for stream in saved.values()))
+    tallies = Tallies(client)
+    await tallies.put(Tally(restoring=True), after=await tallies.get())
     try:
         for name in reversed(layout.referrers_first()):
             if name in saved:
@@ -46,6 +52,20 @@ async def restore(client: Client, backup: Backup) -> None:
                 with suppress(NotFoundError):
                     await js.delete_stream(str(stream.name))
         await layout.provide(js, replicas)
+    await tallies.put(Tally(), after=await tallies.get())
+    return await _waiting_requests(client, saved[layout.RUNS].state["last_seq"] if layout.RUNS in saved else 0)
+
+
+async def _waiting_requests(client: Client, end: int) -> list[str]:
+    """A reporting service that runs may have declined some of them already."""
+    waiting = {run.id for run in await Lab(client).runs.all() if run.issuing}
+    events = Stream(client, layout.RUNS)
+    waiting |= {event.run.id for event in readable(await events.read_all("runs.*.issue-failed", end), Event)}
+    lab, told = Lab(client), []
+    for run_id in sorted(waiting):
+        for asked in [event for event in await lab.runs.history(run_id) if event.kind == REQUESTED][-1:]:
+            told.append(f"Run {run_id}, asked by {asked.by} on {asked.at.astimezone():%Y-%m-%d %H:%M}")
+    return told
 
 
 async def _refuse_unless_empty(client: Client, saved: SavedStream) -> None:
@@ -67,8 +87,8 @@ async def _refuse_unless_it_fits(js: JetStreamContext, size: int) -> None:
 async def _restore_stream(client: Client, backup: Backup, saved: SavedStream, replicas: int) -> None:
     js, stream = client.jetstream(timeout=TIMEOUT), Stream(client, saved.name)
     config = replace(layout.configuration(saved.name), num_replicas=replicas)
-    if saved.name == layout.REPORTS:
-        config = as_restored(config, saved.state["last_seq"])
+    if saved.name in (layout.REPORTS, layout.RUNS):
+        config = layout.with_a_break(config, saved.state["last_seq"])
     # Running services have made entries of their own, such as their plugins' descriptions.
     own = await stream.read_all(">") if config.max_msgs_per_subject == 1 else []
     for attempts_left in reversed(range(_ATTEMPTS)):

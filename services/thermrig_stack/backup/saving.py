@@ -24,10 +24,10 @@ class _ChangedMeanwhileError(Exception):
 
 
 async def save(client: Client, path: Path) -> None:
+    """A hub's copy catches up stream by stream, so only a check of its backup tells whether that is whole."""
     js = client.jetstream(timeout=TIMEOUT)
-    if await layout.original_of(js):
-        raise UnavailableError("A copy's streams catch up one by one, so back up the remote lab at its own stack.")
-    await layout.provide(js)
+    if not await layout.original_of(js):
+        await layout.provide(js)
     server = client.connected_server_version
     for _ in range(_ATTEMPTS):
         with suppress(_ChangedMeanwhileError), new_backup(path) as archive:

@@ -8,7 +8,8 @@ from typing import Any
 
 import filelock
 
-from thermrig.bus import hub_copy
+from thermrig.bus import hub_copy, layout
+from thermrig.bus.rights import permissions_of
 from thermrig.bus.subjects import token
 from thermrig.disk import write_private
 from thermrig.messages.codec import to_json
@@ -53,7 +54,7 @@ def write_accounts(folder: DataFolder, lab_list: LabList) -> None:
 def _accounts_of(lab: LabEntry) -> dict[str, Any]:
     """Rigs get an account beside the lab's. Within it, a rig could have the server answer on any subject of the lab."""
     users = [_user(lab, login) for login in lab.logins if login.holder.kind != "rig"]
-    own = {"jetstream": {"max_file": lab.storage or -1, "max_mem": 0}, "users": users}
+    own = {"jetstream": {"max_file": lab.storage or -1, "max_mem": -1}, "users": users}
     if lab.remote:
         return {lab.name: own}
     rigs = f"{lab.name}_rigs"
@@ -73,9 +74,11 @@ def _user(lab: LabEntry, login: Login) -> dict[str, Any]:
     if holder.kind == "rig":
         user["permissions"] = _only([f"readings.{token(holder.name)}"], [f"{lab.inbox_of(holder)}.>"])
     elif holder.kind == "link":
-        user["permissions"] = _only(hub_copy.FROM_THE_LEAF, hub_copy.to_the_leaf(lab.name))
+        user["permissions"] = _only(hub_copy.FROM_THE_LEAF, hub_copy.to_the_leaf(lab.name, layout.copied_to_the_hub()))
     elif lab.remote and holder.kind == "user":
         user["permissions"] = _only(hub_copy.READING, ["_INBOX.>", "stored.>"])
+    elif holder.kind == "user":
+        user["permissions"] = permissions_of(login.role, lab.inbox_of(holder))
     return user
 
 

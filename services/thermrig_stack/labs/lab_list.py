@@ -8,6 +8,7 @@ from typing import Literal, TypeAlias
 import msgspec
 
 from thermrig.bus.credentials import Credentials
+from thermrig.bus.rights import Role
 from thermrig.bus.subjects import token
 from thermrig.errors import InputError, suggest
 from thermrig.messages.batch import LONGEST_NAME
@@ -39,7 +40,10 @@ THE_LINK = Holder(kind="link")
 
 
 class Login(Record, frozen=True, kw_only=True):
+    """Only a user has a `role`. Those of release 0.1.0 could do everything, so they are admins."""
+
     holder: Holder
+    role: Role = "admin"
     password: str = msgspec.field(default_factory=_password)
 
 
@@ -57,7 +61,11 @@ class LabEntry(msgspec.Struct, kw_only=True):
         return ".".join([self.name, holder.kind, *([token(holder.name)] if holder.name else [])])
 
     def inbox_of(self, holder: Holder) -> str | None:
-        return f"_RIG.{sha256(holder.name.encode())[:32]}" if holder.kind == "rig" else None
+        """Where it hears its answers, if it may not hear those of others."""
+        own = sha256(holder.name.encode())[:32]
+        return (
+            f"_RIG.{own}" if holder.kind == "rig" else None if self.login(holder).role == "admin" else f"_INBOX.{own}"
+        )
 
     def has(self, holder: Holder) -> bool:
         return any(login.holder == holder for login in self.logins)
@@ -75,6 +83,10 @@ class LabEntry(msgspec.Struct, kw_only=True):
             raise InputError(f"a name has 1 to {LONGEST_NAME} printable characters.", f"--{holder.kind}")
         self.logins.append(Login(holder=holder))
         return self.logins[-1]
+
+    def give_role(self, holder: Holder, role: Role) -> None:
+        login = self.login(holder)
+        self.logins[self.logins.index(login)] = msgspec.structs.replace(login, role=role)
 
     def revoke(self, holder: Holder) -> None:
         """The lab's own credentials are replaced, for its services need some."""

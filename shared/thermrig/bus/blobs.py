@@ -9,14 +9,16 @@ import base64
 import secrets
 import time
 from collections.abc import Iterator, Set
+from contextlib import suppress
 from datetime import UTC, datetime
 
 import msgspec
 from nats.aio.client import Client
 
-from thermrig.bus.layout import BLOBS
+from thermrig.bus.layout import BLOBS, OBJECTS
+from thermrig.bus.link import is_personal
 from thermrig.bus.outages import is_storage_full
-from thermrig.bus.stream import Stream
+from thermrig.bus.stream import Stored, Stream
 from thermrig.messages.codec import sha256
 
 # Half of the server's default largest message, which counts headers too.
@@ -41,12 +43,13 @@ class _ObjectInfo(msgspec.Struct, kw_only=True):
 
 class Blobs:
     def __init__(self, client: Client) -> None:
-        self._stream = Stream(client, f"OBJ_{BLOBS}")
+        self._stream = Stream(client, OBJECTS)
 
     async def put(self, content: bytes) -> str:
-        """Returns the name. Storing the same content again changes nothing."""
+        """Returns the name. Storing the same content again changes nothing, unless it heals a damaged object."""
         name = await name_of(content)
-        if await self.has(name):
+        before = await self._stream.end(_info_subject(name))
+        if before and await self.is_whole(name):
             return name
         nuid, chunks = secrets.token_hex(11), 0
         try:
@@ -54,35 +57,47 @@ class Blobs:
                 await self._stream.append(_chunk_subject(nuid), chunk)
                 chunks += 1
         except Exception:
-            await self._stream.purge(_chunk_subject(nuid))
+            await self._discard(nuid)
             raise
         digest = "SHA-256=" + base64.urlsafe_b64encode(bytes.fromhex(name)).decode()
         info = _ObjectInfo(
             name=name, nuid=nuid, size=len(content), chunks=chunks, digest=digest, mtime=datetime.now(UTC)
         )
         try:
-            first = await self._stream.append_after(0, _info_subject(name), msgspec.json.encode(info))
+            first = await self._stream.append_after(before, _info_subject(name), msgspec.json.encode(info))
         except Exception as error:
             # After any other fault the object may be stored, with only the answer lost.
             if is_storage_full(error):
-                await self._stream.purge(_chunk_subject(nuid))
+                await self._discard(nuid)
             raise
         if not first:
-            await self._yield_to_winner(name, nuid)
+            await self._yield_to_winner(info)
         return name
 
     async def has(self, name: str) -> bool:
         return await self._stream.last(_info_subject(name)) is not None
 
     async def get(self, name: str) -> bytes:
-        info = await self._info(name)
-        chunks = [stored async for stored in self._stream.read(_chunk_subject(info.nuid))]
-        if len(chunks) < info.chunks:
-            chunks = await self._stream.read_all(_chunk_subject(info.nuid))
-        content = b"".join(chunk.data for chunk in chunks)
-        if await name_of(content) != name:
-            raise DamagedBlobError(f"the stored object {name} is damaged")
-        return content
+        """A healed object has several copies. Any that fits the name will do, so none can be written over."""
+        if last := await self._stream.last(_info_subject(name)):
+            if (content := await self._content(name, last)) is not None:
+                return content
+            for earlier in (await self._stream.read_all(_info_subject(name)))[:-1]:
+                if (content := await self._content(name, earlier)) is not None:
+                    return content
+        raise DamagedBlobError(
+            f"the stored object {name} is damaged" if last else f"the object {name} is not in the store"
+        )
+
+    async def is_whole(self, name: str) -> bool:
+        with suppress(DamagedBlobError):
+            await self.get(name)
+            return True
+        return False
+
+    async def names(self) -> set[str]:
+        encoded = (subject.rpartition(".")[2] for subject in await self._stream.subjects(f"$O.{BLOBS}.M.*"))
+        return {name for each in encoded if (name := _name_in(each))}
 
     async def reclaim(self, unwanted: Set[str] = frozenset(), abandoned_after: float = _ABANDONED_AFTER) -> None:
         """Remove these objects, and the chunks of any that a killed writer began and never finished."""
@@ -91,9 +106,10 @@ class Blobs:
         now = (await self._stream.time_at(info.state.last_seq) or 0) if info.mirror else time.time()
         chunks = set(await self._stream.subjects(_chunk_subject("*")))
         for stored in await self._stream.read_all(f"$O.{BLOBS}.M.*"):
-            described = msgspec.json.decode(stored.data, type=_ObjectInfo)
+            if (described := _info_in(stored)) is None:
+                continue
             chunks.discard(_chunk_subject(described.nuid))
-            if described.name in unwanted:
+            if described.name in unwanted and stored.subject == _info_subject(described.name):
                 await self._stream.purge(stored.subject)
                 await self._stream.purge(_chunk_subject(described.nuid))
         for subject in chunks:
@@ -101,18 +117,40 @@ class Blobs:
             if last and now - (await self._stream.time_at(last.sequence) or now) > abandoned_after:
                 await self._stream.purge(subject)
 
-    async def _info(self, name: str) -> _ObjectInfo:
-        stored = await self._stream.last(_info_subject(name))
-        if stored is None:
-            raise DamagedBlobError(f"the object {name} is not in the store")
-        return msgspec.json.decode(stored.data, type=_ObjectInfo)
+    async def _content(self, name: str, described: Stored) -> bytes | None:
+        if (info := _info_in(described)) is None:
+            return None
+        chunks = [stored async for stored in self._stream.read(_chunk_subject(info.nuid))]
+        if len(chunks) < info.chunks:
+            chunks = await self._stream.read_all(_chunk_subject(info.nuid))
+        content = b"".join(chunk.data for chunk in chunks[: info.chunks])
+        return content if await name_of(content) == name else None
 
-    async def _yield_to_winner(self, name: str, nuid: str) -> None:
-        winner = await self._stream.last(_info_subject(name))
+    async def _yield_to_winner(self, own: _ObjectInfo) -> None:
+        winner = await self._stream.last(_info_subject(own.name))
         if winner is None:
-            raise TimeoutError(f"another writer is still storing {name}")
-        if msgspec.json.decode(winner.data, type=_ObjectInfo).nuid != nuid:
+            # The server counts a damaged description, though it gives it to nobody.
+            await self._stream.append(_info_subject(own.name), msgspec.json.encode(own))
+        elif (info := _info_in(winner)) and info.nuid != own.nuid:
+            await self._discard(own.nuid)
+
+    async def _discard(self, nuid: str) -> None:
+        """A person may remove nothing, so those chunks are left for `reclaim`."""
+        if not is_personal(self._stream.client):
             await self._stream.purge(_chunk_subject(nuid))
+
+
+def _info_in(stored: Stored) -> _ObjectInfo | None:
+    with suppress(msgspec.DecodeError):
+        info = msgspec.json.decode(stored.data, type=_ObjectInfo)
+        return info if info.nuid.isalnum() else None
+    return None
+
+
+def _name_in(token: str) -> str | None:
+    with suppress(ValueError):
+        return base64.urlsafe_b64decode(token).decode()
+    return None
 
 
 def _info_subject(name: str) -> str:

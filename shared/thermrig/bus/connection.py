@@ -35,13 +35,17 @@ class Address:
 @asynccontextmanager
 async def connected(
     address: Address, name: str, on_error: Callable[[Exception], None] | None = None
-) -> AsyncIterator[Client]:
+) -> AsyncIterator[Link]:
     """A connection that reconnects for ever.
 
     With `on_error`, which hears of every fault, the first connection waits for the server too. Without it, a server
     that is not there is an error at once.
     """
-    client, servers = Link(), [url.strip() for url in address.server.split(",")]
+    credentials = read_credentials(address.credentials) if address.credentials else None
+    client, servers = (
+        Link(credentials.holder if credentials else None),
+        [url.strip() for url in address.server.split(",")],
+    )
     refusals: list[Exception] = []
     all_refused = asyncio.Event()
 
@@ -53,7 +57,6 @@ async def connected(
             if len(refusals) >= len(servers):
                 all_refused.set()
 
-    credentials = read_credentials(address.credentials) if address.credentials else None
     options = connection_options(servers, credentials) | _RECONNECTION
     if credentials and address.credentials:
         options["password"] = partial(_present_password, address.credentials, credentials)

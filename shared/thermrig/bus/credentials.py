@@ -38,6 +38,12 @@ class Credentials(Message, frozen=True, kw_only=True):
         _, is_a_rigs, name = self.user.partition(f"{self.lab}.rig.")
         return text_of(name) if is_a_rigs and self.inbox else None
 
+    @property
+    def holder(self) -> str | None:
+        """The person or program that they were issued to, if any."""
+        _, is_a_users, name = self.user.partition(f"{self.lab}.user.")
+        return text_of(name) if is_a_users else None
+
     def __repr__(self) -> str:
         return f"Credentials(user={self.user!r})"
 
@@ -54,7 +60,7 @@ def refusal_of(error: BaseException | None) -> str | None:
     """In plain words, if the error is the server's refusal of a login or of what that login tried."""
     said = str(error).removeprefix("nats: ").lower()
     if "permissions violation" in said:
-        return f"these credentials do not allow this ({said})"
+        return f"these credentials do not allow this ({said}). That needs a higher role, or the lab's own credentials"
     if "authorization" in said:
         return (
             "the server does not accept these credentials (Authorization Violation). They have been revoked, or are "

@@ -10,13 +10,16 @@ HUB_DOMAIN = "hub"
 _NANOSECOND = 1e-9
 
 # Nothing but the mirrors' own traffic crosses the link, so nobody at the hub can alter the lab or feed it work.
-FROM_THE_LEAF = ["$JS.M.>", "$JSC.R.>"]
+ANSWERS = "$JSC.R"
+FROM_THE_LEAF = ["$JS.M.>", f"{ANSWERS}.>"]
 READING = [
     "$JS.API.INFO",
     "$JS.API.STREAM.INFO.*",
     "$JS.API.STREAM.LIST",
     "$JS.API.STREAM.MSG.GET.*",
     "$JS.API.DIRECT.GET.>",
+    "$JS.API.STREAM.SNAPSHOT.*",
+    "$JS.SNAPSHOT.ACK.>",
     "instances.*.ping",
 ]
 
@@ -29,8 +32,10 @@ def leaf_api(lab: str) -> str:
     return f"$JS.{leaf_domain(lab)}.API"
 
 
-def to_the_leaf(lab: str) -> list[str]:
-    return [f"{leaf_api(lab)}.CONSUMER.CREATE.>", f"{leaf_api(lab)}.CONSUMER.DELETE.>", "$JS.FC.>"]
+def to_the_leaf(lab: str, copied: list[str]) -> list[str]:
+    """The hub may also read the `copied` streams directly, to compare them with its own."""
+    reading = [f"{leaf_api(lab)}.STREAM.{question}.{name}" for question in ("INFO", "MSG.GET") for name in copied]
+    return [f"{leaf_api(lab)}.CONSUMER.CREATE.>", f"{leaf_api(lab)}.CONSUMER.DELETE.>", "$JS.FC.>", *reading]
 
 
 def mirror_of(stream: StreamConfig, api: str) -> StreamConfig:

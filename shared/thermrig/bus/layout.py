@@ -1,13 +1,23 @@
 """The streams and buckets of one lab. Their names are the same in every lab."""
 
+import secrets
 from dataclasses import replace
 
 import msgspec
 from nats.js import JetStreamContext
-from nats.js.api import DiscardPolicy, RePublish, RetentionPolicy, StreamConfig, StreamSource, SubjectTransform
+from nats.js.api import (
+    DiscardPolicy,
+    RePublish,
+    RetentionPolicy,
+    StorageType,
+    StreamConfig,
+    StreamSource,
+    SubjectTransform,
+)
 from nats.js.errors import APIError, NotFoundError
 
 from thermrig.bus.hub_copy import mirror_of
+from thermrig.bus.stream import Stream
 from thermrig.errors import UnavailableError
 
 RUNS = "RUNS"
@@ -21,7 +31,9 @@ SCRATCH = "SCRATCH"
 LIVE = "LIVE"
 ATTEMPTS = "ATTEMPTS"
 EQUIPMENT = "EQUIPMENT"
+LOSSES = "LOSSES"
 BLOBS = "blobs"
+OBJECTS = f"OBJ_{BLOBS}"
 RUN_INDEX = "runs"
 PLUGIN_DESCRIPTIONS = "plugins"
 INSTANCES = "instances"
@@ -29,6 +41,8 @@ SETTINGS = "settings"
 USERS = "users"
 TOKENS = "tokens"
 SESSIONS = "sessions"
+SPARE_SESSIONS = "spare-sessions"
+TALLY = "tally"
 SUBMISSIONS = "submissions"
 LIVE_STATES = "live"
 RIGS = "rigs"
@@ -37,6 +51,9 @@ STORAGE_SAMPLES = "storage"
 
 PACKING_BEGUN = "packing.begun"
 PACKING_DONE = "packing.done"
+PROBE = f"$KV.{TALLY}.probe"
+_BREAK_AT = "thermrig.restored_up_to"
+_BREAK_ID = "thermrig.restore_id"
 
 REPLICAS = 3
 _NOT_A_CLUSTER = 10074
@@ -90,7 +107,9 @@ STREAMS = (
     StreamConfig(name=READINGS_INDEX, subjects=["index.*.*"]),
     StreamConfig(name=REPORTS, subjects=["reports.>"], deny_delete=True, deny_purge=True),
     StreamConfig(name=CALCULATIONS, subjects=["calc.*.*"], retention=RetentionPolicy.WORK_QUEUE),
-    StreamConfig(name=f"OBJ_{BLOBS}", subjects=[f"$O.{BLOBS}.C.>", f"$O.{BLOBS}.M.>"], allow_rollup_hdrs=True),
+    StreamConfig(name=OBJECTS, subjects=[f"$O.{BLOBS}.C.>", f"$O.{BLOBS}.M.>"]),
+    StreamConfig(name=LOSSES, subjects=["losses.*.*"], deny_delete=True, deny_purge=True),
+    _bucket(TALLY),
     # The server itself keeps each run's last event here, so no crash of ours can leave the index behind.
     StreamConfig(
         name=bucket_stream(RUN_INDEX),
@@ -122,7 +141,7 @@ STREAMS = (
 
 
 # A stream that another's messages name, rely on or move to is listed here, after that other.
-_REFERRED_TO = (RUNS, REPORTS, VERSIONS, bucket_stream(PLUGIN_DESCRIPTIONS), READINGS, SEGMENTS, f"OBJ_{BLOBS}")
+_REFERRED_TO = (RUNS, REPORTS, VERSIONS, bucket_stream(PLUGIN_DESCRIPTIONS), READINGS, SEGMENTS, OBJECTS)
 _REBUILT = (READINGS_INDEX, bucket_stream(RIGS))
 # A mirror does not hear that an entry was deleted, so a revoked token would live on at the hub.
 _NEVER_COPIED = (bucket_stream(USERS), bucket_stream(TOKENS))
@@ -130,8 +149,46 @@ _NEVER_COPIED = (bucket_stream(USERS), bucket_stream(TOKENS))
 
 def is_lasting(stream: StreamConfig) -> bool:
     """Whether a backup holds it. The others expire, are work to do, or follow from one that lasts."""
-    derived = stream.sources or stream.name in _REBUILT
-    return not (derived or stream.max_age or stream.retention == RetentionPolicy.WORK_QUEUE)
+    passing = stream.max_age or stream.retention == RetentionPolicy.WORK_QUEUE
+    return not (passing or _is_derived(stream) or stream.name == bucket_stream(TALLY))
+
+
+def _is_derived(stream: StreamConfig) -> bool:
+    return bool(stream.sources) or stream.name in _REBUILT
+
+
+def watched() -> list[str]:
+    """The streams that are tallied: those that last, and then those that follow from them."""
+    return [*referrers_first(), *(str(stream.name) for stream in STREAMS if _is_derived(stream))]
+
+
+def holds_events(name: str) -> bool:
+    """Whether the stream only grows, so that a position without a message means a loss."""
+    stream = configuration(name)
+    return is_lasting(stream) and name != OBJECTS and stream.max_msgs_per_subject != 1
+
+
+def derived_from(name: str) -> list[str]:
+    sourced = [str(stream.name) for stream in STREAMS if any(each.name == name for each in stream.sources or ())]
+    return [READINGS_INDEX] if name == READINGS else sourced
+
+
+def rebuilt_with(name: str) -> tuple[str, ...]:
+    """The index of readings is two streams, and neither is of use without the other."""
+    return _REBUILT if name in _REBUILT else (name,)
+
+
+def with_a_break(stream: StreamConfig, end: int) -> StreamConfig:
+    """Marks that the lab may have done more after the messages up to `end` than it knows: they were restored, or some
+    were lost. The mark is the stream's own, so restored messages never appear without it.
+    """
+    return replace(stream, metadata={_BREAK_AT: str(end), _BREAK_ID: secrets.token_hex(8)})
+
+
+async def last_break(stream: Stream) -> tuple[int, str]:
+    """Its position, and a text that changes with each break. Before the first, these are 0 and empty."""
+    marks = (await stream.info()).config.metadata or {}
+    return int(marks.get(_BREAK_AT, 0)), " ".join(marks[name] for name in (_BREAK_AT, _BREAK_ID) if name in marks)
 
 
 def referrers_first() -> list[str]:
@@ -150,6 +207,12 @@ def configuration(name: str) -> StreamConfig:
     return replace(stream, discard=DiscardPolicy.NEW, allow_direct=True)
 
 
+def spare_sessions() -> StreamConfig:
+    """In the server's memory, which a full disk and a lab's limit leave alone. It is made only when it is needed."""
+    spare = _bucket(SPARE_SESSIONS, max_age=SESSION_LIFETIME)
+    return replace(spare, storage=StorageType.MEMORY, max_bytes=1 << 20, allow_direct=True)
+
+
 async def provide(js: JetStreamContext, replicas: int = REPLICAS, *, original: str | None = None) -> None:
     """Create whatever is missing.
 
@@ -158,7 +221,10 @@ async def provide(js: JetStreamContext, replicas: int = REPLICAS, *, original: s
     original = original or await original_of(js)
     for stream in STREAMS:
         try:
-            await js.stream_info(str(stream.name))
+            present = (await js.stream_info(str(stream.name))).config
+            if stream.name == OBJECTS and present.allow_rollup_hdrs:
+                # Release 0.1.0 allowed a header with which anyone who stores a file can erase all the others.
+                await js.update_stream(present, allow_rollup_hdrs=False)
         except NotFoundError:
             wanted = configuration(str(stream.name))
             if stream.name == READINGS and not original and (packed := await packed_until(js)):
@@ -174,11 +240,8 @@ async def provide(js: JetStreamContext, replicas: int = REPLICAS, *, original: s
 
 async def packed_until(js: JetStreamContext) -> int:
     """Every message of readings up to this position is packed, so its absence from the stream is no loss."""
-    try:
-        done = await js.get_last_msg(SEGMENTS, PACKING_DONE)
-    except NotFoundError:
-        return 0
-    return int(msgspec.msgpack.decode(done.data or b"")["until"])
+    done = await Stream(js._nc, SEGMENTS).last(PACKING_DONE)
+    return int(msgspec.msgpack.decode(done.data)["until"]) if done else 0
 
 
 async def original_of(js: JetStreamContext) -> str | None:

@@ -15,8 +15,10 @@ _STALLED_AFTER = 5.0
 class Link(Client):
     """A client that takes any byte from the server as a sign of life. nats-py has no public hook for that."""
 
-    def __init__(self) -> None:
+    def __init__(self, holder: str | None = None) -> None:
+        """`holder` is the person whose credentials it uses, if they are a person's."""
         super().__init__()
+        self.holder = holder
         self.received = 0
         self._in_a_message_at = -_STALLED_AFTER
         parse = self._ps.parse
@@ -36,11 +38,16 @@ class Link(Client):
         return time.monotonic() - self._in_a_message_at < _STALLED_AFTER
 
 
+def is_personal(client: Client) -> bool:
+    return isinstance(client, Link) and client.holder is not None
+
+
 @asynccontextmanager
 async def awaiting_answer(client: Client, patience: float) -> AsyncIterator[None]:
     """A time-out that waits longer while data arrives, and ends at once if the connection breaks."""
     loop, connection = asyncio.get_running_loop(), _connection_of(client)
     deadline = loop.time() + patience
+    timer: asyncio.TimerHandle
 
     def look() -> None:
         nonlocal timer

@@ -10,7 +10,7 @@ from nats.js.errors import APIError
 
 from thermrig.bus.connection import subscribed
 from thermrig.bus.link import awaiting_answer
-from thermrig.bus.stream import once_heard
+from thermrig.bus.stream import TIMEOUT, once_heard
 
 # The server may work through a whole stream before it answers.
 _PATIENCE = 600.0
@@ -51,10 +51,17 @@ async def load_snapshot(client: Client, config: StreamConfig, state: dict[str, A
     await _ask(client, subject, b"")
 
 
-async def state_of(client: Client, stream: str) -> dict[str, Any]:
+async def state_of(client: Client, stream: str, request: bytes = b"") -> dict[str, Any]:
     """As `take_snapshot` gives it."""
-    state: dict[str, Any] = (await _ask(client, f"$JS.API.STREAM.INFO.{stream}", b""))["state"]
+    state: dict[str, Any] = (await _ask(client, f"$JS.API.STREAM.INFO.{stream}", request))["state"]
     return state
+
+
+async def states_of_all(client: Client) -> dict[str, dict[str, Any]]:
+    """By each stream's name. nats-py leaves out the time of the last message."""
+    async with awaiting_answer(client, TIMEOUT):
+        listed = await _ask(client, "$JS.API.STREAM.LIST", b"")
+    return {each["config"]["name"]: each["state"] for each in listed["streams"] or ()}
 
 
 async def _ask(client: Client, subject: str, request: bytes) -> dict[str, Any]:

@@ -5,8 +5,11 @@ import time
 from collections.abc import AsyncIterator, Awaitable, Callable, Iterable
 from contextlib import suppress
 from dataclasses import dataclass
+from datetime import datetime
 from functools import partial
+from heapq import merge
 from http import HTTPStatus
+from operator import attrgetter
 from typing import NamedTuple, TypeVar
 
 import msgspec
@@ -16,6 +19,7 @@ from nats.js.api import RawStreamMsg, StreamInfo
 from nats.js.errors import APIError, NotFoundError
 
 from thermrig.bus.connection import subscribed
+from thermrig.bus.link import awaiting_answer
 from thermrig.messages.codec import MessageT, NewerFormatError, UnreadableMessageError, decode
 
 T = TypeVar("T")
@@ -26,7 +30,13 @@ _WRONG_LAST_SEQUENCE = 10071
 _ANOTHER_UNDER_WAY = 10164
 # Sent again with its headers, such a message is refused. So one that bears this is no copy.
 _IN_TURN = "Thermrig-In-Turn"
-_BATCH = {"batch": 1000, "max_bytes": 8 << 20}
+_FIRST_STORED = "Thermrig-First-Stored"
+_MOST_MESSAGES = 1000
+# A batch starts small, and grows while the link is quick.
+_FEWEST_BYTES, _MOST_BYTES = 512 << 10, 8 << 20
+_QUICK = 1.0
+# For nats-py, where `awaiting_answer` decides.
+_FOR_EVER = 3600.0
 
 
 class Stored(NamedTuple):
@@ -39,6 +49,15 @@ class Stored(NamedTuple):
     def in_turn(self) -> bool:
         """Whether `append_after` stored it."""
         return _IN_TURN in self.headers
+
+    @property
+    def is_put_back(self) -> bool:
+        return _FIRST_STORED in self.headers
+
+    @property
+    def stored_at(self) -> datetime:
+        """When it was first stored. Only a message from `read` or `read_all` knows this."""
+        return datetime.fromisoformat(self.headers.get(_FIRST_STORED) or self.headers["Nats-Time-Stamp"])
 
 
 def readable(stored: Iterable[Stored], kind: type[MessageT]) -> list[MessageT]:
@@ -92,9 +111,15 @@ class Stream:
                 else:
                     return True
 
+    async def put_back(self, lost: Stored) -> None:
+        """Store a lost message again. It goes to the end, but `last` and `read_all` give it its old place."""
+        headers = {_FIRST_STORED: lost.stored_at.isoformat()} | ({_IN_TURN: "1"} if lost.in_turn else {})
+        await self.client.jetstream(timeout=TIMEOUT).publish(lost.subject, lost.data, headers=headers)
+
     async def last(self, subject: str) -> Stored | None:
         """From the stream's leader, so it is never stale."""
-        return await _found(self.client.jetstream(timeout=TIMEOUT).get_last_msg(self.name, subject))
+        last = await self._last_stored(subject)
+        return (await self.read_all(subject))[-1] if last and last.is_put_back else last
 
     async def last_stored_at(self, subject: str) -> float | None:
         """When the last message on `subject` arrived, in seconds since 1970."""
@@ -103,8 +128,13 @@ class Stream:
             return stored.timestamp() if stored else None
         return None
 
+    async def end(self, subject: str = ">") -> int:
+        """The sequence of the last message, or 0."""
+        last = await self._last_stored(subject)
+        return last.sequence if last else 0
+
     async def at(self, sequence: int) -> Stored | None:
-        return await _found(self.client.jetstream(timeout=TIMEOUT).get_msg(self.name, sequence))
+        return await self._found(self.client.jetstream(timeout=_FOR_EVER).get_msg(self.name, sequence))
 
     async def purge(self, subject: str) -> None:
         await self.client.jetstream(timeout=TIMEOUT).purge_stream(self.name, subject=subject)
@@ -140,9 +170,11 @@ class Stream:
 
     async def read(self, subject: str, after: int = 0) -> AsyncIterator[Stored]:
         """What is stored on `subject`, oldest first. In a cluster, the replica that answers may be a moment behind."""
-        more = True
+        more, size = True, _FEWEST_BYTES
         while more:
-            batch, more = await once_heard(partial(self._batch, subject, after))
+            asked = time.monotonic()
+            batch, more = await once_heard(partial(self._batch, subject, after, size))
+            size = min(4 * size, _MOST_BYTES) if time.monotonic() - asked < _QUICK else _FEWEST_BYTES
             for stored in batch:
                 after = stored.sequence
                 yield stored
@@ -150,21 +182,26 @@ class Stream:
     async def read_all(self, subject: str, after: int = 0) -> list[Stored]:
         """As `read`, up to at least what the leader held when it was called."""
         found: list[Stored] = []
-        while last := await self.last(subject):
+        while end := await self.end(subject):
             found += [stored async for stored in self.read(subject, after)]
             after = found[-1].sequence if found else after
-            if after >= last.sequence:
+            if after >= end:
                 break
             await asyncio.sleep(0.05)
-        return found
+        return _in_their_old_places(found)
 
-    async def _batch(self, subject: str, after: int) -> tuple[list[Stored], bool]:
+    async def _last_stored(self, subject: str) -> Stored | None:
+        return await self._found(self.client.jetstream(timeout=_FOR_EVER).get_last_msg(self.name, subject))
+
+    async def _batch(self, subject: str, after: int, size: int) -> tuple[list[Stored], bool]:
         batch: list[Stored] = []
         async with subscribed(self.client, self.client.new_inbox()) as inbox:
-            request = msgspec.json.encode(_BATCH | {"seq": after + 1, "next_by_subj": subject})
+            wanted = {"seq": after + 1, "next_by_subj": subject, "batch": _MOST_MESSAGES, "max_bytes": size}
+            request = msgspec.json.encode(wanted)
             await self.client.publish(f"$JS.API.DIRECT.GET.{self.name}", request, reply=inbox.subject)
             while True:
-                reply = await inbox.next_msg(TIMEOUT)
+                async with awaiting_answer(self.client, TIMEOUT):
+                    reply = await inbox.next_msg(None)
                 headers = reply.headers or {}
                 if status := headers.get("Status"):
                     if status not in ("204", "404"):
@@ -172,10 +209,22 @@ class Stream:
                     return batch, int(headers.get("Nats-Num-Pending", 0)) > 0
                 batch.append(Stored(int(headers["Nats-Sequence"]), headers["Nats-Subject"], reply.data, headers))
 
+    async def _found(self, request: Awaitable[RawStreamMsg]) -> Stored | None:
+        try:
+            async with awaiting_answer(self.client, TIMEOUT):
+                found = await request
+        except NotFoundError:
+            return None
+        return Stored(found.seq or 0, found.subject or "", found.data or b"", dict(found.headers or {}))
 
-async def _found(request: Awaitable[RawStreamMsg]) -> Stored | None:
-    try:
-        found = await request
-    except NotFoundError:
-        return None
-    return Stored(found.seq or 0, found.subject or "", found.data or b"", dict(found.headers or {}))
+
+def _in_their_old_places(found: list[Stored]) -> list[Stored]:
+    """The sequences still rise, so the last one is what `append_after` needs."""
+    if not any(each.is_put_back for each in found):
+        return found
+    ordered = merge(
+        sorted((each for each in found if each.is_put_back), key=attrgetter("stored_at")),
+        (each for each in found if not each.is_put_back),
+        key=attrgetter("stored_at"),
+    )
+    return [each._replace(sequence=place.sequence) for each, place in zip(ordered, found, strict=True)]

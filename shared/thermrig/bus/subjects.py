@@ -13,3 +13,8 @@ def token(text: str) -> str:
 def text_of(token: str) -> str:
     """The text that gave this token."""
     return "" if token == "=" else unquote(token.replace("_", ".").replace("=", "%"))
+
+
+def is_inbox(subject: str) -> bool:
+    """A service answers nowhere else, or an asker could have it publish what the asker's own role forbids."""
+    return subject.startswith("_INBOX.")

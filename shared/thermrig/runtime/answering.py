@@ -9,6 +9,7 @@ from nats.aio.msg import Msg
 
 from thermrig.bus.outages import is_storage_full, will_pass
 from thermrig.bus.questions import Answer
+from thermrig.bus.subjects import is_inbox
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import Message, MessageT, decode, encode
 from thermrig.messages.run import Failure
@@ -34,7 +35,7 @@ async def answering(
             if not isinstance(error, InputError):
                 log.exception("cannot answer", subject=subject)
             content = encode(Answer(failure=failure_from(error, runtime.instance.name), will_pass=will_pass(error)))
-        if question.reply:
+        if is_inbox(question.reply):
             await client.publish(question.reply, content)
 
     subscription = await client.subscribe(subject, queue="workers", cb=reply)

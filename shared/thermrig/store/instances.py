@@ -14,7 +14,7 @@ from nats.errors import NoRespondersError
 from thermrig.bus.bucket import Bucket
 from thermrig.bus.connection import subscribed
 from thermrig.bus.layout import INSTANCE_LIFETIME, INSTANCES
-from thermrig.bus.subjects import token
+from thermrig.bus.subjects import is_inbox, token
 from thermrig.messages.codec import Message, UnreadableMessageError, decode, encode
 from thermrig.messages.run import Run
 
@@ -59,7 +59,7 @@ class Instances:
 
     async def answer_pings(self, instance: Instance) -> None:
         async def answer(ping: Msg) -> None:
-            if ping.reply:
+            if is_inbox(ping.reply):
                 await ping.respond(b"")
 
         await self._client.subscribe(_ping_subject(instance), cb=answer)
@@ -69,7 +69,8 @@ class Instances:
 
         async def answer(call: Msg) -> None:
             if time.monotonic() < self._lacking_until.get(instance.id, 0):
-                await call.respond(encode(replace(instance, lacks_room=True)))
+                if is_inbox(call.reply):
+                    await call.respond(encode(replace(instance, lacks_room=True)))
             elif self._lacking_until.pop(instance.id, None):
                 await subscription.unsubscribe()
 

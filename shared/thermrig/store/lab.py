@@ -17,6 +17,7 @@ from thermrig.plan.parse import PlanText
 from thermrig.store.instances import Instances
 from thermrig.store.letterhead import StoredLetterhead
 from thermrig.store.live_tests import LiveTests
+from thermrig.store.losses import Losses
 from thermrig.store.plugin_versions import Plugins
 from thermrig.store.reports import ReportRegister
 from thermrig.store.rigs.readings import RigReadings
@@ -39,6 +40,7 @@ class Lab:
         self.plugins = Plugins(client)
         self.instances = Instances(client)
         self.live = LiveTests(client)
+        self.losses = Losses(client)
         self.letterhead = StoredLetterhead(client)
         self._counted: dict[str, Caveats] = {}
         self._days: dict[str, DaysOfTest | None] = {}

@@ -8,7 +8,7 @@ from datetime import UTC, datetime
 from nats.aio.client import Client
 
 from thermrig.bus.connection import subscribed
-from thermrig.bus.layout import CALCULATIONS, RUN_INDEX, RUNS, bucket_stream
+from thermrig.bus.layout import CALCULATIONS, RUN_INDEX, RUNS, bucket_stream, last_break
 from thermrig.bus.outages import ignoring_outages
 from thermrig.bus.stream import Stored, Stream, readable
 from thermrig.bus.subjects import text_of, token
@@ -98,6 +98,15 @@ class Runs:
             raise UnknownRunError(f'There is no run "{run_id}". `thermrig runs list` shows them.')
         return last.sequence, events[-1].run
 
+    async def is_from_before_a_break(self, run_id: str, kind: str) -> bool:
+        """Whether the run's last event of this kind came from a backup, or was stored before events were lost."""
+        return await self._events.end(f"runs.{token(run_id)}.{token(kind)}") <= (await last_break(self._events))[0]
+
+    async def index_reached(self) -> int:
+        """The sequence of the last event that the index has."""
+        last = await Stream(self._client, bucket_stream(RUN_INDEX)).last(">")
+        return _source_of(last) if last else 0
+
     async def append_after(self, sequence: int, event: Event) -> bool:
         """Store the event only if its run's last is still the one at `sequence`; 0 is none."""
         subject = f"runs.{token(event.run.id)}.{token(event.kind)}"
@@ -116,8 +125,7 @@ class _Index:
 
     async def runs(self) -> tuple[Run, ...]:
         async with self._reading:
-            last = await self._events.last(_EVERY_EVENT)
-            if (end := last.sequence if last else 0) < self._reached:
+            if (end := await self._events.end(_EVERY_EVENT)) < self._reached:
                 # The lab has been restored from a backup.
                 self._reached, self._by_id, self._sorted = 0, {}, ()
             if end > self._reached:
@@ -127,7 +135,7 @@ class _Index:
     async def _catch_up(self) -> None:
         indexed = [] if self._reached else await self._stored.read_all(f"$KV.{RUN_INDEX}.>")
         # The index follows the events by a moment. Its last entry names the event that it has reached.
-        reached = int(indexed[-1].headers["Nats-Stream-Source"].split()[1]) if indexed else self._reached
+        reached = _source_of(indexed[-1]) if indexed else self._reached
         newer = await self._events.read_all(_EVERY_EVENT, after=reached)
         last_of_each = {_id_in(stored): stored for stored in [*indexed, *newer]}
         for run_id, last in last_of_each.items():
@@ -139,9 +147,13 @@ class _Index:
     async def _run_after(self, run_id: str, last: Stored) -> Run:
         """A malformed message must not hide its run, nor a copy take it back to an earlier state."""
         for event in readable([last], Event):
-            if event.run.id == run_id and (last.in_turn or event.run.ended):
+            if event.run.id == run_id and (last.in_turn or event.run.ended) and not last.is_put_back:
                 return event.run
         return await self._runs.get(run_id)
+
+
+def _source_of(indexed: Stored) -> int:
+    return int(indexed.headers["Nats-Stream-Source"].split()[1])
 
 
 def _id_in(stored: Stored) -> str:

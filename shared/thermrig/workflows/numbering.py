@@ -24,7 +24,7 @@ _PLAIN = re.compile(r"[^\W_]([\w./-]*[^\W_])?")
 # No vowels, so that a series spells no word; and nothing that reads as another character.
 _SERIES_ALPHABET = "BCDFGHJKMNPQRTVWXY"
 _AFTER_A_RESTORE = (
-    "This lab was restored from a backup, and may have given numbers that the backup does not hold. "
+    "This lab was restored from a backup or has lost records, so it may have given numbers that it no longer knows. "
     "An admin must set the numbering again, with a start above the last number that was really given."
 )
 
@@ -106,6 +106,7 @@ async def _by_pattern(lab: Lab, numbering: Numbering, year: int) -> str:
     before, digits, after = _COUNT.split(form)
     like = re.compile(f"{re.escape(before)}([0-9]+){re.escape(after)}", re.IGNORECASE)
     given = [(int(found[1]), each.imported) for each in entries if (found := like.fullmatch(each.number))]
+    given += [(int(found[1]), False) for number in await _lost_numbers(lab) if (found := like.fullmatch(number))]
     start = numbering.start if form == _in_year(numbering.pattern, numbering.year) else 1
     count = max([start, *(each + 1 for each, imported in given if not imported)])
     while (count, True) in given:
@@ -120,14 +121,23 @@ async def _in_the_drawn_series(lab: Lab, year: int) -> str:
         count = int(last_count) + 1 if int(last_year) == year else 1
     else:
         series, count = await _new_series(lab), 1
+    lost = await _lost_numbers(lab)
     # A request may bear the date of a year that has numbers already.
-    while await lab.register.numbered(number := f"{series}-{year}-{count:04d}"):
+    while await lab.register.numbered(number := f"{series}-{year}-{count:04d}") or number in lost:
         count += 1
     return number
 
 
 async def _new_series(lab: Lab) -> str:
-    known = {report.number.partition("-")[0] for report in await lab.register.entries()}
+    numbers = {*(report.number for report in await lab.register.entries()), *await _lost_numbers(lab)}
+    known = {number.partition("-")[0] for number in numbers}
     while True:
         if (series := "".join(secrets.choice(_SERIES_ALPHABET) for _ in range(5))) not in known:
             return series
+
+
+async def _lost_numbers(lab: Lab) -> set[str]:
+    """Those that the runs or a loss tell of, and the register does not."""
+    told = {number for run in await lab.runs.all() for number in run.issued}
+    told |= {number for loss in await lab.losses.all() for number in loss.reports}
+    return told - await lab.register.numbers()

@@ -35,6 +35,7 @@ ABOVE_VIEWER = {
     "render_again answer_doubts push_readings start_test end_test compare_version",
     "approver": "issue_report amend_report return_run",
     "admin": "activate_version retire_version roll_back set_letterhead list_users add_user change_user remove_user "
+    "acknowledge_losses "
     "make_link list_tokens add_token revoke_token set_review_rule set_numbering options_handler "
     "list_collectors get_collector browse_source check_source save_source remove_source",
 }
@@ -47,6 +48,7 @@ BODIES = {
     "amend_report": {"authoriser": "Quality manager", "reason": "A slip"},
     "answer_doubts": {"answers": [{"doubt": "gap", "reason": "Read by hand"}]},
     "return_run": {"comment": "Look again"},
+    "acknowledge_losses": {"ids": [], "reason": "A trial"},
     "change_user": {"role": "admin"},
     "remove_source": {"name": "plc"},
 } | {f"{action}_source": {"name": "plc", "settings": {}} for action in ("browse", "check", "save")}

@@ -6,19 +6,22 @@ from collections.abc import AsyncGenerator, AsyncIterator
 from contextlib import suppress
 from typing import NamedTuple
 
+import numpy as np
 from nats.aio.client import Client
 from nats.aio.subscription import Subscription
 
+from thermrig.bus.blobs import DamagedBlobError
 from thermrig.bus.connection import subscribed
 from thermrig.bus.outages import ignoring_outages
 from thermrig.bus.stream import Stored
 from thermrig.bus.subjects import text_of, token
 from thermrig.errors import InputError, suggest
-from thermrig.messages.batch import Batch
+from thermrig.messages.batch import Batch, Gap
+from thermrig.store.losses import Losses
 from thermrig.store.rigs.index import KnownRig, RigIndex
 from thermrig.store.rigs.log import Ledger, RigLog
 from thermrig.store.rigs.raw import PAGE_BYTES, RawReadings, advanced, sorted_out
-from thermrig.store.rigs.segments import Segments
+from thermrig.store.rigs.segments import Segment, Segments
 from thermrig.store.rigs.writer import deliver, parcels, readings_subject
 
 _LOOK_AGAIN = 1.0
@@ -145,8 +148,10 @@ class RigReadings:
             rig, packed, revision = await self._known(name)
             ledger = Ledger(since=start)
             ledger.position = rig.position
+            if gaps := await Losses(self._client).gaps_of(name):
+                ledger.add(Batch(tags=(), times=np.empty(0), values=np.empty(0), gaps=gaps))
             for segment in await self.segments.between(_key(name), start, end) if revision else ():
-                for batch in await self.segments.batches(segment, start, end):
+                for batch in await self._unless_lost(segment, start, end, gaps):
                     ledger.add(batch)
             indexed = await self._index.ranges(rig, start, end) if rig.position > packed else []
             for after, until in [*indexed, (rig.position, None)]:
@@ -157,6 +162,15 @@ class RigReadings:
                             ledger.add(batch)
             if await self.segments.revision(_key(name)) == revision:
                 return ledger
+
+    async def _unless_lost(self, segment: Segment, start: float, end: float, lost: tuple[Gap, ...]) -> list[Batch]:
+        """Damage that is known reads as a gap. Any other is an error."""
+        try:
+            return await self.segments.batches(segment, start, end)
+        except DamagedBlobError:
+            if not any((gap.start, gap.end) == (segment.start, segment.end) for gap in lost):
+                raise
+            return []
 
     async def _since(self, name: str, after: int) -> AsyncIterator[Arrival]:
         key = _key(name)

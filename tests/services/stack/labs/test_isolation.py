@@ -171,6 +171,7 @@ async def test_the_list_names_holders_and_no_password(nats_server, north):
     await issued(nats_server, "north", "--rig", "boiler")
     listed = (await labs(nats_server, "list", "--json")).json[1]
     assert listed == {
+        "roles": {},
         "name": "north", "remote": False, "storage_bytes": 2_000_000, "rigs": ["boiler"], "users": [], "link": False
     }  # fmt: skip
     assert 'rig "boiler"' in (await labs(nats_server, "list")).out

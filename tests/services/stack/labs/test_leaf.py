@@ -28,6 +28,7 @@ from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import to_json
 from thermrig.store.rigs.packing import Packer
 from thermrig.store.rigs.readings import UnknownRigError
+from thermrig.workflows.checking.copies import compare_with_original
 from thermrig_gateway import service as gateway
 from thermrig_gateway.access.tokens import Tokens
 from thermrig_gateway.settings import GatewaySettings
@@ -235,3 +236,31 @@ async def test_the_hubs_copy_stays_whole_when_the_leaf_packs_while_the_link_is_d
     await Packer(copy.client).follow_the_original()
     await caught_up(copy, leaf)
     assert (await read(copy), (await copy.readings.rig("boiler")).readings) == ([0, 1, 2], 3)
+
+
+async def test_a_restored_lab_is_shown_as_diverged_and_the_hubs_copy_can_rebuild_it(hub, link, copy, tmp_path):
+    async def backup(file, credentials):
+        assert (await command("backup", tmp_path / file, "--credentials", credentials)).status == 0
+
+    async def diverged(name):
+        """With the lab in this folder on the old link."""
+        with NatsServer(tmp_path / name, Network(hub=link[1])) as server:
+            async with provided(server.folder.credentials_file) as lab:
+                await eventually(lambda: "JetStream using domains" in (tmp_path / name / "nats.log").read_text())
+                for number in range(3):
+                    await submit(lab, 10 + number)
+                await compare_with_original(copy.client, leaf_api("north"))
+                return "has diverged" in (await command("status", "--credentials", at_the_hub)).out
+
+    at_the_hub = hub.folder.credentials_of("north")
+    async with linked_leaf(tmp_path / "leaf", link[1], copy) as leaf:
+        await submit(leaf, run_id="first")
+        await backup("old.zip", tmp_path / "leaf" / "credentials.json")
+        await submit(leaf, 1, run_id="second")
+        await caught_up(copy, leaf)
+        await compare_with_original(copy.client, leaf_api("north"))
+    await backup("copy.zip", at_the_hub)
+    assert "Runs: 2," in (await command("restore", tmp_path / "copy.zip", "--data", tmp_path / "rebuilt")).out
+    assert "Runs: 1," in (await command("restore", tmp_path / "old.zip", "--data", tmp_path / "restored")).out
+    assert await diverged("restored")
+    assert not await diverged("rebuilt")
