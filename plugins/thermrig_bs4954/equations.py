@@ -45,10 +45,9 @@ def without_head(*, pressure_drop: float, height: float, temperature: float) -> 
     return pressure_drop - water.density(temperature) * _GRAVITY * height
 
 
-def turbulent_kw(*, temperature: float, reference: float) -> float:
+def turbulent_kw(*, viscosity: float, density: float, reference_viscosity: float, reference_density: float) -> float:
     """Stands in for figure 13: at one mass flow, Blasius's friction goes with μ^0.25/ρ."""
-    viscosity_ratio = water.viscosity(temperature) / water.viscosity(reference)
-    kw: float = viscosity_ratio**0.25 * water.density(reference) / water.density(temperature)
+    kw: float = (viscosity / reference_viscosity) ** 0.25 * reference_density / density
     return kw
 
 

@@ -59,10 +59,10 @@ COIL_PRESSURE_DROP = replace(
     _pressure("coil_pressure_drop", "Coil pressure drop", "Δp", highest=1e6, above=None), usual=(100, 200_000)
 )
 
-CHAMBER_PRESSURE = _needed_in(_pressure("chamber_pressure", "Chamber static pressure", ""), "secondary-air")
+CHAMBER_PRESSURE = _needed_in(_pressure("chamber_pressure", "Chamber static pressure", "pc"), "secondary-air")
 CHAMBER_FLOW = _needed_in(_flow("chamber_flow", "Flow at the chamber's meter", "VT", "m³/s"), "secondary-air")
 CHAMBER_TEMPERATURE = _needed_in(
-    _air("chamber_temperature", "Temperature at the chamber's meter", "", (5, 70)), "secondary-air"
+    _air("chamber_temperature", "Temperature at the chamber's meter", "tT", (5, 70)), "secondary-air"
 )
 
 QUANTITIES = (

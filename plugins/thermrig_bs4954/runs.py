@@ -11,8 +11,8 @@ from msgspec.structs import replace
 
 from thermrig.engineering import water
 from thermrig.engineering.fits import PowerLaw, best_line
-from thermrig.engineering.traced import tagged
-from thermrig.plugin import InputError, named, no_more_than, number
+from thermrig.engineering.traced import Traced, tagged
+from thermrig.plugin import InputError, given, named, no_more_than, number
 from thermrig_bs4954 import equations
 from thermrig_bs4954 import quantities as q
 from thermrig_bs4954.measurements import Measured, Measurements
@@ -131,14 +131,25 @@ def _kw_between(pairs: list[tuple[float, float]], temperature: float) -> float:
     return at_low if low == high else at_low + (at_high - at_low) * (temperature - low) / (high - low)
 
 
+def _turbulent_kw(temperature: float, reference: float) -> float:
+    viscosity, density = water.viscosity(reference), water.density(reference)
+    if isinstance(temperature, Traced):
+        source = f"Steam tables (IAPWS-IF97), at {reference:g} °C"
+        viscosity = given(viscosity, "μref", "Viscosity of water at the reference", "Pa·s", source=source)
+        density = given(density, "ρref", "Density of water at the reference", "kg/m³", source=source)
+    return equations.turbulent_kw(
+        viscosity=water.viscosity(temperature),
+        density=water.density(temperature),
+        reference_viscosity=viscosity,
+        reference_density=density,
+    )
+
+
 def _with_pressure_drop(run: SeriesRun, as_read: float, unit: InductionUnit, rig: RigSettings) -> SeriesRun:
     temperature, drop = _mean_water(run.water_in, run.water_out), as_read
     if rig.tapping_height:
         drop = equations.without_head(pressure_drop=as_read, height=rig.tapping_height, temperature=temperature)
-    if rig.kw:
-        kw = _kw_between(sorted(rig.kw), temperature)
-    else:
-        kw = equations.turbulent_kw(temperature=temperature, reference=unit.reference_temperature)
+    kw = _kw_between(sorted(rig.kw), temperature) if rig.kw else _turbulent_kw(temperature, unit.reference_temperature)
     return replace(run, kw=kw, corrected_pressure_drop=drop / kw)
 
 

@@ -78,7 +78,8 @@ def _basic_ratings(performance: Performance) -> Table:
             "Heat at the centre of the temperature range",
             f"Air flow {pair.air + 1}, water flow {pair.water + 1}",
         )
-        return named(series.heat_of(runs, pair, difference), "Q", label, "kW", clause="10.4", scope=scope)
+        moved, method = series.heat_of(runs, pair, difference), series.method_of(pair)
+        return named(moved, "Q", label, "kW", clause="10.4", method=method, scope=scope)
 
     return Table(
         title="Basic ratings, at the centre of the temperature range",

@@ -19,6 +19,7 @@ from thermrig_bs4954.runs import Runs, SeriesRun
 
 STRAIGHT_WITHIN = 2.0
 _BETWEEN_RUNS = "Interpolated on log-log axes between the two nearest runs"
+_MOVED_RUNS = "The geometric mean of the runs' heats, each moved along the slope n of line 1"
 _CROSS_PLOT = "Cross plot: on log-log axes, the parabola through the heats at three {} flows, or the line through two"
 
 
@@ -50,7 +51,7 @@ class FlowPair:
         return [(runs[name].temperature_difference, runs[name].heat) for name in self.names]
 
     def line(self, runs: Runs) -> PowerLaw:
-        scope = f"Line at air flow {self.air + 1}, water flow {self.water + 1}"
+        scope = f"Line {self.air + 1},{self.water + 1}"
         return runs.line(self.names, "temperature_difference", "heat", "Heat against temperature difference", scope)
 
     def scatter(self, runs: Runs) -> float:
@@ -131,6 +132,12 @@ class ThermalSeries:
         """On one of the curves A."""
         return self._on_curve(runs, pair, difference, self._slope(runs))
 
+    def method_of(self, pair: FlowPair) -> str:
+        """In words, where a point on its curve is no short formula."""
+        if self.line_1:
+            return _MOVED_RUNS if len(pair.names) > 1 else ""
+        return _BETWEEN_RUNS if pair in self.bent else ""
+
     def _slope(self, runs: Runs) -> float | None:
         """Of line 1, to which the simplified series' other lines are parallel."""
         return self.line_1.line(runs).exponent if self.line_1 else None
@@ -149,7 +156,7 @@ class ThermalSeries:
             return named(heat, symbol, label, "kW", clause="10.4", method=method, scope=scope)
 
         def on_curve(pair: FlowPair) -> float:
-            air, water, method = pair.air + 1, pair.water + 1, _BETWEEN_RUNS if pair in self.bent else ""
+            air, water, method = pair.air + 1, pair.water + 1, self.method_of(pair)
             label = f"Heat at air flow {air} and water flow {water}, at this temperature difference"
             return step(self._on_curve(runs, pair, difference, slope), f"Q{air},{water}", label, method)
 

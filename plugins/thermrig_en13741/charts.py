@@ -16,6 +16,7 @@ from thermrig_en13741.plan import Guarantee
 _TIME = Axis(label="Time", scale="time")
 # In % of the guarantee: the flows for which makers draw their curves.
 _FLOWS = (110.0, 100.0, 90.0)
+_NO_LIMITS = (-np.inf, np.inf)
 
 
 def charts(guarantee: Guarantee, assessment: Assessment) -> dict[str, Chart]:
@@ -73,6 +74,7 @@ def _duty(assessment: Assessment) -> Chart:
 def _curves(guarantee: Guarantee, assessment: Assessment) -> Chart:
     """The readings are moved to the guaranteed range, flow and fan power, each keeping its deviation."""
     curves, influence = assessment.curves, assessment.tolerance.influence
+    limits = curves.limits if curves else {}
 
     def cold_water(wet_bulb: Floats, flow: float) -> Floats:
         if curves is None:
@@ -83,8 +85,11 @@ def _curves(guarantee: Guarantee, assessment: Assessment) -> Chart:
 
     measured = np.concatenate([each.counted(each.readings.wet_bulb) for each in assessment.comparisons])
     moved = cold_water(measured, 100) + assessment.deviations
-    along = np.linspace(min(measured.min(), guarantee.wet_bulb), max(measured.max(), guarantee.wet_bulb), 25)
-    low, high = curves.limits.get("water_flow", (0, np.inf)) if curves else (0, np.inf)
+    ends = np.array([min(measured.min(), guarantee.wet_bulb), max(measured.max(), guarantee.wet_bulb)])
+    # A kelvin further each way, as far as the curves go.
+    least, most = np.clip(ends + np.array([-1, 1]), *limits.get("wet_bulb", _NO_LIMITS))
+    along = np.linspace(min(least, ends[0]), max(most, ends[1]), 25)
+    low, high = limits.get("water_flow", _NO_LIMITS)
     lines = []
     for flow in (each for each in _FLOWS if each == 100 or low - 0.5 <= each <= high + 0.5):
         with suppress(InputError):

@@ -50,7 +50,9 @@ def period_values(comparison: CurveComparison) -> dict[str, Value]:
     figures = {}
     for column in _shown_columns((comparison,)):
         average = mean(getattr(readings, column.name))
-        figures[column.name] = Value(value=average, unit=column.unit, label=column.label, decimals=column.decimals)
+        figures[column.name] = Value(
+            value=average, symbol=column.symbol, unit=column.unit, label=column.label, decimals=column.decimals
+        )
     figures["face_value"] = _figure(mean(comparison.face_value), "°C", "Face value", "7.2", "tcf", 2)
     figures["mean_deviation"] = _figure(mean(comparison.deviation), "K", "Mean deviation", "7.3", "Δta", 2)
     figures["reading_count"] = _figure(len(readings.times), "", "Number of readings", "7.1", "k", 0)

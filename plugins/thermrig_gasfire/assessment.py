@@ -7,7 +7,7 @@ from thermrig.engineering import water
 from thermrig.engineering.traced import tagged
 from thermrig.plugin import named, number, traced
 from thermrig_gasfire import equations
-from thermrig_gasfire.dry_products import PER_CUBIC_METRE_AT_ZERO, mean_specific_heat
+from thermrig_gasfire.dry_products import mean_specific_heat, per_cubic_metre_at_zero
 from thermrig_gasfire.measurement import Measurement, measure
 from thermrig_gasfire.plan import FirePeriod, FireTest
 
@@ -112,7 +112,7 @@ def efficiency_with_c1_at_zero(assessment: Assessment) -> float | None:
     losses = assessment.losses
     if assessment.measured.specific_heat is not None:
         return None
-    return replace(losses, dry_gas=losses.dry_gas * PER_CUBIC_METRE_AT_ZERO).efficiency
+    return replace(losses, dry_gas=per_cubic_metre_at_zero(losses.dry_gas)).efficiency
 
 
 def spillage_of(measured: Measurement) -> float | None:

@@ -13,8 +13,11 @@ _HEAT_CAPACITY = {
 }
 # R times the moles in a cubic metre at 288.15 K and 1013.25 mbar is p/T, here in MJ/(m³·K).
 _GAS_CONSTANT = 0.101325 / 288.15
-# A cubic metre at 0 °C holds so much more gas than one at 15 °C, and so has so much more heat capacity.
-PER_CUBIC_METRE_AT_ZERO = 288.15 / 273.15
+
+
+def per_cubic_metre_at_zero(at_15: float) -> float:
+    """A cubic metre at 0 °C holds more gas than one at 15 °C, and so has more heat capacity."""
+    return at_15 * 288.15 / 273.15
 
 
 def stoichiometric_co2(gas: Gas) -> float:

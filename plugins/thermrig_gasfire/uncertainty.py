@@ -4,7 +4,7 @@ from thermrig.engineering.uncertainty import Tolerance
 from thermrig.plugin import Budgets
 from thermrig_gasfire import quantities as q
 from thermrig_gasfire.conditions import ANALYSER_TOLERANCE
-from thermrig_gasfire.dry_products import PER_CUBIC_METRE_AT_ZERO
+from thermrig_gasfire.dry_products import per_cubic_metre_at_zero
 from thermrig_gasfire.plan import FireTest, Instruments
 
 # By their keys in [instruments].
@@ -24,7 +24,7 @@ _INPUTS = {
 _SEVERAL_INPUTS = {"gas": (q.GAS_METER.name, q.GAS_MASS.name), "calorific_value": ("net_cv", "gross_cv")}
 _BASIS_OF_C1 = Tolerance(
     label="C1 per m³ at 15 °C or at 0 °C",
-    half_width=100 * (PER_CUBIC_METRE_AT_ZERO - 1),
+    half_width=per_cubic_metre_at_zero(100) - 100,
     unit="%",
     source="Method",
     of_method=True,

@@ -27,11 +27,13 @@ def working(result: Result) -> Iterator[Block]:
         if each.step.scope or not each.is_input:
             scopes.setdefault(each.step.scope, []).append(each)
     of_the_test, seen, repeats = scopes.pop("", []), set[tuple[str, ...]](), {}
+    periods = {period.name for period in result.periods}
     for scope, own in scopes.items():
         shown = _worth_showing(own, seen)
         seen.update(each.pattern for each in shown)
-        yield _inputs(f"{scope}: inputs", [each for each in shown if each.is_input])
-        yield from _calculations(scope, [each for each in shown if not each.is_input])
+        title = f"Period “{scope}”" if scope in periods else scope
+        yield _inputs(f"{title}: inputs", [each for each in shown if each.is_input])
+        yield from _calculations(title, [each for each in shown if not each.is_input])
         if len(shown) < len(own):
             repeats[scope] = own
     yield from map(_repeats, _of_one_kind(repeats))

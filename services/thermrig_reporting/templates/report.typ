@@ -130,20 +130,25 @@
   )
 }
 
-#let calculations(it) = {
+// The last step stays on one page with what comes `after` it.
+#let calculations(it, after: none) = {
   subheading(it.title)
   show math.equation: set text(
     font: ("New Computer Modern Math", "Source Sans Pro", "DejaVu Sans"), top-edge: "bounds", bottom-edge: "bounds",
   )
   set par(leading: 0.6em)
   set grid.cell(breakable: false)
-  grid(
+  let rows(steps) = grid(
     columns: (1fr, equation-width),
     inset: (x, _) => (y: 4pt, right: if x == 0 { 8pt } else { 0pt }),
     align: horizon,
     stroke: (top: 0.3pt + rule),
-    ..it.steps.map(calculation).flatten(),
+    ..steps.map(calculation).flatten(),
   )
+  if after == none { rows(it.steps) } else {
+    if it.steps.len() > 1 { block(below: 0pt, rows(it.steps.slice(0, -1))) }
+    block(above: 0pt, breakable: false, rows(it.steps.slice(-1)) + after)
+  }
 }
 
 #let setters = (
@@ -226,6 +231,7 @@
   // The end mark never stands alone on a page.
   if section.appendix {
     pagebreak(weak: true) + heading(section.title) + blocks(section.blocks.slice(0, -1))
-    block(sticky: true, blocks(section.blocks.slice(-1))) + ending
+    let last = section.blocks.last()
+    if last.block == "Calculations" { calculations(last, after: ending) } else { block(sticky: true, blocks((last,))) + ending }
   } else if index < report.sections.len() { body } else { block(breakable: false, above: 20pt, body + ending) }
 }

@@ -8,8 +8,8 @@ import numpy as np
 from thermrig.messages.codec import Floats
 from thermrig.messages.series import Series
 
-# A longer log is first reduced to this many means, which have the same mean and the same uncertainty.
-_MOST_VALUES = 2000
+# A longer log is first reduced to this many means. Otherwise its fast noise would hide a slow wander.
+_MOST_VALUES = 120
 _FEWEST_COUNTS = 5
 # The median size of a normal deviate, in standard deviations, and the efficiency of an estimate from that median.
 _MEDIAN_DEVIATE, _MEDIAN_EFFICIENCY = 0.6745, 0.37
@@ -26,6 +26,7 @@ def scatter_of_mean(values: Floats) -> Scatter:
     """Readings that follow each other closely count as fewer, so that a fast logger cannot shrink the uncertainty.
 
     The effective number is that of Zięba and Ramza (2011), from the autocorrelation as far as its first zero.
+    Neighbours that are correlated by less than chance would give, 1/√n, count as independent.
     """
     if len(values) > _MOST_VALUES:
         each = len(values) // _MOST_VALUES + 1
@@ -36,8 +37,10 @@ def scatter_of_mean(values: Floats) -> Scatter:
     offsets = values - values.sum() / count
     squares, *products = np.correlate(offsets, offsets, "full")[count - 1 :].tolist()
     lags = next((lag for lag, product in enumerate(products) if product <= 0), 0)
+    if products[0] < squares / math.sqrt(count):
+        lags = 0
     effective = 1 + (count - 2 * lags - 1 + lags * (lags + 1) / count) / (1 + 2 * sum(products[:lags]) / squares)
-    freedom = max(effective - 1, 1.0)
+    freedom = min(max(effective - 1, 1.0), count - 1.0)
     return Scatter(math.sqrt(squares / (count * freedom)), freedom)
 
 

@@ -204,7 +204,9 @@ def larger(*values: float) -> float:
 
 def mean(values: Iterable[float]) -> float:
     listed = tuple(values)
-    return listed[0] if len(listed) == 1 else _applied("mean", statistics.fmean(listed), listed)
+    if listed and all(each is listed[0] for each in listed):
+        return listed[0]
+    return _applied("mean", statistics.fmean(listed), listed)
 
 
 def geometric_mean(values: Iterable[float]) -> float:

@@ -111,7 +111,7 @@ def laid_out(formula: Formula, step: Callable[[int], Maths], times: str, within:
         first = shown[1] if shown[0] == "mrow" else shown
         negative, composite = first[0] == "mn" and first[1][0] == "−", shown[0] == "mrow" and first[0] == "mn"
         return _bracketed(shown) if (within and negative) or (within == _WHOLE and composite) else shown
-    operation, *operands = formula
+    operation, *operands = _side_by_side(formula)
     if operation not in _RANKS:
         return _function(operation, operands, part, within)
     rank = _RANKS[operation]
@@ -125,6 +125,20 @@ def laid_out(formula: Formula, step: Callable[[int], Maths], times: str, within:
         sign = {"+": "+", "-": "−", "*": times}[operation]
         shown = "mrow", part(operands[0], rank), ("mo", sign), part(operands[1], rank + (operation == "-"))
     return _bracketed(shown) if rank < within else shown
+
+
+def _side_by_side(formula: tuple[Any, ...]) -> tuple[Any, ...]:
+    """a / b * c / d is two fractions in a row, not one inside the other."""
+    match formula:
+        case "/", ("*", first, last), divisor if _has_fraction(first):
+            return "*", first, ("/", last, divisor)
+    return formula
+
+
+def _has_fraction(factor: Formula) -> bool:
+    return isinstance(factor, tuple) and (
+        factor[0] == "/" or (factor[0] == "*" and any(map(_has_fraction, factor[1:])))
+    )
 
 
 def _function(name: str, operands: list[Formula], part: Callable[..., Maths], within: int) -> Maths:

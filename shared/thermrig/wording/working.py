@@ -24,8 +24,9 @@ _SMALLEST_PLAIN = 1e-5
 
 def value_text(step: Step) -> str:
     """An input keeps its digits, as the difference of two meter readings needs them all."""
-    is_as_written = step.source and float(f"{step.value:.10g}") == step.value
-    digits = 10 if is_as_written or (step.readings and step.readings.how in ("at", "held")) else 6
+    is_as_written = (step.source or step.readings) and float(f"{step.value:.10g}") == step.value
+    is_a_count = step.readings and step.readings.how == "at" and not step.name
+    digits = 10 if is_as_written or is_a_count else 6
     if 0 < abs(step.value) < _SMALLEST_PLAIN:
         return f"{step.value:.6g}"
     return number(step.value, digits=digits)
@@ -101,11 +102,11 @@ class ShownStep:
 
     def _name(self, index: int) -> str:
         step = self._steps[index]
-        return f"{step.symbol or f'[{step.label}]'}{self._qualifier(step)}"
+        return _in_a_formula(step) + self._qualifier(step)
 
     def _name_maths(self, index: int) -> Maths:
         step = self._steps[index]
-        name = symbol_maths(step.symbol) if step.symbol else ("mtext", f"[{step.label}]")
+        name = symbol_maths(_in_a_formula(step))
         return ("mrow", name, ("mtext", self._qualifier(step))) if self._qualifier(step) else name
 
     def _qualifier(self, step: Step) -> str:
@@ -130,6 +131,11 @@ class ShownStep:
         calibrated = ", calibrated" if any(each.calibration for each in records) else ""
         files = " and ".join(dict.fromkeys(each.file for each in records))
         return f"column{'s' * (len(columns) > 1)} {names} of {files}{calibrated}"
+
+
+def _in_a_formula(step: Step) -> str:
+    """A label, or a symbol of several parts such as `ph − pc`, stands in brackets."""
+    return step.symbol if step.symbol and " " not in step.symbol else f"[{step.symbol or step.label}]"
 
 
 class _Plain(OneLine):

@@ -164,3 +164,24 @@ def test_a_run_says_why_it_is_unknown_held_up_or_failed_and_leads_to_its_field(c
     console.button("Mend the plan").click()
     console.button("Evaluate").click()
     expect(console.page.get_by_role("group", name="Hot water", exact=True)).to_contain_text('no column "Hot 9"')
+
+
+def test_a_figure_opens_into_its_working_down_to_the_readings(console_for, runs):
+    console = console_for("viewer")
+    console.go(f"runs/{runs[1]}")
+    expect(console.main).to_contain_text("Near a limit (7.3). Mean deviation: 0.27 K is nearer to its limit")
+    console.page.get_by_title("Show the working: Mean deviation").click()
+    dialog = console.page.get_by_role("dialog")
+    expect(dialog.locator("math mfrac").first).to_be_visible()
+    dialog.locator("summary", has_text=f"Deviation ({MARKUP}, reading 3)").click()
+    dialog.locator("summary", has_text="Cold water").click()
+    expect(dialog).to_contain_text("The reading at 12:10:00; columns “Cold 1”, “Cold 2” of log.csv")
+    expect(dialog.get_by_role("region", name="Readings").locator("td")).to_have_text(
+        ["2026-03-02 12:10:00", "21.55", "21.5", "21.6"]
+    )
+    assert dialog.locator("img").count() == 0
+    console.page.screenshot(path="/tmp/working/console.png")
+    dialog.get_by_role("button", name="Close").click()
+    console.go(f"runs/{runs[1]}/figures")
+    console.page.get_by_title("Show the working: Deviation").first.click()
+    expect(dialog).to_contain_text("21.15−21")
