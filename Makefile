@@ -2,7 +2,7 @@ PYTHON ?= python3
 BIN := .venv/bin
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 OTHER_SERVERS := tests/support/other_servers
-BENCHMARKS := reading doubts reports ingest live stack run_list
+BENCHMARKS := reading doubts reports working ingest live stack run_list
 
 .PHONY: bench demo docs faults spoilt image-demo test lint lint-js format
 

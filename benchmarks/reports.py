@@ -77,7 +77,7 @@ def main(plan: Path) -> None:
     ours = [seconds(lambda each=each: render(each[1], dataset=each[0])) for each in rounds]
     bare = [seconds(lambda: bare_libraries(charts, pages, cells)) for _ in rounds]
     board = Scoreboard()
-    board.show("All formats", np.median(ours), np.median(bare), "s", most=2)
+    board.show("All formats", np.median(ours), np.median(bare), "s", most=1.5)
 
     dataset, result = evaluated(plan, long_log(plan.parent / dataset.plan.readings.file_names[0]))
     long: dict[str, bytes] = {}

@@ -5,6 +5,7 @@ from itertools import pairwise
 from math import log
 from typing import TypeAlias
 
+from thermrig.engineering.traced import larger, smaller
 from thermrig.plugin import no_more_than
 from thermrig_bs4954.runs import SeriesRun
 
@@ -26,7 +27,7 @@ def by_temperature(runs: Sequence[SeriesRun]) -> tuple[Group, ...]:
 
 
 def midpoint(values: Sequence[float]) -> float:
-    return (min(values) + max(values)) / 2
+    return (smaller(*values) + larger(*values)) / 2
 
 
 def percent_off(value: float, reference: float) -> float:

@@ -6,9 +6,10 @@ from typing import TypeAlias
 
 from msgspec.structs import replace
 
-from thermrig.plugin import Budgets, Value, given, number
+from thermrig.engineering.traced import rounded
+from thermrig.plugin import Budgets, Value, named, number
 from thermrig_bs4954.levels import midpoint
-from thermrig_bs4954.performance import Performance
+from thermrig_bs4954.performance import Performance, PressureLine
 from thermrig_bs4954.rating import Rated, figures_at, rating_labels
 from thermrig_bs4954.runs import SeriesRun
 from thermrig_bs4954.thermal import INLET_WORDS, Inlet
@@ -93,12 +94,9 @@ def _headlines(performance: Performance) -> Iterator[tuple[str, Value]]:
     """Each characteristic at the middle of its tested range, to three digits so that the label says it exactly."""
     labels, runs = rating_labels(performance.measurements.unit), performance.shown
     for name, figure, middle in _middles(performance):
-        rounded = Inlet(*(float(f"{each:.3g}") for each in middle))
-        inlet = rounded if runs is performance.runs else _as_inputs(rounded, _MIDDLES[figure])
+        inlet = _to_three_digits(middle, _MIDDLES[figure])
         if (found := figures_at(performance, inlet, _MIDDLES[figure], only=figure).get(figure)) is not None:
-            where = [
-                f"{number(each)} {unit}" for each, unit in zip(rounded, ("m³/s", "kg/s", "K"), strict=True) if each
-            ]
+            where = [f"{number(each)} {unit}" for each, unit in zip(inlet, ("m³/s", "kg/s", "K"), strict=True) if each]
             label, unit, clause, decimals = labels[figure]
             label = f"{label}{' and' if figure == 'pressure_drop' else ' at'} {', '.join(where)}"
             yield name, Value(value=found, unit=unit, label=label, clause=clause, decimals=decimals)
@@ -108,29 +106,31 @@ def _headlines(performance: Performance) -> Iterator[tuple[str, Value]]:
         yield "leakage_flow", replace(value, label=label, clause="10.3")
 
 
-def _as_inputs(inlet: Inlet, scope: str) -> Inlet:
-    source, parts = (
-        "The middle of the tested range, to three digits",
-        zip(inlet, ("Vpr", "m", "Δt"), INLET_WORDS, strict=True),
-    )
+def _to_three_digits(middle: Inlet, scope: str) -> Inlet:
+    method = "Midway between the least and the greatest of the runs, to three digits"
     return Inlet(
         *(
-            given(each, symbol, name.capitalize(), unit, source=source, scope=scope)
-            for each, symbol, (name, unit) in parts
+            named(rounded(each, 3), symbol, f"Middle {name}", unit, method=method, scope=scope)
+            for each, symbol, (name, unit) in zip(middle, ("Vpr", "m", "Δt"), INLET_WORDS, strict=True)
         )
     )
 
 
 def _middles(performance: Performance) -> Iterator[tuple[str, str, Inlet]]:
     """The value's name, the figure of a rating that it is, and where. What does not bear on it is zero."""
+    runs = performance.shown
+
+    def flows_of(line: PressureLine) -> list[float]:
+        return [flow for flow, _ in line.points(runs)]
+
     if performance.series.tested:
-        yield "basic_rating", "heat", performance.series.centre
-    if flows := performance.hydraulic.flows:
+        yield "basic_rating", "heat", performance.series.centre_of(runs)
+    if flows := flows_of(performance.hydraulic):
         yield "middle_pressure_drop", "pressure_drop", Inlet(0, midpoint(flows), 0)
     for name, figure, flows in (
-        ("middle_induction_ratio", "induction_ratio", [c.primary_flow(performance.runs) for c in performance.settled]),
-        ("middle_pressure_loss", "total_pressure_loss", performance.pressure_loss.flows),
-        ("middle_nozzle_pressure", "nozzle_pressure", performance.nozzle_pressure.flows),
+        ("middle_induction_ratio", "induction_ratio", [each.primary_flow(runs) for each in performance.settled]),
+        ("middle_pressure_loss", "total_pressure_loss", flows_of(performance.pressure_loss)),
+        ("middle_nozzle_pressure", "nozzle_pressure", flows_of(performance.nozzle_pressure)),
     ):
         if flows:
             yield name, figure, Inlet(midpoint(flows), 0, 0)

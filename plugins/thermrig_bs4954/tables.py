@@ -2,7 +2,7 @@
 
 from msgspec.structs import asdict
 
-from thermrig.plugin import Cell, Heading, Table, given, named
+from thermrig.plugin import Cell, Heading, Table, named
 from thermrig_bs4954.induction import ChamberTest
 from thermrig_bs4954.performance import Performance
 from thermrig_bs4954.plan import InductionUnit
@@ -70,8 +70,9 @@ def _rating_row(rated: Rated) -> dict[str, Cell]:
 
 def _basic_ratings(performance: Performance) -> Table:
     series, runs = performance.series, performance.shown
-    centre, source = series.centre.temperature_difference if series.tested else 0.0, "The middle of the tested range"
-    difference = given(centre, "Δtc", "Centre of the temperature range", "K", source=source)
+    centre = series.centre_of(runs).temperature_difference if series.tested else 0.0
+    method = "Midway between the least and the greatest of the runs"
+    difference = named(centre, "Δtc", "Centre of the temperature range", "K", method=method, scope="")
 
     def heat(pair: FlowPair) -> float:
         label, scope = (

@@ -118,7 +118,10 @@ class ThermalSeries:
 
     @property
     def centre(self) -> Inlet:
-        return Inlet(*map(midpoint, self.settings))
+        return self.centre_of(self.as_read)
+
+    def centre_of(self, runs: Runs) -> Inlet:
+        return Inlet(*map(midpoint, zip(*(Inlet.of(runs[run.name]) for run in self.tested), strict=True)))
 
     def air_flow(self, runs: Runs, level: int) -> float:
         flow = mean(runs[name].primary_flow for name in self.air_levels[level])

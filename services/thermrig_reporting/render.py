@@ -1,6 +1,7 @@
 """The reporting stage: a result as the files of its report."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 
 from thermrig.messages.dataset import Dataset
 from thermrig.messages.letterhead import Letterhead
@@ -28,8 +29,8 @@ def render(
     """
     document = compose(result, attachments or {}, letterhead, issue)
     pages = on_pages(document, result.clock)
-    return {
-        "report.html": as_html(pages),
-        "report.pdf": as_pdf(pages, to_be_signed=bool(issue and issue.signer)),
-        "report.xlsx": as_workbook(document, result, dataset),
-    }
+    # Typst does not need the interpreter, so the other two are written meanwhile.
+    with ThreadPoolExecutor(1) as thread:
+        pdf = thread.submit(as_pdf, pages, to_be_signed=bool(issue and issue.signer))
+        html, workbook = as_html(pages), as_workbook(document, result, dataset)
+        return {"report.html": html, "report.pdf": pdf.result(), "report.xlsx": workbook}

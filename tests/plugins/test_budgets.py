@@ -208,14 +208,14 @@ def unit_rig(folder):
 def test_the_standard_uncertainty_is_the_spread_of_whole_simulated_tests(tmp_path, made):
     rig, names = made(tmp_path)
     tests, reports = (
-        [rig.figures(for_report=full) for _ in range(count)] for count, full in ((400, False), (25, True))
+        [rig.figures(for_report=full) for _ in range(count)] for count, full in ((400, False), (100, True))
     )
     spread = {name: np.std([each[name].value for each in tests], ddof=1) for name in names}
     budgets = {name: [each[name].uncertainty for each in reports] for name in names}
     stated = {
         name: sqrt(np.mean([(each.expanded / each.coverage_factor) ** 2 for each in budgets[name]])) for name in names
     }
-    print({name: round(stated[name] / spread[name], 3) for name in names})
+    print({name: round(float(stated[name] / spread[name]), 3) for name in names})
     assert stated == pytest.approx(spread, rel=0.1)
     # Otherwise the tolerances alone would pass this test.
     shares = [sum(row.share for row in each.budget if row.kind != "tolerance") for each in budgets[names[0]]]

@@ -17,6 +17,7 @@ from thermrig_pipeline import stages
 CASES = {f"{standard}-{case.name}": case for standard in installed_standards() for case in reference_cases(standard)}
 CALCULATOR = {
     "sqrt": math.sqrt,
+    "round": round,
     "ln": math.log,
     "exp": math.exp,
     "mean": lambda *values: statistics.fmean(values),

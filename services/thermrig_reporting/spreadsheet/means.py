@@ -48,7 +48,7 @@ class Means:
                 "The log is long, so it was reduced on the sheet Weights",
             )
         rest = step.value - float(used.weights @ used.values)
-        if not math.isclose(rest, 0, abs_tol=1e-11 * abs(step.value)):
+        if not math.isclose(rest, 0, abs_tol=1e-11 * float(np.abs(used.values).max())):
             remark = "The formula is the nearest plain mean, plus the difference that this method made in the test"
             formula += f"+({rest!r})".upper()
         return formula, remark

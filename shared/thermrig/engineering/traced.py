@@ -202,6 +202,22 @@ def larger(*values: float) -> float:
     return _applied("max", max(values), values)
 
 
+def smaller(*values: float) -> float:
+    return _applied("min", min(values), values)
+
+
+def rounded(value: float, digits: int) -> float:
+    """To so many significant digits. A small change of the value does not move it, so it has no uncertainty."""
+    result = float(f"{value:.{digits}g}")
+    if not (isinstance(value, Traced) and value):
+        return result
+    decimals = digits - 1 - math.floor(math.log10(abs(value)))
+    if math.isclose(abs(value - result), 0.5 / 10**decimals, rel_tol=1e-6):
+        # A spreadsheet might round a half the other way.
+        value += math.copysign(10.0 ** -(decimals + 6), result - value)
+    return Traced(result, "round", (value, float(decimals)))
+
+
 def mean(values: Iterable[float]) -> float:
     listed = tuple(values)
     if listed and all(each is listed[0] for each in listed):
@@ -258,6 +274,10 @@ def _derivatives(number: Traced) -> Sequence[float]:
     return _DERIVATIVES[number.operation](float(number), *map(float, number.operands))
 
 
+def _of_the_chosen(result: float, *values: float) -> list[float]:
+    return [float(index == values.index(result)) for index in range(len(values))]
+
+
 def _of_stdev(result: float, *values: float) -> list[float]:
     centre = statistics.fmean(values)
     return [(each - centre) / ((len(values) - 1) * result) if result else 0.0 for each in values]
@@ -276,7 +296,9 @@ _DERIVATIVES: dict[str, Callable[..., Sequence[float]]] = {
     "sqrt": lambda result, a: (0.5 / result if result else 0.0,),
     "ln": lambda _, a: (1 / a,),
     "exp": lambda result, a: (result,),
-    "max": lambda result, *values: [float(index == values.index(result)) for index in range(len(values))],
+    "max": _of_the_chosen,
+    "min": _of_the_chosen,
+    "round": lambda _, a, decimals: (0.0, 0.0),
     "mean": lambda _, *values: [1 / len(values)] * len(values),
     "stdev": _of_stdev,
 }

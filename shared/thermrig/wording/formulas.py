@@ -10,7 +10,7 @@ Formula: TypeAlias = int | float | tuple[Any, ...]
 # A MathML element's name and then its text or its children. `fenced` has a sign, a child and a sign.
 Maths: TypeAlias = tuple[Any, ...]
 
-FUNCTIONS = ("sqrt", "ln", "exp", "abs", "max", "mean", "stdev", "sum")
+FUNCTIONS = ("sqrt", "ln", "exp", "abs", "min", "max", "round", "mean", "stdev", "sum")
 _SIGNS: dict[type, str] = {ast.Add: "+", ast.Sub: "-", ast.Mult: "*", ast.Div: "/", ast.Pow: "**"}
 _RANKS = {"neg": 0, "+": 1, "-": 1, "*": 2, "/": 2, "**": 3}
 _WHOLE = 4

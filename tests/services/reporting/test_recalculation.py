@@ -219,7 +219,7 @@ def test_a_changed_constant_and_reading_give_what_evaluate_gives(recalculated, n
     assert sum(wanted[key] != pytest.approx(each, rel=1e-5) for key, each in headlines(before).items()) >= 2
     assert {key: steps[key][0] for key in wanted} == pytest.approx(wanted, rel=1e-9, abs=0)
     on_page_one = {row[0]: row[1] for row in sheets["Report"]}
-    assert [on_page_one[after.values[key].label] for key in wanted] == pytest.approx(list(wanted.values()), rel=1e-9)
+    assert [on_page_one[before.values[key].label] for key in wanted] == pytest.approx(list(wanted.values()), rel=1e-9)
     assert is_marked_changed(sheets)
 
 

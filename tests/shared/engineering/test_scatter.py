@@ -1,4 +1,4 @@
-"""Against the spread of many simulated means, which needs no formula."""
+"""Simulated logs, against the exact spread of their means."""
 
 import numpy as np
 import pytest
@@ -14,14 +14,19 @@ def wandering(count, memory, runs, seed=1):
     return lfilter([np.sqrt(1 - memory**2)], [1, -memory], noise)[:, 2000:]
 
 
+def true_spread(count, memory):
+    """Readings k apart are correlated by memory^k, and a mean's variance is the mean of all the covariances."""
+    return np.sqrt((memory ** np.abs(np.subtract.outer(np.arange(count), np.arange(count)))).mean())
+
+
 def typical(scatters):
     return float(np.sqrt(np.mean([each.standard**2 for each in scatters])))
 
 
 @pytest.mark.parametrize(("count", "memory"), [(7, 0), (31, 0), (31, 0.5), (120, 0.8), (1800, 0.98)])
 def test_the_uncertainty_of_a_mean_is_the_spread_of_means(count, memory):
-    logs = wandering(count, memory, 1000)
-    assert typical(map(scatter_of_mean, logs[:300])) == pytest.approx(logs.mean(axis=1).std(), rel=0.1)
+    logs = wandering(count, memory, 2000)
+    assert typical(map(scatter_of_mean, logs)) == pytest.approx(true_spread(count, memory), rel=0.1)
 
 
 def test_a_fast_logger_cannot_shrink_it():
@@ -34,7 +39,8 @@ def test_a_fast_logger_cannot_shrink_it():
 
 def test_fast_noise_does_not_hide_a_slow_wander():
     logs = 0.2 * wandering(1800, 0.99, 600) + wandering(1800, 0, 600, seed=2)
-    assert typical(map(scatter_of_mean, logs)) == pytest.approx(logs.mean(axis=1).std(), rel=0.1)
+    wanted = np.hypot(0.2 * true_spread(1800, 0.99), true_spread(1800, 0))
+    assert typical(map(scatter_of_mean, logs)) == pytest.approx(wanted, rel=0.1)
 
 
 def test_readings_without_memory_give_the_textbook_figure():

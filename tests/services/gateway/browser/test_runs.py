@@ -180,7 +180,6 @@ def test_a_figure_opens_into_its_working_down_to_the_readings(console_for, runs)
         ["2026-03-02 12:10:00", "21.55", "21.5", "21.6"]
     )
     assert dialog.locator("img").count() == 0
-    console.page.screenshot(path="/tmp/working/console.png")
     dialog.get_by_role("button", name="Close").click()
     console.go(f"runs/{runs[1]}/figures")
     console.page.get_by_title("Show the working: Deviation").first.click()
