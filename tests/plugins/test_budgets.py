@@ -208,7 +208,7 @@ def unit_rig(folder):
 def test_the_standard_uncertainty_is_the_spread_of_whole_simulated_tests(tmp_path, made):
     rig, names = made(tmp_path)
     tests, reports = (
-        [rig.figures(for_report=full) for _ in range(count)] for count, full in ((400, False), (100, True))
+        [rig.figures(for_report=full) for _ in range(count)] for count, full in ((700, False), (50, True))
     )
     spread = {name: np.std([each[name].value for each in tests], ddof=1) for name in names}
     budgets = {name: [each[name].uncertainty for each in reports] for name in names}

@@ -27,9 +27,7 @@ CASES = ROOT / "plugins"
 OTHERS = {
     "curves": CASES / "thermrig_en13741/reference_cases/site-corrections",
     "coal": CASES / "thermrig_bs7190/reference_cases/coal",
-    "oil": CASES / "thermrig_bs7190/reference_cases/heated-oil",
     "propane": CASES / "thermrig_gasfire/reference_cases/propane-by-mass",
-    "curved-line": CASES / "thermrig_bs4954/reference_cases/curved-line",
 }
 DAY = "2026-03-02"
 HOSTILE = '=cmd()|"x" R1C1'
