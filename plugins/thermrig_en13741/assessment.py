@@ -16,6 +16,9 @@ from thermrig_en13741.quantities import CURVES_FILE, FACE_VALUE
 from thermrig_en13741.readings import TowerReadings, refuse_where, take_readings
 from thermrig_en13741.tolerance import ToleranceBudget, influence_of, tolerance_of
 
+# Ten times the longest period that the standard allows. The working of more would swamp the result.
+_MOST_READINGS_SHOWN = 1000
+
 
 @dataclass(frozen=True, kw_only=True)
 class CurveComparison:
@@ -62,7 +65,7 @@ def assess(test: TowerTest) -> Assessment:
     _refuse_impossible(plan.guarantee)
     curves = curves_of(test)
     shown = comparisons = _each_reading_once([compare(test, period, curves) for period in test.periods])
-    if test.for_report:
+    if test.for_report and sum(len(each.face_value) for each in comparisons) <= _MOST_READINGS_SHOWN:
         shown = tuple(_with_working(test, each, curves) for each in comparisons)
     deviations = np.concatenate([each.counted(each.deviation) for each in shown])
     wet_bulb = mean(np.concatenate([each.counted(each.readings.wet_bulb) for each in shown]))

@@ -120,7 +120,7 @@ class _Writer:
         return dataclasses.replace(
             own,
             symbol=own.symbol or shown.symbol,
-            name=shown.name or own.name,
+            name=own.name if own.name and own.source and own.scope is None else shown.name or own.name,
             clause=own.clause or ("" if own.readings or own.source else shown.clause),
             equation=own.equation or shown.equation,
         )

@@ -21,6 +21,7 @@ def inputs(dataset: Dataset) -> Section:
             for name, constant in given.items()
         ],
         title="Read once",
+        note="This sheet is a record. To try another value, change it on the sheet Working.",
     )
     return Section("Inputs besides the log", filled([constants, *map(_table, dataset.tables.values())]), "Inputs")
 

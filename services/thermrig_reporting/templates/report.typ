@@ -103,7 +103,7 @@
 )
 #let maths((kind, ..parts)) = if kind == "mn" { parts.first() } else if kind == "mo" {
   signs.at(parts.first()).body
-} else if kind == "mi" { symbol(parts.first()) } else if kind == "mtext" {
+} else if kind == "mi" [#symbol(parts.first())] else if kind == "mtext" {
   math.upright(math.class("normal", parts.first()))
 } else if kind == "fenced" {
   if parts.first() == "|" { math.abs(maths(parts.at(1))) } else { $(#maths(parts.at(1)))$.body }

@@ -127,7 +127,7 @@ class TracedPeriod(Period[PeriodSettingsT]):
         elif used.how == "mean":
             even = inside.held_at(np.linspace(used.start, used.end, 2 * len(inside))) if inside.on_change else None
             scatter, freedom = scatter_of_mean(inside.values if even is None else even[np.isfinite(even)])
-        records = self._records(quantity) if self._dataset.plan.channels else {}
+        records = self._records(quantity)
         certified = tuple(
             each
             for name, log in sensors.items()

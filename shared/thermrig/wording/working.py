@@ -76,7 +76,8 @@ class ShownStep:
     def pattern(self) -> tuple[str, ...]:
         """Equal for two steps that do the same with other numbers."""
         names = _Plain(lambda index: self._steps[index].symbol or self._steps[index].label)
-        return self.step.label, self.step.method, "" if self.formula is None else names.text(self.formula)
+        how = ("given" if self.step.source else "") if self.formula is None else names.text(self.formula)
+        return self.step.label, self.step.method, how
 
     def lines(self) -> list[str]:
         """The formula, and the formula with its numbers. There are none for an input or a method."""
