@@ -28,7 +28,12 @@ export function focusFirstFault(root) {
 }
 
 function mark(place, content) {
-  const message = h("p.fault", { id: uniqueId(), tabindex: -1, "aria-live": "polite" }, icon("warning"), h("span", content));
+  const message = h(
+    "p.fault",
+    { id: uniqueId(), tabindex: -1, "aria-live": "polite" },
+    icon("warning"),
+    h("span", content),
+  );
   (place.querySelector(":scope > .notes") ?? place).append(message);
   const control = place.querySelector("[data-path]") ? null : place.querySelector(CONTROLS);
   control?.setAttribute("aria-invalid", "true");

@@ -105,7 +105,8 @@ function footButtons(editor, step) {
     before && h("a.button", { href: `#/new/${before.name}` }, "Back"),
     h("span.quiet", "Your entries are kept in this browser."),
     before && actionButton(isLast ? "button.primary" : "button", finish, () => finishOrMend(editor, step)),
-    after && actionButton(isLast ? "button" : "button.primary", `Next: ${after.label}`, () => goOn(editor, step, after)),
+    after &&
+      actionButton(isLast ? "button" : "button.primary", `Next: ${after.label}`, () => goOn(editor, step, after)),
   ];
 }
 

@@ -28,7 +28,7 @@ export function periodsStep(editor) {
     h("div.outlook", { role: "status" }),
   ];
   let [charted, latest] = [null, 0];
-  // The last preview in which the periods and exclusions had no fault. Its findings stay in sight until the next.
+  // The last preview in which no period or exclusion was half typed. Its findings stay in sight until the next.
   let judged = null;
 
   const own = () => editor.get(PERIODS) ?? [];
@@ -68,10 +68,14 @@ export function periodsStep(editor) {
     else if (!charted) fill(finding);
     drawChart();
     const faults = inFormTerms(preview.errors);
-    const isUnfinished = faults.some((fault) => OWN_KEYS.includes(fault.path[0]));
+    const isUnfinished = faults.some((fault) => fault.path[0] === "exclusions" || isStillBlank(fault));
     if (!isUnfinished) judged = preview;
-    editor.setFaults([...faults.filter((fault) => !isStillBlank(fault)), ...(isUnfinished ? earlierFaults(faults) : [])]);
-    const caveat = isUnfinished && judged && h("p.help", "The findings are from before your last change, which is not complete.");
+    editor.setFaults([
+      ...faults.filter((fault) => !isStillBlank(fault)),
+      ...(isUnfinished ? earlierFaults(faults) : []),
+    ]);
+    const caveat =
+      isUnfinished && judged && h("p.help", "The findings are from before your last change, which is not complete.");
     fill(outcome, caveat, outlook(editor, judged ?? preview, Boolean(charted))).ariaBusy = null;
   }
   function earlierFaults(faults) {
@@ -176,7 +180,10 @@ function exclusions(editor) {
     ["exclusions"],
     card(
       "Readings to leave out",
-      h("p.quiet", "Give the time of one reading, such as 08:45, or a start and an end. The report lists each with its reason."),
+      h(
+        "p.quiet",
+        "Give the time of one reading, such as 08:45, or a start and an end. The report lists each with its reason.",
+      ),
       listItems(editor, { ...schema, itemLabel: "Exclusion" }, ["exclusions"], "Exclusion"),
     ),
   );

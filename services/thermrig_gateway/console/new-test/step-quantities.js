@@ -52,7 +52,8 @@ function inOrder(editor, deciding) {
     .filter((each) => isNeeded(each, draft))
     .flatMap((each) => [each, ...declaration.quantities.filter(({ name }) => standIns(each).includes(name))]);
   const given = declaration.quantities.filter(
-    (each) => editor.get(["channels", each.name]) || isGiven(each.name, draft) || (applies(each) && offerFor(editor, each)),
+    (each) =>
+      editor.get(["channels", each.name]) || isGiven(each.name, draft) || (applies(each) && offerFor(editor, each)),
   );
   const first = [...new Set([...needed, ...given])];
   return [first, declaration.quantities.filter((each) => applies(each) && !first.includes(each))];
@@ -174,7 +175,11 @@ function sensorChoice(editor, quantity, index) {
 function columnFigures(column) {
   if (!column?.count) return h("span");
   const range = [...new Set([number(column.minimum), number(column.maximum)])].join(" to ");
-  return h("span.figures.quiet", sparkline(column.trend ?? [], `Trend of ${column.name}`), withUnit(range, column.unit));
+  return h(
+    "span.figures.quiet",
+    sparkline(column.trend ?? [], `Trend of ${column.name}`),
+    withUnit(range, column.unit),
+  );
 }
 
 function remark(editor, quantity) {
@@ -215,7 +220,10 @@ function sensorOptions(editor, quantity, sensors) {
   const instrumentField = (sensor, index) => {
     const inUse = editor.instruments.filter(({ id, state }) => state !== "retired" || id === sensor.instrument);
     const remark = (state) => (state === "calibrated" ? "" : STANDINGS[state].word.toLowerCase());
-    const words = inUse.map((each) => [each.id, [each.id, each.description, remark(each.state)].filter(Boolean).join(", ")]);
+    const words = inUse.map((each) => [
+      each.id,
+      [each.id, each.description, remark(each.state)].filter(Boolean).join(", "),
+    ]);
     const schema = { label: `Instrument of ${sensor.column}`, enum: inUse.map((each) => each.id), placeholder: "None" };
     const isAsked = sensor.column && (inUse.length > 0 || sensor.instrument);
     return isAsked && field(editor, { ...schema, words: Object.fromEntries(words) }, [...path, index, "instrument"]);

@@ -14,10 +14,20 @@ const STEPS = [
   { name: "standard", label: "Standard", keys: ["standard", "plugin_version", "saved_rig"], open: standardStep },
   { name: "readings", label: "Readings", keys: ["readings"], open: readingsStep },
   { name: "item", label: "This test", keys: [], onRig: true, open: (editor) => itemStep(editor, ownKeys(editor)) },
-  { name: "quantities", label: "Quantities", keys: ["channels", "constants", "instrument_register"], open: quantitiesStep },
+  {
+    name: "quantities",
+    label: "Quantities",
+    keys: ["channels", "constants", "instrument_register"],
+    open: quantitiesStep,
+  },
   { name: "details", label: "Test details", keys: [], open: (editor) => detailsStep(editor, ownKeys(editor)) },
   { name: "periods", label: "Periods", keys: ["periods", "exclusions"], open: periodsStep },
-  { name: "declarations", label: "Declarations", keys: ["declarations", "deviations", "answers"], open: declarationsStep },
+  {
+    name: "declarations",
+    label: "Declarations",
+    keys: ["declarations", "deviations", "answers"],
+    open: declarationsStep,
+  },
   { name: "report", label: "Report", keys: ["title", "report"], open: reportStep },
 ];
 
