@@ -191,7 +191,8 @@ def test_a_period_is_moved_by_pointer_keyboard_and_finger(console_for):
     console.step("Periods")
 
     def across(handle):
-        box = page.get_by_role("slider", name=handle).bounding_box()
+        # A handle has no box if the chart is drawn again just as it is measured.
+        box = next(filter(None, (page.get_by_role("slider", name=handle).bounding_box() for _ in range(5))))
         return box["x"] + box["width"] / 2, box["y"] + box["height"] * 0.75
 
     def drag(start, end):
