@@ -135,7 +135,7 @@ async def main(folder: Path) -> Scoreboard:
             for rows, count in (1, 1000), (1000, 200):
                 ours, bare = partial(client_batches, server, rows, count), partial(bare_batches, lab, rows, count)
                 rates = await in_turns(ours, bare)
-                board.show(f"Client, batches of {rows} × {len(TAGS)}", *rates, "readings/s", least_ratio=0.5)
+                board.show(f"Client, batches of {rows} × {len(TAGS)}", *rates, "readings/s", least_ratio=0.85)
             ours, bare = partial(collector_samples, lab, broker, folder), partial(bare_samples, lab, broker)
             board.show("Single MQTT samples", *await in_turns(ours, bare), "readings/s", least_ratio=3)
     return board

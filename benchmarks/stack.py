@@ -13,7 +13,7 @@ import psutil
 from msgspec.structs import replace
 
 from benchmarks.scoreboard import Scoreboard
-from benchmarks.usage import processor_seconds, resident_megabytes
+from benchmarks.usage import processor_seconds, proportional_megabytes, resident_megabytes
 from tests.support.processes import ANNEX_C, ROOT, THERMRIG, RunningStack, thermrig
 from tests.support.server import NatsServer
 from tests.support.waiting import eventually, wait_until
@@ -33,8 +33,8 @@ BOILER = ROOT / "examples" / "bs7190" / "plan.toml"
 INDUCTION_UNIT = ROOT / "examples" / "bs4954" / "plan.toml"
 
 
-def bare_server(folder: Path) -> tuple[float, float, float]:
-    """The baseline: one NATS server and one Python with nats-py. Seconds to start, MB, and % of a core when idle."""
+def bare_server(folder: Path) -> tuple[float, float, float, float]:
+    """The baseline: one NATS server and one Python with nats-py. Seconds to start, and what `idling` gives."""
     started = time.perf_counter()
     script = "import asyncio, nats; print(flush=True); asyncio.run(asyncio.sleep(60))"
     with NatsServer(folder) as server, subprocess.Popen([sys.executable, "-c", script], stdout=subprocess.PIPE) as idle:
@@ -44,10 +44,12 @@ def bare_server(folder: Path) -> tuple[float, float, float]:
     return figures
 
 
-def idling(seconds: float, *pids: int) -> tuple[float, float]:
+def idling(seconds: float, *pids: int) -> tuple[float, float, float]:
+    """MB as proportional and as resident sets, and % of a core."""
     before = processor_seconds(*pids)
     time.sleep(seconds)
-    return resident_megabytes(*pids), 100 * (processor_seconds(*pids) - before) / seconds
+    share = 100 * (processor_seconds(*pids) - before) / seconds
+    return proportional_megabytes(*pids), resident_megabytes(*pids), share
 
 
 async def until(lab: Lab, run: Run, *states: str) -> Run:
@@ -144,7 +146,7 @@ async def runs_a_second(address: Address, workers: list[psutil.Process]) -> tupl
 def main(folder: Path) -> None:
     board, data = Scoreboard(), folder / "data"
     print("Baselines: a bare server and one Python; the same stages in one process; one worker.")
-    bare_start, bare_memory, bare_processor = bare_server(folder / "bare")
+    bare_start, bare_memory, bare_resident, bare_processor = bare_server(folder / "bare")
 
     def start(what: str) -> RunningStack:
         started, stack = time.perf_counter(), RunningStack(data).__enter__()
@@ -156,15 +158,20 @@ def main(folder: Path) -> None:
         address = DataFolder(data).address()
         for name, plan in (("cooling tower", ANNEX_C), ("boiler", BOILER)):
             board.show(f"Submission to result, {name}", *asyncio.run(latencies(address, plan)), "ms", most=150)
-        memory, processor = idling(2 * IDLE_SECONDS, stack.process.pid)
-        board.show("Idle after those runs, memory", memory, bare_memory, "MB", most=900)
+        memory, resident, _ = idling(2 * IDLE_SECONDS, stack.process.pid)
+        board.show("Idle after those runs, memory", memory, bare_memory, "MB")
+        board.show("The same, as resident sets", resident, bare_resident, "MB")
         asyncio.run(store_copies(address))
     with ExitStack() as running:
         stack = running.push(start(f"up to ready, with {STORED_RUNS:,} runs"))
         time.sleep(5)
-        memory, processor = idling(IDLE_SECONDS, stack.process.pid)
-        board.show("Idle, memory", memory, bare_memory, "MB", most=900)
+        memory, resident, processor = idling(IDLE_SECONDS, stack.process.pid)
+        board.show("Idle, memory", memory, bare_memory, "MB", most=275)
+        board.show("The same, as resident sets", resident, bare_resident, "MB")
         board.show("Idle, processor", processor, bare_processor, "% of a core", most=5)
+        assert stack("labs", "add", "further").status == stack("status", "--lab", "further", "--wait", 90).status == 0
+        both, _, _ = idling(2 * IDLE_SECONDS, stack.process.pid)
+        board.show("A further lab, idle, memory", both - memory, bare_memory, "MB", most=138)
     with NatsServer(folder / "workers") as server:
         one, two = (throughput(server, workers) for workers in (1, 2))
     board.show("Two calculation workers, from submission", two[0], one[0], "runs/s")
