@@ -86,7 +86,7 @@ class Forker:
                 with theirs:
                     process = await asyncio.create_subprocess_exec(
                         *self._command,
-                        stdin=theirs,
+                        stdin=theirs.fileno(),
                         stdout=asyncio.subprocess.DEVNULL,
                         env=self._environment,
                         start_new_session=True,

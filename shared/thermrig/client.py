@@ -106,12 +106,14 @@ class AsyncRigClient:
         """Wait until all that was queued is stored."""
         self._queue_recorded()
         wanted, fault = self._queued, None
+        if self._stored == wanted:
+            return
         try:
             async with asyncio.timeout(self._timeout) as limit:
                 while self._stored < wanted:
                     if fault := await self._send_one():
                         await asyncio.sleep(_RETRY_PAUSE)
-                    else:
+                    elif self._stored < wanted:
                         limit.reschedule(asyncio.get_running_loop().time() + self._timeout)
         except TimeoutError:
             full = fault and is_storage_full(fault)

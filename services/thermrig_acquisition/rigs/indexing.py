@@ -11,13 +11,16 @@ from thermrig_acquisition.readings_metrics import REJECTED
 
 log = structlog.get_logger()
 _PAUSE = 30.0
+# A visit to a rig costs several requests, however few its new messages, so many rigs are visited less often.
+_PAUSE_FOR_EACH_RIG = 0.3
 
 
 async def keep_indexed(runtime: Runtime) -> None:
     readings = runtime.lab.readings
     while True:
+        names = []
         with suppress(nats.errors.Error, OSError):
-            for name in await readings.names():
+            for name in (names := await readings.names()):
                 try:
                     before, after = await readings.index(name)
                 except Exception as error:
@@ -26,4 +29,4 @@ async def keep_indexed(runtime: Runtime) -> None:
                 if malformed := after.malformed - before.malformed:
                     REJECTED.labels("malformed").inc(malformed)
                     log.warning("messages that are no batch of readings", rig=name, count=malformed)
-        await asyncio.sleep(_PAUSE)
+        await asyncio.sleep(max(_PAUSE, _PAUSE_FOR_EACH_RIG * len(names)))

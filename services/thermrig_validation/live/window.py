@@ -4,6 +4,7 @@ import math
 import time
 from collections.abc import Iterator
 from itertools import islice
+from typing import Any
 
 import numpy as np
 from numpy.typing import NDArray
@@ -42,7 +43,7 @@ class Window:
         # A clock that once jumped far ahead must not hold its slots for ever.
         kept_times[kept_times > max(time.time(), entries.times[-1]) + self._span] = _NEVER
         rows, slots = self._places(entries)
-        there = Entries(*(each[rows, slots] for each in self._kept))
+        there = Entries(*(each[rows, slots] for each in _parts(self._kept)))
         lapped = (np.abs(entries.times - there.times) > self._step) & (there.times > _NEVER)
         newer = entries.times > there.times
         for left in (there.only(lapped & newer), entries.only(lapped & ~newer)) if lapped.any() else ():
@@ -83,7 +84,7 @@ class Window:
     def _entries_of(self, tag: Tag, now: float) -> Entries:
         """In order of time. Of those before the span, only what could still hold at its start."""
         row = self._rows[tag.name]
-        entries = Entries(*(each[row : row + 1 + tag.on_change].ravel() for each in self._kept))
+        entries = Entries(*(each[row : row + 1 + tag.on_change].ravel() for each in _parts(self._kept)))
         order = entries.times.argsort(kind="stable")
         times = entries.times[order]
         first, last = times.searchsorted((now - self._span, now + self._span))
@@ -99,19 +100,23 @@ class Window:
         rows, slots = self._places(entries)
         slots = np.full_like(slots, _SLOTS) if in_last_column else slots
         newer = entries.times > self._kept.times[rows, slots]
-        for kept, new in zip(self._kept, entries.only(newer), strict=True):
+        for kept, new in zip(_parts(self._kept), entries.only(newer), strict=True):
             kept[rows[newer], slots[newer]] = new
 
     def _add_new_tags(self) -> None:
         if len(self._row_of_form) < len(self.ledger.forms):
             self._row_of_form = np.r_[self._row_of_form, list(self._rows_of_new_forms())]
             added = _empty_rows(2 * len(self._rows) - len(self._kept.times))
-            self._kept = Entries(*map(np.vstack, zip(self._kept, added, strict=True)))
+            self._kept = Entries(*map(np.vstack, zip(_parts(self._kept), _parts(added), strict=True)))
 
     def _rows_of_new_forms(self) -> Iterator[int]:
         for tag in islice(self.ledger.forms, len(self._row_of_form), None):
             self.tags[tag.name] = tag
             yield self._rows.setdefault(tag.name, 2 * len(self._rows))
+
+
+def _parts(entries: Entries) -> tuple[NDArray[Any], ...]:
+    return entries
 
 
 def _empty_rows(count: int) -> Entries:

@@ -42,7 +42,8 @@ def unpack_floats(packed: PackedFloats) -> Floats:
 
 def pack_integers(numbers: NDArray[np.integer]) -> bytes:
     """The steps between them, with the sign in the lowest bit. Each byte of the steps is stored with its like."""
-    steps: NDArray[np.int64] = np.diff(numbers.astype(np.int64), prepend=0)
+    steps = numbers.astype(np.int64)
+    steps[1:] -= steps[:-1].copy()
     unsigned = ((steps << 1) ^ (steps >> 63)).astype("<i8").view("<u8")
     width = max((int(unsigned.max(initial=0)).bit_length() + 7) // 8, 1)
     planes = unsigned.view(np.uint8).reshape(-1, 8)[:, :width].T.tobytes()

@@ -3,9 +3,11 @@
 import asyncio
 import time
 from collections.abc import AsyncIterator
+from contextlib import suppress
 
 from msgspec.structs import replace
 from nats.aio.client import Client
+from nats.aio.msg import Msg
 
 from thermrig.bus.layout import READINGS, packed_until
 from thermrig.bus.stream import TIMEOUT, Stored, Stream
@@ -14,6 +16,8 @@ from thermrig.messages.batch import Batch
 from thermrig.messages.codec import UnreadableMessageError, decode, sha256
 from thermrig.store.rigs.index import KnownRig
 
+# Longer than the second between a rig's usual messages.
+_LOOK_AGAIN = 2.0
 _PAGE_MESSAGES = 1000
 PAGE_BYTES = 8 << 20
 
@@ -71,6 +75,43 @@ class RawReadings:
             if time.monotonic() > deadline:
                 raise TimeoutError(f"no replica has reached position {until}")
             await asyncio.sleep(0.05)
+
+
+class Announcements:
+    """A rig's messages as the server announces them, once they are stored.
+
+    nats-py's `next_msg` would make two tasks for each, which counts with a thousand rigs.
+    """
+
+    def __init__(self) -> None:
+        self._heard: list[Msg] = []
+        self._size = 0
+        self._any = asyncio.Event()
+
+    async def hear(self, message: Msg) -> None:
+        # What does not fit is missed, and is then read from the stream.
+        if self._size < PAGE_BYTES:
+            self._heard.append(message)
+            self._size += len(message.data) + 1
+        self._any.set()
+
+    async def after(self, position: int) -> list[Stored]:
+        """Those that follow the position with none missed. Empty when the stream itself must be asked."""
+        page: list[Stored] = []
+        with suppress(TimeoutError, KeyError, ValueError):
+            while not page:
+                async with asyncio.timeout(_LOOK_AGAIN):
+                    await self._any.wait()
+                self._any.clear()
+                heard, self._heard, self._size = self._heard, [], 0
+                for message in heard:
+                    headers = message.headers or {}
+                    if (sequence := int(headers["Nats-Sequence"])) > position:
+                        if int(headers["Nats-Last-Sequence"]) != position:
+                            return []
+                        position = sequence
+                        page.append(Stored(position, message.subject, message.data, headers))
+        return page
 
 
 def sorted_out(page: list[Stored]) -> tuple[list[Batch], list[bytes]]:

@@ -3,12 +3,10 @@
 import asyncio
 import time
 from collections.abc import AsyncGenerator, AsyncIterator
-from contextlib import suppress
 from typing import NamedTuple
 
 import numpy as np
 from nats.aio.client import Client
-from nats.aio.subscription import Subscription
 
 from thermrig.bus.blobs import DamagedBlobError
 from thermrig.bus.connection import subscribed
@@ -20,11 +18,10 @@ from thermrig.messages.batch import Batch, Gap
 from thermrig.store.losses import Losses
 from thermrig.store.rigs.index import KnownRig, RigIndex
 from thermrig.store.rigs.log import Ledger, RigLog
-from thermrig.store.rigs.raw import PAGE_BYTES, RawReadings, advanced, sorted_out
+from thermrig.store.rigs.raw import PAGE_BYTES, Announcements, RawReadings, advanced, sorted_out
 from thermrig.store.rigs.segments import Segment, Segments
 from thermrig.store.rigs.writer import deliver, parcels, readings_subject
 
-_LOOK_AGAIN = 1.0
 _LOOK_BACK = 120.0
 
 
@@ -104,18 +101,18 @@ class RigReadings:
     async def follow(self, name: str, after: int = 0) -> AsyncGenerator[Arrival, None]:
         """Whatever is stored after a position, for ever and through outages.
 
-        It yields at least every second while the server answers, with no batches if none came. If messages are packed
-        before they were yielded, their whole segment comes, so a reading may come twice.
+        It yields at least every two seconds while the server answers, with no batches if none came. If messages are
+        packed before they were yielded, their whole segment comes, so a reading may come twice.
         """
-        subject = f"stored.{readings_subject(name)}"
-        async with subscribed(self._client, subject, pending_bytes_limit=PAGE_BYTES) as announcements:
+        subject, announced = f"stored.{readings_subject(name)}", Announcements()
+        async with subscribed(self._client, subject, cb=announced.hear, pending_bytes_limit=PAGE_BYTES):
             while True:
                 with ignoring_outages():
                     async for arrival in self._since(name, after):
                         after = arrival.position
                         yield arrival
                 yield Arrival(after, [])
-                while page := await _announced(announcements, after):
+                while page := await announced.after(after):
                     after = page[-1].sequence
                     yield Arrival(after, _batches(page))
 
@@ -199,19 +196,3 @@ def _batches(page: list[Stored]) -> list[Batch]:
 
 def _has_times_between(batch: Batch, start: float, end: float) -> bool:
     return bool(len(batch.times) and batch.times.max() >= start and batch.times.min() <= end)
-
-
-async def _announced(announcements: Subscription, after: int) -> list[Stored]:
-    """The announced messages that follow `after` with none missed. Empty when the stream itself must be asked."""
-    page: list[Stored] = []
-    with suppress(TimeoutError, KeyError, ValueError):
-        while not page or announcements.pending_msgs:
-            message = await announcements.next_msg(_LOOK_AGAIN)
-            headers = message.headers or {}
-            position, previous = int(headers["Nats-Sequence"]), int(headers["Nats-Last-Sequence"])
-            if position > after:
-                if previous != after:
-                    break
-                after = position
-                page.append(Stored(position, message.subject, message.data, headers))
-    return page

@@ -1,9 +1,12 @@
 """Storing a rig's readings. This needs the rig's own subject and its replies, and no other permission."""
 
 import secrets
+from functools import lru_cache
 from typing import NamedTuple
 
+import msgspec
 from nats.aio.client import Client
+from nats.js.errors import APIError
 
 from thermrig.bus.stream import TIMEOUT
 from thermrig.bus.subjects import token
@@ -11,6 +14,7 @@ from thermrig.errors import InputError
 from thermrig.messages.batch import LONGEST_NAME, Batch
 
 
+@lru_cache(maxsize=4096)
 def readings_subject(rig: str) -> str:
     if not (0 < len(rig) <= LONGEST_NAME and rig.isprintable()):
         raise InputError(f"{rig[:LONGEST_NAME]!r} cannot name a rig: use 1 to {LONGEST_NAME} printable characters.")
@@ -41,4 +45,7 @@ async def deliver(client: Client, parcel: Parcel) -> int:
         # nats-py would keep a copy of every attempt, to send when the server is back.
         raise ConnectionError("not connected")
     headers = {"Nats-Msg-Id": parcel.id}
-    return (await client.jetstream(timeout=TIMEOUT).publish(parcel.subject, parcel.data, headers=headers)).seq
+    answer = msgspec.json.decode((await client.request(parcel.subject, parcel.data, TIMEOUT, headers=headers)).data)
+    if "error" in answer:
+        raise APIError.from_error(answer["error"])
+    return int(answer["seq"])
