@@ -59,13 +59,15 @@ def is_by_volume(period: BoilerPeriod, fuel: Fuel) -> bool:
 
 
 def is_fed_in_batches(period: BoilerPeriod) -> bool:
-    """Whether the fuel's count stands still and then leaps, again and again, as when a hopper is filled from bags."""
+    """As when a hopper is filled from bags: the count stands still and then leaps, or is read at uneven times."""
     readings = period.readings(q.FUEL_METER)
     if readings is None or not (rises := np.diff(readings.values)).any():
         return False
     fed = rises > 0
     stands_still = readings.on_change or np.count_nonzero(fed[1:] != fed[:-1]) >= 4
-    return bool(stands_still and np.count_nonzero(fed) <= _MOST_BATCHES)
+    steps = np.diff(readings.times)
+    read_when_fed = len(steps) > 2 and np.percentile(steps, 75) > 1.25 * np.percentile(steps, 25)
+    return bool((stands_still or read_when_fed) and np.count_nonzero(fed) <= _MOST_BATCHES)
 
 
 def circuits(period: BoilerPeriod) -> tuple[q.Circuit, ...]:

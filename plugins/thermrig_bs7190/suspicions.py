@@ -1,7 +1,7 @@
 """What cannot be true of a boiler test, and what must agree in it. These limits are ours, not the standard's."""
 
 from collections.abc import Iterator, Mapping
-from itertools import islice
+from itertools import islice, pairwise
 
 import numpy as np
 from msgspec.structs import replace
@@ -30,7 +30,8 @@ from thermrig_bs7190.trend import Trend
 _EFFICIENCY_MARGIN, _OUTPUT_MARGIN = 0.5, 0.006
 # In % of the heat input.
 _LEAST_SURFACE_LOSS, _USUAL_SURFACE_LOSS, _MOST_SURFACE_LOSS = -2.0, 1.5, 10.0
-_HUNTING = 1.5 * steadiness.LIMIT
+# By the seconds over which the output is taken, how far it may swing to both sides, in %.
+_HUNTING = {steadiness.WINDOW: 1.5, 120.0: 4.0}
 _ROOM_TEMPERATURES = (q.AIR_TEMPERATURE, q.AMBIENT_TEMPERATURE, q.GAS_TEMPERATURE)
 _ROOM_SPREAD = 25.0
 _FOLLOW_THE_FIRE = (
@@ -71,6 +72,7 @@ def suspicions(test: BoilerTest, runs: tuple[AssessedPeriod, ...]) -> Iterator[S
     yield from _short_cycle(test)
     yield from islice((each for run in runs for each in _return_above_flow(run.period)), 1)
     yield from _heat_balance(test, runs)
+    yield from _one_weighing(runs)
     for run in runs:
         period = run.period
         yield from temperatures_apart(test, period, _ROOM_TEMPERATURES, within=_ROOM_SPREAD)
@@ -196,19 +198,34 @@ def _excluded_windows(test: BoilerTest, period: BoilerPeriod) -> Iterator[Suspic
 
 
 def _hunting(test: BoilerTest, run: AssessedPeriod) -> Iterator[Suspicion]:
-    """Clause 7 looks at 5 minutes in every 15, and a swing may hide between them."""
-    period = run.period
-    ends = np.arange(period.start + steadiness.WINDOW, period.end + 1, steadiness.WINDOW / 4)
-    if run.figures.get("service_heat_output") or not len(ends):
-        return
-    outputs = Trend(test.settings, period, (period.start, period.end)).window_outputs(ends)
-    off = 100 * (outputs[np.isfinite(outputs)] / run.figures["heat_output"] - 1)
-    if len(off) and min(off.max(), -off.min()) > _HUNTING:
-        yield Suspicion(
-            kind="hunting",
-            seen=f"The output is not steady. Over 5 minutes it is from {number(-off.min(), 1)} % below its mean to "
-            f"{number(off.max(), 1)} % above it, where clause 7 allows {steadiness.LIMIT:g} %",
-            remedy="Steady the burner and the water flow, and repeat the period",
-            clause="7",
-            period=period,
-        )
+    """Clause 7 looks at the mean of 5 minutes in every 15, and a swing may hide between them or within them."""
+    period, trend = run.period, Trend(test.settings, run.period, (run.period.start, run.period.end))
+    for window, limit in () if run.figures.get("service_heat_output") else _HUNTING.items():
+        ends = np.arange(period.start + window, period.end + 1, 60.0)
+        off = 100 * (trend.outputs(ends - window, ends) / run.figures["heat_output"] - 1)
+        if len(off := off[np.isfinite(off)]) and min(off.max(), -off.min()) > limit:
+            yield Suspicion(
+                kind="hunting",
+                seen=f"The output is not steady. Over {window / 60:g} minutes it is from {number(-off.min(), 1)} % "
+                f"below its mean to {number(off.max(), 1)} % above it, where clause 7 allows {steadiness.LIMIT:g} %",
+                remedy="Steady the burner and the water flow, and repeat the period",
+                clause="7",
+                period=period,
+            )
+            return
+
+
+def _one_weighing(runs: tuple[AssessedPeriod, ...]) -> Iterator[Suspicion]:
+    """Two true weighings may be equal by chance, but then the flues of their periods agree too."""
+    for one, other in pairwise(runs):
+        amounts = {run.period.constant(q.FUEL_METER) for run in (one, other)}
+        apart = abs(one.figures["loss_surface_net"] - other.figures["loss_surface_net"])
+        if len(amounts) == 1 and None not in amounts and apart > 2 * _EFFICIENCY_MARGIN:
+            yield Suspicion(
+                kind="one-amount",
+                seen=f"The same amount of fuel is given for {one.period.name} and {other.period.name}, but their "
+                f"losses show that they differ by {number(apart, 1)} points",
+                remedy="Give each period the amount that was measured in it",
+                clause="9.1",
+                quantities=(q.FUEL_METER,),
+            )

@@ -20,7 +20,7 @@ from thermrig_en13741.tolerance import STEPS, TABLE_7, either_side
 _MARGINS = {"mean_deviation": 0.2, "test_tolerance": 0.1}
 _MOST_MISS_AT_GUARANTEE = 0.15
 # The least approach that is credible, as a part of that on the curves.
-_LEAST_APPROACH = 0.6
+_LEAST_APPROACH = 0.75
 # In K: the wet bulb lies at least this far below the dry bulb, and at most this far from what the humidity gives.
 _LEAST_DEPRESSION, _HYGROMETER_AGREES = 0.2, 0.8
 # A trend needs so many readings, and a slope of so many standard errors.

@@ -18,6 +18,7 @@ _EFFICIENCY_MARGIN, _INPUT_MARGIN, _SPILLAGE_MARGIN = 1.0, 0.01, 0.003
 _ROOM_TEMPERATURES, _ROOM_SPREAD = (q.AIR_TEMPERATURE, q.ROOM_TEMPERATURE, q.GAS_TEMPERATURE), 20.0
 _LEAST_SPILLAGE = -0.005
 _METERS_AGREE, _PRESSURE_OFF, _RATE_OFF = 0.02, 0.1, 0.15
+_EFFICIENCY = (15, 85)
 _CLEARANCE = (0.85, 0.95)
 # In seconds: the time over which a gas rate is taken, and in which the flue of a lit fire gets hot.
 _A_WHILE = 600.0
@@ -33,6 +34,7 @@ def margins(figures: Mapping[str, Value]) -> Iterator[Margin]:
 def suspicions(test: FireTest, assessment: Assessment) -> Iterator[Suspicion]:
     period = assessment.period
     yield from temperatures_apart(test, period, _ROOM_TEMPERATURES, within=_ROOM_SPREAD)
+    yield from _efficiency(assessment)
     yield from _meter_against_scales(test, assessment)
     yield from _spillage_readings(assessment)
     yield from _supply_pressure(test, assessment)
@@ -45,6 +47,20 @@ def suspicions(test: FireTest, assessment: Assessment) -> Iterator[Suspicion]:
             remedy="Check its start and end. Use at least 2 minutes",
             clause="5.5",
             period=period,
+        )
+
+
+def _efficiency(assessment: Assessment) -> Iterator[Suspicion]:
+    efficiency, (low, high) = assessment.losses.efficiency, _EFFICIENCY
+    if not low <= efficiency <= high:
+        yield Suspicion(
+            kind="efficiency",
+            subject="",
+            seen=f"The net efficiency is {number(efficiency, 1)} %. That of an open fire is from {low} to {high} %",
+            remedy="Check that the flue probe is in place, and check the flue's temperature and CO2 and their units",
+            clause="5.6",
+            quantities=(q.FLUE_TEMPERATURE, q.CO2),
+            period=assessment.period,
         )
 
 
@@ -132,8 +148,8 @@ def _time_of_lighting(test: FireTest, assessment: Assessment) -> Iterator[Suspic
     yield Suspicion(
         kind="lit_at",
         subject="",
-        seen=f"The log contradicts lit_at. Until about {test.clock.text(until)} {sign}, so the fire had not burnt "
-        "at its nominal input for an hour",
+        seen=f"The log contradicts lit_at. At some time before {test.clock.text(until)} {sign}, so the fire had "
+        "not burnt at its nominal input for an hour",
         remedy="Correct lit_at, and start the period an hour after it",
         clause="5.5",
         quantities=(meter, q.FLUE_TEMPERATURE),

@@ -131,7 +131,8 @@ def exclusions(
     """`failed_in` gives the clauses that a test fails. Rows that fail one of the `excusing` may be left out."""
     excluded = _excluded(evidence)
     crowded = _is_crowded(evidence, excluded)
-    suspect = [each for each in excluded if crowded or not each.glitch]
+    repeated = sum(each.glitch and not each.outlier for each in excluded) > 1
+    suspect = [each for each in excluded if crowded or not each.glitch or (repeated and not each.outlier)]
     if excusing and len(suspect) <= _MOST_EXCUSED:
         whole_rows = [each for each in suspect if all(each.span in it.series.excluded for it in evidence.sensors)]
         excused = [each.span for each in whole_rows if failed_in(_put_back(evidence, [each])) & set(excusing)]
@@ -140,7 +141,7 @@ def exclusions(
         return
 
     def alternatives() -> Iterator[Alternative]:
-        sound = [each for each in suspect if crowded or not each.outlier]
+        sound = [each for each in suspect if crowded or not (each.outlier or each.glitch)]
         if sound:
             yield Alternative("With those readings", _put_back(evidence, sound), verdict="from_valid")
         if len(sound) < len(suspect):
@@ -150,7 +151,7 @@ def exclusions(
     count, times = sum(each.count for each in suspect), (suspect[0].span[0], suspect[-1].span[1])
     yield Suspicion(
         kind="exclusions",
-        subject=str(len(suspect)),
+        subject="",
         seen=f"The plan excludes {count} reading{'s' * (count > 1)} of {_named(quantities)} {evidence.when(*times)} "
         "with no plain sign of an isolated fault",
         remedy="Remove these exclusions, or say in an answer what shows that the readings were faulty",
@@ -177,8 +178,9 @@ def _excluded(evidence: Evidence) -> list[_Excluded]:
     for span, each in sorted(by_span.items()):
         odd = {sensor: readings for sensor, readings in each.items() if _stands_clear(sensor, readings)}
         alone = len({sensor.quantity for sensor in odd}) == 1
+        # Several quantities that move together are the rig's own doing, unless it is for a single reading.
         glitch = bool(odd) and all(
-            sensor.quantity.totaliser or len(readings) <= _ISOLATED or _is_dead(sensor, readings)
+            sensor.quantity.totaliser or len(readings) <= (_ISOLATED if alone else 1) or _is_dead(sensor, readings)
             for sensor, readings in odd.items()
         )
         found.append(_Excluded(span, each, glitch, alone))

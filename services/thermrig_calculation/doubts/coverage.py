@@ -17,6 +17,7 @@ from thermrig_calculation.doubts.evidence import Sensor
 _GAP = 2.5
 _NEIGHBOURS = 5
 _MOST_FILLED = 2000
+_MOST_EXCLUDED = 0.75
 # A part of a sum may be read this long before the period, as a flow may.
 _SHORTLY_BEFORE = 1800.0
 
@@ -138,7 +139,19 @@ def _suspicion(kind: str, what: str, sensor: Sensor, period: Period[Any], gaps: 
 def _stuck_times(sensor: Sensor, period: Period[Any]) -> Floats:
     own = (sensor.quantity.name, sensor.name)
     stuck = [each for each in sensor.evidence.dataset.flagged if each.kind == "stuck" and own in each.sensors]
-    return stuck[0].spans_in(period.start, period.end)[0] if stuck else np.empty(0)
+    return stuck[0].spans_in(period.start, period.end)[0] if stuck else _frozen_beside_its_fellows(sensor, period)
+
+
+def _frozen_beside_its_fellows(sensor: Sensor, period: Period[Any]) -> Floats:
+    """One that has never been noisy shows no change of its own. But the other sensors of its quantity move."""
+    series, fellows = sensor.series, sensor.fellows
+    inside = series.between(period.start, period.end) if fellows and not series.on_change else None
+    if inside is None or len(inside) <= _NEIGHBOURS or np.ptp(inside.values):
+        return np.empty(0)
+    if all(len(np.unique(each.between(period.start, period.end).values)) < _NEIGHBOURS for each in fellows.values()):
+        return np.empty(0)
+    so_far = series.between(-np.inf, period.end)
+    return so_far.times[np.flatnonzero(np.r_[True, np.diff(so_far.values) != 0])[-1] + 1 :]
 
 
 def _gaps(sensor: Sensor, sound: Series, period: Period[Any]) -> _Unread | None:
@@ -151,6 +164,16 @@ def _gaps(sensor: Sensor, sound: Series, period: Period[Any]) -> _Unread | None:
         edges = np.concatenate(([period.start], sound.between(period.start, period.end).times, [period.end]))
         steps, pace = edges[1:] - edges[:-1], _pace(sensor, period)
         starts, ends = edges[:-1][steps > _GAP * pace], edges[1:][steps > _GAP * pace]
+    # The search of the plan's exclusions judges these, unless they leave next to nothing.
+    planned = np.array(
+        [
+            any(start <= high and low <= end for low, high in sound.excluded)
+            for start, end in zip(starts, ends, strict=True)
+        ],
+        dtype=bool,
+    )
+    if (ends - starts).sum() <= _MOST_EXCLUDED * period.duration:
+        starts, ends = starts[~planned], ends[~planned]
     if not len(starts):
         return None
     return _Unread(sensor, period, replace(sound, breaks=()), starts, ends, pace)

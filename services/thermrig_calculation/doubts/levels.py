@@ -60,7 +60,7 @@ def disagreement(sensor: Sensor, period: Period[Any]) -> Iterator[Suspicion]:
         f"{others[0] if len(others) == 1 else 'the others'} {sensor.amount(rest)}",
         remedy="Check the sensors. Remove a faulty one from [channels]",
         quantities=(quantity,),
-        subject=sensor.subject,
+        subject=sensor.subject if len(means) > 2 else None,
         period=period,
         alternatives=map(without, means if len(means) == 2 else [sensor.name]),
         routine=apart <= 3 * wander,

@@ -9,7 +9,7 @@ from msgspec.structs import replace
 from numpy.typing import NDArray
 
 from thermrig.plugin import TIME_SLACK, Alternative, Period, RigTest, Series, Suspicion, number
-from thermrig.plugin.alterations import counted_more
+from thermrig.plugin.alterations import counted_more, with_readings
 from thermrig_calculation.doubts.cells import Cells
 from thermrig_calculation.doubts.changes import FEWEST_VALUES, change_in, ends_of
 from thermrig_calculation.doubts.evidence import Sensor
@@ -146,22 +146,26 @@ def _unread_ends(meter: _Meter) -> Iterator[Suspicion]:
     if not len(unread):
         return
     lows, highs = series.values[np.maximum(after - 1, 0)], series.values[after]
-    extras = []
+    line, tried = series.interpolated_at(ends), []
     for anchor, rate, blur in _rates(meter, after):
-        counts = series.interpolated_at(ends)
-        counts[unread] = np.clip(series.values[anchor] + rate * (ends - series.times[anchor]), lows, highs)[unread]
-        if abs(extra := float(counts[1] - counts[0]) - meter.amount) > max(_NEGLIGIBLE * meter.amount, blur):
-            extras.append(extra)
-    if extras:
+        counts = np.clip(series.values[anchor] + rate * (ends - series.times[anchor]), lows, highs)
+        tried.append(("Had it gone on at the rate that was last read", counts, blur))
+    alternatives = []
+    for words, counts, blur in tried or [("Had it stood still outside the period", np.array([lows[0], highs[1]]), 0.0)]:
+        if np.abs(counts - line)[unread].sum() > max(_NEGLIGIBLE * meter.amount, blur):
+            # As readings, these also move the amount of a neighbouring period that shares the gap.
+            alternatives.append(
+                Alternative(words, meter.sensor.reading(with_readings(series, ends[unread], counts[unread])))
+            )
+    if alternatives:
         widest = after[unread[(series.times[after] - series.times[after - 1])[unread].argmax()]]
         span = float(series.times[widest - 1]), float(series.times[widest])
-        words = "Had it gone on at the rate that was last read"
         yield meter.suspicion(
             "gap",
             f"has no reading {meter.sensor.evidence.when(*span)}, so the period's amount is interpolated",
             "Give the amount for this period as a constant, or start and end the period on readings of this meter",
             times=span,
-            alternatives=(Alternative(words, meter.counting(extra)) for extra in extras),
+            alternatives=alternatives,
         )
 
 

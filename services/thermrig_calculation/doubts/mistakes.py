@@ -72,8 +72,9 @@ def _slips(evidence: Evidence, period: Period[Any], quantity: Quantity) -> Itera
         for other in (each.symbol for each in UNITS if each.symbol != unit and not each.absolute):
             if units.same_kind(other, unit):
                 yield _scaled(f"is really in {other}", units.convert(1.0, other, unit))
-    yield _scaled("is ten times too large", 0.1)
-    yield _scaled("is ten times too small", 10.0)
+    if quantity.totaliser or not (quantity.usual and quantity.usual[0] <= period.mean(quantity) <= quantity.usual[1]):
+        yield _scaled("is ten times too large", 0.1)
+        yield _scaled("is ten times too small", 10.0)
 
 
 def _scaled(words: str, factor: float) -> _Slip:

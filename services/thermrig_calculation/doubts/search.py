@@ -151,8 +151,7 @@ def _explanation(suspicion: Suspicion, evidence: Evidence, scales: Scales, among
             left = {each.id for each in other.suspicions}
         except InputError:
             continue
-        if left <= among - {suspicion.id}:
-            weight = scales.difference(alternative, other)
+        if left <= among - {suspicion.id} and (weight := scales.difference(alternative, other)).matters:
             return with_fields(weight, words=f"{weight.words}, that could explain it. In that case")
     return None
 

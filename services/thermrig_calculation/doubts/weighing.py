@@ -63,7 +63,7 @@ class Weight:
         parts = [_effect_words(effect) for effect in self.effects[:_EFFECTS_IN_WORDS]]
         if self.other_verdict:
             parts.append(f"the verdict would be {self.other_verdict}{f' ({self.reason})' if self.reason else ''}")
-        return f"{self.words}, {', and '.join(parts) or 'no figure would move beyond its margin'}"
+        return f"{self.words}, {', and '.join(parts)}"
 
 
 class TooManyCalculationsError(Exception):

@@ -33,7 +33,8 @@ _MEGA = re.compile(r"^M(?=[JjWw]|[Pp][Aa])")
 # Pint would choose one of their meanings: MBtu is a thousand Btu or a million, mt is a thousandth of a tonne to it,
 # and there are three tons and two calories.
 _AMBIGUOUS = {
-    re.compile(r"\b(?:[mM](?i:btu)|(?i:mt)|tons?)\b"): "Write kBtu or MMBtu for heat, and t or lb for mass.",
+    re.compile(r"\b(?:[mM](?i:btu)|tons?)\b"): "Write kBtu or MMBtu for heat, and t or lb for mass.",
+    re.compile(r"\b(?i:mt)\b"): "Write t for the metric tonne of 1,000 kg.",
     re.compile(r"\b(?:[kMG]|kilo)?(?i:cal(?:ories?)?)\b"): (
         "Write kcal_it for the international calorie of 4.1868 J, or kcal_th for the thermochemical one of 4.184 J."
     ),

@@ -110,3 +110,33 @@ def test_silence_in_every_column_is_an_outage_even_where_values_hold(gas):
 def test_an_instrument_that_weighs_nothing_says_how_to_record_an_agreement(gas, key, tolerance, weightless):
     result = gas.with_plan(instruments={key: tolerance}).evaluate()
     assert (result.verdict, "[[deviations]]" in check(result, "Tolerance of").message) == ("invalid", weightless)
+
+
+def test_an_output_that_hunts_within_the_windows(gas):
+    result = (
+        gas.with_log(flow_temperature=lambda minute: 60 + 4 * np.sin(2 * np.pi * minute / 5), water_mass=counting(1))
+        .with_rows(every(0.25, since=-50, until=65))
+        .evaluate()
+    )
+    assert (result.verdict, doubted(result)) == ("rated", {"hunting:a", "hunting:b"})
+
+
+def test_equal_weighings_are_doubted_only_where_the_flues_differ(gas):
+    """The net flue loss rises by 0.048 points for each K."""
+    periods = [each | {"constants": {"fuel_meter": 12.6}} for each in gas.plan["periods"]]
+    gas = gas.with_plan(periods=periods).with_log(fuel_meter=None)
+    trials = (gas.with_log(flue_temperature=lambda minute, k=k: 220 + k * (minute > 32)) for k in (20, 22))
+    either_side(*(each.evaluate() for each in trials), "one-amount:fuel_meter")
+
+
+def test_a_gap_across_the_join_cannot_hide_that_two_periods_disagree(gas):
+    """The second period burns 1.8 % more, which is 1.5 points."""
+    count = counting(0.007, then=0.007126, since=32)
+    result = gas.with_log(fuel_meter=lambda minute: None if 3 < minute < 62 else count(minute)).evaluate()
+    assert (result.verdict, doubt(result, "gap:fuel_meter:a").other_verdict) == ("rated", "invalid")
+
+
+def test_fuel_that_is_logged_only_when_a_bag_goes_in_has_no_halves(coal):
+    bags = {0: 0, 15: 24, 40: 48, 95: 72, 115: 96, 190: 120, 240: 144}
+    result = coal.with_log(fuel_meter=bags.get).evaluate()
+    assert (result.verdict, doubted(result)) == ("rated", set())

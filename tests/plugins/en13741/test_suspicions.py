@@ -52,10 +52,10 @@ def test_an_influence_factor_with_a_slipped_point(tower):
     either_side(*(each.evaluate() for each in trials), "influence:water_flow")
 
 
-@pytest.mark.parametrize("wet_bulb", [21.1, 24])
+@pytest.mark.parametrize("wet_bulb", [20.3, 24])
 def test_a_tower_is_not_far_better_than_its_curves(tower, wet_bulb):
-    """The approach on the curves is 5 K, and three fifths of that is credible."""
-    trials = (tower.with_log(wet_bulb=each, face_value=each + 5) for each in (20.9, wet_bulb))
+    """The approach on the curves is 5 K, and three quarters of that is credible."""
+    trials = (tower.with_log(wet_bulb=each, face_value=each + 5) for each in (20.2, wet_bulb))
     either_side(*(each.evaluate() for each in trials), "approach:test")
 
 
@@ -123,3 +123,26 @@ def test_a_found_period_keeps_clear_of_a_gale_on_either_side(tower):
     tower = tower.with_rows(every(5, until=240)).with_plan(periods=None)
     result = tower.with_log(wind_speed=lambda minute: 1 if 30 <= minute <= 130 else 6).evaluate()
     assert (result.periods[0].start, result.periods[0].end) == (at(30), at(130))
+
+
+def test_one_of_two_flow_meters_that_was_frozen_from_the_start(tower):
+    """The other falls from 38 to 32 l/s before the period, so the true total is 64 and not 70."""
+    tower = with_curves(tower).with_rows(every(5, since=-20, until=60)).with_plan(channels={"water_flow": ["A", "B"]})
+    result = tower.with_log(
+        water_flow=None, A=lambda minute: (38 if minute < -10 else 32) + minute % 7 / 100, B=38
+    ).evaluate()
+    assert doubt(result, "stuck:water_flow/B:test").effects[0].otherwise == pytest.approx(0.06 * 100 * 6 / 70, abs=0.01)
+
+
+@pytest.mark.parametrize(("warm", "doubts"), [((30,), set()), ((20, 50), {"exclusions"})])
+def test_one_warm_row_may_be_excluded_but_not_several_that_decide(tower, warm, doubts):
+    tower = (
+        with_curves(tower)
+        .with_rows(every(5, until=75))
+        .with_plan(periods=[period(0, 75)], guarantee={"apply_tolerance": False})
+    )
+    tower = tower.with_log(
+        cold_water=lambda minute: 23.95 + 2 * (minute in warm), hot_water=lambda minute: 29.95 + 2 * (minute in warm)
+    )
+    result = tower.with_plan(exclusions=[{"time": at(each), "reason": "Sun"} for each in warm]).evaluate()
+    assert (result.verdict, doubted(result)) == ("pass", doubts)

@@ -57,6 +57,9 @@ def test_a_sensor_that_moves_no_figure_raises_no_doubt(trial):
         ({"gas_meter": lambda minute: 0.0122 * (minute - min(max(minute - 63, 0), 1))}, "stall:gas_meter:test"),
         ({"gas_meter": lambda minute: 0.01 * (0.011 * minute // 0.01)}, "resolution:gas_meter:test"),
         ({"gas_meter": lambda minute: None if 66 < minute < 80 else 0.011 * min(minute, 79)}, "gap:gas_meter:test"),
+        ({"gas_meter": {30: 0, 80: 0.55}.get}, "gap:gas_meter:test"),
+        ({"flue_temperature": 25}, "efficiency:test"),
+        ({"flue_temperature": 250}, "efficiency:test"),
         ({"gas_temperature": 5, "air_temperature": 30, "room_temperature": 30}, "apart:gas_temperature:test"),
     ],
 )
@@ -67,7 +70,7 @@ def test_a_fault_of_one_sensor(trial, columns, found):
 def test_two_sensors_of_one_quantity_that_disagree(trial):
     trial = trial.with_plan(channels={"flue_temperature": ["A", "B"]}).with_log(flue_temperature=None, A=150)
     assert doubted(trial.with_log(B=154).evaluate()) == set()
-    assert doubted(trial.with_log(B=175).evaluate()) == {"disagreement:flue_temperature/A:test"}
+    assert doubted(trial.with_log(B=175).evaluate()) == {"disagreement:flue_temperature:test"}
 
 
 def test_a_slip_that_would_explain_it_is_named_with_the_true_figure(trial):
@@ -92,7 +95,7 @@ def test_a_verdict_that_hangs_on_excluded_readings_is_given_without_the_exclusio
     result = spilling.with_plan(
         exclusions=[{"start": at(66), "end": at(69.6), "reason": "Draught", "quantities": ["spillage_co2"]}]
     ).evaluate()
-    assert (result.verdict, doubt(result, "exclusions:1").other_verdict) == ("pass", "fail")
+    assert (result.verdict, doubt(result, "exclusions").other_verdict) == ("pass", "fail")
 
 
 def test_a_waiver_is_doubted_only_where_it_covers_several_conditions(trial):
