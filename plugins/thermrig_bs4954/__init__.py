@@ -5,6 +5,7 @@ from importlib.resources import files
 from thermrig.plugin import Plugin, Rater
 from thermrig_bs4954.conditions import DECLARABLES
 from thermrig_bs4954.evaluate import evaluate
+from thermrig_bs4954.live import LIVE
 from thermrig_bs4954.periods import find_periods
 from thermrig_bs4954.plan import Duty, RunSettings, UnitPlan
 from thermrig_bs4954.quantities import QUANTITIES
@@ -22,6 +23,7 @@ PLUGIN = Plugin(
     evaluate=evaluate,
     find_periods=find_periods,
     proposes_only=True,
+    live=LIVE,
     rater=Rater(duty=Duty, rate=rate),
     template=files(__name__).joinpath("template.toml").read_text(encoding="utf-8"),
 )

@@ -72,8 +72,7 @@ def conditions(test: UnitTest, performance: Performance) -> Iterator[Check]:
         if kinds & set(asked) or check.status != "not_checked":
             yield check
     for period, measured in zip(test.periods, performance.measurements.periods, strict=True):
-        checks = (*_air_meter(period, measured), *_surroundings(test, period), *steadiness(period, test.settings))
-        yield from in_period(period.name, checks)
+        yield from in_period(period.name, run_conditions(test, period, measured))
     if performance.leakage is None:
         yield not_checked("7.2", "Plenum leakage", _ABSENT)
     yield from map(_free_delivery, performance.chambers)
@@ -81,6 +80,10 @@ def conditions(test: UnitTest, performance: Performance) -> Iterator[Check]:
     yield from _five_flows("10.2", "Nozzle pressure", performance.nozzle_pressure)
     yield from _thermal(performance.series)
     yield from _secondary_air(performance)
+
+
+def run_conditions(test: UnitTest, period: UnitPeriod, measured: Measured) -> tuple[Check, ...]:
+    return *_air_meter(period, measured), *_surroundings(test, period), *steadiness(period, test.settings)
 
 
 def _surroundings(test: UnitTest, period: UnitPeriod) -> Iterator[Check]:

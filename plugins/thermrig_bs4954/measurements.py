@@ -36,7 +36,7 @@ class Measurements(Record, frozen=True, kw_only=True):
 def measurements(test: UnitTest) -> Measurements:
     _refuse_overlaps(test)
     plan = test.settings
-    periods = tuple(_measured(period, plan.unit) for period in test.periods)
+    periods = tuple(measured_in(period, plan.unit) for period in test.periods)
     return Measurements(unit=plan.unit, rig=plan.rig, instruments=plan.instruments, periods=periods)
 
 
@@ -52,7 +52,7 @@ def with_working(test: UnitTest) -> Measurements:
         source = "[rig] flowmeter_coefficient"
         coefficient = given(rig.flowmeter_coefficient, "KF", "Coefficient of the air meter", source=source)
         rig = replace(rig, flowmeter_coefficient=coefficient)
-    periods = tuple(_measured(traced(period), unit) for period in test.periods)
+    periods = tuple(measured_in(traced(period), unit) for period in test.periods)
     return Measurements(unit=unit, rig=rig, instruments=test.settings.instruments, periods=periods)
 
 
@@ -74,7 +74,7 @@ def _refuse_overlaps(test: UnitTest) -> None:
             raise later.error(f'it overlaps "{earlier.name}", which is also a {later.settings.test} test.')
 
 
-def _measured(period: UnitPeriod, unit: InductionUnit) -> Measured:
+def measured_in(period: UnitPeriod, unit: InductionUnit) -> Measured:
     kind, meter = period.settings.test, air_meter(period)
     if kind == "leakage":
         needed = (meter, q.INLET_PRESSURE, *(METER_STATE if meter is q.METER_PRESSURE_DROP else ()))

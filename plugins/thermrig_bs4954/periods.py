@@ -33,11 +33,11 @@ _RULE = (
 _STEP = 30.0
 _GAP = 60.0 * READING_MINUTES + TIME_SLACK
 # Below this part of the log's highest flow, the nozzles are blanked off or the pump is stopped.
-_TRICKLE = 0.05
-_LEAST_HOLD_PRESSURE = 50.0
-_LEAST_NOZZLE_PRESSURE = 10.0
-_LEAST_WATER_CHANGE = 0.2
-_CHAMBER_BAND = 1.0
+TRICKLE = 0.05
+LEAST_HOLD_PRESSURE = 50.0
+LEAST_NOZZLE_PRESSURE = 10.0
+LEAST_WATER_CHANGE = 0.2
+CHAMBER_BAND = 1.0
 _PRESSURE_BAND = 5.0
 _MOST_TRIED = 30
 _MOST_NAMED = 10
@@ -92,15 +92,15 @@ def _log(test: UnitTest) -> _Log:
     air = _air_flows(read(q.METER_FLOW), read(q.METER_PRESSURE_DROP), test.settings.rig)
     water, pressure = _nearest(water_flows(whole), times), read(q.INLET_PRESSURE)
     blowing, running = _above_trickle(air), _above_trickle(water) | np.isnan(water)
-    wet = blowing & running & (np.abs(read(q.WATER_IN) - read(q.WATER_OUT)) >= _LEAST_WATER_CHANGE)
-    in_chamber, holding = wet & (read(q.CHAMBER_FLOW) > air), ~blowing & (pressure >= _LEAST_HOLD_PRESSURE)
+    wet = blowing & running & (np.abs(read(q.WATER_IN) - read(q.WATER_OUT)) >= LEAST_WATER_CHANGE)
+    in_chamber, holding = wet & (read(q.CHAMBER_FLOW) > air), ~blowing & (pressure >= LEAST_HOLD_PRESSURE)
     kelvins = STEADY_TEMPERATURE[test.settings.unit.duty]
     signals = (
         np.where(blowing, _percent(air) / STEADY_FLOW, np.nan),
         np.where(wet, _percent(water) / STEADY_FLOW, np.nan),
         np.where(wet, read(q.WATER_IN) / kelvins, np.nan),
         np.where(wet, read(q.AIR_TEMPERATURE) / kelvins, np.nan),
-        np.where(in_chamber, read(q.CHAMBER_PRESSURE) / _CHAMBER_BAND, np.nan),
+        np.where(in_chamber, read(q.CHAMBER_PRESSURE) / CHAMBER_BAND, np.nan),
         np.where(holding, _percent(pressure) / _PRESSURE_BAND, np.nan),
     )
     likely: list[Kind] = ["secondary-air", "thermal", "pressure-loss", "leakage"]
@@ -128,7 +128,7 @@ def _air_flows(flows: Floats, drops: Floats, rig: RigSettings) -> Floats:
 
 
 def _above_trickle(flows: Floats) -> NDArray[np.bool_]:
-    return np.asarray(flows > _TRICKLE * np.nan_to_num(flows).max())
+    return np.asarray(flows > TRICKLE * np.nan_to_num(flows).max())
 
 
 def _percent(values: Floats) -> Floats:
@@ -204,4 +204,4 @@ def _as_a_series(test: UnitTest, found: list[UnitPeriod]) -> Iterator[UnitPeriod
 
 
 def _with_tube(period: UnitPeriod) -> bool:
-    return period.has(q.NOZZLE_PRESSURE) and period.mean(q.NOZZLE_PRESSURE) >= _LEAST_NOZZLE_PRESSURE
+    return period.has(q.NOZZLE_PRESSURE) and period.mean(q.NOZZLE_PRESSURE) >= LEAST_NOZZLE_PRESSURE

@@ -69,11 +69,31 @@ class Duty(Settings, frozen=True, kw_only=True):
     required: Annotated[float, key("The heat that is required, to judge suitability", unit="kW", gt=0)] | None = None
 
 
+_AirFlow: TypeAlias = Annotated[float, key("At reference density", unit="m³/s", gt=0)]
+_WaterFlow: TypeAlias = Annotated[float, key("Water flow", unit="kg/s", gt=0)]
+_Difference: TypeAlias = Annotated[float, key("Inlet water against inlet air", unit="K", gt=0)]
+
+
+class SeriesPlan(Settings, frozen=True, kw_only=True):
+    """The runs that a live test waits for. Each pair is the bottom and the top of a range."""
+
+    primary_flow: Annotated[tuple[_AirFlow, _AirFlow], key("The bottom and the top primary air flow")]
+    water_flow: Annotated[tuple[_WaterFlow, _WaterFlow], key("The bottom and the top water flow")] | None = None
+    temperature_difference: (
+        Annotated[tuple[_Difference, _Difference], key("The bottom and the top temperature difference")] | None
+    ) = None
+    tests: Annotated[tuple[Kind, ...], key("The kinds of test to be made")] = ("thermal",)
+    chamber_pressures: Annotated[
+        tuple[Annotated[float, key("Chamber pressure", unit="Pa")], ...], key("Of the secondary air runs at each flow")
+    ] = (0.0,)
+
+
 class UnitPlan(Settings, frozen=True, kw_only=True):
     unit: InductionUnit
     rig: RigSettings = RigSettings()
     instruments: Instruments = Instruments()
     ratings: tuple[Duty, ...] = ()
+    series: Annotated[SeriesPlan, key("Only for a live test: the runs to wait for")] | None = None
 
 
 class RunSettings(Settings, frozen=True, kw_only=True):

@@ -52,7 +52,7 @@ def all_values(performance: Performance, budgets: Budgets | None) -> tuple[Value
         return replace(value, uncertainty=budgets.of(value.value)) if budgets else value
 
     runs = performance.shown
-    periods = {run.name: _of_run(run) for run in runs.values()}
+    periods = {run.name: values_of_run(run) for run in runs.values()}
     for values in periods.values():
         if "heat" in values:
             values["heat"] = uncertain(values["heat"])
@@ -73,7 +73,7 @@ def rating_values(ratings: list[Rated]) -> Values:
     }
 
 
-def _of_run(run: SeriesRun) -> Values:
+def values_of_run(run: SeriesRun) -> Values:
     return {
         name: Value(value=value, label=label, unit=unit, symbol=symbol, clause=clause, decimals=decimals)
         for name, (label, unit, symbol, clause, decimals) in _OF_A_RUN.items()
@@ -101,7 +101,7 @@ def _headlines(performance: Performance) -> Iterator[tuple[str, Value]]:
             label = f"{label}{' and' if figure == 'pressure_drop' else ' at'} {', '.join(where)}"
             yield name, Value(value=found, unit=unit, label=label, clause=clause, decimals=decimals)
     if leakage := performance.leakage:
-        value = _of_run(runs[leakage.name])["leakage_flow"]
+        value = values_of_run(runs[leakage.name])["leakage_flow"]
         label = f"{value.label} at {number(leakage.leakage_pressure, 0)} Pa"
         yield "leakage_flow", replace(value, label=label, clause="10.3")
 
@@ -140,7 +140,7 @@ def _others(performance: Performance) -> Iterator[tuple[str, Value]]:
     if performance.leakage:
         yield (
             "leakage_pressure",
-            replace(_of_run(performance.shown[performance.leakage.name])["leakage_pressure"], clause="10.3"),
+            replace(values_of_run(performance.shown[performance.leakage.name])["leakage_pressure"], clause="10.3"),
         )
     if line_1 := performance.series.line_1:
         slope = line_1.line(performance.shown).exponent

@@ -65,7 +65,7 @@ class Runs(dict[str, SeriesRun]):
 
 
 def runs_of(measurements: Measurements) -> Runs:
-    return Runs({each.name: _run(each, measurements.unit, measurements.rig) for each in measurements.periods})
+    return Runs({each.name: run_of(each, measurements.unit, measurements.rig) for each in measurements.periods})
 
 
 def refuse_meaningless(runs: Runs, unit: InductionUnit, rig: RigSettings) -> None:
@@ -79,7 +79,7 @@ def refuse_meaningless(runs: Runs, unit: InductionUnit, rig: RigSettings) -> Non
             _refuse_outside_kw(run, min(temperatures), max(temperatures))
 
 
-def _run(measured: Measured, unit: InductionUnit, rig: RigSettings) -> SeriesRun:
+def run_of(measured: Measured, unit: InductionUnit, rig: RigSettings) -> SeriesRun:
     read, run = measured.read, SeriesRun(name=measured.name, test=measured.test)
     if run.test == "leakage":
         flow = tagged(meter_flow(read, rig), "leakage_meter")

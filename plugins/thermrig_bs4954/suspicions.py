@@ -27,9 +27,9 @@ from thermrig_bs4954.rating import Rated
 from thermrig_bs4954.thermal import FlowPair, ThermalSeries
 
 # In % of each figure, about the uncertainty that the instruments of clause 4 give.
-_HEAT_MARGIN = 2.0
+HEAT_MARGIN = 2.0
 _MARGINS = {
-    "basic_rating": _HEAT_MARGIN,
+    "basic_rating": HEAT_MARGIN,
     "middle_pressure_drop": 3.0,
     "middle_pressure_loss": 3.0,
     "middle_nozzle_pressure": 3.0,
@@ -56,7 +56,7 @@ def margins(performance: Performance, values: Mapping[str, Value], ratings: Sequ
     }
     heats |= {f"basic rating {pair.air + 1}/{pair.water + 1}": heat for pair, heat in _grid(performance.series).items()}
     for name, heat in heats.items():
-        yield Margin(name, Value(value=heat, unit="kW", label=f"Heat of {name}"), _HEAT_MARGIN / 100 * heat)
+        yield Margin(name, Value(value=heat, unit="kW", label=f"Heat of {name}"), HEAT_MARGIN / 100 * heat)
 
 
 def relied_on(performance: Performance) -> dict[str, list[Quantity]]:
@@ -190,7 +190,7 @@ def _grid(series: ThermalSeries) -> dict[FlowPair, float]:
 def _falling_heat(series: ThermalSeries) -> Iterator[Suspicion]:
     grid = _grid(series)
     for less, more in product(grid, repeat=2):
-        if less.air <= more.air and less.water <= more.water and grid[more] < grid[less] * (1 - 2 * _HEAT_MARGIN / 100):
+        if less.air <= more.air and less.water <= more.water and grid[more] < grid[less] * (1 - 2 * HEAT_MARGIN / 100):
             yield Suspicion(
                 kind="falling-heat",
                 seen=f"The heat is {number(grid[less])} kW at {pair_words(series, less)}, but only "

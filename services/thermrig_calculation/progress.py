@@ -52,11 +52,13 @@ class _Update:
         now, done = self.watching.now, self.watching.track.done
         stretches = {stretch.name: stretch for stretch in self.rules.stretches(self.test)}
         wanted = [each for each in stretches.values() if all(span.name != each.name for span in done)]
-        judged = self._closest(wanted or list(stretches.values()))
+        judged = self._reaching_back(self._closest(wanted or list(stretches.values())))
         aim, steady_for = judged.stretch, 0.0 if judged.since is None else now - judged.since
         if aim in wanted and steady_for >= aim.length:
             done = (*done, SteadySpan(name=aim.name, start=now - aim.length, end=now))
             wanted.remove(aim)
+        # Such a standard's periods are these, so a part of the next run would only spoil those that are whole.
+        stands_alone = self.plugin.proposes_only and done
         waiting = max([0.0, *(each.not_before - now for each in wanted)])
         return Progress(
             track=Track(done=done, aim=aim.name, since=judged.since),
@@ -68,7 +70,7 @@ class _Update:
             still_needed=waiting + sum(each.length - (steady_for if each is aim else 0) for each in wanted),
             to_do=tuple(each.name for each in wanted),
             look_back=max(each.length for each in stretches.values()),
-            periods=tuple(self._periods(stretches, done, judged if aim in wanted else None)),
+            periods=tuple(self._periods(stretches, done, judged if aim in wanted and not stands_alone else None)),
         )
 
     def _doubts(self, judged: _Judged) -> tuple[Doubt, ...]:
@@ -97,6 +99,15 @@ class _Update:
             if not tried[-1].unmet:
                 break
         return min(tried, key=lambda judged: judged.unmet)
+
+    def _reaching_back(self, judged: _Judged) -> _Judged:
+        """Now and then the start is looked for anew, since late readings may have filled an outage before it."""
+        watching, since = self.watching, judged.since
+        earliest = max(watching.start, watching.now - judged.stretch.length)
+        if not watching.with_doubts or since is None or since <= earliest + _RESOLUTION:
+            return judged
+        anew = self._steady_span(judged.stretch, None)
+        return anew if anew.since is not None and anew.since < since - _RESOLUTION else judged
 
     def _steady_span(self, stretch: Stretch[Any], since: float | None) -> _Judged:
         now = self.watching.now

@@ -87,6 +87,9 @@ def _warnings(state: LiveState) -> Iterator[str]:
 def _in_a_line(state: LiveState | None) -> Iterator[str]:
     yield headline(state)
     if state:
+        progress = state.progress
+        if progress.track.aim in progress.to_do and len(progress.to_do) + len(progress.track.done) > 1:
+            yield f"Now: {progress.track.aim}, of {len(progress.to_do)} to do."
         yield from _warnings(state)
         if unmet := [check.name for check in state.progress.checks if check.status == "fail"]:
             yield f"Not met: {'; '.join(unmet)}."
@@ -102,7 +105,8 @@ def _screen(test: LiveTest, state: LiveState | None) -> RenderableType:
         progress = state.progress
         if len(progress.to_do) + len(progress.track.done) > 1:
             done = ", ".join(span.name for span in progress.track.done) or "none"
-            parts.append(plain(f"Done: {done}. To do: {', '.join(progress.to_do) or 'none'}."))
+            now = f"Now: {progress.track.aim}. " if progress.track.aim in progress.to_do else ""
+            parts.append(plain(f"{now}Done: {done}. To do: {', '.join(progress.to_do) or 'none'}."))
         parts += [plain(warning, "bold yellow") for warning in _warnings(state)]
         figures, conditions = Table.grid(padding=(0, 2)), Table.grid(padding=(0, 2))
         for value in progress.values.values():

@@ -63,6 +63,12 @@ def service_arguments(signing_keys: Path | None = None) -> dict[str, list[str]]:
     return stages | {calculation_service(standard): ["calculation", standard] for standard in installed_standards()}
 
 
+def _collector_arguments(home: Path, sources: Path | None = None) -> dict[str, list[str]]:
+    """It runs without a file too, so that an admin can add the first source in the console."""
+    file = [str(sources)] if sources else [str(home / "sources.toml"), "--optional"]
+    return {"sources": ["sources", *file, "--spool", str(home / "spool")]}
+
+
 def _monitor_arguments(folder: DataFolder, lab: str) -> dict[str, list[str]]:
     places = {"--targets": folder.path / "targets", "--disk": folder.path, "--tally": folder.tally_of(lab)}
     return {"monitor": ["monitor", *(f"{flag}={path}" for flag, path in places.items())]}
@@ -98,6 +104,7 @@ async def local_stack(
         login, logs = Address(address.server, folder.credentials_of(lab.name)), folder.home_of(lab.name) / "logs"
         logs.mkdir(exist_ok=True)
         own = {} if lab.remote else service_arguments(folder.signing_keys_of(lab.name))
+        own |= {} if lab.remote else _collector_arguments(folder.home_of(lab.name))
         own |= _monitor_arguments(folder, lab.name)
         async with (
             nullcontext() if lab.remote else records_watched(folder, lab.name, address.server, notify),
@@ -111,8 +118,7 @@ async def local_stack(
 
     async with AsyncExitStack() as running:
         arguments = service_arguments(folder.signing_keys_of(FIRST_LAB)) | _monitor_arguments(folder, FIRST_LAB)
-        if sources:
-            arguments["sources"] = ["sources", str(sources), "--spool", str(folder.path / "spool")]
+        arguments |= _collector_arguments(folder.path, sources)
         server, address = await running.enter_async_context(local_server(folder, port, network))
         http_url, arguments[GATEWAY] = stack_gateway(folder, http_port, network)
         server.on_restart = restarted

@@ -77,10 +77,13 @@ class SteppedClock:
         """Meanwhile each connection that is up stays alive. Returns once the bus has all that this gave."""
         while self.now < end:
             self.now = min(self.now + 20, end)
-            for feed in collector.feeds:
-                if feed.is_up:
-                    feed.alive()
-            feed.hurry()
-            await feed.kept()
+            await self.let_pass(collector)
         while collector.spool.size:  # noqa: ASYNC110
             await asyncio.sleep(0.002)
+
+    async def let_pass(self, collector):
+        for feed in collector.feeds:
+            if feed.is_up:
+                feed.alive()
+        feed.hurry()
+        await feed.kept()

@@ -1,7 +1,8 @@
 """A shipped example as a rig: its plan without log and periods, and its log as batches."""
 
+import asyncio
 import re
-from contextlib import AsyncExitStack, asynccontextmanager
+from contextlib import AsyncExitStack, aclosing, asynccontextmanager
 from datetime import UTC
 
 import numpy as np
@@ -9,6 +10,7 @@ import polars as pl
 import tomlkit
 
 from tests.support.services import serving
+from tests.support.waiting import PATIENCE
 from thermrig.messages.batch import Batch, Tag
 from thermrig.plan.parse import PlanText
 from thermrig.workflows.starting_live import start_live_test
@@ -60,3 +62,11 @@ async def stages_of(lab, standard, cases=()):
         for work in (acquisition.serve, validation.STAGE.serve, Worker(load_plugin(standard), cases).serve):
             await running.enter_async_context(serving(lab, work))
         yield
+
+
+async def state_when(lab, test, condition):
+    async with asyncio.timeout(PATIENCE), aclosing(lab.live.follow(test.id)) as states:
+        async for state in states:
+            if state and condition(state):
+                return state
+    raise AssertionError(f"the test ended first: {state}")

@@ -58,6 +58,8 @@ def _running(test: LiveTest, state: LiveState) -> dict[str, Any]:
         "steady": progress.steady_for > 0 and not stale,
         "minutes_steady": round(progress.steady_for / 60, 1),
         "minutes_to_go": None if progress.still_needed is None else round(progress.still_needed / 60, 1),
+        "now": progress.track.aim if progress.track.aim in progress.to_do else None,
+        "to_do": progress.to_do,
         "unmet": [f"{check_text(check)} ({check.clause})" for check in unmet],
         "problem": progress.problem or state.objection,
         "doubts": len(progress.doubts),

@@ -18,12 +18,13 @@ from thermrig.store.lab import Lab
 from thermrig.wording.figures import check_text
 from thermrig.workflows.dry_run import dry_run
 
+_AS_FOLLOWED = "\n# Each of these runs was followed live, and ends when it had been steady for long enough.\n"
 _ENDED_EARLY = "\n# The test was ended before any span met its conditions. These are the last that it had.\n"
 
 
 async def close_if_satisfied(lab: Lab, test: LiveTest, clock: Clock, now: float) -> str | None:
     """Start the run if a full evaluation of every reading so far is valid. Otherwise returns what it objects to."""
-    plan = _with_span(await lab.plan_of(test.run), clock, test.start, now)
+    plan = await _plan_so_far(lab, test, clock, now)
     try:
         async with dry_run(lab) as trial:
             result = await trial.result(await _run_of(trial.lab, test, plan))
@@ -40,7 +41,7 @@ async def close_now(
     lab: Lab, test: LiveTest, clock: Clock, now: float, periods: Iterable[PlannedPeriod], by: str
 ) -> None:
     """Start the run, valid or not. Where no period can be found, it gets those in hand, and so an invalid result."""
-    plan = _with_span(await lab.plan_of(test.run), clock, test.start, now)
+    plan = await _plan_so_far(lab, test, clock, now)
     try:
         async with dry_run(lab) as trial:
             await trial.result(await _run_of(trial.lab, test, plan))
@@ -53,6 +54,16 @@ async def close_now(
         # The plugin is at fault, and the run will say so.
         pass
     await lab.runs.begin(replace(await _run_of(lab, test, plan), submitted_by=by))
+
+
+async def _plan_so_far(lab: Lab, test: LiveTest, clock: Clock, now: float) -> PlanText:
+    """A standard that does not find its own periods gets the stretches that are done, which are always stored."""
+    plan = _with_span(await lab.plan_of(test.run), clock, test.start, now)
+    description = await lab.plugins.description(test.run.standard, test.run.plugin_version)
+    state = await lab.live.kept_state(test.id) if description.proposes_only else None
+    if not (state and state.progress.track.done):
+        return plan
+    return PlanText(plan.name, plan.content + (_AS_FOLLOWED + periods_as_toml(state.progress.periods, clock)).encode())
 
 
 def _with_span(plan: PlanText, clock: Clock, start: float, end: float) -> PlanText:

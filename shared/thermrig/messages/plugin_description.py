@@ -101,3 +101,4 @@ class PluginDescription(Message, frozen=True, kw_only=True):
     declarables: tuple[Declarable, ...] = ()
     template: str = ""
     live: bool = False
+    proposes_only: bool = False

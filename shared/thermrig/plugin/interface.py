@@ -109,4 +109,5 @@ class Plugin(Generic[SettingsT, PeriodSettingsT]):
             declarables=self.declarables,
             template=self.template,
             live=self.live is not None,
+            proposes_only=self.proposes_only,
         )

@@ -71,7 +71,7 @@ async def _until_it_has_readings(lab: Lab, rig: str) -> None:
             await lab.readings.rig(rig)
             return
         except UnknownRigError:
-            if time.monotonic() > deadline or all(each.name != "sources" for each in await lab.instances.alive()):
+            if time.monotonic() > deadline or all(each.rig != rig for each in await lab.sources.all()):
                 raise
         await asyncio.sleep(0.25)
 

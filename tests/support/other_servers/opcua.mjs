@@ -1,5 +1,6 @@
 // node-opcua's server, with a limit of 100 nodes for each call. Each tag is the node ns=1;s=<name>, and has a history.
 
+import { once } from "node:events";
 import { createRequire } from "node:module";
 import { LOOPBACK, obey, PORT } from "./commands.mjs";
 
@@ -14,10 +15,12 @@ let server;
 let losing = null;
 /** @type {number | null} */
 let shownTime = null;
-let [logins, muted] = [0, false];
+let logins = 0;
 /** @type {import("node:net").Socket[]} */
 const sockets = [];
 const now = () => new Date(shownTime ?? Date.now());
+/** @returns {import("node:net").Server} */
+const listener = () => server.endpoints[0]._server;
 const nodeOf = (/** @type {string} */ name) => server.engine.addressSpace.findNode(`ns=1;s=${name}`);
 
 /** @param {unknown} value */
@@ -66,17 +69,16 @@ await obey({
       },
     });
     await server.start();
-    server.endpoints[0]._server.on("connection", (/** @type {import("node:net").Socket} */ socket) =>
-      muted ? socket.destroy() : sockets.push(socket),
-    );
+    listener().on("connection", (socket) => sockets.push(socket));
     const clock = server.engine.addressSpace.findNode("i=2258");
     clock.readValue = () => new opcua.DataValue({ value: { dataType: "DateTime", value: now() } });
   },
   stop: () => server.shutdown(0),
   /** As if the cable were pulled: the server goes on, and keeps its history. */
   cutOff(is) {
-    muted = is;
-    for (const socket of is ? sockets.splice(0) : []) socket.destroy();
+    if (!is) return once(listener().listen(PORT, LOOPBACK), "listening");
+    listener().close();
+    for (const socket of sockets.splice(0)) socket.destroy();
   },
   clock(seconds) {
     shownTime = seconds && seconds * 1000;

@@ -99,8 +99,11 @@ class Ledger:
             self._flag(ClockFlag(batch.source, batch.times.min(), batch.times.max(), batch.clock_offset))
 
     def hand_over(self) -> Entries:
-        """The readings in order of time, for a caller that keeps them itself. The tags and gaps stay here."""
-        entries, self._parts = self._entries(), [_NO_ENTRIES]
+        """The readings in order of time, for a caller that keeps them itself. The tags and gaps stay here.
+
+        Of two at one time, the one that counts comes last, so that it overwrites the other.
+        """
+        entries, self._parts = self._entries().only(slice(None, None, -1)), [_NO_ENTRIES]
         return entries.only(entries.times.argsort(kind="stable"))
 
     def names_before(self, time: float) -> set[str]:

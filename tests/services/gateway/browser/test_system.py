@@ -10,8 +10,9 @@ import pytest
 from playwright.sync_api import expect
 
 from tests.services.gateway.browser.console import submitted
+from tests.support.mosquitto import Mosquitto
 from tests.support.processes import THERMRIG, RunningStack, thermrig
-from tests.support.waiting import PATIENCE
+from tests.support.waiting import PATIENCE, wait_until
 
 SECOND_VERSION = (
     ("__init__.py", '"0.1.0"', '"0.2.0"'),
@@ -131,3 +132,29 @@ def test_an_admin_adds_a_user_who_signs_in_and_a_token_that_is_revoked(console_f
     console.link("System").click()
     expect(console.link("Rig operator")).to_be_visible()
     expect(console.row("Reporting")).to_contain_text("Running")
+
+
+def test_an_admin_connects_browses_ticks_a_tag_sees_its_value_and_saves_the_source(console_for, api, tmp_path):
+    def published():
+        broker.publish(("mast/air", '{"wet": 12.5, "dry": 17}'), retain=True)
+        return True
+
+    console = console_for("admin")
+    with Mosquitto(tmp_path / "mosquitto") as broker:
+        published()
+        console.go("system/sources")
+        console.button("Add a source").click()
+        console.field("Kind").select_option(label="MQTT")
+        console.fill({"Name": "mast <b>", "Rig": "tower-1", "Host": "127.0.0.1", "Port": str(broker.port)})
+        console.button("Connect and browse").click()
+        console.field("mast/air/wet").check()
+        console.field("Tag name").fill("wet_bulb")
+        console.button("Show values").click()
+        wait_until(lambda: published() and console.row("wet_bulb").filter(has_text="12.5").count())
+        console.expect_accessible()
+        console.button("Save").click()
+        expect(console.row("mast <b>")).to_contain_text("1 tag")
+        wait_until(lambda: published() and [rig for rig in api.get("/rigs").json()["items"] if "wet_bulb" in str(rig)])
+        console.button("Remove").click()
+        console.dialog.get_by_role("button", name="Remove").click()
+        expect(console.row("mast <b>")).to_have_count(0)

@@ -1,16 +1,14 @@
 """Live tests through the real services, on the simulated logs of the reference cases."""
 
-import asyncio
 import re
-from contextlib import aclosing
 from datetime import timedelta
 
 import pytest
 import tomlkit
 
-from tests.support.live import Replay, stages_of
+from tests.support.live import Replay, stages_of, state_when
 from tests.support.services import serving
-from tests.support.waiting import PATIENCE, eventually
+from tests.support.waiting import eventually
 from thermrig.errors import InputError
 from thermrig.plan.parse import PlanText
 from thermrig.workflows.starting_live import start_live_test
@@ -18,14 +16,6 @@ from thermrig_calculation.installed import load_plugin
 from thermrig_pipeline.stages import run_stages
 from thermrig_validation.live.service import serve
 from thermrig_validation.live.tracker import Tracker
-
-
-async def state_when(lab, test, condition):
-    async with asyncio.timeout(PATIENCE), aclosing(lab.live.follow(test.id)) as states:
-        async for state in states:
-            if state and condition(state):
-                return state
-    raise AssertionError(f"the test ended first: {state}")
 
 
 async def state_after(lab, test, replay, minute):

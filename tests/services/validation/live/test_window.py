@@ -28,6 +28,10 @@ def test_late_and_repeated_readings_land_in_order_and_once():
     assert kept(window, FLOW, 5) == [(1, 10), (3, 30), (5, 50)]
 
 
+def test_of_two_readings_at_one_time_the_first_counts_as_it_does_in_a_run():
+    assert kept(filled(batch(FLOW, (5, 50), (5, 99))), FLOW, 5) == [(5, 50)]
+
+
 def test_it_holds_as_much_in_the_eighth_hour_as_in_the_first():
     window = filled(*(batch(FLOW, *((start + each, 1) for each in range(600))) for start in range(0, 8 * 3600, 600)))
     readings = kept(window, FLOW, 8 * 3600 - 1)
