@@ -8,7 +8,7 @@ import numpy as np
 
 from thermrig.plugin import Check, InputError, LiveRules, Margin, Standing, Stretch, at_least, between, holds, number
 from thermrig_bs4954 import quantities as q
-from thermrig_bs4954.conditions import MINUTES, READING_MINUTES, run_conditions
+from thermrig_bs4954.conditions import run_conditions
 from thermrig_bs4954.measurements import measured_in
 from thermrig_bs4954.periods import (
     CHAMBER_BAND,
@@ -21,6 +21,7 @@ from thermrig_bs4954.plan import WITH_WATER, Kind, RunSettings, SeriesPlan, Unit
 from thermrig_bs4954.presentation import values_of_run
 from thermrig_bs4954.readings import air_meter, water_flows
 from thermrig_bs4954.runs import SeriesRun, run_of
+from thermrig_bs4954.steadiness import MINUTES, READING_MINUTES
 from thermrig_bs4954.suspicions import HEAT_MARGIN
 
 # In % of each setting. Two runs at one flow must agree within 1 % (10.4.1.1), so each may be off by half of that.

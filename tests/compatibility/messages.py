@@ -43,6 +43,7 @@ def product_modules():
 
 # A release's fixtures name each message as it was then called.
 RENAMED = {
+    "thermrig._Report": "thermrig.CollectorReport",
     "thermrig.Declaration": "thermrig.PluginDescription",
     "thermrig.Manifest": "thermrig.ArchiveManifest",
     "thermrig.Rehearsed": "thermrig.ScratchRun",

@@ -49,9 +49,11 @@ class _Gauges:
         offset = GaugeMetricFamily(
             "thermrig_source_clock_offset_seconds", "How far its clock is ahead; 0 within its tolerance", labels=labels
         )
+        only_publishing = {feed.source.name for feed in collector.feeds if not feed.tags}
         for state in (each for each in collector.states() if not each.standing_by):
             up.add_metric([state.rig, state.name], state.up)
-            age.add_metric([state.rig, state.name], time.time() - (state.last_reading or self._started))
+            if state.name not in only_publishing:
+                age.add_metric([state.rig, state.name], time.time() - (state.last_reading or self._started))
             offset.add_metric([state.rig, state.name], state.clock_offset or 0)
         yield from (up, age, offset)
         yield GaugeMetricFamily("thermrig_spool_readings", "Readings that wait on disk", collector.spool.readings)
