@@ -26,19 +26,24 @@ def checksum(frame):
 
 
 class SlowDevice:
-    """Each register holds its own address. It answers in turn, and takes `delays[n]` seconds over its nth request."""
+    """Each register holds its own address. It answers in turn, and takes `delays[n]` seconds over its nth request.
+
+    It stands behind a converter, which passes an answer to whoever is connected by then.
+    """
 
     def __init__(self, delays):
-        self.delays, self.times = delays, []
+        self.delays, self.times, self._line = delays, [], asyncio.Lock()
 
     async def serve(self, reader, writer):
         self.times.append(time.monotonic())
+        self._writer = writer
         try:
             while True:
                 _, _, address, _ = struct.unpack(">BBHH", (await reader.readexactly(8))[:6])
                 self.times.append(time.monotonic())
-                await asyncio.sleep(self.delays.get(len(self.times) - 1, 0))
-                writer.write((frame := struct.pack(">BBBH", 1, 3, 2, address)) + checksum(frame))
+                async with self._line:
+                    await asyncio.sleep(self.delays.get(len(self.times) - 1, 0.005))
+                    self._writer.write((frame := struct.pack(">BBBH", 1, 3, 2, address)) + checksum(frame))
         except (asyncio.IncompleteReadError, ConnectionError):
             writer.close()
 
@@ -54,9 +59,18 @@ async def polled(lab, folder, device, more=""):
 
 
 async def test_an_answer_that_comes_after_its_timeout_is_no_other_tags(lab, tmp_path):
-    device = SlowDevice({5: 1.5 * TIMEOUT, 15: 2.5 * TIMEOUT, 25: 4.5 * TIMEOUT, 35: 1.2 * TIMEOUT, 36: 2.2 * TIMEOUT})
+    device = SlowDevice(
+        {
+            5: 1.5 * TIMEOUT,
+            15: 2.5 * TIMEOUT,
+            25: 3.5 * TIMEOUT,
+            35: 4.5 * TIMEOUT,
+            45: 1.2 * TIMEOUT,
+            46: 3.8 * TIMEOUT,
+        }
+    )
     async with polled(lab, tmp_path, device):
-        await eventually(lambda: len(device.times) > 60)
+        await eventually(lambda: len(device.times) > 80)
     for address in (10, 20, 30):
         values = await stored(lab, f"at_{address}")
         assert (set(values), values[-2]) == ({address, None}, address)

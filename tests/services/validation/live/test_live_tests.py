@@ -1,5 +1,6 @@
 """Live tests through the real services, on the simulated logs of the reference cases."""
 
+import asyncio
 import re
 from datetime import timedelta
 
