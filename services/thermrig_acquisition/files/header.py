@@ -142,6 +142,8 @@ def _block(rows: Sequence[Row], body: TableBody, values: list[int]) -> list[int]
 
 def _is_setting(row: Row, values: list[int]) -> bool:
     """A name and its value, such as `Pressure unit, psi`, may look like a row of a narrow header."""
+    if sum(cell.strip().endswith(":") for cell in row) > 1:
+        return True
     is_pair = [at for at, cell in enumerate(row) if cell.strip()] == [0, 1]
     return is_pair and (max(values) > 1 or bool(re.search(r"(?i)\w units?\W*$", row[0])))
 

@@ -195,6 +195,12 @@ def test_reads_each_loggers_layout(content, rows, first, name, unit, count, mean
     assert column.mean == pytest.approx(mean)
 
 
+def test_benchlinks_settings_and_list_of_channels_are_no_part_of_its_header():
+    summary = seen((FILES / "benchlink.csv").read_bytes())
+    assert (summary.columns[0].name, summary.columns[0].unit, summary.columns[0].aliases) == ("Scan", None, ())
+    assert "lines 1 to 10 went unused" in summary.assumptions[0]
+
+
 def test_parts_of_a_second_in_a_column_of_their_own_belong_to_the_time():
     assert seen(YOKOGAWA_CONVERTED).interval == seen((FILES / "graphtec.csv").read_bytes()).interval == 0.5
 
