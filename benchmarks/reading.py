@@ -1,6 +1,7 @@
 """How long `thermrig evaluate --json` takes, as a whole process beside a baseline.
 
 The long logs are simulated: the boiler example, logged every second and repeated. It needs Linux or macOS.
+Each process has its bytecode ready, unless `--as-set` leaves that to the environment.
 """
 
 import json
@@ -106,20 +107,25 @@ def evaluate(plan: Path) -> list[str]:
 
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
+        if "--as-set" not in sys.argv:
+            # As after `pip install`. Where Python may write no bytecode, a checkout is compiled at every start.
+            os.environ.pop("PYTHONDONTWRITEBYTECODE", None)
+            os.environ["PYTHONPYCACHEPREFIX"] = str(Path(scratch, "bytecode"))
         # A child's peak memory starts from its parent's, so this process never holds a log.
         with ProcessPoolExecutor(1) as pool:
             folders = (Path(scratch, name) for name in ("tenth", "full", "long"))
             tenth, full, long = pool.map(write_test, folders, (ROWS // 10, ROWS, ROWS), (False, False, True))
         script = [sys.executable, "-c", PANDAS_SCRIPT, str(full)]
+        side_by_side(1, evaluate(tenth), evaluate(BOILER), [*script[:-1], str(tenth)])
         ours, pandas, shorter, tagged = side_by_side(REPEATS, evaluate(full), script, evaluate(tenth), evaluate(long))
-    small, importing = side_by_side(2 * REPEATS, evaluate(BOILER), [sys.executable, "-c", "import pandas"])
+        small, importing = side_by_side(2 * REPEATS, evaluate(BOILER), [sys.executable, "-c", "import pandas"])
     board = Scoreboard()
     print("Baselines: a pandas script that only reads the log; a tenth of the rows; the wide log; importing pandas.")
-    board.show(f"evaluate, {ROWS:,} rows of {COLUMNS} columns", ours.clock, pandas.clock, "s", most_ratio=0.6)
-    board.show("Its peak memory", ours.megabytes, pandas.megabytes, "MB", most=700)
+    board.show(f"evaluate, {ROWS:,} rows of {COLUMNS} columns", ours.clock, pandas.clock, "s", most_ratio=0.33)
+    board.show("Its peak memory", ours.megabytes, pandas.megabytes, "MB", most_ratio=1)
     board.show("Ten times the rows", ours.clock, shorter.clock, "s", most_ratio=12)
     board.show(f"A long table of {ROWS:,} rows", tagged.clock, ours.clock, "s", most_ratio=2)
-    board.show("evaluate, the boiler example", small.clock, importing.clock, "s", most_ratio=2)
+    board.show("evaluate, the boiler example", small.clock, importing.clock, "s", most_ratio=0.8)
     board.exit()
 
 

@@ -47,19 +47,19 @@ def evaluated(plan: Path, readings: pl.DataFrame | None = None) -> tuple[Dataset
     return stages.dataset_and_result(*stages.load(plan, readings))
 
 
-def long_log(path: Path) -> pl.DataFrame:
-    """The same test, simulated as logged a million times, with a little noise on all but the totalisers."""
+def long_log(path: Path, rows: int = ROWS) -> pl.DataFrame:
+    """The same test, simulated as logged so many times, with a little noise on all but the totalisers."""
     log = pl.read_csv(path, try_parse_dates=True, infer_schema_length=None)
     clock, *sensors = log.get_columns()
     logged = clock.dt.epoch("us").to_numpy()
-    times = np.linspace(logged[0], logged[-1], ROWS).astype(np.int64)
+    times = np.linspace(logged[0], logged[-1], rows).astype(np.int64)
     columns = [pl.from_epoch(pl.Series(clock.name, times), "us")]
     noise = np.random.default_rng(0)
     for sensor in sensors:
         values = sensor.drop_nulls().to_numpy()
         dense = np.interp(times, logged[sensor.is_not_null().to_numpy()], values)
         steady = (np.diff(values) >= 0).all() or (np.diff(values) <= 0).all()
-        columns.append(pl.Series(sensor.name, dense if steady else dense * noise.normal(1, 1e-4, ROWS)))
+        columns.append(pl.Series(sensor.name, dense if steady else dense * noise.normal(1, 1e-4, rows)))
     return pl.DataFrame(columns)
 
 
@@ -69,7 +69,7 @@ def main(plan: Path) -> None:
     charts, pages = len(result.charts), len(pypdfium2.PdfDocument(short["report.pdf"]))
     cells = sum(len(channel.series) for channel in dataset.channels.values())
     print(f"{result.title}: {pages} pages, {charts} charts, {cells:,} readings")
-    print("Baselines: for a time, the bare libraries on as much; for a size, the test's own short log.")
+    print("Baselines: the bare libraries on as much; for a million rows, the test's own short log.")
 
     # Typst remembers what it has set, so each round gets a result with other figures.
     log = pl.read_csv(plan.parent / dataset.plan.readings.file_names[0], infer_schema_length=None)
@@ -82,9 +82,16 @@ def main(plan: Path) -> None:
     dataset, result = evaluated(plan, long_log(plan.parent / dataset.plan.readings.file_names[0]))
     long: dict[str, bytes] = {}
     took = seconds(lambda: long.update(render(result, dataset=dataset)))
-    board.show("All formats, a million rows", took, seconds(lambda: bare_libraries(charts, pages, MOST_CELLS)), "s")
+    board.show("All formats, a million rows", took, np.median(ours), "s", most_ratio=3)
     for name, target in (("report.pdf", {"most": 3}), ("report.html", {"most": 3}), ("report.xlsx", {})):
         board.show(f"{name}, a million rows", len(long[name]) / 1e6, len(short[name]) / 1e6, "MB", **target)
+    # A shorter log can take longer, because the workbook then lists all of it.
+    dataset, result = evaluated(plan, long_log(plan.parent / "log.csv", MOST_CELLS // (len(dataset.channels) + 6)))
+    took, bare_time = (
+        seconds(lambda: render(result, dataset=dataset)),
+        seconds(lambda: bare_libraries(charts, pages, MOST_CELLS)),
+    )
+    board.show("All formats, with a full sheet of readings", took, bare_time, "s")
     board.exit()
 
 

@@ -1,6 +1,7 @@
 """The stages in one process, with no server."""
 
 from collections.abc import Mapping
+from contextlib import suppress
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -31,11 +32,9 @@ def evaluate(plan: str | PathLike[str], readings: ReadingsArgument = None) -> Re
 
 
 def load(path: Path, readings: ReadingsArgument = None, rig: Path | None = None) -> tuple[PlanText, dict[str, bytes]]:
-    from thermrig_calculation.installed import installed_standards, load_plugin
-
     given = replacement_log(readings)
     plan = read_plan(path, next(iter(given), None), rig)
-    description = load_plugin(plan.standard(installed_standards())).description
+    description = _plugin_for(plan).description
     return plan, read_named_files(plan, path.parent, description, given)
 
 
@@ -54,15 +53,24 @@ def dataset_and_plugin(plan: PlanText, files: Mapping[str, bytes]) -> tuple[Data
     # Imported here, so that commands that only talk to the bus start without them.
     from thermrig_acquisition.acquire import acquire
     from thermrig_acquisition.summarise import log_span
-    from thermrig_calculation.installed import installed_standards, load_plugin
     from thermrig_validation.validate import validate
 
-    plugin = load_plugin(plan.standard(installed_standards()))
+    plugin = _plugin_for(plan)
     parsed = parse_plan(plan, plugin.description, lambda: log_span(plan, files))
     if parsed.readings.rig is not None:
         cause = "a rig's readings are on the bus. Use `thermrig submit`, or export them and give --readings."
         raise InputError(cause, "[readings] rig", plan.name)
     return validate(acquire(parsed, files), plugin.description), plugin
+
+
+def _plugin_for(plan: PlanText) -> "Plugin[Any, Any]":
+    from thermrig_calculation.installed import installed_standards, load_plugin
+
+    # Listing the plugins reads every installed package, so it is left for the message that names them.
+    with suppress(InputError):
+        if isinstance(standard := plan.document().get("standard"), str):
+            return load_plugin(standard)
+    return load_plugin(plan.standard(installed_standards()))
 
 
 def replacement_log(readings: ReadingsArgument) -> dict[str, bytes]:

@@ -58,7 +58,13 @@ def split_even(text: bytes, shape: Shape, cells: int) -> pl.DataFrame | None:
     frame = _as_numbers(text, start, shape, cells) if shape.decimal else None
     if frame is None:
         frame = _read(text, shape, [pl.String] * cells)
-    return frame if frame is not None and frame.height == lines else None
+    if frame is None or frame.height != lines:
+        return None
+    # In one piece, a column of numbers becomes an array without a copy. Each gives its memory back before the next.
+    for place, kind in enumerate(frame.dtypes):
+        if kind == pl.Float64:
+            frame.replace_column(place, frame.to_series(place).rechunk())
+    return frame
 
 
 def _as_numbers(text: bytes, start: int, shape: Shape, cells: int) -> pl.DataFrame | None:

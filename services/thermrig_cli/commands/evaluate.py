@@ -1,3 +1,4 @@
+import os
 from collections.abc import Mapping
 from pathlib import Path
 
@@ -41,6 +42,8 @@ def evaluate(
     letterhead
         A TOML file with the laboratory's name, address and logo, for the reports. Also THERMRIG_LETTERHEAD.
     """
+    # polars keeps freed memory for a while, which adds a fifth to the peak of a long log. It reads this as it loads.
+    os.environ.setdefault("_RJEM_MALLOC_CONF", "dirty_decay_ms:0,muzzy_decay_ms:0")
     head = chosen_letterhead(letterhead) if out else None
     text, files = stages.load(plan, readings, rig)
     with reading_progress(files):

@@ -1,6 +1,5 @@
 """A sign of life on the terminal while a large log is read, or much data is fetched."""
 
-import asyncio
 import sys
 from collections.abc import Callable, Iterator, Mapping
 from contextlib import contextmanager
@@ -35,6 +34,9 @@ def reading_progress(files: Mapping[str, bytes]) -> Iterator[None]:
 
 async def show_transfer(doing: str, received: Callable[[], int]) -> None:
     """A line on standard error every few seconds, until it is cancelled. Quick work prints nothing."""
+    # Imported here, as `evaluate` starts sooner without it.
+    import asyncio
+
     while True:
         before = received()
         await asyncio.sleep(_BETWEEN_LINES)

@@ -17,6 +17,8 @@ from thermrig_reporting.spreadsheet.sheet import INPUT_STYLE, TIME_FORMAT, Works
 
 # Beyond this, a workbook is slow to write and to open. It also keeps well within Excel's 1,048,576 rows.
 MOST_CELLS = 1_000_000
+# No formula can start from an incomplete list, so it need only show how the readings went.
+_CELLS_OF_A_SAMPLE = 50_000
 _EXPLANATION = (
     "In the standard's units, with any calibration applied and without the readings that were left out. "
     "A totaliser counts up, whatever its meter did. Blue numbers are inputs of the sheet Working."
@@ -121,7 +123,7 @@ def _listed_times(columns: list[_Logged], result: Result) -> tuple[Floats, str]:
     times = times[_period_names(times, result) != ""]
     if len(times) <= most:
         return times, "The log is long, so these are only the readings within the test periods."
-    step = math.ceil(len(times) / most)
+    step = math.ceil(len(times) / max(min(most, _CELLS_OF_A_SAMPLE // (len(columns) + 2)), 1))
     return times[::step], (
         f"NOT COMPLETE: the test periods have {len(times):,} rows, too many for a workbook, so one row in {step} is "
         "listed. The results were calculated from all of them."
