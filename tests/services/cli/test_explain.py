@@ -4,6 +4,7 @@ import re
 
 import pytest
 
+from tests.support.processes import ROOT
 from thermrig_cli.example_plans import example_plans
 from thermrig_cli.main import main
 
@@ -49,3 +50,10 @@ def test_names_are_listed_and_a_wrong_one_gets_advice(explain):
         2,
         "fuel_rate is a figure of these periods: full-1, full-2, low-1, low-2. Choose one with --period.",
     )
+
+
+@pytest.mark.parametrize("page", ["README.md", "docs/how-to/working.md"])
+def test_the_manual_quotes_what_is_printed(explain, page):
+    (quoted,) = re.findall(r"(?s)```text\n(\[s.*?)```", (ROOT / page).read_text(encoding="utf-8"))
+    _, text = explain("bs7190", "heat_output", "--period", "full-1", "--depth", "1")
+    assert [line for line in quoted.splitlines() if " ".join(line.split()) not in text] == []

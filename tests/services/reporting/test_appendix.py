@@ -63,7 +63,9 @@ def test_one_period_is_shown_in_full_and_the_rest_are_tabled(tmp_path):
     result = boilers.gas(tmp_path).with_plan(periods=[period(0, 30, "a"), period(35, 65, MARKUP)]).evaluate()
     report = Report(render(result))
     page = report.files["report.html"].decode()
-    (shown,) = re.findall(r"(?s)Thermal efficiency, gross<small>11.6, equation 33</small>(.*?)</div>\n</div>", page)
+    (shown,) = re.findall(
+        r"(?s)Thermal efficiency, gross<small>Clause 11.6, equation 33</small>(.*?)</div>\n</div>", page
+    )
     # 210 kW from 280 kW.
     assert squeezed(html.unescape(re.sub("<.*?>", "", shown))) == "Egr=100·QcQi,gr=100×210280=75%"
     assert "<mfrac>" in shown
