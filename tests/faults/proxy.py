@@ -1,6 +1,7 @@
 """A way to a server on loopback that can be slow, lose the server's answers, and be cut."""
 
 import asyncio
+import random
 from contextlib import suppress
 from urllib.parse import urlsplit
 
@@ -13,7 +14,8 @@ class Proxy:
 
     def __init__(self, server, bytes_a_second=None):
         self.deaf = self.down = False
-        self._port, self._rate, self._carried = urlsplit(server).port, bytes_a_second, 0
+        self._ports = [urlsplit(each).port for each in server.split(",")]
+        self._rate, self._carried = bytes_a_second, 0
         self._writers, self._serving = set(), set()
 
     async def __aenter__(self):
@@ -39,7 +41,7 @@ class Proxy:
     async def _serve(self, from_client, to_client):
         self._serving.add(asyncio.current_task())
         try:
-            from_server, to_server = await asyncio.open_connection(LOOPBACK, self._port)
+            from_server, to_server = await asyncio.open_connection(LOOPBACK, random.choice(self._ports))
         except OSError:
             to_client.transport.abort()
             return

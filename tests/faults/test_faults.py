@@ -11,6 +11,7 @@ from tests.faults.schedule import schedule
 from tests.faults.stack import WatchedStack
 from tests.faults.trial import trial
 from tests.support.services import serving
+from tests.support.small_disk import small_disk
 from tests.support.waiting import eventually
 from thermrig.bus.layout import RUNS
 from thermrig.client import AsyncRigClient
@@ -23,17 +24,21 @@ SEED = 1
 
 @pytest.fixture(scope="module")
 def watched(tmp_path_factory):
-    with WatchedStack(tmp_path_factory.mktemp("faults")) as stack:
-        yield stack
-    assert stack.leftovers() == []
+    path = tmp_path_factory.mktemp("faults")
+    with small_disk(path / "disk", 100) as disk:
+        with WatchedStack(path, disk) as stack:
+            yield stack
+        assert stack.leftovers() == []
 
 
 async def test_nothing_is_lost_in_a_round_of_every_fault(watched):
     async with trial(watched, "short") as short:
-        await short.suffer(schedule(SEED, watched.names), pause=0.3)
+        await short.suffer(schedule(SEED, watched), pause=0.3)
     assert short.wrong == []
     assert len(short.traffic.accepted) >= 6
     assert short.traffic.acknowledged
+    assert short.traffic.issued
+    assert short.losses
 
 
 class HastyClient(AsyncRigClient):

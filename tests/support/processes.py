@@ -49,9 +49,11 @@ class RunningStack:
         self.options = list(map(str, options))
         self.environment = os.environ | (environment or {})
 
+    def command(self):
+        return [*THERMRIG, "up", "--data", str(self.data), "--port", "0", *self.options]
+
     def __enter__(self):
-        command = [*THERMRIG, "up", "--data", str(self.data), "--port", "0", *self.options]
-        self.process = subprocess.Popen(command, stdout=subprocess.PIPE, text=True, env=self.environment)
+        self.process = subprocess.Popen(self.command(), stdout=subprocess.PIPE, text=True, env=self.environment)
         status = self("status", "--wait", PATIENCE)
         if status.status:
             raise AssertionError(f"the stack is not ready: {status.out} {self.stop()}")

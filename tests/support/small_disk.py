@@ -26,7 +26,7 @@ def small_disk(mount_point, megabytes):
 def filled(disk):
     """As by another program."""
     room = shutil.disk_usage(disk)
-    assert room.total <= 1 << 30, "This is no disk of a test's own."
+    assert room.total <= 2 << 30, "This is no disk of a test's own."
     with (disk / "filler").open("wb", buffering=0) as filler, suppress(OSError):
         for _ in range(room.total >> 20):
             filler.write(bytes(1 << 20))

@@ -147,7 +147,7 @@ class _Index:
     async def _run_after(self, run_id: str, last: Stored) -> Run:
         """A malformed message must not hide its run, nor a copy take it back to an earlier state."""
         for event in readable([last], Event):
-            if event.run.id == run_id and (last.in_turn or event.run.ended) and not last.is_put_back:
+            if event.run.id == run_id and last.in_turn and not last.is_put_back:
                 return event.run
         return await self._runs.get(run_id)
 

@@ -44,7 +44,9 @@ async def _continues(client: Client, api: str, name: str, copied: StreamTally) -
     if state["last_seq"] == copied.end and is_same_time(seconds_of(state["last_ts"]), copied.last_at):
         return True
     message = (await _ask(client, f"{api}.STREAM.MSG.GET.{name}", {"seq": copied.end})).get("message")
-    return not message or is_filler(message["subject"]) or is_same_time(seconds_of(message["time"]), copied.last_at)
+    if not message or (is_filler(message["subject"]) and not message.get("data")):
+        return True
+    return is_same_time(seconds_of(message["time"]), copied.last_at)
 
 
 async def _ask(client: Client, subject: str, request: dict[str, int]) -> Any:

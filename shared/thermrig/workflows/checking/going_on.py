@@ -7,14 +7,16 @@ from nats.js.errors import APIError, NotFoundError
 from thermrig.bus import layout
 from thermrig.bus.stream import TIMEOUT, Stored, Stream
 from thermrig.store.lab import Lab
+from thermrig.store.tally import StreamTally
 
 _FILLER = "="
+_REUSED = b"reused"
 
 
-async def go_on(lab: Lab, name: str, end: int, rescued: list[Stored]) -> None:
-    """`end` is how far the stream had come. Queues, the index, packing and a hub all count on from there."""
+async def go_on(lab: Lab, name: str, before: StreamTally, rescued: list[Stored]) -> None:
+    """`before` is how far the stream had come. Queues, the index, packing and a hub all count on from there."""
     stream, js = Stream(lab.client, name), lab.client.jetstream(timeout=TIMEOUT)
-    await _count_on_from(stream, end)
+    await _count_on_from(stream, before)
     await put_back(lab, name, rescued)
     # A queue that starts again passes over what is done, and takes up a run whose last step was lost.
     for queue in await js.consumers_info(name):
@@ -48,9 +50,12 @@ def is_filler(subject: str) -> bool:
     return subject.endswith(f".{_FILLER}") and (subject.startswith("$") or set(subject.split(".")[1:]) == {_FILLER})
 
 
-async def _count_on_from(stream: Stream, end: int) -> None:
-    """NATS can skip positions only in a new stream, so another is filled with empty messages that no reader takes."""
-    js, info = stream.client.jetstream(timeout=TIMEOUT), await stream.info()
+async def _count_on_from(stream: Stream, before: StreamTally) -> None:
+    """NATS can skip positions only in a new stream, so another is filled with messages that no reader takes.
+
+    A filler is empty, unless some of the lost positions hold new messages. A hub's mirror has passed over those.
+    """
+    js, info, end = stream.client.jetstream(timeout=TIMEOUT), await stream.info(), before.end
     if info.state.last_seq == 0 < end:
         await js.delete_stream(stream.name)
         with suppress(APIError):
@@ -58,8 +63,10 @@ async def _count_on_from(stream: Stream, end: int) -> None:
         info = await stream.info()
     subject = (info.config.subjects or [""])[0].replace("*", _FILLER).replace(">", _FILLER)
     reached = info.state.last_seq
+    is_reused = reached < end and (await stream.time_at(reached) or 0) > before.last_at
     while reached < end:
-        reached = await stream.append(subject, b"")
+        last, reached = reached, await stream.append(subject, _REUSED if is_reused else b"")
+        is_reused |= reached > last + 1
 
 
 async def _mark_a_break(lab: Lab, name: str, end: int) -> None:

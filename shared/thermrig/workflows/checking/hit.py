@@ -18,7 +18,7 @@ from thermrig.store.lab import Lab
 from thermrig.store.rigs.index import KnownRig, RigIndex
 from thermrig.store.rigs.segments import Segment
 from thermrig.store.tally import StreamTally
-from thermrig.workflows.checking.streams import Missing
+from thermrig.workflows.checking.streams import Missing, holds
 
 _STAGES = get_args(State)[:-1]
 
@@ -62,11 +62,12 @@ async def reports_hit(lab: Lab, last_report: str) -> dict[str, str]:
     return {number: run_id for number, run_id in issued.items() if number and number not in entered}
 
 
-async def spans_hit(lab: Lab, missing: Missing, before: StreamTally) -> list[LostSpan]:
+async def spans_hit(lab: Lab, missing: Missing, before: StreamTally, *, is_final: bool) -> list[LostSpan]:
     """Each reaches from the rig's last reading that was stored before the lost messages to its first one after them."""
     fewer = {_rig_of(subject): count - missing.kept.get(subject, 0) for subject, count in before.subjects.items()}
     rigs = {rig for rig, lost in fewer.items() if lost > 0}
-    if sum(fewer[rig] for rig in rigs) < missing.total:
+    more_may_have_followed = not is_final and holds(missing.positions, before.end)
+    if more_may_have_followed or sum(fewer[rig] for rig in rigs) < missing.total:
         # The tally does not say whose they all were.
         indexed = await Bucket(lab.client, layout.RIGS, KnownRig).values()
         rigs |= {*fewer, *await lab.readings.names(), *(each.name for each in indexed)}
@@ -79,16 +80,21 @@ async def _spans_of(lab: Lab, rig: str, missing: Missing) -> AsyncIterator[LostS
     with suppress(UnreadableMessageError, DamagedBlobError):
         packed = (await lab.readings.segments.packed(token(rig))).rig
         start = (packed.last if is_raw else packed.first) or start
+    earliest = start
     subject = f"readings.{token(rig)}" if is_raw else f"segments.{token(rig)}.*"
     async for stored in Stream(lab.client, missing.stream).read(subject):
         for first, last in _times_in(stored):
+            if waiting and stored.sequence >= waiting[0][0] and first <= start:
+                # It was sent late or again, so it does not show where the loss ends.
+                earliest = min(earliest, first)
+                continue
             while waiting and stored.sequence >= waiting[0][0]:
                 waiting.pop(0)
-                yield LostSpan(rig=rig, start=min(start, first), end=max(start, first))
-            start = last
+                yield LostSpan(rig=rig, start=earliest, end=first)
+            start = earliest = last
         if not waiting:
             return
-    yield LostSpan(rig=rig, start=start)
+    yield LostSpan(rig=rig, start=earliest)
 
 
 def _times_in(stored: Stored) -> Iterator[tuple[float, float]]:

@@ -47,8 +47,8 @@ async def notice_losses(lab: Lab, file: Path | None = None, depth: Depth = "usua
         return await notice_losses(lab, file, depth) if found.damaged or found.losses else []
     for name in found.damaged:
         if name in layout.referrers_first():
-            end = tally.streams.get(name, StreamTally()).end
-            await going_on.go_on(lab, name, end, found.rescued if name == layout.RUNS else [])
+            before = tally.streams.get(name, StreamTally())
+            await going_on.go_on(lab, name, before, found.rescued if name == layout.RUNS else [])
         else:
             await going_on.rebuild(lab, name)
     for loss in found.losses:
@@ -121,7 +121,7 @@ async def _add(found: Findings, lab: Lab, missing: Missing, tally: Tally, known:
         runs = tuple(sorted(set(lost.values()) - {""}))[-MOST_NAMED:]
         loss = replace(loss, count=max(loss.count, len(lost)), reports=tuple(sorted(lost))[-MOST_NAMED:], runs=runs)
     elif name in (layout.READINGS, layout.SEGMENTS):
-        loss = replace(loss, spans=tuple(await spans_hit(lab, missing, before))[:MOST_NAMED])
+        loss = replace(loss, spans=tuple(await spans_hit(lab, missing, before, is_final=tally.final))[:MOST_NAMED])
     if loss.count:
         found.damaged.append(name)
     if loss.count and name in layout.referrers_first():
