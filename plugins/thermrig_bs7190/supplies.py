@@ -65,8 +65,10 @@ def is_fed_in_batches(period: BoilerPeriod) -> bool:
         return False
     fed = rises > 0
     stands_still = readings.on_change or np.count_nonzero(fed[1:] != fed[:-1]) >= 4
-    steps = np.diff(readings.times)
-    read_when_fed = len(steps) > 2 and np.percentile(steps, 75) > 1.25 * np.percentile(steps, 25)
+    steps, half_time = np.diff(readings.times), (period.start + period.end) / 2
+    read_when_fed = (
+        np.ptp(steps) > 0.2 * steps.mean() and np.abs(readings.times - half_time).min() > period.duration / 200
+    )
     return bool((stands_still or read_when_fed) and np.count_nonzero(fed) <= _MOST_BATCHES)
 
 

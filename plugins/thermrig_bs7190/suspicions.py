@@ -201,7 +201,7 @@ def _hunting(test: BoilerTest, run: AssessedPeriod) -> Iterator[Suspicion]:
     """Clause 7 looks at the mean of 5 minutes in every 15, and a swing may hide between them or within them."""
     period, trend = run.period, Trend(test.settings, run.period, (run.period.start, run.period.end))
     for window, limit in () if run.figures.get("service_heat_output") else _HUNTING.items():
-        ends = np.arange(period.start + window, period.end + 1, 60.0)
+        ends = np.arange(period.start + window, period.end + 1, window / 4)
         off = 100 * (trend.outputs(ends - window, ends) / run.figures["heat_output"] - 1)
         if len(off := off[np.isfinite(off)]) and min(off.max(), -off.min()) > limit:
             yield Suspicion(

@@ -112,7 +112,9 @@ def _judge(
     """A plugin's own suspicion comes with the ids of all that it is `among`, so that a slip can explain it."""
     if suspicion.id in found.doubts:
         return
-    weight = None if suspicion.alternatives is None else scales.heaviest(suspicion.alternatives)
+    weight = (
+        None if suspicion.alternatives is None else scales.heaviest(suspicion.alternatives, routine=suspicion.routine)
+    )
     if weight is None and suspicion.alternatives is not None:
         if not suspicion.routine:
             found.findings.append(_finding(suspicion, evidence))

@@ -63,7 +63,7 @@ class Weight:
         parts = [_effect_words(effect) for effect in self.effects[:_EFFECTS_IN_WORDS]]
         if self.other_verdict:
             parts.append(f"the verdict would be {self.other_verdict}{f' ({self.reason})' if self.reason else ''}")
-        return f"{self.words}, {', and '.join(parts)}"
+        return f"{self.words}, {', and '.join(parts) or 'the test could not be calculated at all'}"
 
 
 class TooManyCalculationsError(Exception):
@@ -88,9 +88,12 @@ class Scales:
         except Exception:  # A plugin need not cope with readings that we made up.
             return None
 
-    def heaviest(self, alternatives: Iterable[Alternative]) -> Weight | None:
-        """The one that matters most, if any does."""
-        weights = (self._weight(each, other) for each in alternatives if (other := self.outcome_of(each.test)))
+    def heaviest(self, alternatives: Iterable[Alternative], *, routine: bool) -> Weight | None:
+        """The one that matters most, if any does. Unless it is `routine`, what cannot be weighed is not dismissed."""
+        tried = [(each, self.outcome_of(each.test)) for each in alternatives]
+        if tried and not routine and not any(other for _, other in tried):
+            return Weight(tried[0][0].words, (), None)
+        weights = (self._weight(each, other) for each, other in tried if other)
         return max(filter(None, weights), key=lambda weight: weight.size, default=None)
 
     def difference(self, alternative: Alternative, other: Outcome) -> Weight:

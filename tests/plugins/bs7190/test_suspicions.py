@@ -137,6 +137,12 @@ def test_a_gap_across_the_join_cannot_hide_that_two_periods_disagree(gas):
 
 
 def test_fuel_that_is_logged_only_when_a_bag_goes_in_has_no_halves(coal):
-    bags = {0: 0, 15: 24, 40: 48, 95: 72, 115: 96, 190: 120, 240: 144}
+    bags = {0: 0, 15: 24, 40: 48, 95: 72, 110: 96, 190: 120, 240: 144}
     result = coal.with_log(fuel_meter=bags.get).evaluate()
     assert (result.verdict, doubted(result)) == ("rated", set())
+
+
+def test_a_meter_that_was_read_only_long_before_and_after_both_periods(gas):
+    count = counting(0.007)
+    result = gas.with_log(fuel_meter={minute: count(minute) for minute in (-50, 65)}.get).evaluate()
+    assert "gap:fuel_meter:a" in doubted(result)
