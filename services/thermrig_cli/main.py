@@ -35,7 +35,7 @@ _COMMANDS = {
     "signing": ("signing:app", "Show and replace the key that signs the lab's reports and archives."),
     "verify": ("verify:verify", "Say who signed a report or an archive, and whether it has changed."),
     "selfcheck": ("selfcheck:selfcheck", "Run every plugin's reference cases, and write a validation record."),
-    "sources": ("sources:app", "Check and browse live sources, and see how they stand."),
+    "sources": ("sources:app", "Check and browse live sources, fetch their history, and see how they stand."),
     "readings": ("readings:app", "List the rigs, and export and pack their readings."),
     "retention": ("retention:app", "Set how long a lab keeps the readings that no test used."),
     "rigs": ("rigs:app", "Save a rig's set-up, so that the next plan needs only what differs."),

@@ -63,7 +63,7 @@ async def test_an_answer_that_comes_after_its_timeout_is_no_other_tags(lab, tmp_
         {
             5: 1.5 * TIMEOUT,
             15: 2.5 * TIMEOUT,
-            25: 3.5 * TIMEOUT,
+            25: 9 * TIMEOUT,
             35: 4.5 * TIMEOUT,
             45: 1.2 * TIMEOUT,
             46: 3.8 * TIMEOUT,
