@@ -127,8 +127,11 @@ def _shape_in_english(shape: str, language: str) -> str | None:
 
 
 def _letters(text: str) -> str:
-    """Without accents, points and spaces, in all of which programs differ."""
-    return "".join(sign for sign in unicodedata.normalize("NFKD", text.casefold()) if sign.isalpha())
+    """Without accents, points and spaces, in all of which programs differ. Hindi's vowel signs are no accents."""
+    signs = unicodedata.normalize("NFKD", text.casefold())
+    return "".join(
+        sign for sign in signs if sign.isalpha() or (sign > "\u036f" and unicodedata.category(sign)[0] == "M")
+    )
 
 
 @cache

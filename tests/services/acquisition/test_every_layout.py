@@ -10,7 +10,7 @@ from datetime import UTC, datetime, timedelta
 import pytest
 from babel.dates import format_datetime
 
-from tests.services.acquisition.reading import xlsx
+from tests.services.acquisition.reading import timed, xlsx
 from thermrig.errors import InputError
 from thermrig.messages.plan import ReadingsSource
 from thermrig_acquisition.logs import read_logs
@@ -217,3 +217,12 @@ def check(seed):
 def test_the_table_comes_back_or_the_message_names_the_key_that_settles_it():
     for seed in range(CASES):
         check(seed)
+
+
+@pytest.mark.parametrize("pattern", ["d MMMM y HH:mm:ss", "dd-MMM-y h:mm:ss a"])
+def test_no_month_of_any_language_is_taken_for_another(pattern):
+    times = [datetime(2026, month, 14, 2 * month - 1) for month in range(1, 13)]
+    for language in LANGUAGES:
+        content = timed(*(format_datetime(time, pattern, locale=language) for time in times)).encode()
+        (log,) = read_with_answers(content, {"language": language})
+        assert log.stamps.seconds.tolist() == [time.replace(tzinfo=UTC).timestamp() for time in times], language
