@@ -26,7 +26,7 @@ _GAINS: dict[Role, list[str]] = {
 # What the wildcards above would allow too early.
 _ONLY_FOR: dict[Role, list[str]] = {
     "approver": ["runs.*.issue-requested", "runs.*.issued", "runs.*.amended", "runs.*.review-returned"],
-    "admin": [subject.format(name) for subject in _READ for name in _SECRETS],
+    "admin": ["ask.sources.>", *(subject.format(name) for subject in _READ for name in _SECRETS)],
 }
 
 

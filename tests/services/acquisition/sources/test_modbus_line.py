@@ -59,16 +59,8 @@ async def polled(lab, folder, device, more=""):
 
 
 async def test_an_answer_that_comes_after_its_timeout_is_no_other_tags(lab, tmp_path):
-    device = SlowDevice(
-        {
-            5: 1.5 * TIMEOUT,
-            15: 2.5 * TIMEOUT,
-            25: 9 * TIMEOUT,
-            35: 4.5 * TIMEOUT,
-            45: 1.2 * TIMEOUT,
-            46: 3.8 * TIMEOUT,
-        }
-    )
+    late = {5: 9, 15: 2.5, 24: 1.5, 35: 4.5, 45: 1.2, 46: 3.8}
+    device = SlowDevice({request: timeouts * TIMEOUT for request, timeouts in late.items()})
     async with polled(lab, tmp_path, device):
         await eventually(lambda: len(device.times) > 80)
     for address in (10, 20, 30):

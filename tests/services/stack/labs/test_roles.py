@@ -52,6 +52,7 @@ async def test_a_role_allows_its_own_work_and_none_destroys_a_record(server, own
     assert (await command("runs", "show", run.id, "--credentials", file)).status == 0
     assert await is_refused(file, "runs.x.issue-requested") == (rank < ROLES.index("approver"))
     assert await is_refused(file, "$JS.API.STREAM.MSG.GET.KV_users") == (rank < ROLES.index("admin"))
+    assert await is_refused(file, "ask.sources.x") == (rank < ROLES.index("admin"))
 
     rendered = await command("review", "send", run.id, "--credentials", file)
     token = await command("tokens", "add", f"Of {role}", "--role", "admin", "--credentials", file)
