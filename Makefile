@@ -1,10 +1,12 @@
 PYTHON ?= python3
 BIN := .venv/bin
+NEWEST_PYTHON := 3.14
+NEWEST := .venv/newest
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 OTHER_SERVERS := tests/support/other_servers
 BENCHMARKS := reading doubts reports working ingest live stack run_list
 
-.PHONY: bench demo docs faults spoilt image-demo test lint lint-js format
+.PHONY: bench demo docs faults spoilt image-demo test test-newest lint lint-js format
 
 demo: .venv/installed
 	$(BIN)/thermrig demo
@@ -12,6 +14,16 @@ demo: .venv/installed
 test: .venv/installed-dev node_modules/installed $(OTHER_SERVERS)/node_modules/installed
 	tests/system-packages
 	$(BIN)/pytest --numprocesses 2 --dist loadfile
+
+# The demo and the tests of the messages, on the newest Python. micromamba fetches it from conda-forge.
+test-newest: $(NEWEST)/installed
+	$(NEWEST)/bin/python -m pytest tests/shared/messages
+	cd "$$(mktemp --directory --tmpdir=$(NEWEST))" && ../bin/thermrig demo
+
+$(NEWEST)/installed: pyproject.toml constraints.txt
+	micromamba create --yes --quiet --prefix "$(CURDIR)/$(NEWEST)" --channel conda-forge python=$(NEWEST_PYTHON) pip
+	$(NEWEST)/bin/python -m pip install --quiet --constraint constraints.txt --editable . pytest pytest-asyncio hypothesis
+	touch $@
 
 # Each runs even if an earlier one missed a target.
 bench: .venv/installed-dev

@@ -2,7 +2,7 @@
 
 import argparse
 import asyncio
-import json
+import re
 import secrets
 import shutil
 import sys
@@ -10,6 +10,7 @@ import tempfile
 import time
 import traceback
 from collections import Counter
+from concurrent.futures import ProcessPoolExecutor
 from datetime import UTC, datetime
 from functools import partial
 from pathlib import Path
@@ -30,14 +31,17 @@ async def suffer(stack, seed, count, pause, hub=None):
         faults = schedule(seed, stack, count, linked=hub is not None)
         async with trial(stack, "long", hub=hub) as done:
             with (stack.path / "faults.log").open("w", buffering=1) as log:
-                await done.suffer(faults, pause, lambda line: print(f"{datetime.now(UTC):%T} {line}", file=log))
+                await done.suffer(faults, pause, lambda line: print(f"{datetime.now(UTC):%T} {line}", file=log), 8)
     finally:
         await asyncio.to_thread(stack.stop)
     traffic = done.traffic
-    say(f"  {len(faults)} faults in {time.monotonic() - started:.0f} s: {dict(Counter(each.kind for each in faults))}")
-    say(f"  {len(traffic.acknowledged) + len(traffic.logged)} readings, {len(traffic.accepted)} runs,", end=" ")
-    say(f"{len(traffic.watched)} live tests, {len(traffic.issued)} reports, {len(done.losses)} losses announced.")
-    say(f"  The services logged: {recoveries(stack)}")
+    say(
+        f"Seed {seed}: {len(faults)} faults in {time.monotonic() - started:.0f} s: "
+        f"{dict(Counter(each.kind for each in faults))}\n"
+        f"  {len(traffic.acknowledged) + len(traffic.logged)} readings, {len(traffic.accepted)} runs, "
+        f"{len(traffic.watched)} live tests, {len(traffic.issued)} reports, {len(done.losses)} losses announced.\n"
+        f"  The services logged: {recoveries(stack)}"
+    )
     return done.wrong + stack.leftovers()
 
 
@@ -60,8 +64,8 @@ async def on_a_cluster(folder, seed, count, pause):
 
 def recoveries(stack):
     """From the services' logs: a sign of how hard the faults hit."""
-    lines = (line for log in stack.folder.logs.glob("*.log") for line in log.read_text(errors="replace").splitlines())
-    events = Counter(json.loads(line)["event"] for line in lines if line.startswith("{") and line.endswith("}"))
+    logs = (log.read_text(errors="replace") for log in stack.folder.logs.glob("*.log"))
+    events = Counter(event for log in logs for event in re.findall(r'"event": "([^"]*)"', log))
     return {event: count for event, count in events.items() if event.startswith(("waiting", "malformed", "will try"))}
 
 
@@ -70,16 +74,20 @@ def main():
     parser.add_argument("--seed", type=int, nargs="+", default=[secrets.randbelow(10**6)])
     parser.add_argument("--faults", type=int, default=240, help="for each seed")
     parser.add_argument("--cluster", type=float, default=0.2, help="the share of them that a cluster suffers")
-    parser.add_argument("--pause", type=float, default=0.5, help="the mean time between faults, in seconds")
-    asked, failures = parser.parse_args(), []
-    clustered = round(asked.cluster * asked.faults)
-    for seed in asked.seed:
-        for setting, count in ((as_a_remote_lab, asked.faults - clustered), (on_a_cluster, clustered)):
-            if count:
-                failures += _failures(setting, seed, count, asked.pause)
+    parser.add_argument("--pause", type=float, help="the mean seconds between faults: 0.4 for each seed, by default")
+    asked = parser.parse_args()
+    # A trial mostly waits, so the seeds run side by side.
+    with ProcessPoolExecutor(len(asked.seed)) as pool:
+        failures = [each for own in pool.map(partial(_both_settings, asked), asked.seed) for each in own]
     if failures:
         sys.exit("\n".join(failures))
     say(f"In {asked.faults * len(asked.seed)} faults, nothing is lost unannounced, doubled or left over.")
+
+
+def _both_settings(asked, seed):
+    clustered, pause = round(asked.cluster * asked.faults), asked.pause or 0.4 * len(asked.seed)
+    counts = {as_a_remote_lab: asked.faults - clustered, on_a_cluster: clustered}
+    return [each for setting, count in counts.items() if count for each in _failures(setting, seed, count, pause)]
 
 
 def _failures(setting, seed, count, pause):

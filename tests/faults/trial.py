@@ -19,7 +19,6 @@ from thermrig.store.tally import Tallies
 from thermrig.workflows.checking.streams import server_of
 from thermrig_gateway.access.tokens import Tokens
 
-_FAULTS_FOR_EACH_RUN = 5
 _FAULTS_FOR_EACH_LIVE_TEST = 40
 # Only a lab that hangs reaches this.
 _LONGEST_CALM = 300.0
@@ -36,11 +35,11 @@ class Trial:
     wrong: list[str] = field(default_factory=list)
     losses: list = field(default_factory=list)
 
-    async def suffer(self, faults, pause, say=print):
+    async def suffer(self, faults, pause, say=print, faults_for_each_run=5):
         """Faults overlap: each begins about `pause` seconds after the last, whether or not that one is over."""
         async with asyncio.TaskGroup() as tasks:
             for number, fault in enumerate(faults):
-                if number % _FAULTS_FOR_EACH_RUN == 0:
+                if number % faults_for_each_run == 0:
                     tasks.create_task(self.traffic.submit_and_issue(self.users_lab))
                 if number % _FAULTS_FOR_EACH_LIVE_TEST == 0:
                     tasks.create_task(self.traffic.watch_a_test(self.users_lab))

@@ -2,6 +2,7 @@
 
 import hashlib
 import shutil
+import tomllib
 import zipfile
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -28,6 +29,7 @@ from thermrig_stack.workers import WorkerOrder
 
 _MANIFEST = "installation.json"
 _SOURCES = "sources.toml"
+_OF_A_SOURCE = ("_file", "certificate", "private_key")
 # Everything else is written again from these, or is of no use on another day.
 _KEPT = ("labs.json", "authority-key.pem", "backups.json", "workers/*.json", "signing/**/*", "labs/*/signing/**/*")
 
@@ -138,10 +140,25 @@ def backup_of_lab(path: Path, lab: str) -> Iterator[Backup]:
 def _files_of(folder: DataFolder) -> dict[str, Path]:
     found = (file for pattern in _KEPT for file in folder.path.glob(pattern) if file.suffix not in (".lock", ".new"))
     files = {file.relative_to(folder.path).as_posix(): file for file in found}
-    files[_SOURCES] = folder.path / _SOURCES
+    sources = {
+        f"{folder.home_of(lab.name).relative_to(folder.path).as_posix()}/": folder.home_of(lab.name) / _SOURCES
+        for lab in read_lab_list(folder).labs
+    }
     with suppress(UnavailableError):
-        files[_SOURCES] = Path(folder.record().sources or files[_SOURCES])
+        sources["./"] = Path(folder.record().sources or sources["./"])
+    for home, file in sources.items():
+        beside = {_SOURCES: file} | {name: file.parent / name for name in _files_named_in(file)}
+        files |= {PurePosixPath(home, name).as_posix(): each for name, each in beside.items()}
     return {name: file for name, file in files.items() if file.is_file()}
+
+
+def _files_named_in(sources: Path) -> list[str]:
+    """Its certificates, keys and password files, as far as they lie in its own folder or below."""
+    with suppress(OSError, ValueError, AttributeError):
+        tables = tomllib.loads(sources.read_text("utf-8-sig")).get("sources", {}).values()
+        named = (Path(str(value)) for table in tables for key, value in table.items() if key.endswith(_OF_A_SOURCE))
+        return [each.as_posix() for each in named if not each.anchor and ".." not in each.parts]
+    return []
 
 
 def _move_into(archive: zipfile.ZipFile, part: Path) -> str:

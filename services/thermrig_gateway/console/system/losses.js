@@ -28,11 +28,11 @@ export async function lossWarning() {
 
 /** @param {Loss[]} losses */
 function accept(losses) {
+  const ids = losses.map((loss) => loss.id);
   return ask({
     title: "Accept the loss",
     content: labelled("Why it is accepted", h("textarea", { name: "reason", required: true, maxlength: 2000 })),
     confirm: "Accept",
-    act: (/** @type {{ reason: string }} */ { reason }) =>
-      post("/losses/acknowledge", { ids: losses.map((loss) => loss.id), reason }),
+    act: (/** @type {any} */ values = {}) => post("/losses/acknowledge", { ids, reason: values.reason }),
   });
 }

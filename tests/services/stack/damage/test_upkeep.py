@@ -49,7 +49,13 @@ async def test_a_whole_installation_comes_back_with_its_labs_credentials_sources
         async with provided(server.folder.credentials_of("north")) as north:
             await submit(north, run_id="northern")
     old, new = server.folder, DataFolder(tmp_path / "new")
-    (old.path / "sources.toml").write_text("# The sources")
+    sources = {
+        "sources.toml": "# None yet",
+        "labs/north/sources.toml": '[sources.plc]\npassword_file = "plc.txt"',
+        "labs/north/plc.txt": "A password",
+    }
+    for name, text in sources.items():
+        (old.path / name).write_text(text)
     order = WorkerOrder(standard="kettle", version="2", python="/opt/python", credentials=str(old.credentials_file))
     place_order(old, order)
     assert (await command("backup", tmp_path / "all.zip", "--all", "--data", old.path)).status == 0
@@ -61,7 +67,7 @@ async def test_a_whole_installation_comes_back_with_its_labs_credentials_sources
 
     [restored] = (new.path / "workers").iterdir()
     assert from_json(restored.read_bytes(), WorkerOrder).credentials == str(new.credentials_file)
-    assert (new.path / "sources.toml").read_text() == "# The sources"
+    assert {name: (new.path / name).read_text() for name in sources} == sources
     with NatsServer(new.path) as server:
         flags = ["--server", server.address.server, "--credentials", old.credentials_of("north")]
         assert (await command("runs", "list", "--json", *flags)).json[0]["run_id"] == "northern"
