@@ -1,6 +1,7 @@
 """On an installation of its own, which starts empty and gains a plugin."""
 
 import os
+import re
 import shutil
 import subprocess
 from contextlib import ExitStack
@@ -158,3 +159,10 @@ def test_an_admin_connects_browses_ticks_a_tag_sees_its_value_and_saves_the_sour
         console.button("Remove").click()
         console.dialog.get_by_role("button", name="Remove").click()
         expect(console.row("mast <b>")).to_have_count(0)
+
+
+def test_the_storage_tab_says_what_takes_the_room(console_for, api):
+    console = console_for("viewer")
+    console.go("system/storage")
+    expect(console.row("Other records")).to_contain_text(re.compile(r"[1-9][\d.]* [kM]B"))
+    expect(console.page.get_by_text("For good")).to_be_visible()
