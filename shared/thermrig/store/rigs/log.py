@@ -63,6 +63,10 @@ class Entries(NamedTuple):
         return Entries(self.forms[which], self.times[which], self.values[which], self.quality[which])
 
 
+def joined(parts: list[Entries]) -> Entries:
+    return Entries(*map(np.concatenate, zip(*parts, strict=True)))
+
+
 _NO_ENTRIES = Entries(np.empty(0, np.intp), np.empty(0), np.empty(0), np.empty(0, np.uint8))
 
 
@@ -170,7 +174,7 @@ class Ledger:
 
     def _entries(self) -> Entries:
         if len(self._parts) > 1:
-            entries = Entries(*map(np.concatenate, zip(*self._parts, strict=True)))
+            entries = joined(self._parts)
             read = ~np.isnan(entries.values) | (entries.quality != Quality.GOOD)
             entries = entries.only(read & (entries.times >= self._since))
             self._parts = [entries._replace(times=_whole(entries.times))]
@@ -235,7 +239,7 @@ def _expiries(times: Floats, expires: float, end: float) -> Floats:
 def _within(history: Floats, longest_step: float, times: Floats) -> NDArray[np.bool_]:
     """Whether each of `times` lies between two entries of one unbroken stretch of history."""
     edges, after = np.r_[-np.inf, history, np.inf], history.searchsorted(times, side="right")
-    return edges[after + 1] - edges[after] <= longest_step
+    return np.asarray(edges[after + 1] - edges[after] <= longest_step)
 
 
 def _without_doubles(entries: Entries, spare: NDArray[np.bool_], breaks: Floats) -> Entries:
@@ -254,7 +258,7 @@ def _broken(readings: Entries, breaks: Floats) -> Entries:
         breaks = np.where(np.isin(breaks, readings.times), _whole(breaks + _MICROSECOND), breaks)
         nothing = np.full(len(breaks), np.nan)
         added = Entries(np.zeros(len(breaks), np.intp), breaks, nothing, np.zeros(len(breaks), np.uint8))
-        readings = Entries(*map(np.concatenate, zip(readings, added, strict=True)))
+        readings = joined([readings, added])
         readings = readings.only(np.unique(readings.times, return_index=True)[1])
     missing = np.isnan(readings.values)
     return readings.only(~(missing & _after(missing[:-1]))) if missing.any() else readings

@@ -8,7 +8,7 @@ import numpy as np
 from thermrig.messages.batch import LATEST_TIME, Batch, Gap, Tag
 from thermrig.messages.codec import Floats, Message, Record
 from thermrig.store.rigs.columns import PackedFloats, pack_floats, pack_integers, unpack_floats, unpack_integers
-from thermrig.store.rigs.log import ClockFlag, Entries
+from thermrig.store.rigs.log import ClockFlag, Entries, joined
 
 DAY = 86400
 _NOTHING = np.empty(0)
@@ -128,18 +128,20 @@ class DaySorter:
         parts = []
         for batch in batches:
             places = np.array([self._forms.setdefault(tag, len(self._forms)) for tag in batch.tags], np.intp)
-            parts.append((places[batch.tag_of_each()], batch.time_of_each(), batch.values, batch.quality_of_each()))
+            parts.append(
+                Entries(places[batch.tag_of_each()], batch.time_of_each(), batch.values, batch.quality_of_each())
+            )
             self.readings += len(batch.values)
             self._gaps += batch.gaps
             if batch.clock_offset is not None and len(batch.times):
                 first, last = float(batch.times.min()), float(batch.times.max())
                 self._flags.append(ClockFlag(batch.source, first, last, batch.clock_offset))
         if parts:
-            self._parts.append(Entries(*map(np.concatenate, zip(*parts, strict=True))))
+            self._parts.append(joined(parts))
 
     def days(self) -> Iterator[Unpacked]:
         """A gap or a clock's flag that lasts over midnight is in each of its days."""
-        entries, forms = Entries(*map(np.concatenate, zip(*self._parts, strict=True))), tuple(self._forms)
+        entries, forms = joined(self._parts), tuple(self._forms)
         name_of_form = np.unique([form.name for form in forms], return_inverse=True)[1]
         spans: list[Gap | ClockFlag] = [*self._gaps, *self._flags]
         edges = np.array([time for each in spans for time in _edges(each)])
