@@ -31,7 +31,7 @@ _COPIES_DROPPED_FOR = timedelta(minutes=2)
 
 async def audit(lab, traffic):
     """What damage has taken is excused only if a loss names it. Damaged files are announced by the full check."""
-    losses = await lab.losses.all()
+    losses = await lab.losses.unrepaired()
     checked = await patiently(lambda: notice_losses(lab, depth="whole"))
     wrong = [f"only the full check found: {loss.in_words()}" for loss in checked if not loss.objects]
     losses += checked

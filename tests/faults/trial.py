@@ -75,7 +75,7 @@ async def trial(stack, name, rig_client=AsyncRigClient, hub=None):
         this.wrong += await _until_calm(lab, stack)
         this.wrong += await patiently(lambda: audit(lab, traffic))
         this.wrong += await hub.audit(lab) if hub else []
-        this.losses = await lab.losses.all()
+        this.losses = await lab.losses.unrepaired()
 
 
 async def _until_calm(lab, stack):

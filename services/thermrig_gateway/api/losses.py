@@ -39,7 +39,8 @@ class Acknowledgement(Record, frozen=True, kw_only=True):
 @get("/losses", needs="viewer")
 async def list_losses(lab: TheLab, limit: Limit = USUAL, after: After = None) -> Page[LossView]:
     """Every loss that has been found, newest first."""
-    return page_of([_view(each) for each in reversed(await lab.losses.all())], lambda each: each.id, limit, after)
+    views = [_view(each) for each in reversed(await lab.losses.all()) if each.count]
+    return page_of(views, lambda each: each.id, limit, after)
 
 
 @post("/losses/acknowledge", needs="admin", status_code=200)

@@ -35,11 +35,15 @@ async def opened(backup: Backup) -> AsyncIterator[Lab]:
 
 async def losses_in(backup: Backup) -> list[Loss]:
     """Those that the lab knew of and had not repaired, and those that only this check finds."""
-    saved = {
-        stream.name: StreamTally(end=stream.state["last_seq"], messages=stream.state["messages"])
-        for stream in backup.manifest.streams
-    }
     async with opened(backup) as lab:
+        # The server goes on counting a message that it cannot read, but leaves it out of a snapshot.
+        known_hit = {loss.stream for loss in await lab.losses.all()}
+        saved = {
+            each.name: StreamTally(
+                end=each.state["last_seq"], messages=each.state["messages"] * (each.name not in known_hit)
+            )
+            for each in backup.manifest.streams
+        }
         found = await find_losses(lab, Tally(streams=saved, final=True), "whole")
         return [*await lab.losses.unrepaired(), *found.losses]
 

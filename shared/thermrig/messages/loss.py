@@ -20,7 +20,8 @@ class LostSpan(Record, frozen=True, kw_only=True):
     end: float | None = None
 
     def __str__(self) -> str:
-        return f"{self.rig} from {_moment(self.start)} " + (f"to {_moment(self.end)}" if self.end else "onwards")
+        start = _moment(self.start) if self.start else "its start"
+        return f"{self.rig} from {start} " + (f"to {_moment(self.end)}" if self.end else "onwards")
 
 
 class Loss(Message, frozen=True, kw_only=True):

@@ -24,13 +24,14 @@ class Losses:
         await self._events.append_after(0, f"losses.{loss.id}.found", encode(loss))
 
     async def all(self) -> list[Loss]:
-        """Oldest first."""
+        """Oldest first. One with a `count` of 0 only explains a hole."""
         stored = {each.subject: each for each in await self._events.read_all(">")}
         losses = []
         for loss in readable((each for subject, each in stored.items() if subject.endswith(".found")), Loss):
             answer = stored.get(f"losses.{loss.id}.acknowledged")
             by = next((event.by for event in readable([answer] if answer else [], LossEvent)), None)
-            losses.append(replace(loss, acknowledged_by=by, repaired=f"losses.{loss.id}.repaired" in stored))
+            repaired = loss.repaired or f"losses.{loss.id}.repaired" in stored
+            losses.append(replace(loss, acknowledged_by=by, repaired=repaired))
         return losses
 
     async def unrepaired(self) -> list[Loss]:

@@ -15,7 +15,7 @@ export async function lossWarning() {
   const all = await getAll("/losses").catch(() => []);
   const losses = all.filter((loss) => loss.open);
   if (!losses.length) return null;
-  if (!me.name) await loadUser();
+  if (!("name" in me)) await loadUser();
   const warning = notice(
     "bad",
     h("b", "The lab has lost records."),
@@ -33,6 +33,6 @@ function accept(losses) {
     title: "Accept the loss",
     content: labelled("Why it is accepted", h("textarea", { name: "reason", required: true, maxlength: 2000 })),
     confirm: "Accept",
-    act: (/** @type {any} */ values = {}) => post("/losses/acknowledge", { ids, reason: values.reason }),
+    act: (/** @type {any} */ values = {}) => /** @type {any} */ (post("/losses/acknowledge", { ids, ...values })),
   });
 }

@@ -30,6 +30,7 @@ class Findings(NamedTuple):
     """`losses` are new. `damaged` are the streams that need care, and `rescued` the events to put back into `RUNS`."""
 
     losses: list[Loss]
+    skips: list[Loss]
     damaged: list[str]
     rescued: list[Stored]
     streams: dict[str, StreamTally]
@@ -51,7 +52,7 @@ async def notice_losses(lab: Lab, file: Path | None = None, depth: Depth = "usua
             await going_on.go_on(lab, name, before, found.rescued if name == layout.RUNS else [])
         else:
             await going_on.rebuild(lab, name)
-    for loss in found.losses:
+    for loss in [*found.skips, *found.losses]:
         await lab.losses.record(loss)
     if server != tally.server:
         await _queue_again(lab)
@@ -80,12 +81,13 @@ async def find_losses(lab: Lab, tally: Tally, depth: Depth) -> Findings:
     index_reached = await lab.runs.index_reached() if thorough else 0
     now = await take_stock(lab.client)
     suspected = await suspects(lab.client, tally, now, known)
-    found = Findings([], [], [], {name: _with_what_stays(each, tally, name) for name, each in now.items()})
+    found = Findings([], [], [], [], {name: _with_what_stays(each, tally, name) for name, each in now.items()})
     for name in (name for name in now if name != layout.OBJECTS and (thorough or name in suspected)):
         missing, unreadable = await read_through(lab.client, name, tally, now[name], known)
         found.streams[name] = replace(found.streams[name], unreadable=unreadable)
         if name == layout.RUNS and index_reached > now[name].end and not missing.total:
             missing = Missing(name, index_reached - now[name].end, joined([(now[name].end + 1, index_reached)]))
+        found.skips.extend(_no_loss(name, each) for each in missing.skipped)
         if missing.total or (name == layout.REPORTS and thorough):
             await _add(found, lab, missing, tally, known)
     if depth == "whole" or layout.OBJECTS in suspected:
@@ -127,6 +129,11 @@ async def _add(found: Findings, lab: Lab, missing: Missing, tally: Tally, known:
     if loss.count and name in layout.referrers_first():
         cause = name, before.end, before.last_at, loss.positions[:1] or loss.reports
         found.losses.append(replace(loss, id=sha256(repr(cause).encode())[:12]))
+
+
+def _no_loss(name: str, hole: tuple[int, int]) -> Loss:
+    """It is recorded only so that no later check, of the lab or of a backup, takes the hole for a loss."""
+    return Loss(id=f"{name}-{hole[0]}", found_at=datetime.now(UTC), stream=name, count=0, holes=(hole,), repaired=True)
 
 
 def _with_what_stays(now: StreamTally, tally: Tally, name: str) -> StreamTally:

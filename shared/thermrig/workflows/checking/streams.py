@@ -20,13 +20,18 @@ _SAME_TIME = 1e-5
 
 
 class Missing(NamedTuple):
-    """As in a `Loss`. `kept` counts, by subject, what is left of the messages that the tally knew."""
+    """As in a `Loss`. `kept` counts, by subject, what is left of the messages that the tally knew.
+
+    `skipped` are holes where nothing was ever stored. The server leaves one when a full disk refuses the first
+    message of a file.
+    """
 
     stream: str
     total: int
     positions: Ranges = ()
     holes: Ranges = ()
     kept: Mapping[str, int] = MappingProxyType({})
+    skipped: Ranges = ()
 
 
 async def take_stock(client: Client) -> dict[str, StreamTally]:
@@ -50,7 +55,8 @@ async def suspects(client: Client, tally: Tally, now: dict[str, StreamTally], kn
     found = []
     for name, stream in now.items():
         before = tally.streams.get(name, StreamTally())
-        lacks = stream.end < before.end or _has_shrunk(tally, before, stream)
+        is_cut = stream.end < before.end and (layout.holds_events(name) or stream.messages < before.messages)
+        lacks = is_cut or _has_shrunk(tally, before, stream)
         if not lacks and tally.server != server_of(client):
             lacks = await _is_reused(Stream(client, name), before)
         if not lacks and layout.holds_events(name):
@@ -87,14 +93,25 @@ async def read_through(
         is_still = (info.state.last_seq, info.state.messages, info.config.num_replicas) == (now.end, now.messages, 1)
         unreadable = now.messages - read if is_still else before.unreadable
         shrunk = before.messages - now.messages if _has_shrunk(tally, before, now) else 0
-        return Missing(name, max(size_of(cut), shrunk, unreadable - before.unreadable)), unreadable
+        cut_off = size_of(cut) if reused or now.messages < before.messages else 0
+        return Missing(name, max(cut_off, shrunk, unreadable - before.unreadable)), unreadable
     explained = [(1, await _packed_until(client, name)), *_holes_in(name, known)]
     new_holes = without(holes, explained)
     for first, _ in new_holes:
         if await stream.at(first):
             raise TimeoutError(f"a replica of {name} is behind")
+    skipped = await _skipped(client, name, new_holes, before) if name in tally.streams and tally.server else ()
+    new_holes = without(new_holes, skipped)
     positions = joined([*new_holes, *without(cut, explained)])
-    return Missing(name, size_of(positions), positions, new_holes, kept), 0
+    return Missing(name, size_of(positions), positions, new_holes, kept, skipped), 0
+
+
+async def _skipped(client: Client, name: str, holes: Ranges, before: StreamTally) -> Ranges:
+    """Single positions that the tally never counted, and that the server does not count either."""
+    if not (single := [first for first, last in holes if first == last > before.end]):
+        return ()
+    state = await state_of(client, name, b'{"deleted_details": true}')
+    return tuple((each, each) for each in single if each < state["first_seq"] or each in state.get("deleted", ()))
 
 
 def server_of(client: Client) -> str:

@@ -13,6 +13,7 @@ from tests.support.labs import command, provided, submit, working
 from tests.support.readings import FLOW, T0, batch, pairs
 from tests.support.server import NatsServer
 from tests.support.services import ended
+from tests.support.small_disk import filled, keep_on, small_disk
 from tests.support.stored_runs import reporting
 from tests.support.waiting import eventually
 from thermrig.bus import layout
@@ -27,6 +28,7 @@ from thermrig.workflows.issuing import REQUESTED, issue
 from thermrig.workflows.numbering import next_number, set_numbering
 from thermrig_gateway.access.tokens import Tokens
 from thermrig_monitor.survey import Surveyor
+from thermrig_stack.data_folder import DataFolder
 
 ALL_READINGS = [(second, 1000.0 + second) for second in range(100)]
 
@@ -253,3 +255,26 @@ async def test_an_interrupted_restore_is_not_ready(site, nats_server, lab, tmp_p
     assert "repeat `thermrig restore`" in (await command("status", *nats_server.flags)).out
     assert (await command("restore", site.backup, *nats_server.flags)).status == 0
     assert (await command("check", *nats_server.flags)).status == 0
+
+
+@pytest.mark.parametrize("clean_stop", [True, False])
+async def test_a_position_that_a_full_disk_made_the_server_skip_is_no_loss(tmp_path, clean_stop):
+    with small_disk(tmp_path / "disk", 20) as disk:
+        keep_on(disk, folder := DataFolder(tmp_path / "data"))
+        with NatsServer(folder.path) as server:
+            async with provided(folder.credentials_file) as lab:
+                await notice_losses(lab)
+                with filled(disk):
+                    await lab.client.publish("equipment.rig.first", b"refused")
+
+                    async def skipped():
+                        return (await Stream(lab.client, layout.EQUIPMENT).info()).state.last_seq
+
+                    await eventually(skipped)
+                await notice_losses(lab)
+            server.stop() if clean_stop else server.kill()
+            server.start()
+            async with provided(folder.credentials_file) as lab:
+                await Stream(lab.client, layout.EQUIPMENT).append("equipment.rig.first", b"stored")
+                assert (await notice_losses(lab), await lab.losses.unrepaired()) == ([], [])
+                assert (await command("backup", tmp_path / "backup.zip", *server.flags)).status == 0
