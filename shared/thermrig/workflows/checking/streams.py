@@ -58,7 +58,7 @@ async def suspects(client: Client, tally: Tally, now: dict[str, StreamTally], kn
         is_cut = stream.end < before.end and (layout.holds_events(name) or stream.messages < before.messages)
         lacks = is_cut or _has_shrunk(tally, before, stream)
         if not lacks and tally.server != server_of(client):
-            lacks = await _is_reused(Stream(client, name), before)
+            lacks = await _is_reused(Stream(client, name), before.end, before)
         if not lacks and layout.holds_events(name):
             floor = await _packed_until(client, name)
             holes = size_of(without(((floor + 1, stream.end),), _holes_in(name, known))) - stream.messages
@@ -75,7 +75,8 @@ async def read_through(
     After a clean stop, the server finds a changed byte only when that message is read, and then passes over it.
     """
     stream, before = Stream(client, name), tally.streams.get(name, StreamTally())
-    reused = await _is_reused(stream, before)
+    # New messages may have taken some or all of the lost positions.
+    reused = await _is_reused(stream, min(now.end, before.end), before)
     holes, kept, reached, old_until, read = list[tuple[int, int]](), Counter[str](), 0, 0, 0
     async for stored in stream.read(">"):
         if stored.sequence > now.end:
@@ -153,10 +154,12 @@ def _has_shrunk(tally: Tally, before: StreamTally, now: StreamTally) -> bool:
     return tally.final and now.end == before.end and now.messages < before.messages
 
 
-async def _is_reused(stream: Stream, before: StreamTally) -> bool:
-    """Whether the stream has lost its end, and has grown past it again."""
-    stored_at = await stream.time_at(before.end) if before.end and before.last_at else None
-    return stored_at is not None and not is_same_time(stored_at, before.last_at)
+async def _is_reused(stream: Stream, position: int, before: StreamTally) -> bool:
+    """Whether a position that the tally counted now holds a later message."""
+    stored_at = await stream.time_at(position) if position and before.last_at else None
+    if stored_at is None or is_same_time(stored_at, before.last_at):
+        return False
+    return position == before.end or stored_at > before.last_at
 
 
 async def _packed_until(client: Client, name: str) -> int:

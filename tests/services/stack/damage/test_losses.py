@@ -104,17 +104,18 @@ async def test_lost_readings_are_a_gap_until_they_are_put_back(site, tmp_path, c
         assert await readings_of(lab) == [*ALL_READINGS, (100, 1100.0)]
 
 
-async def test_a_loss_is_found_though_a_rig_has_sent_more_than_was_lost(site):
+@pytest.mark.parametrize("until", [103, 120], ids=["fewer than were lost", "more than were lost"])
+async def test_a_loss_is_found_though_a_rig_has_sent_further_readings(site, until):
     cut(site.folder, layout.READINGS, 0.9)
     site.forget_the_clean_stop()
     async with site.started(look=False) as lab:
         left = len(await readings_of(lab))
-        for second in range(100, 120):
+        for second in range(100, until):
             await lab.readings.append("boiler", batch(FLOW, (second, 1000.0 + second)))
         [loss] = await notice_losses(lab)
         assert (loss.count, loss.spans) == (100 - left, (LostSpan(rig="boiler", start=T0 + left - 1, end=T0 + 100),))
         await repaired(site)
-        assert await readings_of(lab) == [(second, 1000.0 + second) for second in range(120)]
+        assert await readings_of(lab) == [(second, 1000.0 + second) for second in range(until)]
 
 
 @pytest.mark.parametrize("stream", [layout.OBJECTS, layout.SEGMENTS])
