@@ -33,7 +33,7 @@ def disk(tmp_path):
 
 
 def suffer_a_full_disk(stack, disk):
-    """Returns the run that was submitted meanwhile."""
+    """Returns a run that went through afterwards. The fault test has runs under way while the disk is full."""
     stack("users", "link")
     with filled(disk):
         refused = stack("status")
