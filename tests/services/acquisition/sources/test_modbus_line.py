@@ -28,11 +28,12 @@ def checksum(frame):
 class SlowDevice:
     """Each register holds its own address. It answers in turn, and takes `delays[n]` seconds over its nth request.
 
-    It stands behind a converter, which passes an answer to whoever is connected by then.
+    It stands behind a converter, which passes an answer to whoever is connected by then. A delay of None lasts until
+    the next request comes.
     """
 
     def __init__(self, delays):
-        self.delays, self.times, self._line = delays, [], asyncio.Lock()
+        self.delays, self.times, self._line, self._kept_back = delays, [], asyncio.Lock(), b""
 
     async def serve(self, reader, writer):
         self.times.append(time.monotonic())
@@ -42,8 +43,13 @@ class SlowDevice:
                 _, _, address, _ = struct.unpack(">BBHH", (await reader.readexactly(8))[:6])
                 self.times.append(time.monotonic())
                 async with self._line:
-                    await asyncio.sleep(self.delays.get(len(self.times) - 1, 0.005))
-                    self._writer.write((frame := struct.pack(">BBBH", 1, 3, 2, address)) + checksum(frame))
+                    self._writer.write(self._kept_back)
+                    frame, delay = struct.pack(">BBBH", 1, 3, 2, address), self.delays.get(len(self.times) - 1, 0.005)
+                    self._kept_back = frame + checksum(frame)
+                    if delay is not None:
+                        await asyncio.sleep(delay)
+                        self._writer.write(self._kept_back)
+                        self._kept_back = b""
         except (asyncio.IncompleteReadError, ConnectionError):
             writer.close()
 
@@ -59,10 +65,10 @@ async def polled(lab, folder, device, more=""):
 
 
 async def test_an_answer_that_comes_after_its_timeout_is_no_other_tags(lab, tmp_path):
-    late = {5: 9, 15: 2.5, 24: 1.5, 35: 4.5, 45: 1.2, 46: 3.8}
-    device = SlowDevice({request: timeouts * TIMEOUT for request, timeouts in late.items()})
+    late = {5: None, 15: 2.5, 24: 1.5, 34: 1.2, 35: 3.8}
+    device = SlowDevice({request: timeouts and timeouts * TIMEOUT for request, timeouts in late.items()})
     async with polled(lab, tmp_path, device):
-        await eventually(lambda: len(device.times) > 80)
+        await eventually(lambda: len(device.times) > 50)
     for address in (10, 20, 30):
         values = await stored(lab, f"at_{address}")
         assert (set(values), values[-2]) == ({address, None}, address)
