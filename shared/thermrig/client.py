@@ -100,6 +100,8 @@ class AsyncRigClient:
         values = _block(columns, len(moments))
         self._queue_recorded()
         self._queue(Batch(tags=tuple(map(self._tag, columns)), times=moments, values=values.ravel()))
+        # Sending can then use this memory, and need not ask the system for more.
+        del values
         await self.flush()
 
     async def flush(self) -> None:

@@ -86,6 +86,7 @@ class Session:
 
     async def _announced(self, _: Msg) -> None:
         self._may_be_ending = True
+        self._heard.set()
 
     async def _report(self, judged: bool) -> None:
         state = self._tracker.state
