@@ -87,6 +87,7 @@ async def test_every_stream_has_three_replicas_and_of_racing_writers_one_wins(co
 async def test_a_lab_is_added_on_every_node_and_takes_a_restore(hub, connect, tmp_path):
     lab = await connect()
     run, report = await submit(lab), replace(sample(IssuedReport), imported=False)
+    report = replace(report, run_id=run.id, files={"report.pdf": await lab.blobs.put(b"A report")})
     assert await lab.register.add(report, await lab.register.end())
     assert "took the change: 3" in (await labs(hub, "add", "north")).err
     file = hub.volumes["site"] / "labs" / "north" / "credentials.json"

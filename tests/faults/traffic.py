@@ -25,6 +25,7 @@ from thermrig_pipeline.stages import load
 TAGS = {"flow": "°C", "return": "°C"}
 _BETWEEN_READINGS = 0.2
 _BETWEEN_TRIES = 0.25
+_A_USER_WAITS = 12.0
 
 
 class Case(NamedTuple):
@@ -107,8 +108,14 @@ class Traffic:
     async def watch_a_test(self, lab):
         replay = Replay("en13741", "meets-guarantee", f"{self.rig}-live-{next(self._live_numbers)}")
         await patiently(lambda: replay.send_until(lab, 20))
+
+        async def started():
+            # A question to a worker that is killed gets no answer, so the user tries again.
+            async with asyncio.timeout(_A_USER_WAITS):
+                return await replay.watch(lab)
+
         # If damage has taken those readings, there is no rig to watch.
-        if test := await patiently(lambda: patiently(lambda: replay.watch(lab), also=UnavailableError), InputError, 1):
+        if test := await patiently(lambda: patiently(started, also=UnavailableError), InputError, 1):
             self.watched[test.id] = replay.rig
             for minute in (100, 200, 600):
                 await asyncio.sleep(1)

@@ -3,6 +3,7 @@
 from nats.aio.client import Client
 from nats.errors import NoRespondersError
 
+from thermrig.bus.link import awaiting_answer
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import Message, MessageT, decode, encode
 from thermrig.messages.run import Failure
@@ -29,11 +30,12 @@ async def ask(
 ) -> MessageT:
     """`of` names the service in errors. Its `InputError` is raised here, and any other fault as `UnavailableError`."""
     try:
-        answer = decode((await client.request(subject, encode(question), timeout=patience)).data, Answer)
+        async with awaiting_answer(client, patience):
+            answer = decode((await client.request(subject, encode(question), timeout=patience)).data, Answer)
     except NoRespondersError:
         raise NoWorkerError(f"{of} has no live worker.") from None
     except TimeoutError:
-        raise NoWorkerError(f"{of} did not answer within {patience:g} s.") from None
+        raise NoWorkerError(f"{of} did not answer within {patience:g} s, or the connection broke.") from None
     if answer.will_pass:
         raise NotNowError(answer.failure)
     if failure := answer.failure:
