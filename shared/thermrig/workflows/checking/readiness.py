@@ -24,8 +24,8 @@ DISK_REFUSES = (
     "it. `thermrig up` then goes on by itself. Any other NATS server must be restarted."
 )
 DIVERGED = (
-    "The remote lab has diverged from this copy: it was restored or emptied, so the copy misses some of its new "
-    "records. See the manual's page on recovery."
+    "The remote lab has diverged from this copy: it was restored, emptied or damaged, so the copy misses some of its "
+    "new records. See the manual's page on recovery."
 )
 # More than a block of the disk, so that it cannot fit into the end of a file.
 _PROBE = bytes(8 << 10)
