@@ -13,7 +13,7 @@ from thermrig.bus.subjects import text_of, token
 from thermrig.messages.batch import Batch
 from thermrig.messages.codec import UnreadableMessageError, decode, sha256
 from thermrig.messages.loss import LostSpan
-from thermrig.messages.run import Event, Run, State
+from thermrig.messages.run import Event, State
 from thermrig.store.lab import Lab
 from thermrig.store.rigs.index import KnownRig, RigIndex
 from thermrig.store.rigs.segments import Segment
@@ -34,13 +34,13 @@ async def runs_hit(lab: Lab) -> HitRuns:
     """Those whose history lacks a step, or an event that the index or the register knows of."""
     indexed = await Stream(lab.client, layout.bucket_stream(layout.RUN_INDEX)).read_all(">")
     reports = await lab.register.entries()
-    kinds, digests, latest = defaultdict[str, set[str]](set), set[str](), dict[str, Run]()
+    kinds, states, digests = defaultdict[str, set[str]](set), defaultdict[str, set[str]](set), set[str]()
     async for stored in Stream(lab.client, layout.RUNS).read(">"):
         digests.add(sha256(stored.data))
         for event in readable([stored], Event):
             kinds[event.run.id].add(event.kind)
-            latest[event.run.id] = latest.get(event.run.id, event.run) if stored.is_put_back else event.run
-    ids = {run.id for run in latest.values() if _lacks_a_step(run, kinds[run.id])}
+            states[event.run.id].add(event.run.state)
+    ids = {run_id for run_id, own in states.items() if _lacks_a_step(own, kinds[run_id])}
     ids |= {each.run_id for each in reports if not each.imported and not {"issued", "amended"} & kinds[each.run_id]}
     rescued = []
     for stored in indexed:
@@ -50,8 +50,9 @@ async def runs_hit(lab: Lab) -> HitRuns:
     return HitRuns(ids, rescued)
 
 
-def _lacks_a_step(run: Run, kinds: set[str]) -> bool:
-    steps = _STAGES[: _STAGES.index(run.state) + 1] if run.state in _STAGES else _STAGES[:1]
+def _lacks_a_step(states: set[str], kinds: set[str]) -> bool:
+    """Any event that is left, or was put back, shows how far the run has come."""
+    steps = _STAGES[: 1 + max((_STAGES.index(state) for state in states if state in _STAGES), default=0)]
     return "imported" not in kinds and not kinds.issuperset(steps)
 
 

@@ -279,3 +279,18 @@ async def test_a_position_that_a_full_disk_made_the_server_skip_is_no_loss(tmp_p
                 await Stream(lab.client, layout.EQUIPMENT).append("equipment.rig.first", b"stored")
                 assert (await notice_losses(lab), await lab.losses.unrepaired()) == ([], [])
                 assert (await command("backup", tmp_path / "backup.zip", *server.flags)).status == 0
+
+
+async def test_a_run_is_still_named_if_the_first_look_was_broken_off(site, monkeypatch):
+    async def killed(*_):
+        raise TimeoutError
+
+    block = block_of(site.folder, layout.RUNS)
+    block.write_bytes(block.read_bytes().partition(b"runs.run-0.reported")[0])
+    async with site.started(look=False) as lab:
+        with monkeypatch.context() as patch:
+            patch.setattr(lab.losses, "record", killed)
+            with pytest.raises(TimeoutError):
+                await notice_losses(lab)
+        [loss] = await notice_losses(lab)
+        assert loss.runs == tuple(f"run-{number}" for number in range(5))
