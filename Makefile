@@ -6,21 +6,26 @@ PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 OTHER_SERVERS := tests/support/other_servers
 BENCHMARKS := reading doubts reports working ingest live stack run_list
 
-.PHONY: bench demo docs faults spoilt image-demo test test-newest lint lint-js format
+.PHONY: bench demo docs faults spoilt image-demo install-for-checks system-packages test test-newest lint lint-js format
 
 demo: .venv/installed
 	$(BIN)/thermrig demo
 
 test: .venv/installed-dev node_modules/installed $(OTHER_SERVERS)/node_modules/installed
 	tests/system-packages
-	$(BIN)/pytest --numprocesses 2 --dist loadfile
+	$(BIN)/pytest --numprocesses 3 --dist loadfile
+
+install-for-checks: .venv/installed-dev node_modules/installed $(OTHER_SERVERS)/node_modules/installed $(NEWEST)/installed system-packages
+
+system-packages:
+	tests/system-packages
 
 # The demo and the tests of the messages, on the newest Python. micromamba fetches it from conda-forge.
 test-newest: $(NEWEST)/installed
 	$(NEWEST)/bin/python -m pytest tests/shared/messages
 	cd "$$(mktemp --directory --tmpdir=$(NEWEST))" && ../bin/thermrig demo
 
-$(NEWEST)/installed: pyproject.toml constraints.txt
+$(NEWEST)/installed: pyproject.toml constraints.txt | $(BIN)/python
 	micromamba create --yes --quiet --prefix "$(CURDIR)/$(NEWEST)" --channel conda-forge python=$(NEWEST_PYTHON) pip
 	$(NEWEST)/bin/python -m pip install --quiet --constraint constraints.txt --editable . pytest pytest-asyncio hypothesis
 	touch $@

@@ -53,7 +53,14 @@ def located(file: str = "", place: str = "") -> Iterator[None]:
 def together(first: InputError, others: Iterable[InputError]) -> InputError:
     """One error that names each of them, on a line of its own. It passes between services like any other."""
     further = {each.place: each for each in others if each.place != first.place or not first.place}
-    lines = [str(each) for each in further.values() if each.cause != first.cause][:_MOST_TOGETHER]
+    # A misspelt key is missing too, but that is the same fault.
+    causes = " ".join(each.cause for each in (first, *further.values()))
+    new = (
+        each
+        for place, each in further.items()
+        if f'Did you mean "{place.rpartition(" ")[2]}"?' not in causes or "is missing" not in each.cause
+    )
+    lines = [str(each) for each in new if each.cause != first.cause][:_MOST_TOGETHER]
     return InputError(_ALSO.join([first.cause, *lines]), first.place, first.file) if lines else first
 
 

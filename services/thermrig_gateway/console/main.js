@@ -51,7 +51,8 @@ async function show() {
   fill(main, warning, content);
   scrollTo(0, 0);
   if (!main.contains(document.activeElement)) {
-    (main.querySelector(".tabs [aria-current]") ?? main.querySelector("h1"))?.focus({ preventScroll: true });
+    const first = main.querySelector('[aria-invalid="true"]') ?? main.querySelector(".tabs [aria-current]");
+    (first ?? main.querySelector("h1"))?.focus({ preventScroll: true });
   }
 }
 

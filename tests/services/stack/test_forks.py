@@ -8,7 +8,7 @@ import sys
 import psutil
 import pytest
 
-from tests.support.processes import ANNEX_C, is_running
+from tests.support.processes import ANNEX_C, RunningStack, is_running
 from tests.support.waiting import eventually
 from thermrig_stack.child import RETIRED, Child
 from thermrig_stack.forks import Forker
@@ -42,6 +42,13 @@ async def test_each_fork_has_its_own_log_status_and_restarts(tmp_path):
     finally:
         await asyncio.gather(one.stop(), other.stop())
         await forker.stop()
+
+
+@pytest.fixture
+def stack(tmp_path):
+    """Not the shared one, in which another test may have used a rare unit. Pint converts those, and loads scipy."""
+    with RunningStack(tmp_path / "data") as running:
+        yield running
 
 
 def test_a_service_keeps_no_large_library_after_a_run(stack, tmp_path):
