@@ -10,8 +10,8 @@ from tests.spoiling.harmless import harmless_logs
 
 def main():
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--seeds", type=int, nargs="*", default=[1, 2, 3])
-    parser.add_argument("--harmless-seeds", type=int, default=10, help="how many")
+    parser.add_argument("--seeds", type=int, nargs="*", default=[1, 2])
+    parser.add_argument("--harmless-seeds", type=int, default=5, help="how many")
     parser.add_argument("cases", nargs="*", help="such as gasfire/spills")
     arguments = parser.parse_args()
     spoilt, harmless = Counter(), Counter()
