@@ -280,5 +280,7 @@ def test_a_new_log_on_an_earlier_run_never_gives_the_earlier_result(console, api
     assert ratio == pytest.approx(1.02, abs=0.003)
 
     console.go(f"runs/{earlier}")
+    # Until the page is drawn anew, the button is still that of the later run.
+    console.page.reload()
     drop_on_the_earlier_run("A further log")
     expect(console.heading("No period lies in tuesday.csv")).to_be_visible()
