@@ -4,7 +4,7 @@ NEWEST_PYTHON := 3.14
 NEWEST := .venv/newest
 PIP_INSTALL := $(BIN)/python -m pip install --quiet --constraint constraints.txt
 OTHER_SERVERS := tests/support/other_servers
-BENCHMARKS := reading doubts reports working ingest live stack run_list
+BENCHMARKS := reading evidence reports ingest live stack run_list
 
 .PHONY: bench demo docs faults spoilt image-demo install-for-checks system-packages test test-newest lint lint-js format
 

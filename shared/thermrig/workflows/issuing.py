@@ -119,6 +119,8 @@ async def _obtain(lab: Lab, run: Run, request: IssueRequest) -> IssuedReport:
             return report
         if asked:
             causes = [event.note for event in await lab.runs.history(run.id) if event.kind == "issue-failed"]
+            if not causes:
+                raise UnavailableError("The request has gone, and no report answers it. Run `thermrig check`.")
             raise UnavailableError(f"No report was issued, and no number was used: {causes[-1]}")
         # The reporting service refuses too, but one of version 0.1.0 knows none of these rules.
         refuse_if_in_doubt(await lab.result_of(run))

@@ -186,6 +186,19 @@ class TestTheRegister:
             assert await lab.runs.get(run.id) == run
             assert counts([await issue(lab, run)]) == [1]
 
+    async def test_a_request_that_vanishes_with_no_cause_points_to_the_check(self, lab):
+        """As when damage takes the request's event from the store."""
+        run = await stored_run(lab)
+        asking = asyncio.create_task(issue(lab, run))
+
+        async def is_requested():
+            return (await lab.runs.get(run.id)).issuing
+
+        await eventually(is_requested)
+        await lab.runs.update(run.id, "test", "test", lambda _: run)
+        with pytest.raises(UnavailableError, match="thermrig check"):
+            await asking
+
     async def test_the_count_starts_again_each_year(self, lab):
         for year in (2030, 2030, 2031, 2030):
             event = await abandoned_request(lab, await stored_run(lab))

@@ -1,4 +1,4 @@
-"""What the working and the budgets add to `evaluate --json`, for each example."""
+"""What the search for doubts, and the working with its budgets, each add to `evaluate --json`, for each example."""
 
 import resource
 import statistics
@@ -13,8 +13,9 @@ ROUNDS = 9
 COMMAND = (
     "import sys; from thermrig_cli.main import main; import thermrig_calculation.calculate as c; {}; sys.exit(main())"
 )
-# The baseline calculates as when a doubt is weighed: with no working and no budgets, and with fewer charts and tables.
-WITHOUT = (
+WITHOUT_DOUBTS = "c._with_doubts = lambda result, *_: result"
+# This calculates as when a doubt is weighed: with no working and no budgets, and with fewer charts and tables.
+WITHOUT_WORKING = (
     "c.with_working = lambda result, *_: result; c.with_near_limits = lambda result, _: result; "
     "c.RigTest.for_report = property(lambda _: False, lambda *_: None)"
 )
@@ -29,12 +30,14 @@ def processor_seconds(plan: Path, prelude: str) -> float:
 
 
 def main() -> None:
-    print(f"Processor time of whole processes in turn, median of {ROUNDS}. Baseline: the same without the working.")
+    print(f"Processor time of whole processes in turn, median of {ROUNDS}. Baseline: the same without that part.")
     board = Scoreboard()
     for name, plan in example_plans().items():
-        rounds = [(processor_seconds(plan, "pass"), processor_seconds(plan, WITHOUT)) for _ in range(ROUNDS)]
-        ours, bare = map(statistics.median, zip(*rounds, strict=True))
-        board.show(f"evaluate --json, {name}", ours, bare, "s", most_ratio=1.1)
+        preludes = ("pass", WITHOUT_DOUBTS, WITHOUT_WORKING)
+        rounds = [[processor_seconds(plan, each) for each in preludes] for _ in range(ROUNDS)]
+        ours, *baselines = map(statistics.median, zip(*rounds, strict=True))
+        for part, baseline in zip(("doubts", "working"), baselines, strict=True):
+            board.show(f"evaluate --json, {name}, with its {part}", ours, baseline, "s", most_ratio=1.1)
     board.exit()
 
 
