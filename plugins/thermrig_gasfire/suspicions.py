@@ -11,7 +11,7 @@ from thermrig_gasfire.assessment import Assessment, heat_input_of
 from thermrig_gasfire.conditions import WARM_UP, clearance_co2, lit_at
 from thermrig_gasfire.gases import SUPPLY_PRESSURE
 from thermrig_gasfire.periods import SHORTEST
-from thermrig_gasfire.plan import FirePeriod, FireTest
+from thermrig_gasfire.plan import FireTest
 
 # About the uncertainty that good instruments give: in points, as a part of the heat input, and in % CO2.
 _EFFICIENCY_MARGIN, _INPUT_MARGIN, _SPILLAGE_MARGIN = 1.0, 0.01, 0.003
@@ -133,14 +133,11 @@ def _time_of_lighting(test: FireTest, assessment: Assessment) -> Iterator[Suspic
     period, meter = assessment.period, assessment.measured.meter
     first = max(lit_at(test), period.start - WARM_UP)
     starts = np.arange(first, period.start - _A_WHILE + 1, _A_WHILE / 4)
-    rates = _gas_rates(period, assessment, starts)
+    rates = _gas_rates(assessment, starts)
     if len(off := starts[np.abs(rates - 1) > _RATE_OFF]):
-        until, sign = (
-            off[-1] + _A_WHILE,
-            f"the gas rate was down to {number(100 * np.nanmin(rates), 0)} % of the period's",
-        )
-        if np.nanmin(rates) >= 1 - _RATE_OFF:
-            sign = f"the gas rate was up to {number(100 * np.nanmax(rates), 0)} % of the period's"
+        lowest = np.nanmin(rates)
+        way, rate = ("down", lowest) if lowest < 1 - _RATE_OFF else ("up", np.nanmax(rates))
+        until, sign = off[-1] + _A_WHILE, f"the gas rate was {way} to {number(100 * rate, 0)} % of the period's"
     elif not (len(rates) and np.isfinite(rates).all()) and len(cold := _cold_flue(assessment, first + _A_WHILE)):
         until, sign = cold[-1], "the flue was far colder than in the period"
     else:
@@ -157,10 +154,10 @@ def _time_of_lighting(test: FireTest, assessment: Assessment) -> Iterator[Suspic
     )
 
 
-def _gas_rates(period: FirePeriod, assessment: Assessment, starts: Floats) -> Floats:
+def _gas_rates(assessment: Assessment, starts: Floats) -> Floats:
     """As a part of the period's rate. NaN where the log does not give it."""
     measured = assessment.measured
-    if (log := period.log(measured.meter)) is None:
+    if (log := assessment.period.log(measured.meter)) is None:
         return np.full(len(starts), np.nan)
     counted = log.interpolated_at(starts + _A_WHILE) - log.interpolated_at(starts)
     return np.where(counted < 0, np.nan, counted) / (measured.gas_used * _A_WHILE / measured.duration)

@@ -116,9 +116,11 @@ def unread(sensor: Sensor, period: Period[Any]) -> Iterator[Suspicion]:
 def _suspicion(kind: str, what: str, sensor: Sensor, period: Period[Any], gaps: _Unread | None) -> Suspicion:
     def alternatives(gaps: _Unread) -> Iterator[Alternative]:
         yield from gaps.alternatives()
+        if kind != "stuck":
+            return
         cells = Cells.of_readings(sensor.series, period.start, period.end)
         trusted = np.isin(cells.lasts, gaps.sound.times) & np.isin(cells.firsts, gaps.sound.times)
-        if kind == "stuck" and trusted.sum() > 1:
+        if trusted.sum() > 1:
             # The rig may have moved on while the sensor stood still.
             yield Alternative("Without that time", cells.all_levelled(sensor.evidence, period, trusted), verdict="none")
 
