@@ -91,9 +91,9 @@ def sources(
 @app.command
 def validation(*, serving: Serving = _DEFAULTS) -> None:
     """Turn readings into clean quantities."""
-    from thermrig_validation.service import STAGE
+    from thermrig_validation.service import STAGE, serve
 
-    run_service(STAGE.name, STAGE.serve, serving.options())
+    run_service(STAGE.name, serve, serving.options())
 
 
 @app.command
