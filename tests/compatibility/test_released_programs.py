@@ -1,4 +1,4 @@
-"""A plugin worker and a rig client of release 0.1.0, installed from its commit, against today's services."""
+"""A plugin worker, a rig client and a remote lab of release 0.1.0, installed from its commit, against today's services."""
 
 import io
 import subprocess
@@ -7,7 +7,7 @@ import tarfile
 import pytest
 
 from tests.support.environments import environment_with, run
-from tests.support.processes import ANNEX_C, ROOT
+from tests.support.processes import ANNEX_C, ROOT, Outcome, RunningStack
 from tests.support.waiting import wait_until
 
 RELEASED = "02a51870d2e1c9861f2e962425b92f0af97b5c0a"
@@ -53,3 +53,26 @@ def test_a_released_worker_calculates_a_run_that_is_then_issued(stack, released,
     finally:
         stack("plugins", "retire", "en13741", "1.0.0")
         wait_until(lambda: not any((stack.data / "workers").iterdir()))
+
+
+def test_a_released_remote_lab_is_copied_to_todays_hub_and_shown_as_linked(released, tmp_path):
+    class ReleasedStack(RunningStack):
+        def command(self):
+            return [released, "-P", *super().command()[1:]]
+
+        def __call__(self, *arguments):
+            done = subprocess.run(
+                [released, "-P", "-m", "thermrig_cli", *map(str, arguments), "--data", self.data],
+                capture_output=True,
+                text=True,
+            )
+            return Outcome(done.returncode, done.stdout, done.stderr)
+
+    with RunningStack(tmp_path / "hub", options=["--leaf-port", 0]) as hub:
+        assert hub("labs", "add", "north", "--remote").status == 0
+        assert hub("labs", "credentials", "north", "--link", "--out", tmp_path / "link.json").status == 0
+        with ReleasedStack(tmp_path / "north", options=["--hub", tmp_path / "link.json"]) as north:
+            run_id = north("submit", ANNEX_C, "--json").json["run_id"]
+            wait_until(lambda: run_id in hub("runs", "list", "--lab", "north", "--json").out)
+            status = hub("status", "--lab", "north", "--wait", 30)
+            assert status.status == 0, status.out

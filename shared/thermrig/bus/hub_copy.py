@@ -4,7 +4,7 @@ import math
 from collections.abc import Iterable
 from dataclasses import replace
 
-from nats.js.api import ExternalStream, StreamConfig, StreamInfo, StreamSource
+from nats.js.api import ExternalStream, StreamConfig, StreamInfo, StreamSource, StreamSourceInfo
 
 HUB_DOMAIN = "hub"
 _NANOSECOND = 1e-9
@@ -46,5 +46,11 @@ def mirror_of(stream: StreamConfig, api: str) -> StreamConfig:
 
 def since_last_contact(streams: Iterable[StreamInfo]) -> float | None:
     """The seconds since every mirror last heard from the remote lab, which it does each second. None if no copy."""
-    silences = [stream.mirror.active for stream in streams if stream.mirror]
-    return max((math.inf if each is None or each < 0 else each * _NANOSECOND for each in silences), default=None)
+    mirrors = [(_silence_of(stream.mirror), stream.state.last_seq) for stream in streams if stream.mirror]
+    # A lab on an earlier release lacks the newer streams, so their mirrors stay empty and never hear from it.
+    in_use = [silence for silence, copied in mirrors if copied or silence < math.inf]
+    return max(in_use, default=math.inf) if mirrors else None
+
+
+def _silence_of(mirror: StreamSourceInfo) -> float:
+    return math.inf if mirror.active is None or mirror.active < 0 else mirror.active * _NANOSECOND
