@@ -49,7 +49,7 @@ class Boiler:
         self.levels = np.array([column.mean() for column in steady.values()])
         self.rates = counts * np.array([np.diff(column).mean() / 60 for column in steady.values()])
         self.noise = ~counts * np.array([column.std() for column in steady.values()])
-        self.random = np.random.default_rng(0)
+        self.random = np.random.default_rng(list(name.encode()))
 
     def batch(self, times: Floats) -> Batch:
         scatter = self.noise[:, None] * self.random.standard_normal((len(self.tags), len(times)))
@@ -69,6 +69,8 @@ class Floor:
         self.to_store: list[float] = []
         self.to_state: list[float] = []
         self.to_judgement: list[float] = []
+        self.upset_at: dict[str, float] = {}
+        self.to_alarm: list[float] = []
 
     async def start(self, prefix: str, count: int, history: float, tested: float) -> None:
         """Each boiler has so many seconds of `history`, of which the last are `tested`."""
@@ -88,21 +90,29 @@ class Floor:
             shown = min(reading.time for reading in state.readings)
             self.to_state += _waits(self.unseen[state.id], shown)
             self.to_judgement += _waits(self.unjudged[state.id], state.now)
+            if state.now >= self.upset_at.get(state.id, np.inf) - 1e-6:
+                self.to_alarm.append(time.time() - self.upset_at.pop(state.id))
 
-    async def send(self, seconds: int) -> None:
-        """Every reading is waited for, so a slow one cannot drop out of the figures."""
+    async def send(self, seconds: int, *, upsets: bool = False) -> None:
+        """Every reading is waited for, so a slow one cannot drop out of the figures.
 
-        async def keep_sending(test_id: str, phase: float) -> None:
-            boiler, first = self.boilers[test_id], time.time() + phase
-            for read in first + np.arange(seconds):
+        With `upsets`, in each second the flow temperature of one more boiler steps up by 5 K.
+        """
+
+        async def keep_sending(test_id: str, number: int) -> None:
+            boiler, first = self.boilers[test_id], time.time() + number / len(self.boilers)
+            for second, read in enumerate(first + np.arange(seconds)):
                 await asyncio.sleep(read - time.time())
+                if upsets and number == second * len(self.boilers) // seconds:
+                    boiler.levels[[tag.name for tag in boiler.tags].index("flow_temperature")] += 5
+                    self.upset_at[test_id] = read
                 self.unseen[test_id].append(read)
                 self.unjudged[test_id].append(read)
                 await self.lab.readings.append(boiler.replay.rig, boiler.batch(np.array([read])))
                 self.to_store.append(time.time() - read)
 
         self.to_store, self.to_state, self.to_judgement = [], [], []
-        await asyncio.gather(*(keep_sending(each, at / len(self.boilers)) for at, each in enumerate(self.boilers)))
+        await asyncio.gather(*(keep_sending(each, at) for at, each in enumerate(self.boilers)))
         await eventually(lambda: not any(self.unseen.values()) and not any(self.unjudged.values()), timeout=300)
 
 
@@ -147,6 +157,9 @@ async def many_rigs(
         print(
             f"Processor time for each reading: {1000 * (processor_seconds(*pids) - processor) / seconds / rigs:.2f} ms"
         )
+        await floor.send(SECONDS // 2, upsets=True)
+        slowest = (1000 * max(each) for each in (floor.to_alarm, floor.to_store))
+        board.show(f"{rigs} rigs, a step of 5 K judged, slowest of {len(floor.to_alarm)}", *slowest, "ms", most=1000)
 
 
 async def update_costs(stacks: dict[float, tuple[DataFolder, tuple[int, int]]]) -> list[float]:

@@ -59,6 +59,8 @@ def with_breaks(
 ) -> Series:
     """In any log, a cell that is marked as bad ends a held value too, and so does each of the `silences`."""
     breaks = [part.times[part.column.held == 0] for part in parts if part.column.held is not None]
+    if not (breaks or series.on_change):
+        return series
     times = np.unique(np.concatenate([silences, *breaks]))
     reason = "An outage or bad quality: no value from then until the next reading"
     ends = np.r_[series.times, np.inf][np.searchsorted(series.times, times)] if len(times) else times

@@ -52,7 +52,10 @@ def _validate(readings: Readings, description: PluginDescription, remarks: Remar
     remarks.assumptions += unbound_columns(readings, (sensor for sensors in bound.values() for sensor in sensors))
     quantities = {quantity.name: quantity for quantity in description.quantities}
 
-    def unremarked(name: str) -> Channel:
+    # These must not refer to each other in a circle, which would keep the readings in memory after the call.
+    plain = Surroundings(exclusions, cache(partial(silences, readings)), lambda _: None)
+
+    def unremarked(name: str, around: Surroundings) -> Channel:
         return build_channel(quantities[name], bound[name], around, Remarks(readings.clock))
 
     def atmosphere(gauge: Quantity) -> Series | None:
@@ -60,17 +63,17 @@ def _validate(readings: Readings, description: PluginDescription, remarks: Remar
         if constant := constants.get(barometer.name):
             log = Series(times=np.zeros(1), values=np.array([constant.value]))
         elif barometer.name in bound:
-            log = unremarked(barometer.name).series
+            log = unremarked(barometer.name, plain).series
         else:
             return None
         return replace(log, values=units.convert(log.values, barometer.unit, gauge.unit))
 
-    around = Surroundings(exclusions, cache(partial(silences, readings)), atmosphere)
+    around = Surroundings(exclusions, plain.silences, atmosphere)
     overridden = {}
     for name in filter(bound.__contains__, constants if remarks.flag_suspects else ()):
         # A constant is often given because the column is unusable.
         with suppress(InputError):
-            overridden[name] = unremarked(name)
+            overridden[name] = unremarked(name, around)
     channels = {
         quantity.name: build_channel(quantity, bound[quantity.name], around, remarks)
         for quantity in description.quantities

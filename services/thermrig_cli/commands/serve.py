@@ -1,3 +1,4 @@
+import gc
 from dataclasses import dataclass
 from functools import partial
 from pathlib import Path
@@ -101,6 +102,8 @@ def live(*, serving: Serving = _DEFAULTS) -> None:
     """Follow live tests."""
     from thermrig_validation.live.service import serve
 
+    # With a thousand tests, Python's usual searches for garbage would hold up every reading for tenths of a second.
+    gc.set_threshold(50_000)
     run_service("live", serve, serving.options())
 
 

@@ -19,17 +19,22 @@ from thermrig.messages.result import ChannelRecord
 from thermrig_validation.calibration import corrected
 
 _STALE_AFTER = 60.0
+_RECENT_READINGS = 60
 
 
 @dataclass(slots=True)
 class _Sensor:
-    """A tag in the `unit` that it had at the last validation, and its newest `value` in the quantity's unit."""
+    """A tag in the `unit` that it had at the last validation, and its newest `value` in the quantity's unit.
+
+    `usual` is the band, in the tag's own unit, in which a reading shows no change from those before it.
+    """
 
     unit: str | None
     calibration: Calibration | None
     factor: float
     offset: float
     value: float = math.nan
+    usual: tuple[float, float] = (-math.inf, math.inf)
 
     def true_value(self, logged: float) -> float:
         if self.calibration:
@@ -80,7 +85,8 @@ class LatestReadings:
             value, last = float(series.values[-1]), float(series.times[-1])
             usual = (last - float(series.times[0])) / max(len(series) - 1, 1)
             broken = bool(np.isnan(series.held_at(np.array([max(now, last)]))[0])) if series.breaks else False
-            shortcut = _Shortcut(quantity, [_sensor(each, columns[each.column], channel.unit) for each in sources])
+            sensors = [_sensor(each, columns[each.column], channel.unit, quantity) for each in sources]
+            shortcut = _Shortcut(quantity, sensors)
             self._readings[name] = LatestReading(
                 quantity=name,
                 label=quantity.label,
@@ -95,24 +101,32 @@ class LatestReadings:
                 for source, sensor in zip(sources, shortcut.sensors, strict=True):
                     self._by_tag.setdefault(source.column, []).append((shortcut, sensor))
 
-    def add(self, batch: Batch) -> None:
-        times, values = batch.times.tolist(), batch.values.tolist()
+    def add(self, batch: Batch) -> bool:
+        """Whether the batch shows a change: a gap, or a reading that is not good or has left its usual band."""
+        times, values, changed = batch.times.tolist(), batch.values.tolist(), bool(batch.gaps)
         for tag, (at, row) in zip(batch.tags, _last_places(batch), strict=True):
             uses = self._by_tag.get(tag.name)
-            if not uses or at < 0 or tag.flags or tag.from_history or tag.from_standby:
+            if not uses or at < 0 or tag.from_history or tag.from_standby:
                 continue
-            if batch.quality and batch.quality[at] != Quality.GOOD:
+            if tag.flags or (batch.quality and batch.quality[at] != Quality.GOOD):
+                changed |= bool(tag.flags) or batch.quality[at] != Quality.CONFIRMED
                 continue
             for shortcut, sensor in uses:
                 known, value = self._readings[shortcut.quantity.name], sensor.true_value(values[at])
                 # Several sensors of one quantity share their times. For one, a repeated time is a repeated reading.
                 is_new = times[row] > known.time or (times[row] == known.time and len(shortcut.sensors) > 1)
-                if is_new and tag.unit == sensor.unit and math.isfinite(value) and shortcut.accepts(sensor, value):
-                    sensor.value = value
-                    value = shortcut.value()
-                    self._readings[known.quantity] = replace(
-                        known, value=value, time=times[row], stale=False, rig_value=_in_rig_unit(value, shortcut)
-                    )
+                if not (is_new and math.isfinite(value)):
+                    continue
+                if tag.unit != sensor.unit or not shortcut.accepts(sensor, value):
+                    changed = True
+                    continue
+                changed |= not sensor.usual[0] <= values[at] <= sensor.usual[1]
+                sensor.value = value
+                value = shortcut.value()
+                self._readings[known.quantity] = replace(
+                    known, value=value, time=times[row], stale=False, rig_value=_in_rig_unit(value, shortcut)
+                )
+        return changed
 
 
 def _last_places(batch: Batch) -> Iterator[tuple[int, int]]:
@@ -122,11 +136,16 @@ def _last_places(batch: Batch) -> Iterator[tuple[int, int]]:
         yield (end - 1, end - 1 if batch.counts else count - 1) if count else (-1, -1)
 
 
-def _sensor(source: ChannelRecord, column: Column, unit: str | None) -> _Sensor:
+def _sensor(source: ChannelRecord, column: Column, unit: str | None, quantity: Quantity) -> _Sensor:
     zero, one = (units.convert(each, source.unit, unit) if source.unit and unit else each for each in (0.0, 1.0))
     sensor = _Sensor(column.unit, source.calibration, factor=one - zero, offset=zero)
     if len(column.values):
         sensor.value = sensor.true_value(float(column.values[-1]))
+        if not quantity.totaliser:
+            recent = column.values[-_RECENT_READINGS:]
+            low, high = float(np.fmin.reduce(recent)), float(np.fmax.reduce(recent))
+            # Twice their range, which noise alone leaves about once in 10,000 readings.
+            sensor.usual = low - (high - low) / 2, high + (high - low) / 2
     return sensor
 
 

@@ -22,7 +22,7 @@ from thermrig.store.lab import Lab
 from thermrig.store.runs import UnknownRunError
 from thermrig.workflows.dry_run import plugin_subject
 from thermrig.workflows.starting_live import without_log
-from thermrig_validation.live.session import Session
+from thermrig_validation.live.session import Session, Turns
 from thermrig_validation.live.tracker import Tracker
 
 log = structlog.get_logger()
@@ -30,31 +30,29 @@ TESTS = Gauge("thermrig_live_tests", "Live tests that this worker follows")
 
 # A test that starts, or is taken over, holds hours of unthinned readings for a moment.
 _CATCHING_UP_AT_ONCE = 3
-# One window is validated while the plugin judges another.
-_JUDGED_AT_ONCE = 2
 _PLUGIN_PATIENCE = 10.0
 
 
-class _Turns:
+class _Lines:
     """Each version of a plugin has its own, so that one which hangs holds up only its own tests."""
 
     def __init__(self) -> None:
         self.catching_up = asyncio.Semaphore(_CATCHING_UP_AT_ONCE)
-        self.judging = defaultdict[tuple[str, str], asyncio.Semaphore](lambda: asyncio.Semaphore(_JUDGED_AT_ONCE))
+        self.judging = defaultdict[tuple[str, str], Turns](Turns)
 
 
 async def serve(runtime: Runtime) -> None:
-    follow = partial(_follow, runtime.lab, _Turns())
+    follow = partial(_follow, runtime.lab, _Lines())
     await hold(runtime, Queue("live", LIVE, "live.*.started"), follow)
 
 
-async def _follow(lab: Lab, turns: _Turns, message: bytes, _delivery: int) -> None:
+async def _follow(lab: Lab, lines: _Lines, message: bytes, _delivery: int) -> None:
     test = decode(message, LiveTest)
     with structlog.contextvars.bound_contextvars(run_id=test.id), TESTS.track_inprogress():
         state = await lab.live.kept_state(test.id) or LiveState(id=test.id, updated_at=datetime.now(UTC))
         if not await _is_a_run(lab, test):
             log.info("following", rig=test.rig)
-            state = await _until_it_is_a_run(lab, test, state, turns)
+            state = await _until_it_is_a_run(lab, test, state, lines)
         await lab.live.finish(replace(state, phase="ended", updated_at=datetime.now(UTC)))
         log.info("ended")
 
@@ -67,7 +65,7 @@ async def _is_a_run(lab: Lab, test: LiveTest) -> bool:
     return True
 
 
-async def _until_it_is_a_run(lab: Lab, test: LiveTest, state: LiveState, turns: _Turns) -> LiveState:
+async def _until_it_is_a_run(lab: Lab, test: LiveTest, state: LiveState, lines: _Lines) -> LiveState:
     try:
         base = await without_log(lab, test.run)
         nothing = Dataset(plan=base.plan, clock=base.clock, channels={}, constants={}, periods=())
@@ -82,8 +80,8 @@ async def _until_it_is_a_run(lab: Lab, test: LiveTest, state: LiveState, turns: 
     state = state if state.now else replace(state, progress=first)
     description = await lab.plugins.description(test.run.standard, test.run.plugin_version)
     tracker = Tracker(test, base, description, partial(_ask_plugin, lab, test), state)
-    session = Session(lab, test, base.clock, tracker, turns.judging[test.run.standard, test.run.plugin_version])
-    async with turns.catching_up:
+    session = Session(lab, test, base.clock, tracker, lines.judging[test.run.standard, test.run.plugin_version])
+    async with lines.catching_up:
         position = await session.catch_up()
     await session.run(position)
     return tracker.state

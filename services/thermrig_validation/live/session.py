@@ -22,6 +22,15 @@ _KEEP_EVERY = 30.0
 _SHORTEST_PAUSE = 0.25
 # A full evaluation that objected is repeated after this many more seconds of readings.
 _TRY_AGAIN_AFTER = 60.0
+# One window is validated while the plugin judges another.
+_JUDGED_AT_ONCE = 2
+
+
+class Turns:
+    """Tests whose readings have changed wait in a line of their own, so that steady ones do not hold them up."""
+
+    def __init__(self) -> None:
+        self.steady, self.changed = asyncio.Semaphore(_JUDGED_AT_ONCE), asyncio.Semaphore()
 
 
 class Session:
@@ -30,12 +39,12 @@ class Session:
     A worker with time to spare thus judges every reading, and a busy one judges all that has come since the last turn.
     """
 
-    def __init__(self, lab: Lab, test: LiveTest, clock: Clock, tracker: Tracker, turns: asyncio.Semaphore) -> None:
+    def __init__(self, lab: Lab, test: LiveTest, clock: Clock, tracker: Tracker, turns: Turns) -> None:
         self._lab, self._test, self._clock, self._tracker, self._turns = lab, test, clock, tracker, turns
         self._kept: tuple[float, object] = (-math.inf, None)
         self._tried_at = -math.inf
         self._may_be_ending = True
-        self._heard = asyncio.Event()
+        self._heard, self._changed, self._judging = asyncio.Event(), asyncio.Event(), asyncio.Lock()
 
     async def run(self, position: int) -> None:
         lab = self._lab
@@ -43,8 +52,9 @@ class Session:
             subscribed(lab.client, lab.live.ending_announcement(self._test.id), cb=self._announced),
             in_background(self._show_arrivals(position)) as showing,
             in_background(self._judge_until_closed()) as judging,
+            in_background(self._judge_changes()) as hurrying,
         ):
-            ended, _ = await asyncio.wait([showing, judging], return_when=asyncio.FIRST_COMPLETED)
+            ended, _ = await asyncio.wait([showing, judging, hurrying], return_when=asyncio.FIRST_COMPLETED)
             for task in ended:
                 task.result()
 
@@ -59,6 +69,8 @@ class Session:
                         tracker.note_early(max(times))
                 await self._lab.live.report(tracker.state, keep=False)
                 self._heard.set()
+                if tracker.has_changed:
+                    self._changed.set()
                 if len(arrival.batches) < 100:
                     # Readings that come faster than anyone can read the state are shown together.
                     await asyncio.sleep(_SHORTEST_PAUSE)
@@ -67,14 +79,27 @@ class Session:
         tracker = self._tracker
         while True:
             await self._heard.wait()
-            if judged := tracker.has_news:
-                async with self._turns:
-                    await tracker.take(tracker.window.ledger.hand_over())
+            judged = tracker.has_news and await self._judge_in_turn(self._turns.steady)
             if not tracker.has_news:
                 self._heard.clear()
             await self._report(judged)
             if await self._closed():
                 return
+
+    async def _judge_changes(self) -> None:
+        while True:
+            await self._changed.wait()
+            self._changed.clear()
+            if self._tracker.has_changed and await self._judge_in_turn(self._turns.changed):
+                await self._lab.live.report(self._tracker.state, keep=False)
+                self._heard.set()
+
+    async def _judge_in_turn(self, line: asyncio.Semaphore) -> bool:
+        """False if the news was judged meanwhile, from the other line."""
+        async with line, self._judging:
+            if judged := self._tracker.has_news:
+                await self._tracker.take(self._tracker.window.ledger.hand_over())
+            return judged
 
     async def catch_up(self) -> int:
         """Returns the position in the rig's readings to go on from."""

@@ -36,7 +36,7 @@ class Tracker:
     ) -> None:
         self._test, self._base, self._description, self._ask = test, base, description, ask
         self._quantities = {quantity.name: quantity for quantity in description.quantities}
-        self.state, self.has_news = state, False
+        self.state, self.has_news, self.has_changed = state, False, False
         self.span = state.progress.look_back + _MARGIN
         self.window = Window(self.span)
         self._heard = time.monotonic()
@@ -48,7 +48,7 @@ class Tracker:
         """Show new readings at once, and keep them until they are judged. With none, only the silence grows."""
         for batch in batches:
             self.window.ledger.add(batch)
-            self._latest.add(batch)
+            self.has_changed |= self._latest.add(batch)
             if len(batch.values):
                 self._heard, self.has_news = time.monotonic(), True
         silence = time.monotonic() - self._heard
@@ -56,7 +56,7 @@ class Tracker:
 
     async def take(self, entries: Entries) -> None:
         """Add readings to the window, and judge them."""
-        self.has_news = False
+        self.has_news = self.has_changed = False
         for part in self._strides(entries):
             self.window.add(part)
             await self._judge()

@@ -136,6 +136,11 @@ class Stream:
     async def at(self, sequence: int) -> Stored | None:
         return await self._found(self.client.jetstream(timeout=_FOR_EVER).get_msg(self.name, sequence))
 
+    async def has_more(self, subject: str, after: int) -> bool:
+        """From the stream's leader. If there is nothing more, no message is fetched to show that."""
+        js = self.client.jetstream(timeout=_FOR_EVER)
+        return await self._found(js.get_msg(self.name, after + 1, subject=subject, next=True)) is not None
+
     async def purge(self, subject: str) -> None:
         await self.client.jetstream(timeout=TIMEOUT).purge_stream(self.name, subject=subject)
 

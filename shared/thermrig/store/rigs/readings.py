@@ -178,6 +178,8 @@ class RigReadings:
                     if segment.until > after:
                         yield Arrival(after, await self.segments.batches(segment))
                 yield Arrival(after := packed.position, [])
+            if not await self._raw.stream.has_more(readings_subject(name), after):
+                return
             async for page in self._raw.pages(key, after):
                 if await self.segments.revision(key) != revision:
                     break

@@ -15,6 +15,7 @@ from thermrig.plan.parse import PlanText
 from thermrig.workflows.starting_live import start_live_test
 from thermrig_calculation.installed import load_plugin
 from thermrig_pipeline.stages import run_stages
+from thermrig_validation.live import session
 from thermrig_validation.live.service import serve
 from thermrig_validation.live.tracker import Tracker
 
@@ -210,3 +211,23 @@ async def test_a_reading_is_shown_calibrated_before_it_is_judged(lab, monkeypatc
     before, shown = ({each.quantity: each for each in state.readings} for state in (judged, state))
     assert (state.now, shown["hot_water"].time, shown["hot_water"].value) == (judged.now, last, 30.5)
     assert shown["cold_water"] == before["cold_water"], "no working sensor shows 999 °C"
+
+
+async def test_a_change_is_judged_while_steady_readings_wait_their_turn(lab, monkeypatch):
+    # As on a worker whose other tests keep the line full.
+    monkeypatch.setattr(session, "_JUDGED_AT_ONCE", 0)
+    replay = Replay("bs7190", "natural-gas")
+    for name in replay.columns.keys() - {"water_mass", "fuel_meter"}:
+        replay.columns[name][31:33] = replay.columns[name][30]
+    replay.columns["flow_temperature"][32] += 20
+    async with stages_of(lab, "bs7190"), serving(lab, serve):
+        caught_up = await replay.send_until(lab, 30)
+        test = await replay.watch(lab)
+        await state_when(lab, test, lambda state: state.now == caught_up)
+        last = await replay.send_until(lab, 31)
+        steady = await state_when(lab, test, lambda state: state.readings[0].time == last)
+        quiet = await state_when(lab, test, lambda state: state.silent_for > 1)
+        upset = await state_after(lab, test, replay, 32)
+    assert (steady.now, quiet.now, unmet(quiet)) == (caught_up, caught_up, set())
+    # That one reading raises the output of the last 5 minutes by about a fifth, where clause 7 allows 1 %.
+    assert upset.progress.steady_for < quiet.progress.steady_for

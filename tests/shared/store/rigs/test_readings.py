@@ -116,3 +116,11 @@ async def test_a_full_stream_refuses_and_keeps_what_it_has(lab, nats_server):
             await rig.store(range(int(T0) + 1, int(T0) + 200), {"flow": [71] * 199})
         await js.update_stream(config, max_bytes=-1)
     assert [value for _, value in pairs(await lab.readings.read("rig-1", T0, T0 + 999), "flow")] == [70] + [71] * 199
+
+
+async def test_following_a_silent_rig_does_not_fetch_its_last_message_again(lab):
+    position = await lab.readings.append("rig-1", batch(FLOW, *((second, second) for second in range(10_000))))
+    before = lab.client.stats["in_bytes"]
+    async with aclosing(lab.readings.follow("rig-1", position)) as arrivals:
+        assert await anext(arrivals) == (position, [])
+    assert lab.client.stats["in_bytes"] - before < 10_000
