@@ -4,6 +4,7 @@
 """
 
 import asyncio
+import gc
 import sys
 import tempfile
 import time
@@ -136,6 +137,8 @@ async def floor_of(lab: Lab, count: int, history: float, tested: float | None = 
     floor = Floor(lab)
     await lab.client.subscribe("progress.*", cb=floor.heard)
     await floor.start("boiler", count, history, tested or history)
+    # A search for garbage among so many simulated boilers would stop them all, and count as a delay.
+    gc.freeze()
     await floor.send(10)
     return floor
 

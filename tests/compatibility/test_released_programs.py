@@ -1,4 +1,4 @@
-"""A plugin worker, a rig client and a remote lab of release 0.1.0, installed from its commit, against today's services."""
+"""A plugin worker, a rig client and a remote lab, installed from the commit of 0.1.0, against today's services."""
 
 import io
 import subprocess

@@ -12,6 +12,7 @@ from thermrig_acquisition.readings_metrics import REJECTED
 log = structlog.get_logger()
 _PAUSE = 30.0
 # A visit to a rig costs several requests, however few its new messages, so many rigs are visited less often.
+# Visits are spread evenly, as a burst of them would slow the storing of new readings.
 _PAUSE_FOR_EACH_RIG = 0.3
 
 
@@ -21,6 +22,7 @@ async def keep_indexed(runtime: Runtime) -> None:
         names = []
         with suppress(nats.errors.Error, OSError):
             for name in (names := await readings.names()):
+                await asyncio.sleep(_PAUSE_FOR_EACH_RIG)
                 try:
                     before, after = await readings.index(name)
                 except Exception as error:
@@ -29,4 +31,4 @@ async def keep_indexed(runtime: Runtime) -> None:
                 if malformed := after.malformed - before.malformed:
                     REJECTED.labels("malformed").inc(malformed)
                     log.warning("messages that are no batch of readings", rig=name, count=malformed)
-        await asyncio.sleep(max(_PAUSE, _PAUSE_FOR_EACH_RIG * len(names)))
+        await asyncio.sleep(_PAUSE - _PAUSE_FOR_EACH_RIG * len(names))

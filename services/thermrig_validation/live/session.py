@@ -22,8 +22,8 @@ _KEEP_EVERY = 30.0
 _SHORTEST_PAUSE = 0.25
 # A full evaluation that objected is repeated after this many more seconds of readings.
 _TRY_AGAIN_AFTER = 60.0
-# One window is validated while the plugin judges another.
-_JUDGED_AT_ONCE = 2
+# With more, steady tests would take every core, and slow the storing of readings.
+_JUDGED_AT_ONCE = 1
 
 
 class Turns:
