@@ -39,6 +39,7 @@ _Arguments = ParamSpec("_Arguments")
 _LINGER = 0.1
 _RETRY_PAUSE = 0.25
 _MOST_WAITING = 1_000_000
+_MEMORY_KEPT = 2 << 20
 
 
 class AsyncRigClient:
@@ -68,6 +69,9 @@ class AsyncRigClient:
         self._open = AsyncExitStack()
 
     async def __aenter__(self) -> Self:
+        # Once it has freed a block this large, glibc keeps that much for reuse. Otherwise it gives each message's
+        # memory back to the system, and fetching it again takes a third of the time of a large batch.
+        np.empty(_MEMORY_KEPT, np.uint8)
         self._client = await self._open.enter_async_context(connected(self._address, f"rig {self._rig}"))
         await self._open.enter_async_context(in_background(self._keep_sending()))
         return self
@@ -100,8 +104,6 @@ class AsyncRigClient:
         values = _block(columns, len(moments))
         self._queue_recorded()
         self._queue(Batch(tags=tuple(map(self._tag, columns)), times=moments, values=values.ravel()))
-        # Sending can then use this memory, and need not ask the system for more.
-        del values
         await self.flush()
 
     async def flush(self) -> None:
