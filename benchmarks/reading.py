@@ -31,6 +31,13 @@ times = pd.to_datetime(log.pop(log.columns[0]), format="{TIME_FORMAT}")
 for period in tomllib.loads(plan.read_text(encoding="utf-8"))["periods"]:
     print(log[times.between(period["start"], period["end"])].mean())
 """
+# The least that our libraries allow: no plan, no check and no standard.
+POLARS_SCRIPT = f"""
+import sys, numpy, polars as pl
+from pathlib import Path
+log = pl.read_csv(Path(sys.argv[1]).with_name("log.csv").read_bytes())
+log["time"].str.to_datetime("{TIME_FORMAT}")
+"""
 
 
 class Cost(NamedTuple):
@@ -105,6 +112,10 @@ def evaluate(plan: Path) -> list[str]:
     return [str(Path(sys.executable).with_name("thermrig")), "evaluate", str(plan), "--json"]
 
 
+def python(script: str, *arguments: str) -> list[str]:
+    return [sys.executable, "-c", script, *arguments]
+
+
 def main() -> None:
     with tempfile.TemporaryDirectory() as scratch:
         if "--as-set" not in sys.argv:
@@ -115,17 +126,21 @@ def main() -> None:
         with ProcessPoolExecutor(1) as pool:
             folders = (Path(scratch, name) for name in ("tenth", "full", "long"))
             tenth, full, long = pool.map(write_test, folders, (ROWS // 10, ROWS, ROWS), (False, False, True))
-        script = [sys.executable, "-c", PANDAS_SCRIPT, str(full)]
+        script = python(PANDAS_SCRIPT, str(full))
         side_by_side(1, evaluate(tenth), evaluate(BOILER), [*script[:-1], str(tenth)])
-        ours, pandas, shorter, tagged = side_by_side(REPEATS, evaluate(full), script, evaluate(tenth), evaluate(long))
-        small, importing = side_by_side(2 * REPEATS, evaluate(BOILER), [sys.executable, "-c", "import pandas"])
+        commands = evaluate(full), script, evaluate(tenth), evaluate(long), python(POLARS_SCRIPT, str(full))
+        ours, pandas, shorter, tagged, polars = side_by_side(REPEATS, *commands)
+        imports = python("import pandas"), python("import numpy, polars")
+        small, importing, libraries = side_by_side(2 * REPEATS, evaluate(BOILER), *imports)
     board = Scoreboard()
     print("Baselines: a pandas script that only reads the log; a tenth of the rows; the wide log; importing pandas.")
     board.show(f"evaluate, {ROWS:,} rows of {COLUMNS} columns", ours.clock, pandas.clock, "s", most_ratio=0.33)
     board.show("Its peak memory", ours.megabytes, pandas.megabytes, "MB", most_ratio=1)
+    board.show("Only reading it and its times with polars", polars.clock, pandas.clock, "s")
     board.show("Ten times the rows", ours.clock, shorter.clock, "s", most_ratio=12)
     board.show(f"A long table of {ROWS:,} rows", tagged.clock, ours.clock, "s", most_ratio=2)
     board.show("evaluate, the boiler example", small.clock, importing.clock, "s", most_ratio=0.8)
+    board.show("Only importing numpy and polars", libraries.clock, importing.clock, "s")
     board.exit()
 
 

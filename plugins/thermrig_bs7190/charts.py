@@ -8,6 +8,7 @@ from thermrig_bs7190.assessment import Assessment
 from thermrig_bs7190.equations import BASES, Basis
 from thermrig_bs7190.labels import LOSSES
 from thermrig_bs7190.plan import BoilerTest
+from thermrig_bs7190.steadiness import WINDOW
 from thermrig_bs7190.trend import Trend
 
 _TIME = Axis(label="Time", scale="time")
@@ -34,7 +35,8 @@ def _output(test: BoilerTest, assessment: Assessment, start: float, end: float, 
     times = np.arange(end, start, -max(60.0, (end - start) / _MOST_POINTS))[::-1]
     stretches = np.split(times, np.searchsorted(times, edges[1:-1], side="right"))
     pairs = zip(test.periods, stretches, strict=True)
-    outputs = np.concatenate([Trend(test.settings, period).window_outputs(each) for period, each in pairs])
+    within = start - WINDOW, end
+    outputs = np.concatenate([Trend(test.settings, period, within).window_outputs(each) for period, each in pairs])
     trend = Series(times=times[np.isfinite(outputs)], values=outputs[np.isfinite(outputs)])
     means = Trace(
         label="Mean of the period",

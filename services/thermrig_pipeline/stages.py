@@ -1,7 +1,9 @@
 """The stages in one process, with no server."""
 
 from collections.abc import Mapping
+from concurrent.futures import ThreadPoolExecutor
 from contextlib import suppress
+from importlib import import_module
 from os import PathLike
 from pathlib import Path
 from typing import TYPE_CHECKING, Any, TypeAlias
@@ -35,7 +37,11 @@ def load(path: Path, readings: ReadingsArgument = None, rig: Path | None = None)
     given = replacement_log(readings)
     plan = read_plan(path, next(iter(given), None), rig)
     description = _plugin_for(plan).description
-    return plan, read_named_files(plan, path.parent, description, given)
+    # Fetching a large log takes about as long as loading the reader, so both go on at once.
+    with ThreadPoolExecutor(max_workers=1) as pool:
+        files = pool.submit(read_named_files, plan, path.parent, description, given)
+        import_module("thermrig_acquisition.acquire")
+    return plan, files.result()
 
 
 def run_stages(plan: PlanText, files: Mapping[str, bytes]) -> Result:

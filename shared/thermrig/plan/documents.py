@@ -8,8 +8,6 @@ from datetime import date, datetime, time
 from typing import Any, TypeGuard
 
 import tomli_w
-import tomlkit
-from tomlkit.exceptions import TOMLKitError
 
 from thermrig.errors import InputError
 from thermrig.plan.schema import KeyPath, Schema, alternative_for, place
@@ -34,12 +32,15 @@ def as_json(value: Any, depth: int = 0) -> Any:
 
 def as_toml(document: dict[str, Any], schema: Schema, original: str | None = None) -> str:
     """Text becomes a date where the `schema` wants one. The `original`'s comments are kept where they can be."""
+    # Imported here, as `evaluate` starts sooner without it.
+    import tomlkit.exceptions
+
     typed = _typed(document, schema, ())
     plain = tomli_w.dumps(typed)
     if max(len(plain), len(original or "")) > _LONGEST_EDITED:
         return plain
     for start in dict.fromkeys([original or "", ""]):
-        with suppress(TOMLKitError, ValueError, TypeError, KeyError, RecursionError):
+        with suppress(tomlkit.exceptions.TOMLKitError, ValueError, TypeError, KeyError, RecursionError):
             edited = tomlkit.parse(start)
             _update(edited, tomllib.loads(start), typed)
             # tomlkit may write what tomllib cannot read, or put a new key under the wrong table.
