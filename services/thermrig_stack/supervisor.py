@@ -143,7 +143,9 @@ async def local_server(
         await _refuse_orphaned_server(folder)
         port = usable_port(port, "--port", network.listening_host)
         address = Address(network.own_url(port), folder.credentials_file)
-        server = Child("nats-server", server_command(folder, port, network), folder.logs)
+        # By default, Go lets garbage grow as large as all that the server holds.
+        environment = {"GOGC": "50"} | dict(os.environ)
+        server = Child("nats-server", server_command(folder, port, network), folder.logs, environment)
         running.callback(folder.record_file.unlink, missing_ok=True)
         await server.start()
         running.push_async_callback(server.stop)

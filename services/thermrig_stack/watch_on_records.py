@@ -11,6 +11,7 @@ from thermrig.bus import layout
 from thermrig.bus.connection import Address, connected
 from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import UnreadableMessageError
+from thermrig.runtime.child_process import ChildProcess
 from thermrig.runtime.tasks import in_background
 from thermrig.store.lab import Lab
 from thermrig.store.losses import Losses
@@ -52,9 +53,23 @@ async def _announce_losses(address: Address, lab: str, notify: Callable[[str], N
 
 
 async def _look(address: Address, tally: Path, depth: Depth, seconds: float) -> bool:
-    with suppress(*_NOT_NOW):
-        async with asyncio.timeout(seconds), connected(address, "up") as client:
+    """In a process of its own, as Python would keep the memory that reading every run takes."""
+    looking = ChildProcess("the check of the records", seconds)
+    try:
+        return bool(await looking.call(_look_here, address, tally, depth))
+    except UnavailableError:
+        return False
+    finally:
+        looking.stop()
+
+
+def _look_here(address: Address, tally: Path, depth: Depth) -> bool:
+    async def look() -> None:
+        async with connected(address, "up") as client:
             await layout.provide(client.jetstream())
             await notice_losses(Lab(client), tally, depth)
+
+    with suppress(*_NOT_NOW):
+        asyncio.run(look())
         return True
     return False
