@@ -18,8 +18,8 @@ from tests.support.labs import provided
 from tests.support.processes import THERMRIG
 from tests.support.server import NatsServer
 from tests.support.waiting import PATIENCE, eventually
-from thermrig.messages.codec import encode, sha256
-from thermrig.messages.run import Event, Run, new_run_id
+from thermrig.messages.codec import sha256
+from thermrig.messages.run import Caveats, DaysOfTest, Event, Run, new_run_id
 from thermrig.store.lab import Lab
 from thermrig_gateway.access.tokens import Tokens
 
@@ -57,10 +57,12 @@ async def store_run(lab: Lab, number: int) -> None:
             state=state,
             result=name,
             verdict="rated",
+            caveats=Caveats(),
+            tested=DaysOfTest(first=now.date(), last=now.date()),
             reports=dict.fromkeys(("report.html", "report.pdf", "report.xlsx"), name),
         )
-        event = Event(kind=state, at=now, by="benchmark", run=run)
-        await lab.client.jetstream(timeout=PATIENCE).publish(f"runs.{run_id}.{state}", encode(event))
+        last = 0 if state == STATES[0] else (await lab.runs.latest(run_id))[0]
+        await lab.runs.append_after(last, Event(kind=state, at=now, by="benchmark", run=run))
 
 
 @asynccontextmanager
