@@ -29,6 +29,7 @@ def record_lab(folder, data):
         address = DataFolder(data).address()
         with RigClient("rig-1", {"flow": "°C"}, server=address.server, credentials=address.credentials) as rig:
             rig.store([T0, T0 + 1, T0 + 2], {"flow": READINGS})
+        done("readings", "pack")
         done("users", "add", "Test engineer", "--role", "engineer", "--no-password")
         run_id = done("submit", ANNEX_C, "--json", "--out", data / "draft").json["run_id"]
         done("reports", "issue", run_id, "--authoriser", "Quality manager")

@@ -37,13 +37,14 @@ def test_it_opens_whole_and_its_lab_works_on(folder, tmp_path):
         for route, answer in answers.items():
             assert kept(answer, api.get(route).raise_for_status().json()), route
         (run,), (old,) = (api.get(route).json()["items"] for route in ("/runs?tested_until=2026-03-02", "/reports"))
-        assert (run["run_id"], old["signer"]) == (old["run_id"], None)
+        old_signer = None if folder.stem == "0.1.0" else "Thermal laboratory"
+        assert (run["run_id"], bool(old["signer"])) == (old["run_id"], bool(old_signer))
 
-        amendment = {"reason": "The report is now signed"}
+        amendment = {"reason": "Issued again after the upgrade"}
         new = api.post(f"/reports/{old['number']}/amend", json=amendment).raise_for_status().json()
         assert new["number"].split("-")[0] == old["number"].split("-")[0]
         for route, signer in (
-            (f"/reports/{old['number']}/files/report.pdf", None),
+            (f"/reports/{old['number']}/files/report.pdf", old_signer),
             (f"/reports/{new['number']}/files/report.pdf", "Thermal laboratory"),
             (f"/runs/{run['run_id']}/archive", "Thermal laboratory"),
         ):

@@ -46,12 +46,14 @@ async def test_its_readings_are_packed_while_a_rig_goes_on_sending(store, tmp_pa
 
 if __name__ == "__main__":
     with tempfile.TemporaryDirectory() as data:
-        with RunningStack(Path(data)):
+        with RunningStack(Path(data)) as stack:
             at = DataFolder(Path(data)).address()
             with RigClient("rig-1", {"flow": "°C"}, server=at.server, credentials=at.credentials) as sender:
                 for second, flow in FLOWS:
                     sender.record({"flow": flow}, T0 + second)
                     sender.flush()
+                    if second == len(FLOWS) // 2:
+                        assert stack("readings", "pack").status == 0
         # These would hold the name of whoever records the store, and a link that signs them in.
         for bucket in (layout.USERS, layout.TOKENS, layout.SESSIONS, layout.INSTANCES, layout.PLUGIN_DESCRIPTIONS):
             shutil.rmtree(next(Path(data).rglob(layout.bucket_stream(bucket))))
