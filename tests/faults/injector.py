@@ -22,10 +22,10 @@ from thermrig.errors import InputError, UnavailableError
 from thermrig.messages.codec import decode
 from thermrig.messages.run import Event
 from thermrig.runtime.tasks import cancel_and_wait
-from thermrig.store.rigs.packing import Packer
 from thermrig.store.rigs.writer import readings_subject
 from thermrig.store.runs import calculation_subject
 from thermrig.store.tally import StreamTally, Tallies
+from thermrig.workflows.checking.noticing import checking_packer
 from thermrig_stack.labs.changing import change_labs
 
 _MOST_LEFT = 300_000
@@ -86,7 +86,7 @@ class Injector:
     async def pack(self, fault):
         """All readings are packed now. A packer that breaks off is as one that is killed."""
         async with self._packing:
-            packing = asyncio.create_task(patiently(Packer(self._lab.client).pack, also=DamagedBlobError, tries=3))
+            packing = asyncio.create_task(patiently(checking_packer(self._lab).pack, also=DamagedBlobError, tries=3))
             await asyncio.wait([packing], timeout=None if fault.target == "to the end" else fault.luck / 3)
             await cancel_and_wait(packing)
             if not packing.cancelled():

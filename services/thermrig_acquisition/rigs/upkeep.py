@@ -11,9 +11,10 @@ from thermrig.errors import InputError
 from thermrig.messages.run import Run
 from thermrig.plan.parse import PlanText, parse_plan
 from thermrig.store.lab import Lab
-from thermrig.store.rigs.packing import PACKED_AFTER, Packer
+from thermrig.store.rigs.packing import PACKED_AFTER
 from thermrig.store.rigs.retention import GRACE, Expired, Retention, UsedSpan, sort_expired
 from thermrig.store.rigs.segment_file import DAY
+from thermrig.workflows.checking.noticing import checking_packer
 from thermrig_acquisition.rigs.span import span_of
 
 log = structlog.get_logger()
@@ -21,7 +22,7 @@ _PAUSE = 30.0
 
 
 async def keep_packed(lab: Lab) -> None:
-    packer, retention = Packer(lab.client), Retention(lab.client)
+    packer, retention = checking_packer(lab), Retention(lab.client)
     applied_days, tidy_at = None, time.monotonic() + GRACE
     while True:
         try:

@@ -12,8 +12,8 @@ from thermrig.messages.loss import LostSpan
 from thermrig.plan.parse import parse_plan
 from thermrig.store.lab import Lab
 from thermrig.store.rigs.index import KnownRig
-from thermrig.store.rigs.packing import Packer
 from thermrig.store.storage import Storage, StorageGauge
+from thermrig.workflows.checking.noticing import checking_packer
 from thermrig.workflows.equipment.rigs import completed
 from thermrig_cli.options.times import clock_of, seconds_of
 from thermrig_cli.options.where import DEFAULT_LAB, Where
@@ -122,7 +122,7 @@ def pack(*, where: Where = DEFAULT_LAB) -> None:
 
     async def work(lab: Lab) -> Storage:
         await provide(lab.client.jetstream())
-        await Packer(lab.client).pack()
+        await checking_packer(lab).pack()
         return await StorageGauge(lab.client).read()
 
     print_storage(with_writable_lab(where, work))

@@ -6,8 +6,9 @@ So any worker finishes the round of one that was killed, and two at once store t
 
 import asyncio
 import time
-from collections.abc import Iterator
+from collections.abc import Awaitable, Callable, Iterator
 from contextlib import suppress
+from functools import partial
 
 from nats.aio.client import Client
 from nats.js.errors import NotFoundError
@@ -72,7 +73,10 @@ class _Share:
 
 
 class Packer:
-    def __init__(self, client: Client) -> None:
+    """Once a round is done, nothing shows that a message of it was missing. So `look_for_losses` comes first."""
+
+    def __init__(self, client: Client, look_for_losses: Callable[[], Awaitable[object]] | None = None) -> None:
+        self._look_for_losses = look_for_losses or partial(asyncio.sleep, 0)
         self._js = client.jetstream(timeout=TIMEOUT)
         self._raw, self._segments = RawReadings(client), Segments(client)
         self._blobs, self._index = Blobs(client), RigIndex(client)
@@ -131,6 +135,7 @@ class Packer:
             await self._raw.stream.purge_until(done.until)
 
     async def _pack_all(self) -> None:
+        await self._look_for_losses()
         if unfinished := await self._unfinished_round():
             await self._finish(*unfinished)
         records = self._segments.stream
@@ -156,6 +161,8 @@ class Packer:
         for key in await self._raw.keys():
             while not await self._pack_rig(key, wanted):
                 pass
+        # The server may have started again, with a damaged store, while the round was under way.
+        await self._look_for_losses()
         await self._segments.stream.append_after(last_done, layout.PACKING_DONE, encode(wanted))
 
     async def _pack_rig(self, key: str, wanted: Round) -> bool:

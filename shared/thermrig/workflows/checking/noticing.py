@@ -13,6 +13,7 @@ from thermrig.errors import UnavailableError
 from thermrig.messages.codec import sha256
 from thermrig.messages.loss import Loss
 from thermrig.store.lab import Lab
+from thermrig.store.rigs.packing import Packer
 from thermrig.store.tally import StreamTally, Tallies, Tally
 from thermrig.workflows.checking import going_on
 from thermrig.workflows.checking.hit import reports_hit, runs_hit, spans_hit
@@ -72,6 +73,16 @@ async def notice_a_cut_register(lab: Lab) -> None:
     register = {name: each for name, each in now.items() if name == layout.REPORTS}
     if await suspects(lab.client, tally, register, await lab.losses.all()):
         await notice_losses(lab)
+
+
+def checking_packer(lab: Lab) -> Packer:
+    """It does not rely on the monitor, which may not have looked since the server started."""
+
+    async def look_for_losses() -> None:
+        if (await Tallies(lab.client).get()).taken_at:
+            await notice_losses(lab)
+
+    return Packer(lab.client, look_for_losses)
 
 
 async def find_losses(lab: Lab, tally: Tally, depth: Depth) -> Findings:

@@ -118,6 +118,23 @@ async def test_a_loss_is_found_though_a_rig_has_sent_further_readings(site, unti
         assert await readings_of(lab) == [(second, 1000.0 + second) for second in range(until)]
 
 
+@pytest.mark.parametrize("damage", ["cut", "flipped"])
+async def test_packing_does_not_hide_a_loss_that_the_monitor_has_not_seen_yet(site, damage):
+    if damage == "cut":
+        cut(site.folder, layout.READINGS, 0.9)
+        site.forget_the_clean_stop()
+    else:
+        flip(site.folder, layout.READINGS, struct.pack("<d", 1050.0))
+    async with site.started(look=False) as lab:
+        for second in range(100, 120):
+            await lab.readings.append("boiler", batch(FLOW, (second, 1000.0 + second)))
+        assert (await site("readings", "pack")).status == 0
+        await notice_losses(lab)
+        lost = set(range(120)) - {second for second, value in await readings_of(lab) if value}
+        [loss] = await lab.losses.open()
+    assert loss.spans == (LostSpan(rig="boiler", start=T0 + min(lost) - 1, end=T0 + max(lost) + 1),)
+
+
 @pytest.mark.parametrize("stream", [layout.OBJECTS, layout.SEGMENTS])
 async def test_packed_readings_that_are_damaged_are_a_gap_too(site, tmp_path, stream):
     async with site.started() as lab:
